@@ -1,0 +1,29 @@
+#pragma once
+
+#include <span>
+
+#include <gcs/equations/system.hpp>
+
+namespace gcs::detail {
+
+/// The equations of `model`, with values at `placement`, which holds no NaN.
+/// `fixed` and `rigid` always read the model's own drawing.
+System lower(const Model& model, const Placement& placement);
+
+/// The same, at the drawing.
+System lower(const Model& model);
+
+/// The drawing, with a repeatable and generic value for each field that is not drawn.
+Placement complete_drawing(const Model& model);
+
+/// The placement that the System's numbers `values` stand for. Directions have unit length.
+Placement raise(const Model& model, const System& system, std::span<const double> values);
+
+/// For each rule, the number of equations that the format counts. That is the number of its equations less its helpers,
+/// but one fewer for each arc that a `fixed` or `rigid` names, since those imply the arc's own equation.
+std::vector<Index> equation_count(const Model& model, const System& system);
+
+/// The model with only the constraints `kept`, in that order. Objects keep their indices.
+Model with_constraints(const Model& model, std::span<const Index> kept);
+
+}  // namespace gcs::detail

@@ -1,0 +1,141 @@
+// A problem as equations. Every equation is at most quadratic in the unknowns, and covers every side.
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include <gcs/model/model.hpp>
+
+namespace gcs::detail {
+
+enum class Role : std::uint8_t {
+  own,     ///< Unknown: one of an object's own numbers (see Slots).
+  helper,  ///< Unknown: follows from the objects, and keeps the equations quadratic and as many as their rank.
+  side,    ///< +1 or -1. Tracking reads it from the drawing; a proof tries both.
+  anchor,  ///< Known, and any value will do: the spot from which a line or a plane is measured.
+  given,   ///< Known: zero, one, or read from the drawing by `fixed` or `rigid`.
+  value,   ///< Known: the length or offset of constraint `owner`, exactly as stored.
+  cosine,  ///< Known: of the degrees of constraint `owner`. A proof must enclose it itself.
+  sine,    ///< Likewise.
+};
+
+struct Number {
+  Role role = Role::given;
+  bool is_length = false;  ///< Else it has no unit. All equations are homogeneous, so lengths may be scaled together.
+  bool of_rule = false;    ///< Whether `owner` is a rule, not an object.
+  Index owner = none;
+  float slop = 0;  ///< A given number is within this share of the figure's extent (or of 1) of what it stands for.
+
+  [[nodiscard]] bool unknown() const { return role == Role::own || role == Role::helper; }
+};
+
+inline constexpr Index zero = 0;  ///< The number that is always 0.
+inline constexpr Index one = 1;   ///< The number that is always 1.
+
+/// factor * x[scale] * x[side] * (x[a] - x[b]) * (x[c] - x[d]), where x[scale] and x[side] are never unknowns.
+/// A linear term has c = one and d = zero. Differences keep their accuracy far from the origin.
+struct Term {
+  double factor = 1;  ///< A small whole number or a half, so it is exact.
+  Index scale = one;
+  Index side = one;
+  Index a = zero, b = zero;
+  Index c = one, d = zero;
+
+  [[nodiscard]] bool is_square() const { return a == c && b == d; }
+};
+
+enum class Unit : std::uint8_t {
+  length,
+  area,  ///< The terms with a positive factor, and the rest, each add up to a squared length.
+  angle  ///< No unit; radians, to first order.
+};
+
+/// What an equation or a guard stands for.
+struct Origin {
+  /// The rule that asks for it; `none` where it only defines numbers of `object` (a unit direction, say).
+  Index rule = none;
+  Index object = none;
+  Unit unit = Unit::length;
+};
+
+/// Where an object's numbers are. Vectors take `dim` numbers in a row.
+///
+/// | object | numbers | defined by |
+/// | point | at | |
+/// | 2D line, plane | way, anchor, size | unit way; p is on it where height(p - anchor) = size |
+/// | 3D line | way, anchor, at | unit way; way . (at - anchor) = 0 |
+/// | segment that is used as a line | way, size (helpers); at (its first end) | unit way; end - at = size * way |
+/// | circle, sphere | size; at (its center) | |
+/// | arc | size (a helper); at (its center) | its first end is `size` from the center |
+/// | cylinder | size; way, anchor, at (its axis) | |
+///
+/// height(v) is cross(way, v) for a 2D line, so that left is positive, and dot(way, v) for a plane.
+/// A line or a plane has no direction: turning its way (and `size`) over maps roots to roots, with other sides and
+/// helpers, unless a stored side or facing forbids that.
+struct Slots {
+  Index at = none;
+  Index way = none;
+  Index anchor = none;
+  Index size = none;
+};
+
+struct System {
+  int dim = 2;
+  double extent = 1;  ///< The figure's size, to which tolerances are relative.
+  std::vector<Number> numbers;
+  /// Each number at the placement that was lowered. Helpers fit it, and sides are the nearer ones.
+  std::vector<double> values;
+  std::vector<Slots> slots;  ///< For each object.
+
+  /// Each sum of terms is 0. Definitions come first, then the rules in order.
+  /// A rule has as many equations as the format counts for it, plus one for each of its helpers; but see
+  /// `equation_count` for `fixed` and `rigid` arcs.
+  Lists<Term> equations;
+  std::vector<Origin> origins;
+
+  /// Each sum of terms is positive: radii, lengths of segments that are used as lines, directions, stored facings.
+  Lists<Term> guards;
+  std::vector<Origin> guard_origins;
+};
+
+/// A sum of terms over any scalar that can be made from a double and has +, -, * and `square`.
+template <class T>
+T evaluate(std::span<const Term> terms, const T* x) {
+  T sum(0.0);
+  for (const Term& term : terms) {
+    const T left = term.b == zero ? x[term.a] : x[term.a] - x[term.b];
+    T product = left;
+    if (term.is_square()) {
+      if constexpr (std::is_floating_point_v<T>) {
+        product = left * left;
+      } else {
+        product = square(left);
+      }
+    } else if (term.c != one || term.d != zero) {
+      product = left * (term.d == zero ? x[term.c] : x[term.c] - x[term.d]);
+    }
+    if (term.scale != one) product = product * x[term.scale];
+    if (term.side != one) product = product * x[term.side];
+    sum = term.factor == 1 ? sum + product : term.factor == -1 ? sum - product : sum + T(term.factor) * product;
+  }
+  return sum;
+}
+
+/// Calls `add(number, slope)` for each use of a number in a difference. The slopes of one number add up to the
+/// derivative by it. Known numbers are passed too.
+template <class T, class Add>
+void differentiate(std::span<const Term> terms, const T* x, Add&& add) {
+  for (const Term& term : terms) {
+    const T weight = T(term.factor) * x[term.scale] * x[term.side];
+    const T by_left = weight * (x[term.c] - x[term.d]);
+    add(term.a, by_left);
+    add(term.b, T(0.0) - by_left);
+    if (term.c == one && term.d == zero) continue;
+    const T by_right = weight * (x[term.a] - x[term.b]);
+    add(term.c, by_right);
+    add(term.d, T(0.0) - by_right);
+  }
+}
+
+}  // namespace gcs::detail

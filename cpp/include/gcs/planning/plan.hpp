@@ -1,0 +1,68 @@
+// The one type that every planner makes: plain data, about whole objects and rules.
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include <gcs/support/index.hpp>
+
+namespace gcs::detail {
+
+/// Objects that are solved in one frame. Several clusters may hold the same object, each with its own numbers for it.
+/// Unless it is grounded, the cluster's first block also takes out the displacement that its rules leave free.
+struct Cluster {
+  bool grounded = false;  ///< Its frame is the problem's own, as rules that are tied to the axes need.
+  Index parent = none;    ///< The cluster that takes it in whole, by a `place` or as a body of a block.
+};
+
+/// An auxiliary or interface constraint: objects `a` and `b` stand to each other as they do in cluster `source`.
+/// It stands for all that displacements keep of the pair: the distance of two points, the height of a point over a
+/// line or a plane, the angle of two lines (and in space their distance), and so on.
+struct Link {
+  Index a = none;
+  Index b = none;
+  Index source = none;
+};
+
+enum class StepKind : std::uint8_t {
+  block,    ///< Solves `rules` and `links` for `objects`, and for the displacements of `bodies`.
+  measure,  ///< Reads the values of `links` from their solved source, which is `cluster`.
+  place,    ///< Moves the one cluster in `bodies` onto the objects that it shares with `cluster`, in closed form.
+};
+
+/// The spans of a step index `Plan::items`.
+struct Span {
+  Index first = 0;
+  Index size = 0;
+};
+
+/// `objects` are those with numbers of their own. A segment or an arc is in a cluster once its parts are.
+/// A body brings all its objects; those that the cluster or another body of the step already holds must coincide.
+/// A step lists every rule that it makes decidable and that no body holds, so it may have more equations than unknowns.
+struct Step {
+  StepKind kind = StepKind::block;
+  Index cluster = none;  ///< The frame that it works in.
+  Span objects;
+  Span bodies;
+  Span rules;
+  Span links;
+  Index size = 0;  ///< The degrees of freedom that it solves for.
+};
+
+struct Plan {
+  std::vector<Cluster> clusters;
+  std::vector<Link> links;
+  std::vector<Step> steps;  ///< In solving order.
+  std::vector<Index> items;
+  bool refine = true;  ///< Whether each block is cut further by matching (the papers' "+ED").
+
+  /// What no step solves, in a figure that deforms.
+  std::vector<Index> loose_objects;
+  std::vector<Index> loose_rules;
+
+  std::span<const Index> operator[](Span span) const {
+    return {items.data() + span.first, static_cast<std::size_t>(span.size)};
+  }
+};
+
+}  // namespace gcs::detail

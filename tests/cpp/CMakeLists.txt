@@ -1,0 +1,17 @@
+find_package(doctest REQUIRED)
+
+add_library(gcs_test_main OBJECT main.cpp)
+target_link_libraries(gcs_test_main PUBLIC doctest::doctest gcs_private)
+target_compile_definitions(gcs_test_main PUBLIC DOCTEST_CONFIG_SUPER_FAST_ASSERTS)
+
+# One program for each folder, so that a change to one layer builds and runs that layer's tests alone.
+file(GLOB test_files CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */*.cpp)
+list(TRANSFORM test_files REPLACE "/.*" "" OUTPUT_VARIABLE layers)
+list(REMOVE_DUPLICATES layers)
+foreach(layer IN LISTS layers)
+  file(GLOB sources CONFIGURE_DEPENDS ${layer}/*.cpp)
+  add_executable(test_${layer} ${sources})
+  target_link_libraries(test_${layer} PRIVATE gcs gcs_test_main)
+  target_compile_options(test_${layer} PRIVATE -O1)
+  add_test(NAME ${layer} COMMAND test_${layer})
+endforeach()
