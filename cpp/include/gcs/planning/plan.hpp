@@ -9,10 +9,13 @@
 namespace gcs::detail {
 
 /// Objects that are solved in one frame. Several clusters may hold the same object, each with its own numbers for it.
-/// Unless it is grounded, the cluster's first block also takes out the displacement that its rules leave free.
+/// The displacements that its rules leave free are taken out by its earliest objects, in the order of its steps:
+/// in space a bar comes first, and the point that follows it has only two distances.
 struct Cluster {
-  bool grounded = false;  ///< Its frame is the problem's own, as rules that are tied to the axes need.
-  Index parent = none;    ///< The cluster that takes it in whole, by a `place` or as a body of a block.
+  /// Its frame is the problem's own. At most one cluster is grounded: it has no parent, and it holds every rule that
+  /// is tied to the axes (`fixed`, `offset`, `horizontal`, `vertical`).
+  bool grounded = false;
+  Index parent = none;  ///< The cluster that takes it in whole, by a `place` or as a body of a block.
 };
 
 /// An auxiliary or interface constraint: objects `a` and `b` stand to each other as they do in cluster `source`.
@@ -38,6 +41,7 @@ struct Span {
 
 /// `objects` are those with numbers of their own. A segment or an arc is in a cluster once its parts are.
 /// A body brings all its objects; those that the cluster or another body of the step already holds must coincide.
+/// A `place` into a cluster that holds nothing yet hands it the body's frame.
 /// A step lists every rule that it makes decidable and that no body holds, so it may have more equations than unknowns.
 struct Step {
   StepKind kind = StepKind::block;
@@ -56,6 +60,8 @@ struct Plan {
   std::vector<Index> items;
   bool refine = true;  ///< Whether each block is cut further by matching (the papers' "+ED").
 
+  /// Whether the figure deforms, by the rank at a witness. If not, the last step's cluster ends up with every object.
+  bool deforms = false;
   /// What no step solves, in a figure that deforms.
   std::vector<Index> loose_objects;
   std::vector<Index> loose_rules;
