@@ -1,0 +1,6 @@
+import sys
+
+from gcs_native._cli import main
+
+if __name__ == "__main__":
+    sys.exit(main())
