@@ -94,7 +94,8 @@ struct Model {
   std::unordered_map<std::string, Index> constraint_by_id;
   std::vector<std::uint64_t> object_tags;  ///< The caller's own.
   std::vector<std::uint64_t> constraint_tags;
-  std::string meta;  ///< JSON text, or empty.
+  std::string meta;       ///< JSON text, or empty.
+  Index next_number = 0;  ///< No default id of a constraint is below `c<next_number>`, so none is used again.
 
   [[nodiscard]] ObjectType type(Index object) const { return objects[object].type; }
   [[nodiscard]] Shape shape(Index object) const { return shape_of(type(object)); }

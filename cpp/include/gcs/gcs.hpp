@@ -1,0 +1,6 @@
+// The whole C++ interface.
+#pragma once
+
+#include <gcs/call.hpp>
+#include <gcs/problem.hpp>
+#include <gcs/solution.hpp>
