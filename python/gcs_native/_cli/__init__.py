@@ -17,7 +17,9 @@ from collections.abc import Sequence
 import gcs_native
 from gcs_native._cli.common import CLOSED_PIPE, INTERRUPTED, REFUSED, complain
 
-COMMANDS = ("solve",)
+COMMANDS = [
+    "solve",
+]
 
 EPILOG = """\
 examples:
