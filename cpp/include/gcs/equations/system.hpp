@@ -87,8 +87,12 @@ struct System {
   /// Each number at the placement that was lowered. Helpers fit it, and sides are the nearer ones.
   std::vector<double> values;
   std::vector<Slots> slots;  ///< For each object.
+  /// For each constraint that has a `value`, `cosine` or `sine` number: its dimension as the placement has it, on the
+  /// side in `values`. Of the angles that mean the same, it is the nearest to the one asked for.
+  std::vector<double> readings;
 
-  /// Each sum of terms is 0. Definitions come first, then the rules in order.
+  /// Each sum of terms is 0. Definitions come first, then the rules in order. A 2D `tangent` may also read a point
+  /// that other constraints put on both curves (see `contact_points`).
   /// A rule has as many equations as the format counts for it, plus one for each of its helpers; but see
   /// `equation_count` for `fixed` and `rigid` arcs.
   Lists<Term> equations;

@@ -1,0 +1,42 @@
+// What the equation of one constraint needs to know about the others.
+#pragma once
+
+#include <utility>
+#include <vector>
+
+#include <gcs/model/model.hpp>
+
+namespace gcs::detail {
+
+/// Whether a segment in this constraint stands for its line.
+inline bool uses_lines(const Model& model, Index constraint) {
+  using enum ConstraintType;
+  const ConstraintType type = model.constraints[constraint].type;
+  if (type == distance) return model.operands[constraint].size() == 2;
+  return type != equal && type != midpoint && type != fixed && type != rigid;
+}
+
+/// The objects with numbers of their own that define `objects`, each once, in order of first use.
+std::vector<Index> owners_of(const Model& model, std::span<const Index> objects);
+
+/// Which lines and planes are known to be parallel.
+class Parallels {
+ public:
+  explicit Parallels(const Model& model);
+
+  /// By a `parallel` on this very pair.
+  [[nodiscard]] bool stated(Index a, Index b) const;
+  /// Of two 3D lines: through any chain of parallels, coincidences and right angles with planes.
+  [[nodiscard]] bool implied(Index a, Index b) const { return family_[a] == family_[b]; }
+
+ private:
+  std::vector<std::pair<Index, Index>> pairs_;
+  std::vector<Index> family_;
+};
+
+/// For each 2D `tangent` without `at`, a point that other constraints put on both curves, else `none`. Empty where
+/// there is no such constraint. As written, such a tangency is a double root; as a direction at the point it is
+/// regular.
+std::vector<Index> contact_points(const Model& model);
+
+}  // namespace gcs::detail

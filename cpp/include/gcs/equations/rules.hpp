@@ -1,0 +1,225 @@
+// Which equations each constraint stands for. Degenerate values go to another kind here.
+#pragma once
+
+#include <numbers>
+#include <optional>
+
+#include <gcs/equations/held.hpp>
+
+namespace gcs::detail::algebra {
+
+inline constexpr double degree = std::numbers::pi / 180;
+
+/// The cosine and sine of an angle in degrees; exact at multiples of 90.
+inline std::array<double, 2> cosine_and_sine(double degrees) {
+  int quarters = 0;
+  const double rest = std::remquo(degrees, 90.0, &quarters) * degree;
+  const double c = std::cos(rest);
+  const double s = std::sin(rest);
+  const std::array<double, 4> turned{c, -s, -c, s};
+  return {turned[quarters & 3], turned[(quarters + 3) & 3]};
+}
+
+/// Beyond what relations.hpp needs, the builder has the objects (`at`, `way`, `anchor`, `size`, `flat`, `axis`), and
+/// `value(reading)` and `angle(reading)`, which give the constraint's dimension and note what the placement has for it.
+template <class B>
+class Rules {
+ public:
+  explicit Rules(B& b) : b_(b), model_(b.model) {}
+
+  /// `contact` is a point to use as a tangent's `at`, if it has none.
+  void constraint(Index index, Index contact) {
+    using enum ConstraintType;
+    c_ = &model_.constraints[index];
+    const auto on = model_.operands[index];
+    Index p = on[0];
+    Index q = on.size() > 1 ? on[1] : none;
+    if (q != none && c_->type != offset && model_.shape(p) > model_.shape(q)) std::swap(p, q);
+    switch (c_->type) {
+      case coincident:
+      case incident:
+        if (!is_point(p)) make_parallel(p, q, c_->facing);
+        return lies_on(p, q);
+      case distance:
+        return q == none ? keep_apart(end(p, 0), end(p, 1)) : keep_apart(p, q);
+      case offset:
+        return q == none ? equals_value(b_.at(p)[c_->axis]) : equals_value(b_.at(q)[c_->axis] - b_.at(p)[c_->axis]);
+      case angle:
+        return make_angle(p, q);
+      case parallel:
+        return make_parallel(p, q, c_->facing);
+      case perpendicular:
+        return make_perpendicular(p, q);
+      case tangent:
+        return make_tangent(p, q, c_->at != none ? c_->at : contact);
+      case radius:
+        return equals_value(b_.size(p));
+      case diameter:
+        return b_.require(Unit::length, b_.size(p) - 0.5 * b_.value(2 * b_.now(b_.size(p))));
+      case equal:
+        if (model_.shape(p) != Shape::line) return b_.require(Unit::length, b_.size(p) - b_.size(q));
+        return b_.require_squares(norm2(span(p)), norm2(span(q)));
+      case midpoint:
+        return halfway(b_, b_.at(p), b_.at(end(q, 0)), b_.at(end(q, 1)));
+      case symmetric:
+        if (is_point(on[2])) return halfway(b_, b_.at(on[2]), b_.at(p), b_.at(q));
+        return mirrored(b_, b_.at(p), b_.at(q), b_.flat(on[2]));
+      case horizontal:
+        return make_level(p, q, 1);
+      case vertical:
+        return make_level(p, q, 0);
+      case fixed:
+        return stays_as_drawn(b_, p);
+      case rigid:
+        MovesAsOne<B>{b_, index};
+        return;
+    }
+  }
+
+  void arc(Index arc) { lies_on(model_.objects[arc].parts[2], arc); }
+
+ private:
+  static constexpr int dim = B::dim;
+
+  [[nodiscard]] bool is_point(Index object) const { return model_.type(object) == ObjectType::point; }
+  [[nodiscard]] bool is_axis(Index object) const {
+    return dim == 3 && (model_.shape(object) == Shape::line || model_.shape(object) == Shape::cylinder);
+  }
+  [[nodiscard]] bool is_flat(Index object) const {
+    return model_.shape(object) == (dim == 2 ? Shape::line : Shape::plane);
+  }
+  [[nodiscard]] bool are_segments(Index p, Index q) const {
+    return model_.type(p) == ObjectType::segment && model_.type(q) == ObjectType::segment;
+  }
+  [[nodiscard]] Index end(Index segment, int which) const { return model_.objects[segment].parts[which]; }
+  auto span(Index segment) { return b_.at(end(segment, 1)) - b_.at(end(segment, 0)); }
+
+  const Parallels& parallels() {
+    if (!parallels_) parallels_.emplace(model_);
+    return *parallels_;
+  }
+
+  template <class T>
+  void equals_value(const T& length) {
+    b_.require(Unit::length, length - b_.value(b_.now(length)));
+  }
+
+  template <class T>
+  void has_length(const Vec<T, dim>& vector) {
+    const auto value = b_.value(norm(now(b_, vector)));
+    b_.require_squares(norm2(vector), value * value);
+  }
+
+  /// Calls `use` with the height of `p` over the flat `q`, to which it is parallel.
+  template <class Use>
+  void with_height(Index p, Index q, Use&& use) {
+    if (is_flat(p) && model_.type(p) != ObjectType::segment) return use(height(b_, b_.flat(p), b_.flat(q)));
+    use(height(b_.at(p), b_.flat(q)));
+  }
+
+  /// One point of `p` is on `q`.
+  void lies_on(Index p, Index q) {
+    if (is_point(q)) return b_.require(Unit::length, b_.at(p) - b_.at(q));
+    if (is_flat(q)) return with_height(p, q, [&](const auto& height) { b_.require(Unit::length, height); });
+    if (model_.shape(q) == Shape::line) return point_on_axis(b_, b_.at(p), b_.axis(q));
+    if (is_axis(q)) return b_.require_squares(norm2(plumb(b_, b_.at(p), b_.axis(q))), b_.size(q) * b_.size(q));
+    b_.require_squares(norm2(b_.at(p) - b_.at(q)), b_.size(q) * b_.size(q));
+  }
+
+  void keep_apart(Index p, Index q) {
+    if constexpr (dim == 3) {
+      if (is_axis(p) && is_axis(q) && !parallels().implied(p, q)) return keep_skew(p, q);
+    }
+    if (!is_point(p) && is_flat(q)) {
+      if (!parallels().stated(p, q)) {
+        make_parallel(p, q, c_->facing);
+      } else if (c_->facing != 0) {
+        b_.guard(double(c_->facing) * dot(b_.way(p), b_.way(q)));
+      }
+    }
+    if (c_->value == 0) return lies_on(p, q);
+    if (is_point(q)) return has_length(b_.at(p) - b_.at(q));
+    if (is_axis(q)) return has_length(plumb(b_, b_.at(p), b_.axis(q)));
+    with_height(p, q, [&](const auto& height) {
+      const double lean = b_.now(height);
+      stands_off(b_, height, b_.value(c_->side != 0 ? c_->side * lean : std::abs(lean)), c_->side);
+    });
+  }
+
+  void keep_skew(Index p, Index q) {
+    between_axes(b_, b_.axis(p), b_.axis(q), [&](const auto& between) {
+      if (c_->value == 0) return b_.require(Unit::length, between);
+      const auto bridge = helper_vector(b_, Unit::length, now(b_, between));
+      b_.require(Unit::length, between - bridge);
+      b_.require(Unit::length, dot(bridge, b_.way(p)));
+      b_.require(Unit::length, dot(bridge, b_.way(q)));
+      has_length(bridge);
+    });
+  }
+
+  /// A line is parallel to a plane where its way is perpendicular to the plane's, and the other way round.
+  void make_parallel(Index p, Index q, int facing) {
+    if (model_.shape(p) == model_.shape(q)) return parallel_ways(b_, b_.way(p), b_.way(q), facing);
+    b_.require(Unit::angle, dot(b_.way(p), b_.way(q)));
+  }
+
+  void make_perpendicular(Index p, Index q) {
+    if (model_.shape(p) != model_.shape(q)) return parallel_ways(b_, b_.way(p), b_.way(q), c_->facing);
+    b_.require(Unit::angle, dot(b_.way(p), b_.way(q)));
+  }
+
+  void make_angle(Index p, Index q) {
+    const auto u = b_.way(p);
+    const auto v = b_.way(q);
+    const double value = c_->value;
+    const bool directed = are_segments(p, q);
+    if constexpr (dim == 2) {
+      const double drawn = std::atan2(b_.now(cross(u, v)), b_.now(dot(u, v))) / degree;
+      const double period = directed ? 360 : 180;
+      const auto gap = [&](double side) { return std::remainder(side * drawn - value, period); };
+      const bool one_sided = c_->is_signed || std::fmod(value, period / 2) == 0;
+      const double lean = one_sided ? 1 : c_->side != 0 ? c_->side : std::abs(gap(-1)) - std::abs(gap(1));
+      const auto [cosine, sine] = b_.angle(value + gap(lean < 0 ? -1 : 1));
+      turns_by(b_, u, v, cosine, sine, b_.side(lean, one_sided ? 1 : c_->side), directed);
+    } else {
+      if (value == 90) return make_perpendicular(p, q);
+      if (value == 0 || value == 180) return make_parallel(p, q, !directed ? c_->facing : value == 0 ? 1 : -1);
+      const double along = b_.now(dot(u, v));
+      const double across = norm(cross(now(b_, u), now(b_, v)));
+      const bool mixed = model_.shape(p) != model_.shape(q);
+      const double acute = std::atan2(mixed ? std::abs(along) : across, mixed ? across : std::abs(along)) / degree;
+      const auto [cosine, sine] = b_.angle((directed ? along < 0 : value > 90) ? 180 - acute : acute);
+      const auto side = b_.side(!mixed && value > 90 ? -along : along, directed ? 1 : 0);
+      slants_by(b_, u, v, side * ((mixed ? sine : cosine) * b_.unity()));
+    }
+  }
+
+  void make_tangent(Index p, Index q, Index at) {
+    const auto center = b_.at(q);
+    const auto radius = b_.size(q);
+    if (is_axis(p)) return b_.require_squares(norm2(plumb(b_, center, b_.axis(p))), radius * radius);
+    if (!is_flat(p)) {
+      if (at != none) return rounds_touch_at(b_, b_.at(at), b_.at(p), center, c_->side);
+      return rounds_touch(b_, b_.at(p), b_.size(p), center, radius, c_->side);
+    }
+    if (at == none) {
+      if (is_axis(q)) b_.require(Unit::angle, dot(b_.way(p), b_.way(q)));
+      return stands_off(b_, height(center, b_.flat(p)), radius, c_->side);
+    }
+    const auto spoke = b_.at(at) - center;
+    b_.require_turn(dot(b_.way(p), spoke), norm(now(b_, spoke)), Unit::length);
+    if (c_->side != 0) b_.guard(double(c_->side) * height(center, b_.flat(p)));
+  }
+
+  void make_level(Index p, Index q, int axis) {
+    if (q == none) return b_.require(Unit::angle, b_.way(p)[axis]);
+    b_.require(Unit::length, b_.at(q)[axis] - b_.at(p)[axis]);
+  }
+
+  B& b_;
+  const Model& model_;
+  const Constraint* c_ = nullptr;
+  std::optional<Parallels> parallels_;
+};
+
+}  // namespace gcs::detail::algebra

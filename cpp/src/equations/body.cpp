@@ -1,0 +1,180 @@
+#include <gcs/equations/body.hpp>
+
+#include <algorithm>
+#include <limits>
+
+#include <gcs/equations/context.hpp>
+
+namespace gcs::detail {
+namespace {
+
+using algebra::Vec3;
+
+/// Below this share of a group's size, members count as in line or in one plane. It is under the default tolerance.
+constexpr double flatness = 1e-10;
+
+Vec3 without(const Vec3& vector, const Vec3& way) { return vector - dot(vector, way) * way; }
+
+bool has_way(ObjectType type) { return type == ObjectType::line || type == ObjectType::plane; }
+
+}  // namespace
+
+RigidGroup::RigidGroup(const Model& model, Index constraint)
+    : members(owners_of(model, model.operands[constraint])), model_(model) {
+  base = *std::min_element(members.begin(), members.end(),
+                           [&](Index a, Index b) { return model.shape(a) < model.shape(b); });
+  drawn.origin = at(model.drawing, base);
+  choose_features();
+  drawn.axes = frame_at(model.drawing, 1, 1).axes;
+  if (model.type(base) != ObjectType::point) find_slides();
+  if (axes < 2) return;
+  const auto leaves_plane = [&](Index member) {
+    if (placement_size(model.type(member), 3) == 1) return false;
+    return std::abs(local_spot(member)[2]) > flatness * size_ ||
+           (has_way(model.type(member)) && std::abs(local_way(member)[2]) > flatness);
+  };
+  if (std::abs(slide[2]) > flatness || std::any_of(members.begin(), members.end(), leaves_plane)) axes = 3;
+}
+
+Vec3 RigidGroup::at(const Placement& placement, Index member) const {
+  return algebra::padded(&placement[model_.objects[member].place], model_.dim);
+}
+
+Vec3 RigidGroup::way(const Placement& placement, Index member) const {
+  return unit(algebra::padded(&placement[model_.objects[member].place + model_.dim], model_.dim));
+}
+
+/// The shortest vector from a spot to a member.
+Vec3 RigidGroup::reach(const Placement& placement, Index member, const Vec3& from) const {
+  const Vec3 offset = at(placement, member) - from;
+  if (model_.type(member) == ObjectType::point) return offset;
+  const Vec3 rest = without(offset, way(placement, member));
+  return model_.type(member) == ObjectType::line ? rest : offset - rest;
+}
+
+Vec3 RigidGroup::local_spot(Index member) const { return drawn.local(reach(model_.drawing, member, drawn.origin)); }
+
+Vec3 RigidGroup::local_way(Index member) const { return drawn.local(way(model_.drawing, member)); }
+
+Vec3 RigidGroup::vector_of(const Placement& placement, Feature feature) const {
+  if (feature.is_way) return way(placement, feature.member);
+  return (1 / size_) * reach(placement, feature.member, at(placement, base));
+}
+
+void RigidGroup::choose_features() {
+  const Placement& drawing = model_.drawing;
+  std::vector<Feature> candidates;
+  double far = norm(drawn.origin);
+  for (const Index member : members) {
+    const ObjectType type = model_.type(member);
+    if (placement_size(type, model_.dim) == 1) continue;
+    size_ = std::max(size_, norm(reach(drawing, member, drawn.origin)));
+    far = std::max(far, norm(at(drawing, member)));
+    if (has_way(type)) candidates.push_back({member, true});
+    // Without a point, the origin is anywhere on the base line, which only matters to lines that are not parallel to
+    // it.
+    const bool steady = model_.type(base) == ObjectType::point ||
+                        (type == ObjectType::line && norm(cross(way(drawing, member), way(drawing, base))) < flatness);
+    if (type != ObjectType::plane && steady) candidates.push_back({member, false});
+  }
+  // A size that is only the rounding of a projection must not be blown up into a direction.
+  size_ = std::max({size_, 1e-4 * far, std::numeric_limits<double>::min()});
+
+  Vec3 first{};
+  for (; axes < model_.dim - 1; ++axes) {
+    double best = flatness;
+    for (const Feature candidate : candidates) {
+      const double length = norm(without(vector_of(drawing, candidate), first));
+      if (length <= best) continue;
+      best = length;
+      features_[axes] = candidate;
+    }
+    if (features_[axes].member == none) break;
+    first = unit(vector_of(drawing, features_[0]));
+  }
+}
+
+void RigidGroup::find_slides() {
+  Vec3 direction = way(model_.drawing, base);
+  if (model_.type(base) == ObjectType::plane) {
+    if (axes == 1) {
+      slides = 2;
+      return;
+    }
+    direction = drawn.axes[2];
+  }
+  const auto keeps = [&](Index member) {
+    if (!has_way(model_.type(member))) return true;
+    const Vec3 other = way(model_.drawing, member);
+    const bool is_line = model_.type(member) == ObjectType::line;
+    return (is_line ? norm(cross(direction, other)) : std::abs(dot(direction, other))) < flatness;
+  };
+  if (!std::all_of(members.begin(), members.end(), keeps)) return;
+  slides = 1;
+  slide = drawn.local(direction);
+}
+
+BodyFrame RigidGroup::frame_at(const Placement& placement, double first_sign, double second_sign) const {
+  BodyFrame frame;
+  frame.origin = at(placement, base);
+  const Vec3 first = unit(features_[0].member == none ? Vec3{} : first_sign * vector_of(placement, features_[0]));
+  Vec3 second = model_.dim == 2 ? Vec3{{-first[1], first[0], 0.0}} : across(first);
+  if (features_[1].member != none) {
+    const Vec3 rest = without(without(second_sign * vector_of(placement, features_[1]), first), first);
+    if (norm(rest) > 0) second = unit(rest);
+  }
+  frame.axes = {first, second, cross(first, second)};
+  return frame;
+}
+
+double RigidGroup::misfit(const Placement& placement, const BodyFrame& frame) const {
+  double sum = 0;
+  for (const Index member : members) {
+    if (placement_size(model_.type(member), model_.dim) == 1) continue;
+    sum += norm2((1 / size_) * reach(placement, member, frame.origin + frame.global(local_spot(member))));
+    if (has_way(model_.type(member))) sum += norm2(cross(way(placement, member), frame.global(local_way(member))));
+  }
+  return sum;
+}
+
+BodyFrame RigidGroup::fit(const Placement& placement) const {
+  // Without a point, the origin is found by least squares: conjugate gradients end in three steps, and do not slide.
+  const auto settle = [&](BodyFrame& frame) {
+    const auto pull = [&](const Vec3& origin) {
+      Vec3 sum{};
+      for (const Index member : members) {
+        if (!has_way(model_.type(member))) continue;
+        sum = sum + reach(placement, member, origin + frame.global(local_spot(member)));
+      }
+      return sum;
+    };
+    Vec3 direction{};
+    double before = 1;
+    for (int step = 0; step < 6; ++step) {
+      const Vec3 residual = pull(frame.origin);
+      if (norm(residual) <= 1e-15 * (size_ + norm(frame.origin))) break;
+      direction = residual + (step % 3 == 0 ? 0.0 : norm2(residual) / before) * direction;
+      before = norm2(residual);
+      const Vec3 probe = (size_ + norm(residual)) * unit(direction);
+      const double stiffness = dot(residual - pull(frame.origin + probe), probe);
+      if (!(stiffness > 1e-14 * norm2(probe))) break;
+      frame.origin = frame.origin + (dot(residual, probe) / stiffness) * probe;
+    }
+  };
+
+  // A line or a plane has no direction, so each sign of a way is tried. Of equal fits, the first is kept.
+  BodyFrame best;
+  double least = std::numeric_limits<double>::infinity();
+  for (int signs = 0; signs < 4; ++signs) {
+    if (((signs & 1) != 0 && !features_[0].is_way) || ((signs & 2) != 0 && !features_[1].is_way)) continue;
+    BodyFrame frame = frame_at(placement, (signs & 1) != 0 ? -1 : 1, (signs & 2) != 0 ? -1 : 1);
+    if (model_.type(base) != ObjectType::point) settle(frame);
+    const double error = misfit(placement, frame);
+    if (signs != 0 && !(error < least / 2 - 1e-26)) continue;
+    least = error;
+    best = frame;
+  }
+  return best;
+}
+
+}  // namespace gcs::detail

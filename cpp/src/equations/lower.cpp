@@ -1,0 +1,240 @@
+#include <gcs/equations/lower.hpp>
+
+#include <gcs/equations/rules.hpp>
+#include <gcs/equations/verify.hpp>
+
+namespace gcs::detail {
+namespace {
+
+using namespace algebra;
+
+/// The builder that writes equations down as Terms.
+template <int D>
+class Writer {
+ public:
+  static constexpr int dim = D;
+  using Scalar = Symbol;
+  using Symbols = Vec<Symbol, D>;
+
+  Writer(const Model& lowered, const Placement& start, System& system)
+      : model(lowered), placement(start), system_(system) {}
+
+  void write() {
+    reserve();
+    number(Role::given, Unit::angle, 0);
+    number(Role::given, Unit::angle, 1);
+    define_objects();
+    Rules<Writer> rules(*this);
+    const std::vector<Index> contacts = contact_points(model);
+    object_ = none;
+    for (rule_ = 0; rule_ < count(model.constraints); ++rule_) {
+      rules.constraint(rule_, contacts.empty() ? none : contacts[rule_]);
+    }
+    for (Index arc = 0; arc < count(model.objects); ++arc) {
+      rule_ = model.arc_rule(arc);
+      if (model.type(arc) == ObjectType::arc) rules.arc(arc);
+    }
+  }
+
+  [[nodiscard]] Symbols at(Index object) const { return row(system_.slots[object].at); }
+  [[nodiscard]] Symbols way(Index object) const { return row(system_.slots[object].way); }
+  [[nodiscard]] Symbols anchor(Index object) const { return row(system_.slots[object].anchor); }
+  [[nodiscard]] Symbol size(Index object) const { return {system_.slots[object].size}; }
+  [[nodiscard]] Axis<Writer> axis(Index object) const { return {way(object), at(object)}; }
+  [[nodiscard]] Flat<Writer> flat(Index object) const {
+    if (model.type(object) == ObjectType::segment) return {way(object), at(object), nought()};
+    return {way(object), anchor(object), size(object)};
+  }
+
+  static Symbol nought() { return {zero}; }
+  static Symbol unity() { return {one}; }
+  static Scale scale(Symbol known) { return {known.index}; }
+
+  [[nodiscard]] double now(Symbol s) const { return system_.values[s.index]; }
+  [[nodiscard]] double now(Difference d) const { return system_.values[d.a] - system_.values[d.b]; }
+  template <std::size_t N>
+  [[nodiscard]] double now(const Sum<N>& sum) const {
+    return evaluate<double>(sum.terms, system_.values.data());
+  }
+
+  Symbol helper(Unit unit, double start) { return {number(Role::helper, unit, start)}; }
+
+  Symbol given(Unit unit, double value, float slop) {
+    if (value == 0 && slop == 0) return nought();
+    const Index index = number(Role::given, unit, value);
+    system_.numbers[index].slop = slop;
+    return {index};
+  }
+
+  Sign side(double lean, int stored) {
+    if (stored != 0) return {one, double(stored)};
+    return {number(Role::side, Unit::angle, lean < 0 ? -1 : 1), 1};
+  }
+
+  Symbol value(double reading) {
+    system_.readings[rule_] = reading;
+    return {number(Role::value, Unit::length, model.constraints[rule_].value)};
+  }
+
+  std::array<Scale, 2> angle(double reading) {
+    system_.readings[rule_] = reading;
+    const auto [cosine, sine] = cosine_and_sine(model.constraints[rule_].value);
+    return {Scale{number(Role::cosine, Unit::angle, cosine)}, Scale{number(Role::sine, Unit::angle, sine)}};
+  }
+
+  template <Symbolic T>
+  void require(Unit unit, const T& expression) {
+    append(as_sum(expression).terms, system_.equations);
+    system_.origins.push_back({rule_, object_, unit});
+  }
+  template <class T>
+  void require(Unit unit, const Vec<T, D>& vector) {
+    for (const T& entry : vector) require(unit, entry);
+  }
+  template <class T>
+  void require_turn(const T& expression, double /*by*/, Unit unit) {
+    require(unit, expression);
+  }
+  template <class A, class B>
+  void require_squares(const A& a, const B& b) {
+    require(Unit::area, a - b);
+  }
+  template <class T>
+  void guard(const T& expression) {
+    append(as_sum(expression).terms, system_.guards);
+    bool is_length = false;
+    for (const Term& term : system_.guards[system_.guards.size() - 1]) {
+      is_length = is_length || system_.numbers[term.a].is_length || system_.numbers[term.c].is_length;
+    }
+    system_.guard_origins.push_back({rule_, object_, is_length ? Unit::length : Unit::angle});
+  }
+
+  const Model& model;
+  const Placement& placement;
+
+ private:
+  static Symbols row(Index first) {
+    return vec_of<D>([&](int k) { return Symbol{first + k}; });
+  }
+
+  static void append(std::span<const Term> terms, Lists<Term>& sums) {
+    for (const Term& term : terms) {
+      if (term.a != term.b && term.c != term.d && term.scale != zero) sums.add(term);
+    }
+    sums.close();
+  }
+
+  void reserve() {
+    const std::size_t objects = model.objects.size();
+    const std::size_t constraints = model.constraints.size();
+    system_.slots.resize(objects);
+    system_.readings.resize(constraints);
+    system_.numbers.reserve(3 * objects + constraints + 8);
+    system_.values.reserve(system_.numbers.capacity());
+    system_.origins.reserve(objects + 2 * constraints);
+    system_.equations.ends.reserve(system_.origins.capacity());
+    system_.equations.items.reserve(3 * objects + 3 * constraints);
+    system_.guards.items.reserve(objects / 2);
+    system_.guards.ends.reserve(objects / 2);
+    system_.guard_origins.reserve(objects / 2);
+  }
+
+  Index number(Role role, Unit unit, double value) {
+    system_.numbers.push_back({role, unit == Unit::length, rule_ != none, rule_ != none ? rule_ : object_});
+    system_.values.push_back(value);
+    return count(system_.values) - 1;
+  }
+
+  Index numbers(Role role, Unit unit, const Vec<double, D>& values) {
+    for (const double value : values) number(role, unit, value);
+    return count(system_.values) - D;
+  }
+
+  void define_objects() {
+    std::vector<char> as_line(model.objects.size(), 0);
+    for (Index index = 0; index < count(model.constraints); ++index) {
+      if (!uses_lines(model, index)) continue;
+      for (const Index operand : model.operands[index]) {
+        as_line[model.type(operand) == ObjectType::cylinder ? model.objects[operand].parts[0] : operand] = 1;
+      }
+    }
+    // Parts come before what they define.
+    for (object_ = 0; object_ < count(model.objects); ++object_) {
+      if (model.objects[object_].parts[0] == none) define_basic();
+    }
+    for (object_ = 0; object_ < count(model.objects); ++object_) {
+      if (model.type(object_) == ObjectType::segment && as_line[object_] != 0) define_segment();
+    }
+    for (object_ = 0; object_ < count(model.objects); ++object_) {
+      if (model.shape(object_) >= Shape::circle) define_round();
+    }
+  }
+
+  void define_basic() {
+    const Object& o = model.objects[object_];
+    Slots& slots = system_.slots[object_];
+    const auto spot = read<D>(&placement[o.place]);
+    if (o.type == ObjectType::point) {
+      slots.at = numbers(Role::own, Unit::length, spot);
+      return;
+    }
+    slots.anchor = numbers(Role::anchor, Unit::length, spot);
+    slots.way = numbers(Role::own, Unit::angle, unit(read<D>(&placement[o.place + D])));
+    require(Unit::angle, norm2(way(object_)) - unity());
+    if (D == 3 && o.type == ObjectType::line) {
+      slots.at = numbers(Role::own, Unit::length, spot);
+      require(Unit::length, dot(way(object_), at(object_) - anchor(object_)));
+    } else {
+      slots.size = number(Role::own, Unit::length, 0);
+    }
+  }
+
+  void define_segment() {
+    const Object& o = model.objects[object_];
+    Slots& slots = system_.slots[object_];
+    const auto span = at(o.parts[1]) - at(o.parts[0]);
+    const auto drawn = algebra::now(*this, span);
+    slots.at = system_.slots[o.parts[0]].at;
+    slots.way = numbers(Role::helper, Unit::angle, unit(drawn));
+    slots.size = number(Role::helper, Unit::length, norm(drawn));
+    require(Unit::angle, norm2(way(object_)) - unity());
+    require(Unit::length, span - size(object_) * way(object_));
+    guard(size(object_));
+  }
+
+  void define_round() {
+    const Object& o = model.objects[object_];
+    Slots& slots = system_.slots[object_];
+    slots = system_.slots[o.parts[0]];
+    if (o.type == ObjectType::arc) {
+      const auto spoke = at(o.parts[1]) - at(object_);
+      slots.size = number(Role::helper, Unit::length, norm(algebra::now(*this, spoke)));
+      require_squares(norm2(spoke), size(object_) * size(object_));
+    } else {
+      slots.size = number(Role::own, Unit::length, placement[o.place]);
+    }
+    guard(size(object_));
+  }
+
+  System& system_;
+  Index rule_ = none;
+  Index object_ = none;
+};
+
+}  // namespace
+
+System lower(const Model& model, const Placement& placement) {
+  System system;
+  system.dim = model.dim;
+  system.extent = extent_of(model);
+  if (model.dim == 2) {
+    Writer<2>(model, placement, system).write();
+  } else {
+    Writer<3>(model, placement, system).write();
+  }
+  return system;
+}
+
+System lower(const Model& model) { return lower(model, complete_drawing(model)); }
+
+}  // namespace gcs::detail

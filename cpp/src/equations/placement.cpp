@@ -1,0 +1,96 @@
+// Between a Model's placements and a System's numbers.
+#include <algorithm>
+#include <cmath>
+
+#include <gcs/equations/lower.hpp>
+#include <gcs/equations/verify.hpp>
+#include <gcs/support/random.hpp>
+
+namespace gcs::detail {
+
+Placement complete_drawing(const Model& model) {
+  Placement placement = model.drawing;
+  const auto missing = [](double value) { return std::isnan(value); };
+  if (std::none_of(placement.begin(), placement.end(), missing)) return placement;
+
+  std::array<double, 3> middle{};
+  double drawn = 0;
+  for (const Object& o : model.objects) {
+    if (o.parts[0] != none || missing(placement[o.place])) continue;
+    ++drawn;
+    for (int k = 0; k < model.dim; ++k) middle[k] += (placement[o.place + k] - middle[k]) / drawn;
+  }
+  const double extent = extent_of(model);
+  Random random;
+  for (const Object& o : model.objects) {
+    const int size = placement_size(o.type, model.dim);
+    for (int k = 0; k < size; ++k) {
+      double& value = placement[o.place + k];
+      if (!missing(value)) continue;
+      const double chance = random.between(-1, 1);
+      value = size == 1 ? extent * (0.3 + 0.1 * chance) : k < model.dim ? middle[k] + 0.5 * extent * chance : chance;
+    }
+  }
+  return placement;
+}
+
+Placement raise(const Model& model, const System& system, std::span<const double> values) {
+  const int dim = model.dim;
+  Placement placement(model.drawing.size());
+  for (Index object = 0; object < count(model.objects); ++object) {
+    const Slots& slots = system.slots[object];
+    const int size = placement_size(model.type(object), dim);
+    if (size == 0) continue;
+    double* numbers = &placement[model.objects[object].place];
+    if (size == 1) {
+      numbers[0] = values[slots.size];
+      continue;
+    }
+    if (size > dim) std::copy_n(&values[slots.way], dim, numbers + dim);
+    for (int k = 0; k < dim; ++k) {
+      if (slots.at != none) {
+        numbers[k] = values[slots.at + k];
+      } else {
+        const double normal = dim == 3 ? numbers[dim + k] : k == 0 ? -numbers[3] : numbers[2];
+        numbers[k] = values[slots.anchor + k] + values[slots.size] * normal;
+      }
+    }
+  }
+  return placement;
+}
+
+std::vector<Index> equation_count(const Model& model, const System& system) {
+  std::vector<Index> counts(model.rule_limit(), 0);
+  for (const Origin& origin : system.origins) {
+    if (origin.rule != none) ++counts[origin.rule];
+  }
+  for (const Number& number : system.numbers) {
+    if (number.role == Role::helper && number.of_rule) --counts[number.owner];
+  }
+  for (Index index = 0; index < count(model.constraints); ++index) {
+    const ConstraintType type = model.constraints[index].type;
+    if (type != ConstraintType::fixed && type != ConstraintType::rigid) continue;
+    for (const Index operand : model.operands[index]) counts[index] -= model.type(operand) == ObjectType::arc ? 1 : 0;
+  }
+  return counts;
+}
+
+Model with_constraints(const Model& model, std::span<const Index> kept) {
+  Model part = model;
+  part.constraints.clear();
+  part.operands.clear();
+  part.constraint_ids.clear();
+  part.constraint_by_id.clear();
+  part.constraint_tags.clear();
+  for (const Index index : kept) {
+    part.constraint_by_id.emplace(model.constraint_ids[index], count(part.constraints));
+    part.constraints.push_back(model.constraints[index]);
+    part.constraint_ids.push_back(model.constraint_ids[index]);
+    part.constraint_tags.push_back(model.constraint_tags[index]);
+    for (const Index operand : model.operands[index]) part.operands.add(operand);
+    part.operands.close();
+  }
+  return part;
+}
+
+}  // namespace gcs::detail

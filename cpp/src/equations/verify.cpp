@@ -1,0 +1,156 @@
+#include <gcs/equations/verify.hpp>
+
+#include <limits>
+
+#include <gcs/equations/rules.hpp>
+
+namespace gcs::detail {
+namespace {
+
+using namespace algebra;
+
+constexpr double infinity = std::numeric_limits<double>::infinity();
+
+/// The builder that reads errors off a placement. A rule's error is the root of the sum of its equations' squares.
+template <int D>
+class Judge {
+ public:
+  static constexpr int dim = D;
+  using Scalar = double;
+  using Numbers = Vec<double, D>;
+
+  Judge(const Model& judged, const Placement& numbers, const Allowance& allowed)
+      : model(judged), placement(numbers), shortest_(allowed.length) {}
+
+  /// Calls `take(rule, error)` for each rule, for as long as that returns true.
+  template <class Take>
+  bool judge(Take&& take) {
+    Rules<Judge> rules(*this);
+    for (Index rule = 0; rule < count(model.constraints); ++rule) {
+      value_ = model.constraints[rule].value;
+      rules.constraint(rule, none);
+      if (!take(rule, finish())) return false;
+    }
+    for (Index object = 0; object < count(model.objects); ++object) {
+      if (model.shape(object) < Shape::circle) continue;
+      if (model.type(object) == ObjectType::arc) rules.arc(object);
+      if (!(size(object) > shortest_)) collapsed_ = true;
+      if (!take(model.arc_rule(object), finish())) return false;
+    }
+    return true;
+  }
+
+  [[nodiscard]] Numbers at(Index object) const {
+    while (model.objects[object].parts[0] != none) object = model.objects[object].parts[0];
+    return read<D>(&placement[model.objects[object].place]);
+  }
+  [[nodiscard]] Numbers anchor(Index object) const { return at(object); }
+  Numbers way(Index object) {
+    if (model.type(object) == ObjectType::cylinder) object = model.objects[object].parts[0];
+    const Object& o = model.objects[object];
+    const bool is_segment = o.type == ObjectType::segment;
+    const Numbers along = is_segment ? at(o.parts[1]) - at(o.parts[0]) : read<D>(&placement[o.place + D]);
+    const double length = norm(along);
+    if (!(length > (is_segment ? shortest_ : 0))) collapsed_ = true;
+    return (1 / length) * along;
+  }
+  [[nodiscard]] double size(Index object) const {
+    const Object& o = model.objects[object];
+    return o.type == ObjectType::arc ? norm(at(o.parts[1]) - at(o.parts[0])) : placement[o.place];
+  }
+  Axis<Judge> axis(Index object) { return {way(object), at(object)}; }
+  Flat<Judge> flat(Index object) { return {way(object), at(object), 0}; }
+
+  static double nought() { return 0; }
+  static double unity() { return 1; }
+  static double scale(double known) { return known; }
+  static double now(double value) { return value; }
+  static double helper(Unit /*unit*/, double start) { return start; }
+  static double given(Unit /*unit*/, double value, float /*slop*/) { return value; }
+  static double side(double lean, int stored) { return stored != 0 ? stored : lean < 0 ? -1 : 1; }
+  [[nodiscard]] double value(double /*reading*/) const { return value_; }
+  [[nodiscard]] std::array<double, 2> angle(double /*reading*/) const { return cosine_and_sine(value_); }
+
+  void require(Unit unit, double residual) {
+    (unit == Unit::angle ? squares_.angle : squares_.length) += residual * residual;
+  }
+  void require(Unit unit, const Numbers& residuals) {
+    for (const double residual : residuals) require(unit, residual);
+  }
+  void require_turn(double residual, double by, Unit /*unit*/) { require(Unit::angle, residual / by); }
+  void require_squares(double a, double b) { require(Unit::length, std::sqrt(a) - std::sqrt(b)); }
+  void guard(double margin) {
+    if (!(margin > 0)) require(Unit::angle, std::numbers::pi);  // It faces the wrong way.
+  }
+
+  const Model& model;
+  const Placement& placement;
+
+ private:
+  RuleError finish() {
+    RuleError error{std::sqrt(squares_.length), std::sqrt(squares_.angle)};
+    if (collapsed_ || std::isnan(error.length + error.angle)) error = {infinity, infinity};
+    squares_ = {};
+    collapsed_ = false;
+    return error;
+  }
+
+  double shortest_;
+  double value_ = 0;
+  RuleError squares_;
+  bool collapsed_ = false;
+};
+
+template <class Take>
+bool judge(const Model& model, const Placement& placement, const Allowance& allowed, Take&& take) {
+  return model.dim == 2 ? Judge<2>(model, placement, allowed).judge(take)
+                        : Judge<3>(model, placement, allowed).judge(take);
+}
+
+}  // namespace
+
+double extent_of(const Model& model) {
+  std::array low{infinity, infinity, infinity};
+  std::array high{-infinity, -infinity, -infinity};
+  double extent = 0;
+  // What is not drawn is NaN, which std::min and std::max pass over as their second argument.
+  for (const Object& o : model.objects) {
+    if (o.type == ObjectType::point) {
+      for (int k = 0; k < model.dim; ++k) {
+        low[k] = std::min(low[k], model.drawing[o.place + k]);
+        high[k] = std::max(high[k], model.drawing[o.place + k]);
+      }
+    } else if (placement_size(o.type, model.dim) == 1) {
+      extent = std::max(extent, model.drawing[o.place]);
+    }
+  }
+  for (int k = 0; k < model.dim; ++k) extent = std::max(extent, high[k] - low[k]);
+  for (Index index = 0; index < count(model.constraints); ++index) {
+    using enum ConstraintType;
+    const Constraint& c = model.constraints[index];
+    const bool is_size = c.type == distance || c.type == radius || c.type == diameter;
+    if (is_size || (c.type == offset && model.operands[index].size() == 2))
+      extent = std::max(extent, std::abs(c.value));
+  }
+  return extent > 0 ? extent : 1;
+}
+
+Allowance allowance_for(const Model& model, const Tolerance& tolerance) {
+  return {tolerance.absolute ? *tolerance.absolute : tolerance.relative * extent_of(model), tolerance.angle};
+}
+
+std::vector<RuleError> rule_errors(const Model& model, const Placement& placement, const Allowance& allowed) {
+  std::vector<RuleError> errors(model.rule_limit());
+  judge(model, placement, allowed, [&](Index rule, const RuleError& error) {
+    errors[rule] = error;
+    return true;
+  });
+  return errors;
+}
+
+bool is_solution(const Model& model, const Placement& placement, const Allowance& allowed) {
+  return std::all_of(placement.begin(), placement.end(), [](double value) { return std::isfinite(value); }) &&
+         judge(model, placement, allowed, [&](Index, const RuleError& error) { return error.within(allowed); });
+}
+
+}  // namespace gcs::detail
