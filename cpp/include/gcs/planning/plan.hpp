@@ -9,11 +9,12 @@
 namespace gcs::detail {
 
 /// Objects that are solved in one frame. Several clusters may hold the same object, each with its own numbers for it.
+/// A radius belongs to no frame: one step solves it, and every later step may read it, in any cluster.
 /// The displacements that its rules leave free are taken out by its earliest objects, in the order of its steps:
 /// in space a bar comes first, and the point that follows it has only two distances.
 struct Cluster {
-  /// Its frame is the problem's own. At most one cluster is grounded: it has no parent, and it holds every rule that
-  /// is tied to the axes (`fixed`, `offset`, `horizontal`, `vertical`).
+  /// Its frame is the problem's own. Unless the figure deforms, at most one cluster is grounded: it has no parent, and
+  /// it holds every rule that is tied to the axes (`fixed`, `offset`, `horizontal`, `vertical`).
   bool grounded = false;
   Index parent = none;  ///< The cluster that takes it in whole, by a `place` or as a body of a block.
 };
@@ -41,7 +42,8 @@ struct Span {
 
 /// `objects` are those with numbers of their own. A segment or an arc is in a cluster once its parts are.
 /// A body brings all its objects; those that the cluster or another body of the step already holds must coincide.
-/// A `place` into a cluster that holds nothing yet hands it the body's frame.
+/// A rule that another cluster holds may be listed again, where it serves in place of a link.
+/// Points that are `coincident` are solved together, and count once in `size`.
 /// A step lists every rule that it makes decidable and that no body holds, so it may have more equations than unknowns.
 struct Step {
   StepKind kind = StepKind::block;
