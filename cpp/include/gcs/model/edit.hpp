@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <span>
+#include <string>
 #include <string_view>
 
 #include <gcs/model/model.hpp>
@@ -17,7 +18,14 @@ Index add_object(Model& model, std::string_view id, Object object, std::span<con
 Index add_constraint(Model& model, std::string_view id, const Constraint& constraint, std::span<const Index> on,
                      std::uint64_t tag = 0);
 
-/// The same, from JSON text as in a file.
+/// The steps of these that only refuse an id, for a reader that checks the rest in its own order.
+Index append_object(Model& model, std::string_view id, Object object, std::span<const double> numbers,
+                    std::uint64_t tag);
+Index append_constraint(Model& model, std::string_view id, const Constraint& constraint, std::span<const Index> on,
+                        std::uint64_t tag);
+std::string new_constraint_id(const Model& model);
+
+/// Adds one object or one constraint, from JSON text as in a file.
 Index read_object(Model& model, std::string_view id, std::string_view json);
 Index read_constraint(Model& model, std::string_view json);
 
@@ -25,6 +33,9 @@ Index read_constraint(Model& model, std::string_view json);
 void remove_constraint(Model& model, Index constraint);
 
 void set_value(Model& model, Index constraint, double value);
+
+/// The place of a constraint, for a message: `constraint "rim" (tangent): `.
+std::string constraint_place(const Model& model, Index constraint);
 
 /// These refuse an unknown id, and name the nearest known one.
 Index find_object(const Model& model, std::string_view id);

@@ -38,7 +38,7 @@ struct ObjectKind {
   [[nodiscard]] constexpr int part_count() const { return (hub_key != nullptr ? 1 : 0) + (has_ends ? 2 : 0); }
 };
 
-enum class ValueRange : std::uint8_t { absent, any, not_negative, positive, angle };
+enum class ValueRange : std::uint8_t { absent, finite, not_negative, positive, degrees };
 
 /// One way to fill `on`. Unused places are 0.
 struct Signature {

@@ -1,0 +1,89 @@
+// Reads the keys and values of one map in a `gcs/1` file, as people type them.
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <initializer_list>
+#include <span>
+#include <string>
+#include <string_view>
+
+#include <gcs/support/json_document.hpp>
+
+namespace gcs::detail {
+
+enum class Key : std::uint8_t {
+  type,
+  at,
+  on,
+  ends,
+  value,
+  id,
+  axis,
+  center,
+  radius,
+  direction,
+  normal,
+  is_signed,
+  internal,
+  side,
+  facing,
+  tag,
+  format,
+  dim,
+  objects,
+  constraints,
+  meta,
+  schema,
+};
+
+inline constexpr std::array<std::string_view, 22> key_names{
+    "type",   "at",        "on",      "ends",        "value",    "id",     "axis",   "center",
+    "radius", "direction", "normal",  "signed",      "internal", "side",   "facing", "tag",
+    "format", "dim",       "objects", "constraints", "meta",     "$schema"};
+
+using KeySet = std::uint32_t;
+
+constexpr KeySet keys(std::initializer_list<Key> members) {
+  KeySet set = 0;
+  for (const Key key : members) set |= KeySet{1} << static_cast<unsigned>(key);
+  return set;
+}
+
+/// The position of `typed` among the lower-case `names`, or their number if it is none of them.
+std::size_t find_word(std::string_view typed, std::span<const std::string_view> names);
+
+/// Each method throws an InputError that names the key and the cause. A null counts as absent.
+class Fields {
+ public:
+  Fields(const JsonDocument& document, const JsonNode& map);
+
+  /// Refuses any other key, and a key that comes twice.
+  void allow_only(KeySet allowed) const;
+
+  [[nodiscard]] bool has(Key key) const { return values_[static_cast<std::size_t>(key)] != nullptr; }
+  [[nodiscard]] const JsonNode& operator[](Key key) const;
+
+  [[nodiscard]] double number(Key key) const { return number(key, (*this)[key]); }
+  void numbers(Key key, std::span<double> out) const;
+  [[nodiscard]] bool truth(Key key) const;
+  [[nodiscard]] std::string_view text(Key key) const;
+  /// The position of the value among `names`.
+  [[nodiscard]] std::size_t choice(Key key, std::span<const std::string_view> names) const;
+  [[nodiscard]] std::uint64_t tag() const;
+  /// `node` is the value of `key`, or a member of it. A whole number stands for its digits.
+  [[nodiscard]] std::string id(Key key, const JsonNode& node) const;
+
+  [[noreturn]] void refuse_value(Key key, const JsonNode& node, std::string_view wanted) const;
+
+ private:
+  [[nodiscard]] double number(Key key, const JsonNode& node) const;
+
+  const JsonDocument& document_;
+  const JsonNode& map_;
+  std::array<const JsonNode*, key_names.size()> values_{};
+  KeySet present_ = 0;
+  bool irregular_ = false;  ///< A key is unknown, or comes twice.
+};
+
+}  // namespace gcs::detail

@@ -1,0 +1,143 @@
+#include <gcs/model/fields.hpp>
+
+#include <algorithm>
+#include <charconv>
+#include <vector>
+
+#include <gcs/model/validate.hpp>
+#include <gcs/support/text.hpp>
+
+namespace gcs::detail {
+namespace {
+
+std::string_view name_of(Key key) { return key_names[static_cast<std::size_t>(key)]; }
+
+template <class Number>
+bool read_whole(std::string_view text, Number& number) {
+  text = trimmed(text);
+  if (text.starts_with('+') && !text.starts_with("+-")) text.remove_prefix(1);
+  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), number);
+  return error == std::errc() && end == text.data() + text.size();
+}
+
+}  // namespace
+
+std::size_t find_word(std::string_view typed, std::span<const std::string_view> names) {
+  auto found = std::ranges::find(names, typed);
+  if (found == names.end()) found = std::ranges::find_if(names, [&](auto name) { return is_word(typed, name); });
+  return static_cast<std::size_t>(found - names.begin());
+}
+
+Fields::Fields(const JsonDocument& document, const JsonNode& map) : document_(document), map_(map) {
+  if (map.kind != JsonNode::map) refuse({"it is ", document.describe(map), "; it must be a map, in { }."});
+  for (const JsonNode* key = map.first(); key != map.next(); key = key->next()->next()) {
+    const std::size_t known = find_word(document.string(*key), key_names);
+    if (known == key_names.size() || (present_ >> known & 1) != 0) {
+      irregular_ = true;
+      continue;
+    }
+    present_ |= KeySet{1} << known;
+    if (key->next()->kind != JsonNode::null) values_[known] = key->next();
+  }
+}
+
+void Fields::allow_only(KeySet allowed) const {
+  if (!irregular_ && (present_ & ~allowed) == 0) return;
+  std::vector<std::string_view> names;
+  for (std::size_t known = 0; known < key_names.size(); ++known) {
+    if ((allowed >> known & 1) != 0) names.push_back(key_names[known]);
+  }
+  KeySet seen = 0;
+  for (const JsonNode* key = map_.first(); key != map_.next(); key = key->next()->next()) {
+    const std::string_view typed = document_.string(*key);
+    const std::size_t known = find_word(typed, key_names);
+    if ((seen >> known & 1) != 0) refuse({"the key ", in_quotes(typed), " comes twice."});
+    seen |= KeySet{1} << known;
+    // A table of constraints of mixed kinds has nulls in the columns that a kind does not use.
+    if ((allowed >> known & 1) != 0 || (known < key_names.size() && values_[known] == nullptr)) continue;
+    refuse({"it takes no key ", in_quotes(typed), ", only ", listed(names), ".", suggestion(typed, names)});
+  }
+}
+
+const JsonNode& Fields::operator[](Key key) const {
+  if (has(key)) return *values_[static_cast<std::size_t>(key)];
+  const std::array wanted{name_of(key)};
+  for (const JsonNode* other = map_.first(); other != map_.next(); other = other->next()->next()) {
+    const std::string_view typed = document_.string(*other);
+    if (find_word(typed, key_names) < key_names.size()) continue;
+    const std::string hint = suggestion(typed, wanted);
+    if (!hint.empty()) refuse({"it takes no key ", in_quotes(typed), ".", hint});
+  }
+  refuse({"\"", name_of(key), "\" is missing."});
+}
+
+void Fields::refuse_value(Key key, const JsonNode& node, std::string_view wanted) const {
+  const bool is_member = &node != &(*this)[key];
+  refuse({"\"", name_of(key), is_member ? "\" holds " : "\" is ", document_.describe(node), "; it must be ", wanted});
+}
+
+double Fields::number(Key key, const JsonNode& node) const {
+  double number = 0;
+  if (node.kind == JsonNode::integer) {
+    number = static_cast<double>(node.natural);
+  } else if (node.kind == JsonNode::real) {
+    number = node.number;
+  } else if (node.kind != JsonNode::string) {
+    refuse_value(key, node, "a number.");
+  } else if (!read_whole(document_.string(node), number)) {
+    refuse_value(key, node, "a number, with a point for decimals, no unit and no grouping.");
+  }
+  check_number(number, name_of(key));
+  return number;
+}
+
+void Fields::numbers(Key key, std::span<double> out) const {
+  const JsonNode& list = (*this)[key];
+  if (list.kind != JsonNode::list || list.member_count() != out.size()) {
+    refuse_value(key, list, out.size() == 2 ? "a list of 2 numbers in 2D." : "a list of 3 numbers in 3D.");
+  }
+  const JsonNode* member = list.first();
+  for (double& x : out) {
+    x = number(key, *member);
+    member = member->next();
+  }
+}
+
+bool Fields::truth(Key key) const {
+  const JsonNode& node = (*this)[key];
+  if (node.kind == JsonNode::boolean) return node.truth;
+  if (node.kind == JsonNode::string) {
+    if (is_word(document_.string(node), "true")) return true;
+    if (is_word(document_.string(node), "false")) return false;
+  }
+  refuse_value(key, node, "true or false.");
+}
+
+std::string_view Fields::text(Key key) const {
+  const JsonNode& node = (*this)[key];
+  if (node.kind != JsonNode::string) refuse_value(key, node, "text, in quotes.");
+  return document_.string(node);
+}
+
+std::size_t Fields::choice(Key key, std::span<const std::string_view> names) const {
+  const std::size_t found = find_word(text(key), names);
+  if (found == names.size()) refuse_value(key, (*this)[key], join({listed(names), ".", suggestion(text(key), names)}));
+  return found;
+}
+
+std::uint64_t Fields::tag() const {
+  if (!has(Key::tag)) return 0;
+  const JsonNode& node = (*this)[Key::tag];
+  if (node.kind == JsonNode::integer) return node.natural;
+  std::uint64_t tag = 0;
+  if (node.kind == JsonNode::string && read_whole(document_.string(node), tag)) return tag;
+  refuse_value(Key::tag, node, "a whole number from 0 to 2^64 - 1.");
+}
+
+std::string Fields::id(Key key, const JsonNode& node) const {
+  if (node.kind == JsonNode::integer) return std::to_string(node.natural);
+  if (node.kind != JsonNode::string) refuse_value(key, node, "an id, in quotes.");
+  return std::string(document_.string(node));
+}
+
+}  // namespace gcs::detail

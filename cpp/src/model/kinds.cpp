@@ -1,0 +1,105 @@
+#include <gcs/model/kinds.hpp>
+
+#include <algorithm>
+#include <cmath>
+
+namespace gcs::detail {
+namespace {
+
+using namespace any;
+
+constexpr std::array<ObjectKind, 8> objects{{
+    {"point", 0, nullptr, false, nullptr},
+    {"line", 0, nullptr, false, "direction"},
+    {"plane", 3, nullptr, false, "normal"},
+    {"segment", 0, nullptr, true, nullptr},
+    {"circle", 2, "center", false, nullptr},
+    {"arc", 2, "center", true, nullptr},
+    {"sphere", 3, "center", false, nullptr},
+    {"cylinder", 3, "axis", false, nullptr},
+}};
+
+constexpr Signature on(Types a, Types b = 0, Types c = 0) { return {{a, b, c}, 0}; }
+constexpr Signature planar(Signature signature) { return {signature.operands, 2}; }
+
+constexpr std::array<const char*, 2> two_flats{"two lines", "two of line and plane"};
+constexpr std::array<const char*, 2> one_round{"a circle", "a sphere or a cylinder"};
+constexpr std::array<const char*, 2> level{"a line, or two points", nullptr};
+constexpr std::array<const char*, 2> always(const char* words) { return {words, words}; }
+
+using enum ValueRange;
+
+// clang-format off
+constexpr std::array<ConstraintKind, 17> constraints{{
+    {"coincident", absent, {on(point, point), on(line, line), on(plane, plane)},
+     {"two points, or two lines", "two points, two lines, or two planes"}},
+    {"incident", absent, {on(point, flat | round), on(line, plane)},
+     {"a point and a line or a circle", "a point and a line, plane, sphere or cylinder, or a line and a plane"}},
+    {"distance", not_negative, {on(segment), on(point | flat, point | flat)},
+     {"a segment, or two of point and line", "a segment, or two of point, line and plane"}},
+    {"offset", finite, {on(point), on(point, point)}, always("one point, or two")},
+    {"angle", degrees, {on(flat, flat)}, two_flats},
+    {"parallel", absent, {on(flat, flat)}, two_flats},
+    {"perpendicular", absent, {on(flat, flat)}, two_flats},
+    {"tangent", absent, {on(line | circle, circle), on(flat | sphere, sphere), on(plane, cylinder)},
+     {"a line and a circle, or two circles", "a sphere and a plane, line or sphere, or a cylinder and a plane"}},
+    {"radius", positive, {on(round)}, one_round},
+    {"diameter", positive, {on(round)}, one_round},
+    {"equal", absent, {on(segment, segment), on(round, round)},
+     {"two segments, or two circles", "two segments, or two of sphere and cylinder"}},
+    {"midpoint", absent, {on(point, segment)}, always("a point and a segment")},
+    {"symmetric", absent, {on(point, point, point | plane), planar(on(point, point, line))},
+     {"two points, then a point or a line", "two points, then a point or a plane"}},
+    {"horizontal", absent, {planar(on(line)), planar(on(point, point))}, level},
+    {"vertical", absent, {planar(on(line)), planar(on(point, point))}, level},
+    {"fixed", absent, {on(object)}, always("one object")},
+    {"rigid", absent, {}, always("two or more objects")},
+}};
+// clang-format on
+
+static_assert(constraints.size() == static_cast<std::size_t>(ConstraintType::rigid) + 1);
+
+}  // namespace
+
+std::span<const ObjectKind> object_kinds() { return objects; }
+
+std::span<const ConstraintKind> constraint_kinds() { return constraints; }
+
+SideWords side_words(const Model& model, const Constraint& constraint, std::span<const Index> on) {
+  if (on.size() != 2) return {};
+  const Shape first = std::min(model.shape(on[0]), model.shape(on[1]));
+  const Shape second = std::max(model.shape(on[0]), model.shape(on[1]));
+  const auto sides_of = [&](Shape shape) -> SideWords {
+    if (shape == Shape::plane) return {"front", "back"};
+    if (shape == Shape::line && model.dim == 2) return {"left", "right"};
+    return {};
+  };
+  if (constraint.type == ConstraintType::distance) return sides_of(second);
+  if (constraint.type == ConstraintType::tangent) {
+    return first == second ? SideWords{"outside", "inside"} : sides_of(first);
+  }
+  if (constraint.type == ConstraintType::angle && model.dim == 2 && !constraint.is_signed) {
+    return {"counterclockwise", "clockwise"};
+  }
+  return {};
+}
+
+bool has_facing(const Model& model, const Constraint& constraint, std::span<const Index> on) {
+  if (on.size() != 2) return false;
+  const Shape shape = model.shape(on[0]);
+  if (shape != model.shape(on[1]) || (shape != Shape::line && shape != Shape::plane)) return false;
+  switch (constraint.type) {
+    case ConstraintType::coincident:
+    case ConstraintType::parallel:
+      return true;
+    case ConstraintType::distance:
+      return model.dim == 2 || shape == Shape::plane;
+    case ConstraintType::angle:
+      return std::fmod(constraint.value, 180) == 0 &&
+             (model.type(on[0]) != ObjectType::segment || model.type(on[1]) != ObjectType::segment);
+    default:
+      return false;
+  }
+}
+
+}  // namespace gcs::detail

@@ -1,0 +1,266 @@
+// From `gcs/1` text to a Model.
+#include <algorithm>
+#include <limits>
+#include <vector>
+
+#include <gcs/model/edit.hpp>
+#include <gcs/model/fields.hpp>
+#include <gcs/model/kinds.hpp>
+#include <gcs/model/validate.hpp>
+#include <gcs/problem.hpp>
+#include <gcs/support/file.hpp>
+#include <gcs/support/float_environment.hpp>
+#include <gcs/support/text.hpp>
+
+namespace gcs::detail {
+namespace {
+
+constexpr std::array<std::string_view, 3> axis_names{"x", "y", "z"};
+constexpr std::array<std::string_view, 2> facing_names{"aligned", "opposed"};
+
+template <class Kind>
+std::vector<std::string_view> names_of(std::span<const Kind> kinds) {
+  std::vector<std::string_view> names;
+  names.reserve(kinds.size());
+  for (const Kind& kind : kinds) names.emplace_back(kind.name);
+  return names;
+}
+
+Key hub_key(ObjectType type) { return type == ObjectType::cylinder ? Key::axis : Key::center; }
+
+Key way_key(ObjectType type) { return type == ObjectType::plane ? Key::normal : Key::direction; }
+
+KeySet keys_of(ObjectType type) {
+  const ObjectKind& kind = kind_of(type);
+  KeySet set = keys({Key::type, Key::tag});
+  if (kind.part_count() == 0) set |= keys({Key::at});
+  if (kind.way_key != nullptr) set |= keys({way_key(type)});
+  if (kind.hub_key != nullptr) set |= keys({hub_key(type)});
+  if (kind.has_ends) set |= keys({Key::ends});
+  if (kind.part_count() == 1) set |= keys({Key::radius});
+  return set;
+}
+
+KeySet keys_of(ConstraintType type) {
+  KeySet set = keys({Key::id, Key::type, Key::on, Key::side, Key::facing, Key::tag});
+  if (has_value(type)) set |= keys({Key::value});
+  if (type == ConstraintType::offset) set |= keys({Key::axis});
+  if (type == ConstraintType::angle) set |= keys({Key::is_signed});
+  if (type == ConstraintType::tangent) set |= keys({Key::at, Key::internal});
+  return set;
+}
+
+/// An object as its own map gives it.
+struct Drawn {
+  Object object;
+  std::array<double, 6> storage;
+  int size = 0;
+
+  [[nodiscard]] std::span<const double> numbers() const { return std::span(storage).first(size); }
+};
+
+class Reader {
+ public:
+  Reader(const JsonDocument& document, Model& model) : document_(document), model_(model) {}
+
+  void read_problem() {
+    const Fields top = located([] { return "the problem: "; }, [&] { return read_header(); });
+    read_objects(top[Key::objects]);
+    if (top.has(Key::constraints)) read_constraints(top[Key::constraints]);
+    if (top.has(Key::meta)) model_.meta = document_.opaque_text(top[Key::meta]);
+  }
+
+  Index read_new_object(std::string_view id) {
+    const JsonNode& node = document_.root();
+    Drawn drawn;
+    const std::uint64_t tag = in_object(node, id, [&](const Fields& fields) {
+      drawn = read_drawing(fields);
+      read_parts(fields, drawn.object);
+      return fields.tag();
+    });
+    return add_object(model_, id, drawn.object, drawn.numbers(), tag);
+  }
+
+  Index read_constraint(const JsonNode& node, std::string id) {
+    type_name_ = nullptr;
+    return located([&] { return document_.place(node) + constraint_place(id, type_name_); },
+                   [&] {
+                     const Fields fields(document_, node);
+                     if (fields.has(Key::id)) id = fields.id(Key::id, fields[Key::id]);
+                     const Constraint constraint = read_meaning(fields);
+                     if (!fields.has(Key::id) && model_.constraint_by_id.contains(id)) {
+                       refuse({"it has no \"id\", and the one that its position gives it is taken. Give it an id."});
+                     }
+                     return append_constraint(model_, id, constraint, on_, fields.tag());
+                   });
+  }
+
+ private:
+  Fields read_header() {
+    const JsonNode& root = document_.root();
+    if (root.kind == JsonNode::list) {
+      refuse({"it is a list; it must be a map, in { }. Several problems go in a .jsonl file, one on each line."});
+    }
+    const Fields top(document_, root);
+    // First, since a newer format may have keys that this one lacks.
+    if (top.has(Key::format) && !is_word(top.text(Key::format), "gcs/1")) {
+      const std::string_view format = trimmed(top.text(Key::format));
+      const bool newer =
+          format.size() > 4 && is_word(format.substr(0, 4), "gcs/") && format[4] >= '1' && format[4] <= '9';
+      top.refuse_value(Key::format, top[Key::format],
+                       newer ? "\"gcs/1\". A newer format needs a newer version of this library." : "\"gcs/1\".");
+    }
+    top.allow_only(keys({Key::format, Key::dim, Key::objects, Key::constraints, Key::meta, Key::schema}));
+    if (!top.has(Key::format)) refuse({R"("format" is missing. Add "format": "gcs/1".)"});
+    check_dim(top.number(Key::dim));
+    model_.dim = static_cast<int>(top.number(Key::dim));
+    if (top[Key::objects].kind != JsonNode::map) {
+      top.refuse_value(Key::objects, top[Key::objects], "a map from ids to objects, in { }.");
+    }
+    if (top.has(Key::constraints) && top[Key::constraints].kind != JsonNode::list) {
+      top.refuse_value(Key::constraints, top[Key::constraints], "a list, in [ ].");
+    }
+    return top;
+  }
+
+  template <class Body>
+  auto in_object(const JsonNode& node, std::string_view id, const Body& body) -> std::invoke_result_t<Body, Fields> {
+    type_name_ = nullptr;
+    return located([&] { return document_.place(node) + object_place(id, type_name_); },
+                   [&] { return body(Fields(document_, node)); });
+  }
+
+  /// In two passes, since a part may come after the object that it defines.
+  void read_objects(const JsonNode& map) {
+    model_.object_by_id.reserve(map.member_count());
+    for (const JsonNode* key = map.first(); key != map.next(); key = key->next()->next()) {
+      in_object(*key->next(), document_.string(*key), [&](const Fields& fields) {
+        const Drawn drawn = read_drawing(fields);
+        append_object(model_, document_.string(*key), drawn.object, drawn.numbers(), fields.tag());
+      });
+    }
+    const JsonNode* key = map.first();
+    for (Object& object : model_.objects) {
+      if (kind_of(object.type).part_count() > 0) {
+        in_object(*key->next(), document_.string(*key), [&](const Fields& fields) { read_parts(fields, object); });
+      }
+      key = key->next()->next();
+    }
+  }
+
+  Drawn read_drawing(const Fields& fields) {
+    const auto type = static_cast<ObjectType>(fields.choice(Key::type, object_names_));
+    const int dim = model_.dim;
+    type_name_ = kind_of(type).name;
+    check_type(dim, type);
+    fields.allow_only(keys_of(type));
+    Drawn drawn{{.type = type}, {}, placement_size(type, dim)};
+    drawn.storage.fill(std::numeric_limits<double>::quiet_NaN());
+    if (fields.has(Key::at)) fields.numbers(Key::at, std::span(drawn.storage).first(dim));
+    if (fields.has(way_key(type))) fields.numbers(way_key(type), std::span(drawn.storage).subspan(dim, dim));
+    if (fields.has(Key::radius)) drawn.storage[0] = fields.number(Key::radius);
+    check_drawing(dim, type, drawn.numbers());
+    return drawn;
+  }
+
+  void read_parts(const Fields& fields, Object& object) {
+    const ObjectKind& kind = kind_of(object.type);
+    type_name_ = kind.name;
+    auto* part = object.parts.data();
+    if (kind.hub_key != nullptr) *part++ = reference(fields, hub_key(object.type), fields[hub_key(object.type)]);
+    if (kind.has_ends) {
+      const JsonNode& ends = fields[Key::ends];
+      if (ends.kind != JsonNode::list || ends.member_count() != 2) {
+        fields.refuse_value(Key::ends, ends, "a list of the ids of 2 points.");
+      }
+      part[0] = reference(fields, Key::ends, *ends.first());
+      part[1] = reference(fields, Key::ends, *ends.first()->next());
+    }
+    check_parts(model_, object);
+  }
+
+  void read_constraints(const JsonNode& list) {
+    model_.constraint_by_id.reserve(list.member_count());
+    for (const JsonNode* node = list.first(); node != list.next(); node = node->next()) {
+      read_constraint(*node, "c" + std::to_string(model_.constraints.size()));
+    }
+  }
+
+  /// Leaves the operands in `on_`.
+  Constraint read_meaning(const Fields& fields) {
+    Constraint constraint{.type = static_cast<ConstraintType>(fields.choice(Key::type, constraint_names_))};
+    type_name_ = kind_of(constraint.type).name;
+    fields.allow_only(keys_of(constraint.type));
+    const JsonNode& on = fields[Key::on];
+    if (on.kind != JsonNode::list) fields.refuse_value(Key::on, on, "a list of ids, in [ ].");
+    on_.clear();
+    for (const JsonNode* node = on.first(); node != on.next(); node = node->next()) {
+      on_.push_back(reference(fields, Key::on, *node));
+    }
+    check_operands(model_, constraint.type, on_);
+
+    if (has_value(constraint.type)) constraint.value = fields.number(Key::value);
+    if (constraint.type == ConstraintType::offset) {
+      constraint.axis = static_cast<std::uint8_t>(fields.choice(Key::axis, std::span(axis_names).first(model_.dim)));
+    }
+    if (fields.has(Key::is_signed)) constraint.is_signed = fields.truth(Key::is_signed);
+    if (fields.has(Key::at)) constraint.at = reference(fields, Key::at, fields[Key::at]);
+    if (fields.has(Key::facing)) constraint.facing = fields.choice(Key::facing, facing_names) == 0 ? 1 : -1;
+    if (fields.has(Key::side)) constraint.side = side_from(model_, constraint, on_, fields.text(Key::side));
+    if (fields.has(Key::internal)) {
+      if (model_.shape(on_[0]) != model_.shape(on_[1])) {
+        refuse({"\"internal\" is for two circles or two spheres. Leave it out, or use \"side\"."});
+      }
+      const std::int8_t side = fields.truth(Key::internal) ? -1 : 1;
+      if (constraint.side == -side) refuse({R"("side" and "internal" disagree. Keep one of them.)"});
+      constraint.side = side;
+    }
+    check_settings(model_, constraint, on_);
+    return constraint;
+  }
+
+  Index reference(const Fields& fields, Key key, const JsonNode& node) const {
+    return find_object(model_, fields.id(key, node));
+  }
+
+  const JsonDocument& document_;
+  Model& model_;
+  const std::vector<std::string_view> object_names_ = names_of(object_kinds());
+  const std::vector<std::string_view> constraint_names_ = names_of(constraint_kinds());
+  const char* type_name_ = nullptr;  ///< Of what is being read, once that is known.
+  std::vector<Index> on_;
+};
+
+}  // namespace
+
+Index read_object(Model& model, std::string_view id, std::string_view json) {
+  const FloatEnvironment environment;
+  const JsonDocument document(json, Limits().max_depth);
+  return Reader(document, model).read_new_object(id);
+}
+
+Index read_constraint(Model& model, std::string_view json) {
+  const FloatEnvironment environment;
+  const JsonDocument document(json, Limits().max_depth);
+  return Reader(document, model).read_constraint(document.root(), new_constraint_id(model));
+}
+
+}  // namespace gcs::detail
+
+namespace gcs {
+
+Problem parse(std::string_view text, const Limits& limits) {
+  const detail::FloatEnvironment environment;
+  detail::check_size(text.size(), limits.max_bytes);
+  const detail::JsonDocument document(text, limits.max_depth, "meta");
+  Problem problem;
+  detail::Reader(document, detail::mutable_model_of(problem)).read_problem();
+  return problem;
+}
+
+Problem load(const std::string& path, const Limits& limits) {
+  return detail::located([&] { return (detail::is_utf8(path) ? path : detail::in_quotes(path)) + ": "; },
+                         [&] { return parse(detail::read_file(path, limits.max_bytes), limits); });
+}
+
+}  // namespace gcs

@@ -1,0 +1,107 @@
+// From a Model, or a Solution, to JSON text.
+#include <algorithm>
+#include <cmath>
+
+#include <gcs/model/json.hpp>
+#include <gcs/model/kinds.hpp>
+#include <gcs/support/file.hpp>
+#include <gcs/support/float_environment.hpp>
+#include <gcs/support/text.hpp>
+
+namespace gcs::detail {
+namespace {
+
+/// The object's own fields, but for those that `placement` leaves out.
+void write_numbers(JsonWriter& json, const Model& model, const Object& object, std::span<const double> placement) {
+  const auto numbers = placement.subspan(object.place, placement_size(object.type, model.dim));
+  if (numbers.empty()) return;
+  if (numbers.size() == 1) {
+    if (!std::isnan(numbers[0])) json.field("radius", numbers[0]);
+    return;
+  }
+  if (!std::isnan(numbers[0])) json.field("at", numbers.first(model.dim));
+  const char* way = kind_of(object.type).way_key;
+  if (way != nullptr && !std::isnan(numbers.back())) json.field(way, numbers.last(model.dim));
+}
+
+void write_ids(JsonWriter& json, const Model& model, std::span<const Index> objects) {
+  json.begin_array();
+  for (const Index object : objects) json.value(model.object_ids[object]);
+  json.end_array();
+}
+
+void write_object(JsonWriter& json, const Model& model, Index index) {
+  const Object& object = model.objects[index];
+  const ObjectKind& kind = kind_of(object.type);
+  json.begin_object().field("type", kind.name);
+  if (kind.hub_key != nullptr) json.field(kind.hub_key, model.object_ids[object.parts[0]]);
+  if (kind.has_ends) write_ids(json.key("ends"), model, std::span(object.parts).subspan(kind.part_count() - 2, 2));
+  write_numbers(json, model, object, model.drawing);
+  if (model.object_tags[index] != 0) json.field("tag", model.object_tags[index]);
+  json.end_object();
+}
+
+void write_constraint(JsonWriter& json, const Model& model, Index index) {
+  const Constraint& constraint = model.constraints[index];
+  const std::span<const Index> on = model.operands[index];
+  json.begin_object().field("id", model.constraint_ids[index]).field("type", kind_of(constraint.type).name);
+  write_ids(json.key("on"), model, on);
+  if (constraint.type == ConstraintType::offset) json.field("axis", std::string_view("xyz").substr(constraint.axis, 1));
+  if (has_value(constraint.type)) json.field("value", constraint.value);
+  if (constraint.is_signed) json.field("signed", true);
+  if (constraint.at != none) json.field("at", model.object_ids[constraint.at]);
+  if (const SideWords words = side_words(model, constraint, on); words && constraint.side != 0) {
+    if (constraint.type == ConstraintType::tangent && model.shape(on[0]) == model.shape(on[1])) {
+      json.field("internal", constraint.side < 0);
+    } else {
+      json.field("side", constraint.side > 0 ? words.positive : words.negative);
+    }
+  }
+  if (constraint.facing != 0) json.field("facing", constraint.facing > 0 ? "aligned" : "opposed");
+  if (model.constraint_tags[index] != 0) json.field("tag", model.constraint_tags[index]);
+  json.end_object();
+}
+
+std::string text_of(const Model& model, int open_levels) {
+  const FloatEnvironment environment;
+  JsonWriter json(open_levels);
+  json.begin_object().field("format", "gcs/1").field("dim", model.dim).key("objects").begin_object();
+  for (Index i = 0; i < count(model.objects); ++i) write_object(json.key(model.object_ids[i]), model, i);
+  json.end_object().key("constraints").begin_array();
+  for (Index i = 0; i < count(model.constraints); ++i) write_constraint(json, model, i);
+  json.end_array();
+  if (!model.meta.empty()) json.key("meta").raw(model.meta);
+  return json.end_object().take();
+}
+
+}  // namespace
+
+void write_json(JsonWriter& json, const Solution& solution) {
+  const FloatEnvironment environment;
+  const Model& model = model_of(solution.problem());
+  json.begin_object().key("objects").begin_object();
+  for (Index i = 0; i < count(model.objects); ++i) {
+    if (placement_size(model.type(i), model.dim) == 0) continue;
+    write_numbers(json.key(model.object_ids[i]).begin_object(), model, model.objects[i], solution.numbers());
+    json.end_object();
+  }
+  json.end_object().field("certified", solution.certified());
+  if (solution.certified()) json.field("error_bound", solution.error_bound());
+  json.end_object();
+}
+
+}  // namespace gcs::detail
+
+namespace gcs {
+
+std::string to_json(const Problem& problem) { return detail::text_of(detail::model_of(problem), 0); }
+
+std::string to_json(const Solution& solution) { return detail::JsonWriter().value(solution).take(); }
+
+void save(const Problem& problem, const std::string& path) {
+  const std::string_view suffix = std::string_view(path).substr(std::min(path.rfind('.'), path.size()));
+  const bool one_line = detail::is_word(suffix, ".jsonl") || detail::is_word(suffix, ".ndjson");
+  detail::write_file(path, detail::text_of(detail::model_of(problem), one_line ? 0 : 2) + '\n');
+}
+
+}  // namespace gcs
