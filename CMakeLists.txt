@@ -23,7 +23,7 @@ set_target_properties(gcs PROPERTIES POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY
 target_include_directories(gcs PUBLIC cpp/include)
 target_link_libraries(gcs PRIVATE gcs_private)
 
-if(GCS_BUILD_PYTHON AND EXISTS ${PROJECT_SOURCE_DIR}/bindings/CMakeLists.txt)
+if(GCS_BUILD_PYTHON)
   add_subdirectory(bindings)
 endif()
 if(BUILD_TESTING)

@@ -1,0 +1,16 @@
+#include <pybind11/pybind11.h>
+
+namespace gcs::python {
+
+// One for each file here.
+void bind_problem(pybind11::module_& module);
+
+}  // namespace gcs::python
+
+PYBIND11_MODULE(_core, module) {
+  using namespace gcs::python;
+  module.doc() = "The compiled part of gcs_native. It is internal.";
+  module.attr("__version__") = GCS_VERSION;
+
+  bind_problem(module);
+}

@@ -1,0 +1,126 @@
+#include <system_error>
+
+#include <gcs/model/edit.hpp>
+#include <gcs/model/kinds.hpp>
+
+#include "common.hpp"
+
+namespace gcs::python {
+namespace {
+
+using detail::model_of;
+
+void bind_errors(py::module_& module) {
+  auto& input_error = py::register_local_exception<InputError>(module, "InputError", PyExc_ValueError);
+  input_error.attr("__module__") = "gcs_native";
+  input_error.doc() = "Input that is refused. The message names the place, the cause and what would do.";
+  // NOLINTNEXTLINE(performance-unnecessary-value-param): pybind11 fixes the signature.
+  py::register_local_exception_translator([](std::exception_ptr error) {
+    try {
+      if (error) std::rethrow_exception(error);
+    } catch (const std::system_error& failure) {
+      PyErr_SetObject(PyExc_OSError, py::make_tuple(failure.code().value(), failure.code().message()).ptr());
+    }
+  });
+}
+
+void bind_options(py::module_& module) {
+  py::class_<CancelToken>(module, "CancelToken", "Stops calls from any thread: pass it to them as `cancel=`.")
+      .def(py::init<>())
+      .def("cancel", &CancelToken::cancel)
+      .def_property_readonly("cancelled", &CancelToken::cancelled);
+  py::class_<Progress>(module, "Progress", "What a long call tells its `progress=` function.")
+      .def_readonly("fraction", &Progress::fraction)
+      .def_readonly("solutions", &Progress::solutions);
+}
+
+void bind_reading(py::module_& module) {
+  using Released = py::call_guard<py::gil_scoped_release>;
+  module.attr("MAX_BYTES") = Limits().max_bytes;
+  module.attr("MAX_DEPTH") = Limits().max_depth;
+  module.def(
+      "parse",
+      [](std::string_view text, std::size_t bytes, std::size_t depth) {
+        return parse(text, {bytes, depth});
+      },
+      Released());
+  module.def(
+      "load",
+      [](const std::string& path, std::size_t bytes, std::size_t depth) {
+        return load(path, {bytes, depth});
+      },
+      Released());
+  module.def("from_dict", [](py::handle data) {
+    const std::string text = json_of(data);
+    const py::gil_scoped_release released;
+    return parse(text, {.max_bytes = text.size()});
+  });
+  module.def("json_of", json_of);
+}
+
+void bind_problem_class(py::module_& module) {
+  py::class_<Problem>(module, "Problem")
+      .def(py::init<int>())
+      .def("copy", [](const Problem& self) { return self; })
+      .def("dim", &Problem::dim)
+      .def("meta", &Problem::meta)
+      .def("object_count", &Problem::object_count)
+      .def("constraint_count", &Problem::constraint_count)
+      .def("object_ids", [](const Problem& self) { return model_of(self).object_ids; })
+      .def("constraint_ids", [](const Problem& self) { return model_of(self).constraint_ids; })
+      .def("object_type", [](const Problem& self, std::string_view id) { return self.type(self.object(id)); })
+      .def("add_object", [](Problem& self, std::string_view id,
+                            py::handle data) { return self.id(self.add_object(id, json_of(data))); })
+      .def("add_constraint", [](Problem& self, py::handle data) { return self.id(self.add_constraint(json_of(data))); })
+      .def("set_value",
+           [](Problem& self, std::string_view id, double value) { self.set_value(self.constraint(id), value); })
+      .def("to_json", [](const Problem& self) { return to_json(self); })
+      .def("save", [](const Problem& self, const std::string& path) { save(self, path); });
+}
+
+py::tuple geometry(const Solution& solution, std::string_view id) {
+  const Problem& problem = solution.problem();
+  const ObjectRef object = problem.object(id);
+  const Geometry found = solution[object];
+  const auto row = [&](const Coords& c) -> py::tuple {
+    if (problem.dim() == 2) return py::make_tuple(c.x, c.y);
+    return py::make_tuple(c.x, c.y, c.z);
+  };
+  return py::make_tuple(problem.type(object), row(found.at), row(found.direction), found.radius);
+}
+
+/// The coordinates of every point, as bytes: numpy reads them in place, and is not needed here.
+py::bytearray point_coordinates(const Solution& solution) {
+  const detail::Model& model = model_of(solution.problem());
+  std::vector<double> rows;
+  for (const detail::Object& object : model.objects) {
+    const auto first = solution.numbers().begin() + object.place;
+    if (object.type == detail::ObjectType::point) rows.insert(rows.end(), first, first + model.dim);
+  }
+  return {reinterpret_cast<const char*>(rows.data()), rows.size() * sizeof(double)};
+}
+
+void bind_solution_class(py::module_& module) {
+  py::class_<Solution>(module, "Solution")
+      .def(py::init<const Problem&, std::vector<double>, bool, double>())
+      .def("certified", &Solution::certified)
+      .def("error_bound", &Solution::error_bound)
+      .def("numbers", &Solution::numbers)
+      .def("problem", [](const Solution& self) { return self.problem(); })
+      .def("redrawn", &Solution::redrawn)
+      .def("geometry", geometry)
+      .def("point_coordinates", point_coordinates)
+      .def("to_json", [](const Solution& self) { return to_json(self); });
+}
+
+}  // namespace
+
+void bind_problem(py::module_& module) {
+  bind_errors(module);
+  bind_options(module);
+  bind_problem_class(module);
+  bind_solution_class(module);
+  bind_reading(module);
+}
+
+}  // namespace gcs::python

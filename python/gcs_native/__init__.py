@@ -1,0 +1,31 @@
+"""A geometric constraint solver for 2D sketches and 3D assemblies. Start from `load` or `Problem`."""
+
+from gcs_native._core import CancelToken, InputError, Progress, __version__
+from gcs_native._files import load, load_all
+from gcs_native._handles import Arc, Circle, Constraint, Cylinder, Line, Object, Plane, Point, Segment, Sphere
+from gcs_native._options import CallOptions
+from gcs_native._problem import Problem
+from gcs_native._solution import Geometry, Solution
+
+__all__ = [
+    "Arc",
+    "CallOptions",
+    "CancelToken",
+    "Circle",
+    "Constraint",
+    "Cylinder",
+    "Geometry",
+    "InputError",
+    "Line",
+    "Object",
+    "Plane",
+    "Point",
+    "Problem",
+    "Progress",
+    "Segment",
+    "Solution",
+    "Sphere",
+    "__version__",
+    "load",
+    "load_all",
+]

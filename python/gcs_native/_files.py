@@ -1,0 +1,68 @@
+"""Reads problems from files, by their suffix."""
+
+from __future__ import annotations
+
+import codecs
+import io
+import itertools
+import json
+import os
+from collections.abc import Iterator
+
+from gcs_native import _core
+from gcs_native._core import MAX_BYTES, MAX_DEPTH, InputError
+from gcs_native._problem import Problem
+
+Path = str | os.PathLike[str]
+LINES_SUFFIXES = (".jsonl", ".ndjson")
+
+# What cannot be decoded becomes a lone surrogate, which the reader refuses, with its line.
+codecs.register_error("gcs_native.spoil", lambda error: ("\ud800", getattr(error, "end", 0)))
+
+
+def load(path: Path, *, max_bytes: int = MAX_BYTES, max_depth: int = MAX_DEPTH) -> Problem:
+    """Reads the one problem in a file. For a file of several, use `load_all`."""
+    problems = list(itertools.islice(load_all(path, max_bytes=max_bytes, max_depth=max_depth), 2))
+    if len(problems) > 1:
+        raise InputError(f"{os.fspath(path)}: it holds several problems. Use gcs_native.load_all, or gcs batch.")
+    return problems[0]
+
+
+def load_all(path: Path, *, max_bytes: int = MAX_BYTES, max_depth: int = MAX_DEPTH) -> Iterator[Problem]:
+    """Each problem in a file. A `.jsonl` file is read a line at a time, and the limits hold for each line."""
+    name = os.fspath(path)
+    if not name.lower().endswith(LINES_SUFFIXES):
+        os.stat(name)  # Raises FileNotFoundError, as open() would.
+        yield Problem._wrap(_core.load(os.fsencode(name), max_bytes, max_depth))
+        return
+    is_empty = True
+    with open(name, "rb") as file:
+        for number, line in problem_lines(file, max_bytes):
+            is_empty = False
+            try:
+                yield Problem.from_json(line, max_bytes=max_bytes, max_depth=max_depth)
+            except InputError as error:
+                raise InputError(f"{name}: line {number}: {error}") from None
+    if is_empty:
+        raise InputError(f"{name}: the file is empty.")
+
+
+def problem_lines(file: io.BufferedReader, max_bytes: int = MAX_BYTES) -> Iterator[tuple[int, bytes]]:
+    """The number and the text of each line of JSON Lines that is not empty or a comment, for `Problem.from_json`.
+
+    No line is refused here, so that a batch can go on past it. One that is too long comes cut just past the limit.
+    """
+    encoding = json.detect_encoding(file.peek(4)[:4])
+    is_wide = not encoding.startswith("utf-8")
+    # Latin-1 passes bytes through unchanged, and the wrapper knows every kind of line end.
+    text = io.TextIOWrapper(file, encoding if is_wide else "latin-1", errors="gcs_native.spoil")
+    for number in itertools.count(1):
+        line = text.readline(max_bytes + 1)
+        if not line:
+            return
+        data = line.encode("utf-8" if is_wide else "latin-1", "surrogatepass")
+        start = data[:4096].removeprefix(b"\xef\xbb\xbf").strip()
+        if (start or len(data) > 4096) and not start.startswith(b"//"):
+            yield number, data.removesuffix(b"\n")
+        while line and not line.endswith("\n"):
+            line = text.readline(1 << 20)

@@ -1,0 +1,50 @@
+"""What the builder returns. A handle is the id itself, with a type: it serves wherever an id does."""
+
+
+class Constraint(str):
+    """The id of a constraint."""
+
+    __slots__ = ()
+
+
+class Object(str):
+    """The id of an object."""
+
+    __slots__ = ()
+
+
+class Point(Object):
+    __slots__ = ()
+
+
+class Line(Object):
+    __slots__ = ()
+
+
+class Plane(Object):
+    __slots__ = ()
+
+
+class Segment(Line):
+    __slots__ = ()
+
+
+class Circle(Object):
+    __slots__ = ()
+
+
+class Arc(Circle):
+    __slots__ = ()
+
+
+class Sphere(Object):
+    __slots__ = ()
+
+
+class Cylinder(Object):
+    __slots__ = ()
+
+
+HANDLES: dict[str, type[Object]] = {
+    kind.__name__.lower(): kind for kind in (Point, Line, Plane, Segment, Circle, Arc, Sphere, Cylinder)
+}

@@ -1,0 +1,22 @@
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import TypedDict
+
+from gcs_native._core import CancelToken, Progress
+
+
+class CallOptions(TypedDict, total=False):
+    """The keywords that every call takes. None stands for the default."""
+
+    timeout: float | None
+    """In seconds."""
+    tolerance: float | None
+    """For lengths, as a share of the figure's extent. The default is 1e-9."""
+    absolute_tolerance: float | None
+    """For lengths, in the figure's units. It replaces `tolerance`."""
+    angle_tolerance: float | None
+    """In radians. The default is 1e-9."""
+    cancel: CancelToken | None
+    progress: Callable[[Progress], bool | None] | None
+    """Called about every 20 ms of a long call. Returning False stops the call."""

@@ -1,0 +1,103 @@
+from __future__ import annotations
+
+import json
+import os
+from collections.abc import Callable, Mapping
+from typing import TYPE_CHECKING, Any
+
+from gcs_native import _core
+from gcs_native._builder import Builder
+from gcs_native._display import Drawable
+from gcs_native._handles import HANDLES, Constraint, Object
+
+if TYPE_CHECKING:
+    from gcs_native._files import Path
+
+
+class Problem(Builder, Drawable):
+    """A figure: its objects, their drawing, and the constraints on them.
+
+    Only the builder's methods change it. Any number of threads may solve or analyze it at once.
+    """
+
+    __slots__ = ()
+
+    def __init__(self, dim: int = 2) -> None:
+        self._native = _core.Problem(dim)
+
+    @classmethod
+    def _wrap(cls, native: _core.Problem) -> Problem:
+        problem = cls.__new__(cls)
+        problem._native = native
+        return problem
+
+    @classmethod
+    def from_dict(cls, data: Mapping[str, Any]) -> Problem:
+        """From the `gcs/1` form. Tuples and numpy arrays may stand for lists."""
+        return cls._wrap(_core.from_dict(data))
+
+    @classmethod
+    def from_json(
+        cls, text: str | bytes, *, max_bytes: int = _core.MAX_BYTES, max_depth: int = _core.MAX_DEPTH
+    ) -> Problem:
+        """From `gcs/1` text."""
+        if isinstance(text, str):
+            text = text.encode(errors="surrogatepass")  # So that the reader names the place of a bad character.
+        return cls._wrap(_core.parse(text, max_bytes, max_depth))
+
+    def to_json(self) -> str:
+        """The `gcs/1` text, on one line."""
+        return self._native.to_json()
+
+    def to_dict(self) -> dict[str, Any]:
+        """The `gcs/1` form. Every constraint has its id."""
+        data: dict[str, Any] = json.loads(self.to_json())
+        return data
+
+    def save(self, path: Path) -> None:
+        """Writes the file whole or not at all; on one line if its name ends in `.jsonl`."""
+        try:
+            self._native.save(os.fsencode(path))
+        except OSError as error:
+            error.filename = os.fspath(path)
+            raise
+
+    def copy(self) -> Problem:
+        """It shares its data with this problem until one of them changes."""
+        return self._wrap(self._native.copy())
+
+    @property
+    def dim(self) -> int:
+        return self._native.dim()
+
+    @property
+    def objects(self) -> list[Object]:
+        """The handle of every object, in order."""
+        return [HANDLES[self._native.object_type(id)](id) for id in self._native.object_ids()]
+
+    @property
+    def constraints(self) -> list[Constraint]:
+        """The handle of every constraint, in order."""
+        return [Constraint(id) for id in self._native.constraint_ids()]
+
+    @property
+    def meta(self) -> Any:
+        """A copy of the file's `meta`, or None."""
+        return json.loads(self._native.meta() or "null")
+
+    def __reduce__(self) -> tuple[Callable[[str], Problem], tuple[str]]:
+        return _restore, (self.to_json(),)
+
+    def __copy__(self) -> Problem:
+        return self.copy()
+
+    def __repr__(self) -> str:
+        native = self._native
+        return f"<Problem in {self.dim}D: {native.object_count()} objects, {native.constraint_count()} constraints>"
+
+    # The calls. Each is one line that passes `self` to its own module.
+
+
+def _restore(text: str) -> Problem:
+    """What was read once is within whatever limits it was read with."""
+    return Problem.from_json(text, max_bytes=4 * len(text), max_depth=len(text))

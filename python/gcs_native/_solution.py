@@ -1,0 +1,137 @@
+from __future__ import annotations
+
+import json
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple, overload
+
+from gcs_native import _core
+from gcs_native._display import Drawable
+from gcs_native._handles import Arc, Circle, Cylinder, Line, Object, Plane, Point, Sphere
+
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
+
+    from gcs_native._problem import Problem
+
+
+class Geometry(NamedTuple):
+    """Where an object other than a point is. What its type does not have is 0."""
+
+    at: NDArray[np.float64]
+    """A point of a line, a plane or an axis; a segment's first end; a center."""
+    direction: NDArray[np.float64]
+    """Of a line, a segment or an axis, or a plane's normal. It has unit length."""
+    radius: float
+
+    @property
+    def normal(self) -> NDArray[np.float64]:
+        return self.direction
+
+
+class Solution(Mapping[str, Any], Drawable):
+    """A place for every object.
+
+    It is the mapping `{"objects": ..., "certified": ..., "error_bound": ...}`, where only a certified one has the
+    last key. Indexed by a handle or an id instead, it gives a point as a numpy array and any other object as a
+    `Geometry`.
+    """
+
+    __slots__ = ("_native", "_objects")
+
+    def __init__(self, native: _core.Solution) -> None:
+        """Internal: solutions come from the calls that solve."""
+        self._native = native
+        self._objects: dict[str, dict[str, Any]] | None = None
+
+    @property
+    def objects(self) -> dict[str, dict[str, Any]]:
+        """For each object with numbers of its own, its `at`, `direction`, `normal` or `radius`, as in a file."""
+        if self._objects is None:
+            self._objects = self.to_dict()["objects"]
+        return self._objects
+
+    @property
+    def certified(self) -> bool:
+        """Whether interval arithmetic has proved that exactly one root, up to displacement, lies in a small box."""
+        return self._native.certified()
+
+    @property
+    def error_bound(self) -> float | None:
+        """Where certified: no coordinate or radius is further than this from the true root's."""
+        return self._native.error_bound()
+
+    @property
+    def problem(self) -> Problem:
+        """As it was given."""
+        from gcs_native._problem import Problem
+
+        return Problem._wrap(self._native.problem())
+
+    def points(self, ids: Iterable[str] | None = None) -> NDArray[np.float64]:
+        """An array with a row for each of these points, or for every point in the problem's order."""
+        import numpy as np
+
+        dim = self._native.problem().dim()
+        if ids is None:
+            return np.frombuffer(self._native.point_coordinates(), dtype=np.float64).reshape(-1, dim)
+        return np.array([self._native.geometry(id)[1] for id in ids], dtype=np.float64).reshape(-1, dim)
+
+    def redrawn(self) -> Problem:
+        """The problem, drawn at this solution."""
+        from gcs_native._problem import Problem
+
+        return Problem._wrap(self._native.redrawn())
+
+    def to_json(self) -> str:
+        return self._native.to_json()
+
+    def to_dict(self) -> dict[str, Any]:
+        data: dict[str, Any] = json.loads(self.to_json())
+        return data
+
+    def _keys(self) -> tuple[str, ...]:
+        return ("objects", "certified", "error_bound") if self.certified else ("objects", "certified")
+
+    @overload
+    def __getitem__(self, key: Point) -> NDArray[np.float64]: ...
+    @overload
+    def __getitem__(self, key: Line | Plane | Circle | Arc | Sphere | Cylinder) -> Geometry: ...
+    @overload
+    def __getitem__(self, key: str) -> Any: ...
+    def __getitem__(self, key: str) -> Any:
+        if not isinstance(key, Object) and key in self._keys():
+            return getattr(self, key)
+        if not isinstance(key, str):
+            raise KeyError(key)
+        try:
+            kind, at, direction, radius = self._native.geometry(key)
+        except _core.InputError:
+            raise KeyError(key) from None
+        import numpy as np  # Here, so that a program that never asks for an array starts sooner.
+
+        return np.array(at) if kind == "point" else Geometry(np.array(at), np.array(direction), radius)
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._keys())
+
+    def __len__(self) -> int:
+        return len(self._keys())
+
+    def __reduce__(self) -> tuple[Callable[..., Solution], tuple[object, ...]]:
+        return _restore, (self.problem, self._native.numbers(), self.error_bound)
+
+    def __repr__(self) -> str:
+        proof = f", certified within {self.error_bound:.1e}" if self.certified else ""
+        return f"<Solution of {self._native.problem().object_count()} objects{proof}>"
+
+
+def _restore(problem: Problem, numbers: Sequence[float], error_bound: float | None) -> Solution:
+    return Solution(_core.Solution(problem._native, numbers, error_bound is not None, error_bound or 0.0))
+
+
+def from_dict(problem: Problem, data: Mapping[str, Any]) -> Solution:
+    """The inverse of `Solution.to_dict`, which writes the numbers in their own order."""
+    fields = (field for placed in data["objects"].values() for field in placed.values())
+    numbers = [x for field in fields for x in (field if isinstance(field, list) else [field])]
+    return _restore(problem, numbers, data.get("error_bound"))
