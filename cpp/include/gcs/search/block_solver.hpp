@@ -38,6 +38,8 @@ struct BlockOptions {
   /// Slack widens the search, so a complete search with no root proves that nothing comes that near.
   /// A block with more equations than unknowns needs it: there the surplus need only hold within the slack.
   Leeway leeway;
+  /// The size of the figure's lengths: unbounded unknowns are first sought within a few of these. 0 guesses it.
+  double extent = 0;
   int threads = 1;           ///< Started only once a search has proved long.
   std::int64_t budget = 0;   ///< The most boxes to try (some 0.3 microseconds each), on one thread; 0 for no limit.
   bool refute_only = false;  ///< Stop at the first small box that cannot be ruled out, and list no root.
@@ -54,6 +56,7 @@ enum class RootKind : std::uint8_t {
   on_guard,
 };
 
+/// Where several apply, the last.
 enum class BlockEnding : std::uint8_t {
   complete,   ///< No root lies outside the boxes listed.
   undecided,  ///< The budget ran out, `refute_only` failed to, or roots at infinity could not be told from far ones.

@@ -1,0 +1,223 @@
+#include <gcs/search/block_solver.hpp>
+
+#include <optional>
+
+#include <gcs/search/block_roots.hpp>
+#include <gcs/search/box_search.hpp>
+#include <gcs/search/chart.hpp>
+
+namespace gcs::detail {
+namespace {
+
+/// Newton's step is dense. No search of more unknowns would end, so only the contractor runs on them.
+constexpr Index most_unknowns = 400;
+/// Boxes that no step could narrow to a point. A root of multiplicity 4 leaves some thousands, and a curve no end.
+constexpr std::int64_t crowd = 1 << 15;
+constexpr double finest = 0x1p-36;
+/// Past this share of the way to infinity, roots are not sought, but must be ruled out.
+constexpr double horizon = 0x1p-24;
+
+/// Renumbers the block to the numbers that it uses, and gives those.
+std::vector<Index> make_compact(Block& block, BlockHints& hints) {
+  const auto each_number = [&](auto&& visit) {
+    for (Index& number : block.unknowns) visit(number);
+    for (Lists<Term>* rows : {&block.equations, &block.guards}) {
+      for (Term& term : rows->items) {
+        for (Index* number : {&term.scale, &term.side, &term.a, &term.b, &term.c, &term.d}) visit(*number);
+      }
+    }
+    for (BodyHint& body : hints.bodies) {
+      for (Index& number : body.at) visit(number);
+      for (Index& number : body.shape) visit(number);
+    }
+  };
+  std::vector<Index> used{zero, one};
+  used.reserve(4 * block.equations.items.size());
+  each_number([&](Index number) {
+    if (number > one) used.push_back(number);
+  });
+  std::ranges::sort(used);
+  used.erase(std::unique(used.begin(), used.end()), used.end());
+  each_number([&](Index& number) {
+    if (number > one) number = std::ranges::lower_bound(used, number) - used.begin();
+  });
+  return used;
+}
+
+}  // namespace
+
+class BlockSolver::State {
+ public:
+  State(Block block, BlockHints hints)
+      : block_(std::move(block)), hints_(std::move(hints)), used_(make_compact(block_, hints_)), contractor_(block_) {
+    if (count(block_.unknowns) <= most_unknowns) quadrics_.emplace(block_, count(used_));
+  }
+
+  const BlockRoots& solve(std::span<const Interval> numbers, const BlockOptions& options, Control& control) {
+    options_ = &options;
+    control_ = &control;
+    roots_.boxes.clear();
+    roots_.kinds.clear();
+    roots_.ending = BlockEnding::complete;
+    roots_.work = roots_.drivers = 0;
+    settled_.clear();
+    mirror_.halved = none;
+    given_.resize(used_.size());
+    for (Index number = 0; number < count(used_); ++number) given_[number] = numbers[used_[number]];
+
+    numbers_ = given_;
+    if (std::ranges::any_of(numbers_, &Interval::empty) || !contractor_.contract(numbers_, options.leeway))
+      return roots_;
+    std::vector<Index> far;
+    for (const Index number : block_.unknowns) {
+      if (!(numbers_[number].width() < 0x1p20 * extent())) far.push_back(number);
+    }
+    if (!quadrics_ || !(far.empty() ? search_bounded() : search_unbounded(far))) {
+      lower_to(BlockEnding::undecided);
+    } else if (!options.refute_only) {
+      collector_.collect({block_, *quadrics_, given_, options.leeway, mirror_}, settled_, control, roots_);
+    }
+    return roots_;
+  }
+
+ private:
+  [[nodiscard]] double extent() const {
+    if (options_->extent > 0) return options_->extent;
+    double most = 0;
+    for (Index number = one + 1; number < count(given_); ++number) {
+      if (given_[number].bounded()) most = std::max(most, given_[number].magnitude());
+    }
+    return most > 0 ? most : 1;
+  }
+
+  void lower_to(BlockEnding ending) { roots_.ending = std::max(roots_.ending, ending); }
+
+  /// These two give false where the numbers are too large to search.
+  bool search_bounded() {
+    if (!quadrics_->bind(numbers_, options_->leeway)) return false;
+    find_mirror(*quadrics_, mirror_);
+    if (mirror_.halved != none) quadrics_->slots[mirror_.halved].lo = 0;
+    find(*quadrics_, settled_);
+    return true;
+  }
+
+  bool search_unbounded(std::span<const Index> far) {
+    const Chart chart(block_, numbers_, far, 4 * extent(), options_->leeway);
+    bool any_near = true;
+    for (const Index number : far) {
+      const Interval near = chart.near(number);
+      any_near = any_near && !near.empty();
+      numbers_[number] = near.empty() ? widened(numbers_[number].mid(), extent()) : near;
+    }
+    if (!quadrics_->bind(numbers_, options_->leeway)) return false;
+    if (any_near) find(*quadrics_, settled_);
+
+    Contractor contractor(chart.block());
+    std::optional<Quadrics> quadrics;
+    std::vector<Interval> numbers;
+    Lists<Interval> boxes;
+    for (Index part = 0; part < 2 * chart.faces() && !given_up(); ++part) {
+      const bool beyond = part >= chart.faces();
+      if (beyond && !roots_.complete()) break;
+      if (control_->should_stop()) lower_to(BlockEnding::stopped);
+      const Interval w = beyond ? Interval(0, horizon) : Interval(horizon, 1);
+      if (!chart.face(part % chart.faces(), w, numbers) || !contractor.contract(numbers)) continue;
+      if (count(chart.block().unknowns) > 2 * most_unknowns) return false;
+      if (!quadrics) quadrics.emplace(chart.block(), count(numbers));
+      if (!quadrics->bind(numbers, {})) return false;
+      boxes.clear();
+      if (beyond) {
+        refute(*quadrics);
+      } else {
+        find(*quadrics, boxes);
+      }
+      for (Index box = 0; box < boxes.size(); ++box) chart.restore(boxes[box], settled_);
+    }
+    return true;
+  }
+
+  [[nodiscard]] bool given_up() const {
+    return roots_.ending == BlockEnding::stopped || (options_->refute_only && !roots_.complete()) ||
+           (options_->budget > 0 && roots_.work >= options_->budget && !roots_.complete());
+  }
+
+  BoxSearch::Ending run(const Quadrics& quadrics, std::span<const Interval> domain, double resolution,
+                        BoxSearch::Limits limits, Lists<Interval>& boxes) {
+    if (options_->budget > 0) {
+      const std::int64_t left = std::max<std::int64_t>(options_->budget - roots_.work, 1);
+      limits.work = limits.work > 0 ? std::min(limits.work, left) : left;
+    }
+    limits.threads = options_->threads;
+    const BoxSearch::Ending ending = search_.run({&quadrics, resolution}, domain.first(quadrics.unknowns), limits,
+                                                 kernels_for(options_->instruction_set), *control_, boxes);
+    roots_.work += search_.work;
+    if (ending == BoxSearch::Ending::stopped) lower_to(BlockEnding::stopped);
+    if (ending == BoxSearch::Ending::spent) lower_to(BlockEnding::undecided);
+    return ending;
+  }
+
+  void refute(const Quadrics& quadrics) {
+    Lists<Interval> boxes;
+    if (run(quadrics, quadrics.slots, finest, {.count_tiny = true}, boxes) != BoxSearch::Ending::finished) {
+      lower_to(BlockEnding::undecided);
+    }
+  }
+
+  /// Appends boxes that hold all roots of the bound domain, or lowers the ending.
+  void find(const Quadrics& quadrics, Lists<Interval>& boxes) {
+    if (options_->refute_only) return refute(quadrics);
+    const Index before = boxes.size();
+    if (run(quadrics, quadrics.slots, finest, {.settled = crowd}, boxes) != BoxSearch::Ending::crowded) return;
+    boxes.items.resize(boxes.start(before));
+    boxes.ends.resize(before);
+    lower_to(BlockEnding::continuum);
+    sample(quadrics, boxes);
+  }
+
+  /// Appends one small box from each part of the roots that a coarse search can tell from the others.
+  void sample(const Quadrics& quadrics, Lists<Interval>& boxes) {
+    Lists<Interval> coarse, parts;
+    for (const double resolution : {0x1p-7, 0x1p-4, 0x1p-2, 2.0}) {
+      coarse.clear();
+      if (run(quadrics, quadrics.slots, resolution, {.settled = crowd / 8}, coarse) != BoxSearch::Ending::crowded)
+        break;
+    }
+    cluster_boxes(coarse, quadrics.scales, 0, parts);
+    for (Index part = 0; part < parts.size() && !given_up(); ++part) {
+      coarse.clear();
+      run(quadrics, parts[part], finest, {.work = 1 << 16, .count_tiny = true}, coarse);
+      if (coarse.empty()) continue;
+      for (const Interval side : coarse[0]) boxes.add(side);
+      boxes.close();
+    }
+  }
+
+  Block block_;
+  BlockHints hints_;
+  std::vector<Index> used_;  ///< The caller's number for each of ours.
+  Contractor contractor_;
+  std::optional<Quadrics> quadrics_;
+  BoxSearch search_;
+  RootCollector collector_;
+
+  // Of one run.
+  const BlockOptions* options_ = nullptr;
+  Control* control_ = nullptr;
+  std::vector<Interval> given_, numbers_;
+  Mirror mirror_;
+  Lists<Interval> settled_;
+  BlockRoots roots_;
+};
+
+BlockSolver::BlockSolver(Block block, const BlockHints& hints)
+    : state_(std::make_unique<State>(std::move(block), hints)) {}
+BlockSolver::BlockSolver(BlockSolver&&) noexcept = default;
+BlockSolver& BlockSolver::operator=(BlockSolver&&) noexcept = default;
+BlockSolver::~BlockSolver() = default;
+
+const BlockRoots& BlockSolver::solve(std::span<const Interval> numbers, const BlockOptions& options, Control& control) {
+  const FloatEnvironment environment;
+  return state_->solve(numbers, options, control);
+}
+
+}  // namespace gcs::detail

@@ -1,0 +1,53 @@
+// The scalar kernels, and the choice between instruction sets.
+#include <gcs/search/kernel_table.hpp>
+
+namespace gcs::detail {
+
+double knob[16] = {2, 3, 0.5, 1};
+const Kernels scalar::kernels = scalar::table;
+
+InstructionSet widest_instruction_set() {
+#if defined(__x86_64__)
+  __builtin_cpu_init();
+  if (__builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq")) return InstructionSet::avx512;
+  if (__builtin_cpu_supports("avx2")) return InstructionSet::avx2;
+#endif
+  return InstructionSet::scalar;
+}
+
+const Kernels& kernels_for([[maybe_unused]] InstructionSet set) {
+#if defined(__x86_64__)
+  set = std::min(set, widest_instruction_set());
+  if (set == InstructionSet::avx512) return avx512::kernels;
+  if (set == InstructionSet::avx2) return avx2::kernels;
+#endif
+  return scalar::kernels;
+}
+
+void ItemStack::grow(Index items) {
+  const std::ptrdiff_t stride = (2 * items / batch | 1) * batch;  // An odd number of cache lines spreads the fields.
+  std::vector<double> values(stride * fields_);
+  for (Index k = 0; k < fields_ && size > 0; ++k) std::copy_n(field(k), size, values.data() + k * stride);
+  values_ = std::move(values);
+  stride_ = stride;
+}
+
+void ItemStack::share(ItemStack& other) {
+  other.reset(fields_);
+  other.make_room(size / 2);
+  for (Index k = 0; k < fields_; ++k) {
+    for (Index item = 0; item < size; ++item) (item % 2 == 0 ? *this : other).field(k)[item / 2] = field(k)[item];
+  }
+  other.size = size / 2;
+  size -= other.size;
+}
+
+void ItemStack::move_onto(ItemStack& other) {
+  if (size == 0) return;
+  other.make_room(size);
+  for (Index k = 0; k < fields_; ++k) std::copy_n(field(k), size, other.field(k) + other.size);
+  other.size += size;
+  size = 0;
+}
+
+}  // namespace gcs::detail

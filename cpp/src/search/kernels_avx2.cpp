@@ -1,0 +1,28 @@
+#if defined(__x86_64__)
+
+// All that other files share comes before the target is switched.
+#include <immintrin.h>
+
+#include <cstring>
+
+#include <gcs/search/kernels.hpp>
+
+#if defined(__clang__)
+#pragma clang attribute push(__attribute__((target("avx2,popcnt"))), apply_to = function)
+#else
+#pragma GCC push_options
+#pragma GCC target("avx2,popcnt")
+#endif
+
+#define GCS_LANES_AVX2
+#include <gcs/search/kernel_table.hpp>
+
+#if defined(__clang__)
+#pragma clang attribute pop
+#else
+#pragma GCC pop_options
+#endif
+
+const gcs::detail::Kernels gcs::detail::avx2::kernels = table;
+
+#endif
