@@ -1,0 +1,118 @@
+// Sparse Gaussian elimination that reveals the rank, over Modular or Noisy.
+#pragma once
+
+#include <cstddef>
+#include <limits>
+#include <span>
+#include <vector>
+
+#include <gcs/math/field.hpp>
+#include <gcs/support/control.hpp>
+#include <gcs/support/index.hpp>
+
+namespace gcs::detail {
+
+template <class T>
+struct Entry {
+  Index column = none;
+  T value;
+};
+
+/// A row names each column at most once, in any order.
+template <class T>
+using SparseRows = Lists<Entry<T>>;
+
+/// Takes rows of one entry first, then the sparsest column. That substitutes what is known and peels what hangs loose
+/// before anything fills in. It keeps its arrays between calls.
+template <class T>
+class Elimination {
+ public:
+  static constexpr std::size_t unlimited = std::numeric_limits<std::size_t>::max();
+
+  explicit Elimination(Control& control) : control_(control) {}
+
+  /// False if it was stopped, or would have updated more than `work_limit` entries. `dependence` needs `keep_factors`.
+  bool run(const SparseRows<T>& rows, Index columns, bool keep_factors = false, std::size_t work_limit = unlimited);
+
+  [[nodiscard]] Index rank() const { return count(pivots_); }
+
+  /// Whether some entry was too near its noise to be sure of.
+  [[nodiscard]] bool doubtful() const { return doubtful_; }
+
+  /// The rows that the others imply, in rising order.
+  [[nodiscard]] std::vector<Index> dependent_rows() const;
+
+  /// The one combination of a dependent row with the independent rows that vanishes. Here `column` is a row.
+  [[nodiscard]] std::vector<Entry<T>> dependence(Index row);
+
+  /// A random vector that every row maps to zero.
+  [[nodiscard]] std::vector<T> null_vector(Random& random) const;
+
+  /// The entries that were updated or read since `run` began.
+  [[nodiscard]] std::size_t work() const { return work_; }
+
+ private:
+  struct Row {
+    std::size_t begin = 0;  ///< In `entries_`, by rising column.
+    Index size = 0;
+    Index capacity = 0;
+    Index step = none;     ///< At which it was the pivot.
+    Index factors = none;  ///< The last multiple of a pivot row that was taken from it.
+    double weight = 1;     ///< Brings its largest entry to 1.
+  };
+  /// Live columns are in doubly linked lists, one for each count.
+  struct Column {
+    Index count = 0;
+    Index users = none;  ///< A list of the rows that hold it, or once did.
+    Index before = none;
+    Index after = none;
+  };
+  struct User {
+    Index row, next;
+  };
+  struct Factor {
+    Index step, next;
+    T value;
+  };
+  struct Pivot {
+    Index row, column;
+    T inverse;
+  };
+
+  void load(const SparseRows<T>& rows, Index columns);
+  [[nodiscard]] std::span<const Entry<T>> entries(Index row) const;
+  [[nodiscard]] const T* find(Index row, Index column) const;
+  void enlist(Index row, Index column);
+  void link(Index column);
+  void unlink(Index column);
+  void gather_users(Index column);
+  [[nodiscard]] Index best_user(Index column) const;
+  void eliminate(Index row, Index column);
+  void subtract(Index row, const Pivot& pivot, const T& factor);
+  bool vanishes(const T& value);
+  bool out_of_time();
+
+  Control& control_;
+  std::vector<Entry<T>> entries_;
+  std::vector<Entry<T>> merged_;
+  std::vector<Row> rows_;
+  std::vector<Column> columns_;
+  std::vector<User> users_;
+  std::vector<Factor> factors_;
+  std::vector<Pivot> pivots_;
+  std::vector<Index> with_count_;
+  std::vector<Index> single_rows_;
+  std::vector<Index> gathered_;
+  std::vector<T> shares_;
+  std::vector<char> queued_;
+  Index least_count_ = 1;
+  std::size_t work_ = 0;
+  std::size_t next_poll_ = 0;
+  bool keep_factors_ = false;
+  bool doubtful_ = false;
+};
+
+extern template class Elimination<Modular>;
+extern template class Elimination<Noisy>;
+
+}  // namespace gcs::detail

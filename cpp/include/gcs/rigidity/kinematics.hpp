@@ -1,0 +1,153 @@
+// How a figure moves to first order: the rows of its Jacobian, and the velocities that displacements give it.
+#pragma once
+
+#include <array>
+#include <vector>
+
+#include <gcs/math/elimination.hpp>
+#include <gcs/rigidity/network.hpp>
+
+namespace gcs::detail {
+
+/// A twist is the velocity of a displacement: `dim` entries of translation, then one of rotation or three.
+inline constexpr int twist_size = 6;
+
+/// A set of twists, as linear conditions on them. Its rank is the DOR of the objects that they come from.
+template <class T>
+using Twists = SmallSpan<T, twist_size + 1>;
+
+/// A System with a value in `T` for each number. The model and the system must outlive it.
+template <class T>
+class Kinematics {
+ public:
+  using Row = typename Twists<T>::Row;
+
+  Kinematics(const Model& of, const System& lowered, std::vector<T> at)
+      : model(of), system(lowered), values(std::move(at)) {
+    for (const Slots& slots : system.slots) {
+      const Index spot = slots.at != none ? slots.at : slots.anchor;
+      if (spot == none) continue;
+      for (int k = 0; k < model.dim; ++k) origin_[k] = values[spot + k];
+      break;
+    }
+  }
+
+  /// Adds an equation's gradient to `rows`. `column_of` gives the column of an unknown.
+  template <class ColumnOf>
+  void add_gradient(Index equation, SparseRows<T>& rows, ColumnOf&& column_of) const {
+    const std::size_t first = rows.items.size();
+    differentiate<T>(system.equations[equation], values.data(), [&](Index number, const T& slope) {
+      if (!system.numbers[number].unknown()) return;
+      const Index column = column_of(number);
+      for (std::size_t at = first; at < rows.items.size(); ++at) {
+        if (rows.items[at].column != column) continue;
+        rows.items[at].value = rows.items[at].value + slope;
+        return;
+      }
+      rows.add({column, slope});
+    });
+    rows.close();
+  }
+
+  /// Calls `use(number, row)` for each of the object's own numbers, whose velocity under a twist is `row` times it.
+  template <class Use>
+  void for_each_velocity(Index object, Use&& use) const {
+    const int dim = model.dim;
+    const Slots& slots = system.slots[object];
+    const ObjectType type = model.type(object);
+    if (placement_size(type, dim) == 0) return;
+    if (placement_size(type, dim) == 1) return use(slots.size, Row{});
+    if (type == ObjectType::point) {
+      for (int k = 0; k < dim; ++k) use(slots.at + k, carried(vector(slots.at), k));
+      return;
+    }
+    const Vector way = vector(slots.way);
+    for (int k = 0; k < dim; ++k) use(slots.way + k, turned(way, k));
+
+    Row sum{};
+    if (slots.size != none) {
+      // The offset from the anchor grows as fast as the anchor would be carried along the normal.
+      const Vector normal = dim == 2 ? Vector{-way[1], way[0], T()} : way;
+      for (int k = 0; k < dim; ++k) add_to(sum, normal[k], carried(vector(slots.anchor), k));
+      return use(slots.size, sum);
+    }
+    // A line's own point is carried along, and slides so as to stay the one nearest to the anchor.
+    for (int k = 0; k < dim; ++k) {
+      add_to(sum, way[k], carried(vector(slots.at), k));
+      add_to(sum, values[slots.at + k] - values[slots.anchor + k], turned(way, k));
+    }
+    for (int k = 0; k < dim; ++k) {
+      Row row = carried(vector(slots.at), k);
+      add_to(row, -way[k], sum);
+      use(slots.at + k, row);
+    }
+  }
+
+  /// The velocity of any unknown that belongs to an object. The helpers of a segment or an arc count too.
+  [[nodiscard]] Row velocity(Index number) const {
+    const Index object = system.numbers[number].owner;
+    if (system.numbers[number].role == Role::helper) {
+      const Index way = system.slots[object].way;
+      return number == system.slots[object].size ? Row{} : turned(vector(way), number - way);
+    }
+    Row found{};
+    for_each_velocity(object, [&](Index own, const Row& row) {
+      if (own == number) found = row;
+    });
+    return found;
+  }
+
+  /// Keeps the twists that leave the object's own numbers alone.
+  void hold(Index object, Twists<T>& twists) const {
+    for_each_velocity(object, [&](Index /*number*/, const Row& row) { twists.add(row); });
+  }
+
+  /// The degree of rigidity: how many independent displacements move these objects. The ground may be among them.
+  [[nodiscard]] Index dor(std::span<const Index> objects) const {
+    Twists<T> twists;
+    for (const Index object : objects) {
+      if (object == count(model.objects)) return full_dor(model.dim);
+      for_each_owner(model, object, [&](Index owner) { hold(owner, twists); });
+      if (twists.rank() == full_dor(model.dim)) break;
+    }
+    return twists.rank();
+  }
+
+  static void add_to(Row& sum, const T& factor, const Row& row) {
+    for (int k = 0; k < twist_size; ++k) sum[k] = sum[k] + factor * row[k];
+  }
+
+  const Model& model;
+  const System& system;
+  std::vector<T> values;
+
+ private:
+  using Vector = std::array<T, 3>;
+
+  [[nodiscard]] Vector vector(Index first) const {
+    return {values[first], values[first + 1], model.dim == 3 ? values[first + 2] : T()};
+  }
+
+  /// Entry `k` of the velocity of a direction.
+  [[nodiscard]] Row turned(const Vector& v, int k) const {
+    Row row{};
+    if (model.dim == 2) {
+      row[2] = k == 0 ? -v[1] : v[0];
+    } else {
+      row[3 + (k + 1) % 3] = v[(k + 2) % 3];
+      row[3 + (k + 2) % 3] = -v[(k + 1) % 3];
+    }
+    return row;
+  }
+
+  /// Entry `k` of the velocity of a spot.
+  [[nodiscard]] Row carried(const Vector& spot, int k) const {
+    Row row = turned({spot[0] - origin_[0], spot[1] - origin_[1], spot[2] - origin_[2]}, k);
+    row[k] = T(1.0);
+    return row;
+  }
+
+  Vector origin_{};
+};
+
+}  // namespace gcs::detail

@@ -1,0 +1,54 @@
+// The object-constraint network (Jermann, Neveu and Trombettoni, definition 5), for every kind of object and rule.
+#pragma once
+
+#include <vector>
+
+#include <gcs/equations/system.hpp>
+
+namespace gcs::detail {
+
+/// The displacements of the plane or of space.
+constexpr Index full_dor(int dim) { return dim == 2 ? 3 : 6; }
+
+constexpr Index freedoms_of(ObjectType type, int dim) {
+  if (type == ObjectType::line) return 2 * dim - 2;
+  return type == ObjectType::plane ? 3 : placement_size(type, dim);
+}
+
+constexpr bool is_tied_to_axes(ConstraintType type) {
+  using enum ConstraintType;
+  return type == fixed || type == offset || type == horizontal || type == vertical;
+}
+
+/// Its nodes are the model's objects, by their own indices, and then the ground. Segments and arcs weigh nothing and
+/// are in no scope: their points stand for them. A circle, sphere or cylinder weighs 1, its radius, and wherever it is
+/// in a scope, so is its center or axis.
+struct Network {
+  /// `system` is the model, lowered at any placement.
+  Network(const Model& model, const System& system);
+
+  Index ground = 0;              ///< The node for the axes. It weighs `full_dor`, and is the last.
+  std::vector<Index> freedoms;   ///< For each node.
+  std::vector<Index> equations;  ///< For each rule, as the format counts them.
+  /// For each rule, its nodes in rising order; so the ground is last, if the rule is tied to the axes.
+  /// The rule of an object that is no arc has none.
+  Lists<> scopes;
+  Lists<> rules_at;  ///< For each node, the rules that have it in scope, in rising order.
+};
+
+/// Calls `visit` for each object with numbers of its own that defines `object`, and for that one if it has any.
+template <class Visit>
+void for_each_owner(const Model& model, Index object, Visit&& visit) {
+  for (const Index part : model.objects[object].parts) {
+    if (part == none) break;
+    if (model.type(part) != ObjectType::segment) {
+      visit(part);
+    } else {
+      visit(model.objects[part].parts[0]);
+      visit(model.objects[part].parts[1]);
+    }
+  }
+  if (placement_size(model.type(object), model.dim) > 0) visit(object);
+}
+
+}  // namespace gcs::detail

@@ -1,0 +1,258 @@
+#include <algorithm>
+#include <queue>
+#include <utility>
+
+#include <gcs/math/elimination.hpp>
+
+namespace gcs::detail {
+
+template <class T>
+bool Elimination<T>::run(const SparseRows<T>& rows, Index columns, bool keep_factors, std::size_t work_limit) {
+  keep_factors_ = keep_factors;
+  load(rows, columns);
+  while (work_ <= work_limit && !out_of_time()) {
+    if (!single_rows_.empty()) {
+      const Index row = single_rows_.back();
+      single_rows_.pop_back();
+      if (rows_[row].step != none || rows_[row].size != 1) continue;
+      const Index column = entries(row)[0].column;
+      gather_users(column);
+      eliminate(row, column);
+      continue;
+    }
+    while (least_count_ < count(with_count_) && with_count_[least_count_] == none) ++least_count_;
+    if (least_count_ >= count(with_count_)) return true;
+    const Index column = with_count_[least_count_];
+    gather_users(column);
+    eliminate(best_user(column), column);
+  }
+  return false;
+}
+
+template <class T>
+bool Elimination<T>::out_of_time() {
+  if (work_ < next_poll_) return control_.stopped();
+  next_poll_ = work_ + 20'000;
+  return control_.should_stop();
+}
+
+template <class T>
+bool Elimination<T>::vanishes(const T& value) {
+  doubtful_ = doubtful_ || is_doubtful(value);
+  return is_zero(value);
+}
+
+template <class T>
+void Elimination<T>::load(const SparseRows<T>& rows, Index columns) {
+  entries_.clear();
+  entries_.reserve(rows.items.size() + rows.items.size() / 2);
+  users_.clear();
+  users_.reserve(entries_.capacity());
+  rows_.assign(rows.size(), {});
+  columns_.assign(columns, {});
+  with_count_.assign(1, none);
+  factors_.clear();
+  pivots_.clear();
+  pivots_.reserve(std::min(rows.size(), columns));
+  single_rows_.clear();
+  least_count_ = 1;
+  work_ = 0;
+  next_poll_ = 20'000;
+  doubtful_ = false;
+
+  Random random;
+  for (Index index = rows.size() - 1; index >= 0 && !out_of_time(); --index) {
+    Row& row = rows_[index];
+    row.begin = entries_.size();
+    double largest = 0;
+    for (const Entry<T>& entry : rows[index]) {
+      if (vanishes(entry.value)) continue;
+      entries_.push_back({entry.column, with_rounding(entry.value, random)});
+      largest = std::max(largest, magnitude(entry.value));
+      enlist(index, entry.column);
+    }
+    std::sort(entries_.begin() + row.begin, entries_.end(),
+              [](const Entry<T>& a, const Entry<T>& b) { return a.column < b.column; });
+    row.size = row.capacity = static_cast<Index>(entries_.size() - row.begin);
+    row.weight = largest > 0 ? 1 / largest : 1;
+    if (row.size == 1) single_rows_.push_back(index);
+    work_ += row.size;
+  }
+  for (Index column = 0; column < columns; ++column) link(column);
+}
+
+template <class T>
+std::span<const Entry<T>> Elimination<T>::entries(Index row) const {
+  return {entries_.data() + rows_[row].begin, static_cast<std::size_t>(rows_[row].size)};
+}
+
+template <class T>
+const T* Elimination<T>::find(Index row, Index column) const {
+  const auto held = entries(row);
+  const auto at = std::partition_point(held.begin(), held.end(), [&](const auto& e) { return e.column < column; });
+  return at != held.end() && at->column == column ? &at->value : nullptr;
+}
+
+template <class T>
+void Elimination<T>::enlist(Index row, Index column) {
+  users_.push_back({row, columns_[column].users});
+  columns_[column].users = count(users_) - 1;
+  ++columns_[column].count;
+}
+
+template <class T>
+void Elimination<T>::link(Index index) {
+  Column& column = columns_[index];
+  if (column.count == 0) return;
+  if (column.count >= count(with_count_)) with_count_.resize(column.count + 1, none);
+  column.before = none;
+  column.after = std::exchange(with_count_[column.count], index);
+  if (column.after != none) columns_[column.after].before = index;
+  least_count_ = std::min(least_count_, column.count);
+}
+
+template <class T>
+void Elimination<T>::unlink(Index index) {
+  const Column& column = columns_[index];
+  (column.before != none ? columns_[column.before].after : with_count_[column.count]) = column.after;
+  if (column.after != none) columns_[column.after].before = column.before;
+}
+
+template <class T>
+void Elimination<T>::gather_users(Index column) {
+  gathered_.clear();
+  for (Index user = columns_[column].users; user != none; user = users_[user].next) {
+    const Index row = users_[user].row;
+    if (rows_[row].step == none && find(row, column) != nullptr) gathered_.push_back(row);
+  }
+}
+
+// The shortest row of those whose entry is not much smaller than the largest.
+template <class T>
+Index Elimination<T>::best_user(Index column) const {
+  const auto strength = [&](Index row) { return magnitude(*find(row, column)) * rows_[row].weight; };
+  double enough = 0;
+  if constexpr (std::is_same_v<T, Noisy>) {
+    for (const Index row : gathered_) enough = std::max(enough, 0.2 * strength(row));
+  }
+  Index best = none;
+  for (const Index row : gathered_) {
+    if (best != none && std::pair(rows_[row].size, row) >= std::pair(rows_[best].size, best)) continue;
+    if (!(strength(row) < enough)) best = row;
+  }
+  return best;
+}
+
+template <class T>
+void Elimination<T>::eliminate(Index row, Index column) {
+  const Pivot pivot{row, column, inverse(*find(row, column))};
+  rows_[row].step = count(pivots_);
+  pivots_.push_back(pivot);
+  for (const Entry<T>& entry : entries(row)) {
+    unlink(entry.column);
+    --columns_[entry.column].count;
+  }
+  work_ += rows_[row].size;
+  for (const Index other : gathered_) {
+    const T* entry = other != row ? find(other, column) : nullptr;
+    if (entry != nullptr) subtract(other, pivot, *entry * pivot.inverse);
+    if (out_of_time()) return;
+  }
+  for (const Entry<T>& entry : entries(row)) link(entry.column);
+}
+
+template <class T>
+void Elimination<T>::subtract(Index index, const Pivot& pivot, const T& factor) {
+  const auto own = entries(index);
+  const auto taken = entries(pivot.row);
+  if (merged_.size() < own.size() + taken.size()) merged_.resize(2 * (own.size() + taken.size()));
+  Entry<T>* out = merged_.data();
+  auto next = own.begin();
+  for (const Entry<T>& entry : taken) {
+    while (next != own.end() && next->column < entry.column) *out++ = *next++;
+    if (next == own.end() || next->column != entry.column) {
+      *out++ = {entry.column, -(factor * entry.value)};
+      enlist(index, entry.column);
+      continue;
+    }
+    const T rest = next++->value - factor * entry.value;
+    if (entry.column == pivot.column || vanishes(rest)) {
+      --columns_[entry.column].count;
+    } else {
+      *out++ = {entry.column, rest};
+    }
+  }
+  out = std::copy(next, own.end(), out);
+
+  Row& row = rows_[index];
+  row.size = static_cast<Index>(out - merged_.data());
+  if (row.size > row.capacity) {
+    row.capacity = row.size + row.size / 2;
+    row.begin = entries_.size();
+    entries_.resize(entries_.size() + row.capacity);
+  }
+  std::copy(merged_.data(), out, entries_.data() + row.begin);
+  work_ += row.size + 1;
+  if (row.size == 1) single_rows_.push_back(index);
+  if (keep_factors_) {
+    factors_.push_back({rows_[pivot.row].step, row.factors, factor});
+    row.factors = count(factors_) - 1;
+  }
+}
+
+template <class T>
+std::vector<Index> Elimination<T>::dependent_rows() const {
+  std::vector<Index> dependent;
+  for (Index row = 0; row < count(rows_); ++row) {
+    if (rows_[row].step == none) dependent.push_back(row);
+  }
+  return dependent;
+}
+
+// Each pivot row is its own first form less multiples of earlier pivot rows, so they unfold from the last to the first.
+template <class T>
+std::vector<Entry<T>> Elimination<T>::dependence(Index row) {
+  shares_.resize(pivots_.size());
+  queued_.resize(pivots_.size(), 0);
+  std::vector<Entry<T>> combination;
+  std::priority_queue<Index> steps;
+  const auto unfold = [&](Index index, const T& share) {
+    combination.push_back({index, share});
+    for (Index at = rows_[index].factors; at != none; at = factors_[at].next) {
+      const Index step = factors_[at].step;
+      if (std::exchange(queued_[step], 1) == 0) {
+        shares_[step] = T();
+        steps.push(step);
+      }
+      shares_[step] = shares_[step] - share * factors_[at].value;
+      ++work_;
+    }
+  };
+  unfold(row, T(1.0));
+  while (!steps.empty()) {
+    const Index step = steps.top();
+    steps.pop();
+    queued_[step] = 0;
+    if (!vanishes(shares_[step])) unfold(pivots_[step].row, shares_[step]);
+  }
+  return combination;
+}
+
+template <class T>
+std::vector<T> Elimination<T>::null_vector(Random& random) const {
+  std::vector<T> vector(columns_.size());
+  for (T& entry : vector) entry = random_scalar<T>(random);
+  for (auto pivot = pivots_.rbegin(); pivot != pivots_.rend(); ++pivot) {
+    T sum{};
+    for (const Entry<T>& entry : entries(pivot->row)) {
+      if (entry.column != pivot->column) sum = sum - entry.value * vector[entry.column];
+    }
+    vector[pivot->column] = is_zero(sum) ? T() : sum * pivot->inverse;
+  }
+  return vector;
+}
+
+template class Elimination<Modular>;
+template class Elimination<Noisy>;
+
+}  // namespace gcs::detail

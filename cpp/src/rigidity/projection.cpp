@@ -1,0 +1,285 @@
+// From a drawing to a witness.
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include <gcs/equations/lower.hpp>
+#include <gcs/equations/vectors.hpp>
+#include <gcs/equations/verify.hpp>
+#include <gcs/rigidity/witness.hpp>
+
+#include "settle.hpp"
+
+namespace gcs::detail {
+namespace {
+
+using Found = Witness::Found;
+
+/// The size of the smallest segment, radius or distance that each object takes part in, and a typical one.
+struct Features {
+  Features(const Model& model, const Placement& placement) : sizes(model.objects.size(), HUGE_VAL) {
+    const double extent = extent_of(model);
+    const auto note = [&](Index object, double size) {
+      if (size < 1e-7 * extent) return;
+      for_each_owner(model, object, [&](Index owner) { sizes[owner] = std::min(sizes[owner], size); });
+    };
+    const auto spot = [&](Index point) { return algebra::padded(&placement[model.objects[point].place], model.dim); };
+    for (Index object = 0; object < count(model.objects); ++object) {
+      const auto& [type, parts, place] = model.objects[object];
+      if (placement_size(type, model.dim) == 1) note(object, placement[place]);
+      if (placement_size(type, model.dim) == 0) note(object, norm(spot(parts[0]) - spot(parts[1])));
+      if (type == ObjectType::arc) note(object, norm(spot(parts[1]) - spot(parts[2])));
+    }
+    for (Index index = 0; index < count(model.constraints); ++index) {
+      if (model.constraints[index].type != ConstraintType::distance) continue;
+      for (const Index operand : model.operands[index]) note(operand, model.constraints[index].value);
+    }
+    std::vector<double> known;
+    std::ranges::copy_if(sizes, std::back_inserter(known), [](double size) { return size < HUGE_VAL; });
+    std::nth_element(known.begin(), known.begin() + count(known) / 2, known.end());
+    typical = known.empty() ? extent / std::sqrt(1.0 + count(sizes)) : known[known.size() / 2];
+    std::ranges::replace(sizes, HUGE_VAL, typical);
+  }
+
+  std::vector<double> sizes;
+  double typical = 1;
+};
+
+/// Each object is moved by up to `share` of its feature size, but those that are fixed are as drawn.
+Placement shaken(const Model& model, Placement placement, const Features& features, double share, Random& random) {
+  const int dim = model.dim;
+  for (Index object = 0; object < count(model.objects); ++object) {
+    const int size = placement_size(model.type(object), dim);
+    double* numbers = placement.data() + model.objects[object].place;
+    const double way = size > dim ? norm(algebra::padded(numbers + dim, dim)) : 0;
+    for (int k = 0; k < size; ++k)
+      numbers[k] += (k < dim ? features.sizes[object] : way) * random.between(-share, share);
+  }
+  for (Index index = 0; index < count(model.constraints); ++index) {
+    if (model.constraints[index].type != ConstraintType::fixed) continue;
+    for_each_owner(model, model.operands[index][0], [&](Index owner) {
+      const Index place = model.objects[owner].place;
+      std::copy_n(&model.drawing[place], placement_size(model.type(owner), dim), &placement[place]);
+    });
+  }
+  return placement;
+}
+
+/// The first number with this role that the sum reads.
+Index find_role(const System& system, std::span<const Term> terms, Role role) {
+  for (const Term& term : terms) {
+    for (const Index number : {term.scale, term.a, term.c}) {
+      if (system.numbers[number].role == role) return number;
+    }
+  }
+  return none;
+}
+
+class Projection {
+ public:
+  Projection(const Model& model, const Placement& start, double unit, Control& control)
+      : model_(model), control_(control), found_{lower(model, start), {}, unit} {
+    held_.assign(system_.numbers.size(), 0);
+    relaxed_.assign(model.rule_limit(), 0);
+    for (Index equation = 0; equation < system_.equations.size(); ++equation) {
+      const Index rule = system_.origins[equation].rule;
+      const auto reads = [&](Role role) { return find_role(system_, system_.equations[equation], role) != none; };
+      const bool has_dimension = rule != none && rule < count(model.constraints) &&
+                                 !is_incidence(model.constraints[rule]) &&
+                                 (reads(Role::value) || reads(Role::cosine) || reads(Role::sine));
+      (has_dimension ? dimensions_ : equations_).push_back(equation);
+    }
+    // What is drawn of fixed objects does not move, so it need not be solved for.
+    for (Index index = 0; index < count(model.constraints); ++index) {
+      if (model.constraints[index].type != ConstraintType::fixed) continue;
+      for_each_owner(model, model.operands[index][0], [&](Index owner) {
+        if (model.type(owner) == ObjectType::point) std::fill_n(&held_[system_.slots[owner].at], model.dim, 1);
+      });
+    }
+  }
+
+  /// Whether all the rules that are not relaxed were met, with nothing collapsed.
+  bool run() {
+    values_ = system_.values;
+    residuals_ = settle(system_, equations_, held_, found_.unit, values_, control_);
+    double worst = 0;
+    for (const double residual : residuals_)
+      worst = std::isnan(residual) ? HUGE_VAL : std::max(worst, std::abs(residual));
+    found_.error = worst * found_.unit;
+    return is_met(worst) && !has_collapsed();
+  }
+
+  /// After a failure, makes the next run easier. False if nothing is left to give.
+  bool give_way() {
+    if (is_met(found_.error / found_.unit)) return forbid_collapse();
+    return relax();
+  }
+
+  Found finish() {
+    system_.values = std::move(values_);
+    for (const Index equation : dimensions_) fit_angle(system_.equations[equation]);
+    for (Index rule = 0; rule < count(relaxed_); ++rule) {
+      if (relaxed_[rule] != 0) found_.unmet.push_back(rule);
+    }
+    if (!is_met(found_.error / found_.unit)) found_.error = 0;
+    return std::move(found_);
+  }
+
+ private:
+  /// Fixed objects of a saved sketch may disagree with its other rules by what its solver let pass.
+  [[nodiscard]] bool is_met(double residual) const { return residual * found_.unit <= 1e-9 * system_.extent; }
+
+  /// The size of an object, or a distance, whose gradient says nothing once it is zero.
+  [[nodiscard]] bool size_has_collapsed(Index number) const {
+    return number != none && values_[number] < 1e-6 * found_.unit;
+  }
+  [[nodiscard]] bool distance_has_collapsed(Index equation) const {
+    if (system_.origins[equation].unit != Unit::area) return false;
+    double squared = 0;
+    for (const Term& term : system_.equations[equation]) {
+      if (term.factor > 0) squared += evaluate<double>({&term, 1}, values_.data());
+    }
+    return squared < 1e-16 * system_.extent * system_.extent;
+  }
+  [[nodiscard]] Index guarded_size(const Origin& guard) const {
+    return guard.rule == none ? system_.slots[guard.object].size : none;
+  }
+
+  [[nodiscard]] bool has_collapsed() const {
+    return std::ranges::any_of(system_.guard_origins, [&](auto& g) { return size_has_collapsed(guarded_size(g)); }) ||
+           std::ranges::any_of(dimensions_, [&](Index equation) { return distance_has_collapsed(equation); });
+  }
+
+  /// Keeps up what collapsed. If the rules leave no other way, the next run then shows which of them conflict.
+  bool forbid_collapse() {
+    bool changed = false;
+    for (const Origin& guard : system_.guard_origins) {
+      const Index size = guarded_size(guard);
+      if (size_has_collapsed(size) && std::exchange(held_[size], 1) == 0) changed = true;
+    }
+    const auto kept = std::ranges::stable_partition(dimensions_, [&](Index e) { return !distance_has_collapsed(e); });
+    equations_.insert(equations_.end(), kept.begin(), kept.end());
+    changed = changed || !kept.empty();
+    dimensions_.erase(kept.begin(), kept.end());
+    return changed;
+  }
+
+  /// At the best fit, the rules of a conflict share its error. Those of one equation give way first, since off its
+  /// zeros such an equation is still a measure of the figure; and what holds objects as drawn gives way last.
+  bool relax() {
+    const std::vector<Index> counts = equation_count(model_, system_);
+    const auto firmness = [&](Index rule) {
+      if (rule >= count(model_.constraints)) return 1;
+      const Constraint& c = model_.constraints[rule];
+      if (c.type == ConstraintType::fixed || c.type == ConstraintType::rigid) return 3;
+      return !is_incidence(c) && counts[rule] == 1 ? 2 : counts[rule] > 1 ? 1 : 0;
+    };
+    const double noticed = 1e-3 * found_.error / found_.unit;
+    for (int level = 0; level <= 3; ++level) {
+      for (Index row = 0; row < count(equations_); ++row) {
+        const Index rule = system_.origins[equations_[row]].rule;
+        if (rule != none && !(std::abs(residuals_[row]) < noticed) && firmness(rule) == level) relaxed_[rule] = 1;
+      }
+      const auto is_relaxed = [&](Index equation) {
+        return system_.origins[equation].rule != none && relaxed_[system_.origins[equation].rule] != 0;
+      };
+      if (std::erase_if(equations_, is_relaxed) > 0) return true;
+    }
+    return false;
+  }
+
+  /// Gives an angle in the plane the value that it has at the witness. No other dimension shows in a gradient.
+  void fit_angle(std::span<const Term> terms) {
+    const Index cosine = find_role(system_, terms, Role::cosine);
+    const Index sine = find_role(system_, terms, Role::sine);
+    if (cosine == none || sine == none) return;
+    std::vector<double>& x = system_.values;
+    const auto at = [&](double c, double s) {
+      x[cosine] = c;
+      x[sine] = s;
+      return evaluate(terms, x.data());
+    };
+    const double by_cosine = at(1, 0);
+    const double by_sine = at(0, 1);
+    at(by_sine, -by_cosine);
+  }
+
+  const Model& model_;
+  Control& control_;
+  Found found_;
+  System& system_ = found_.system;
+  std::vector<Index> equations_;   ///< Those that the witness meets.
+  std::vector<Index> dimensions_;  ///< Those that hold a value.
+  std::vector<char> held_;
+  std::vector<char> relaxed_;
+  std::vector<double> values_;
+  std::vector<double> residuals_;
+};
+
+/// How many points, lines and planes are nearly on the one before them, in the order of a random measure. Where the
+/// rules allow it, Newton's method may find a placement in which objects merge that need not.
+Index merged_objects(const Model& model, const Found& found) {
+  const Placement placement = raise(model, found.system, found.system.values);
+  const algebra::Vec3 probe{{0.5377, 0.8338, model.dim == 3 ? -0.2588 : 0.0}};
+  std::vector<double> marks;
+  for (const Object& object : model.objects) {
+    if (object.parts[0] != none) continue;
+    const bool is_point = object.type == ObjectType::point;
+    const double along = dot(algebra::padded(&placement[object.place + (is_point ? 0 : model.dim)], model.dim), probe);
+    marks.push_back(is_point ? along / found.unit : along * along);
+  }
+  std::ranges::sort(marks);
+  Index merged = 0;
+  for (Index k = 1; k < count(marks); ++k) merged += marks[k] - marks[k - 1] < 1e-7 ? 1 : 0;
+  return merged;
+}
+
+}  // namespace
+
+Found project_to_witness(const Model& model, const Placement& placement, Control& control, int attempt) {
+  const Features features(model, placement);
+  Random random(attempt);
+  // A smaller shake is less generic, but cannot throw a delicate figure out of reach.
+  Projection first(model, shaken(model, placement, features, 0.03, random), features.typical, control);
+  if (first.run()) return first.finish();
+  Projection gentle(model, shaken(model, placement, features, 0.001, random), features.typical, control);
+  if (gentle.run()) return gentle.finish();
+
+  constexpr int most_rounds = 12;
+  for (int round = 0; round < most_rounds && !control.stopped() && first.give_way(); ++round) {
+    if (first.run()) break;
+  }
+  return first.finish();
+}
+
+Found project_to_witness(const Model& model, Control& control, int attempt) {
+  if (std::ranges::none_of(model.drawing, [](double number) { return std::isnan(number); })) {
+    return project_to_witness(model, model.drawing, control, attempt);
+  }
+  const Placement completed = complete_drawing(model);
+  const auto flaws = [&](const Found& found) { return std::pair(found.unmet.size(), merged_objects(model, found)); };
+  Found best = project_to_witness(model, completed, control, attempt);
+  auto least = flaws(best);
+  Random random(attempt + 1);
+  constexpr int most_starts = 8;
+  for (int start = 1; start < most_starts && least.first + least.second > 0 && !control.stopped(); ++start) {
+    Placement other = completed;
+    for (const Object& object : model.objects) {
+      const int size = placement_size(object.type, model.dim);
+      for (int k = 0; k < size; ++k) {
+        if (!std::isnan(model.drawing[object.place + k])) continue;
+        const double chance = random.between(-1, 1);
+        double& number = other[object.place + k];
+        number = size == 1 ? number * (1 + chance / 2) : k < model.dim ? number + best.system.extent * chance : chance;
+      }
+    }
+    Found found = project_to_witness(model, other, control, attempt);
+    if (const auto score = flaws(found); score < least) {
+      least = score;
+      best = std::move(found);
+    }
+  }
+  return best;
+}
+
+}  // namespace gcs::detail

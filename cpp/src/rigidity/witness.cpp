@@ -1,0 +1,138 @@
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include <gcs/rigidity/witness.hpp>
+
+namespace gcs::detail {
+namespace {
+
+/// The numbers in units of a typical length, each with the noise that the projection and the drawing leave in it.
+std::vector<Noisy> noisy_values(const Witness::Found& found) {
+  const System& system = found.system;
+  double reach = 0;
+  bool reads_drawing = false;
+  for (Index number = one + 1; number < count(system.numbers); ++number) {
+    if (system.numbers[number].is_length) reach = std::max(reach, std::abs(system.values[number]));
+    reads_drawing = reads_drawing || system.numbers[number].role == Role::given;
+  }
+  // What `fixed` and `rigid` read is only as exact as a saved solution, while the rest is exact to rounding.
+  const double drawn = reads_drawing ? std::min(1e-9 * system.extent, 1e-7 * found.unit) : 0.0;
+  const double length_noise = std::max({drawn, 1e-11 * found.unit, 1e-14 * reach, 100 * found.error}) / found.unit;
+
+  Random random(1);
+  std::vector<Noisy> values(system.values.size());
+  for (Index number = 0; number < count(values); ++number) {
+    const Number& kind = system.numbers[number];
+    values[number].value = kind.is_length ? system.values[number] / found.unit : system.values[number];
+    if (number <= one || kind.role == Role::side || kind.role == Role::anchor) continue;
+    for (double& sample : values[number].noise) sample = random.between(-length_noise, length_noise);
+  }
+  return values;
+}
+
+}  // namespace
+
+bool is_incidence(const Constraint& constraint) {
+  return constraint.type == ConstraintType::angle ? std::fmod(constraint.value, 90) == 0 : constraint.value == 0;
+}
+
+Lists<> equations_by_origin(const Model& model, const System& system) {
+  Lists<> origins;
+  origins.items.reserve(system.origins.size());
+  origins.ends.reserve(system.origins.size());
+  for (const Origin& origin : system.origins) {
+    origins.add(origin.rule != none ? origin.rule : model.rule_limit() + origin.object);
+    origins.close();
+  }
+  return transposed(origins, model.rule_limit() + count(model.objects));
+}
+
+Witness::Witness(const Model& model, const Placement& placement, Control& control, int attempt)
+    : Witness(model, project_to_witness(model, placement, control, attempt), control) {}
+
+Witness::Witness(const Model& model, Control& control, int attempt)
+    : Witness(model, project_to_witness(model, control, attempt), control) {}
+
+Witness::Witness(const Model& model, Found found, Control& control)
+    : found_(std::move(found)), kinematics_(model, found_.system, noisy_values(found_)), elimination_(control) {}
+
+Index Witness::column_of(Index number) {
+  if (columns_[number] == none) {
+    columns_[number] = count(numbers_);
+    numbers_.push_back(number);
+    if (const Number& kind = system().numbers[number]; !kind.of_rule) take(kind.owner);
+  }
+  return columns_[number];
+}
+
+void Witness::take(Index object) {
+  if (std::exchange(taken_[object], 1) == 0) objects_.push_back(object);
+}
+
+// A body has a twist of its own, which gives each of its objects its velocity.
+void Witness::take_body(std::span<const Index> body) {
+  const Model& model = kinematics_.model;
+  const Index ground = count(model.objects);
+  const Index twist = count(numbers_);
+  const Index width = std::ranges::find(body, ground) == body.end() ? full_dor(model.dim) : 0;
+  numbers_.insert(numbers_.end(), width, zero);
+  if (width > 0) idle_twists_ += width - dor(body);
+  for (const Index object : body) {
+    if (object == ground) continue;
+    for_each_owner(model, object, [&](Index owner) {
+      kinematics_.for_each_velocity(owner, [&](Index number, const auto& velocity) {
+        rows_.add({column_of(number), Noisy(-1.0)});
+        for (Index k = 0; k < width; ++k) rows_.add({twist + k, velocity[k]});
+        rows_.close();
+      });
+    });
+  }
+}
+
+Index Witness::motions(std::span<const Index> objects, std::span<const Index> rules, const Lists<>& bodies) {
+  const Model& model = kinematics_.model;
+  if (columns_.empty()) {
+    equations_of_ = equations_by_origin(model, system());
+    columns_.assign(system().numbers.size(), none);
+    taken_.assign(model.objects.size(), 0);
+  }
+  for (const Index number : numbers_) columns_[number] = none;
+  for (const Index object : objects_) taken_[object] = 0;
+  numbers_.clear();
+  objects_.clear();
+  rows_.clear();
+  idle_twists_ = 0;
+
+  const auto add_equations = [&](Index origin) {
+    for (const Index equation : equations_of_[origin]) {
+      kinematics_.add_gradient(equation, rows_, [&](Index number) { return column_of(number); });
+    }
+  };
+  for (const Index object : objects) {
+    if (object < count(model.objects)) take(object);
+  }
+  for (Index body = 0; body < bodies.size(); ++body) take_body(bodies[body]);
+  for (const Index rule : rules) {
+    add_equations(rule);
+    if (rule >= count(model.constraints)) continue;
+    for (const Index operand : model.operands[rule]) take(operand);
+  }
+  for (Index next = 0; next < count(objects_); ++next) {
+    const Index object = objects_[next];
+    for_each_owner(model, object, [&](Index owner) { take(owner); });
+    kinematics_.for_each_velocity(object, [&](Index number, const auto& /*velocity*/) { column_of(number); });
+    add_equations(model.rule_limit() + object);
+  }
+  elimination_.run(rows_, count(numbers_));
+  return count(numbers_) - elimination_.rank() - idle_twists_;
+}
+
+bool Witness::is_rigid(std::span<const Index> objects, std::span<const Index> rules, const Lists<>& bodies) {
+  const Index left = motions(objects, rules, bodies);
+  const Index ground = count(kinematics_.model.objects);
+  const bool grounded = std::ranges::count(objects, ground) + std::ranges::count(bodies.items, ground) > 0;
+  return left <= (grounded ? 0 : dor(objects_));
+}
+
+}  // namespace gcs::detail
