@@ -15,6 +15,7 @@ from gcs_native._problem import Problem
 
 Path = str | os.PathLike[str]
 LINES_SUFFIXES = (".jsonl", ".ndjson")
+ONE_LINE = "JSON Lines holds each problem on one line, with no list around them. A single problem goes in a .json file."
 
 # What cannot be decoded becomes a lone surrogate, which the reader refuses, with its line.
 codecs.register_error("gcs_native.spoil", lambda error: ("\ud800", getattr(error, "end", 0)))
@@ -42,7 +43,8 @@ def load_all(path: Path, *, max_bytes: int = MAX_BYTES, max_depth: int = MAX_DEP
             try:
                 yield Problem.from_json(line, max_bytes=max_bytes, max_depth=max_depth)
             except InputError as error:
-                raise InputError(f"{name}: line {number}: {error}") from None
+                cause = ONE_LINE if line.strip() in (b"{", b"[") else error
+                raise InputError(f"{name}: line {number}: {cause}") from None
     if is_empty:
         raise InputError(f"{name}: the file is empty.")
 

@@ -2,5 +2,6 @@
 #pragma once
 
 #include <gcs/call.hpp>
+#include <gcs/planner.hpp>
 #include <gcs/problem.hpp>
 #include <gcs/solution.hpp>

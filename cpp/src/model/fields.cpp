@@ -121,8 +121,10 @@ std::string_view Fields::text(Key key) const {
 
 std::size_t Fields::choice(Key key, std::span<const std::string_view> names) const {
   const std::size_t found = find_word(text(key), names);
-  if (found == names.size()) refuse_value(key, (*this)[key], join({listed(names), ".", suggestion(text(key), names)}));
-  return found;
+  if (found < names.size()) return found;
+  const std::string hint = suggestion(text(key), names);
+  if (hint.empty()) refuse_value(key, (*this)[key], listed(names) + ".");
+  refuse({"\"", name_of(key), "\" cannot be ", in_quotes(text(key)), ".", hint});
 }
 
 std::uint64_t Fields::tag() const {

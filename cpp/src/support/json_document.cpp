@@ -166,10 +166,16 @@ class JsonDocument::Parser {
       error_ += "the text ends in the middle of the JSON. Is it cut off?";
     } else if (depth_ == 0 && !document_.nodes_.empty()) {
       error_ += "more text follows the JSON value. Several problems go in a .jsonl file, one on each line.";
+    } else if (text_[at] == '`') {
+      error_ += "a Markdown fence is not JSON. Remove the lines with ```.";
+    } else if (text_[at] == '\'' && cause == "invalid literal") {
+      error_ += "JSON puts text in double quotes, not single ones.";
     } else if (cause.find("UTF-8") != std::string_view::npos) {
       error_ += "the text is not UTF-8 or UTF-16. Save it as UTF-8.";
     } else {
-      const std::string_view near = text_.substr(at - std::min<std::size_t>(at, 12), 24);
+      const std::size_t line_start = text_.substr(0, at).find_last_of("\r\n") + 1;
+      std::string_view near = text_.substr(at - std::min<std::size_t>(at - line_start, 20), 32);
+      near = near.substr(0, near.find_first_of("\r\n"));
       error_ += join({"this is not JSON: ", cause, ", near ", in_quotes(trimmed(near)), "."});
     }
     return false;

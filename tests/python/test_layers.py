@@ -1,0 +1,50 @@
+import re
+
+import cases
+import pytest
+
+LAYERS = ["support", "math", "graph", "model", "equations", "numeric", "rigidity", "planning", "search", "tracking"]
+HEADERS = cases.ROOT / "cpp" / "include" / "gcs"
+SOURCES = cases.ROOT / "cpp" / "src"
+# Each of these would add much of the time that a host takes to compile <gcs/gcs.hpp>, or needs C++20.
+HEAVY = {"memory", "map", "thread", "chrono", "filesystem", "atomic", "iostream", "sstream", "ranges", "span", "regex"}
+
+
+def includes(file):
+    return re.findall(r'^\s*#\s*include [<"](.+)[>"]', file.read_text(encoding="utf-8"), re.MULTILINE)
+
+
+def test_every_folder_is_a_layer():
+    assert {folder.name for folder in HEADERS.iterdir() if folder.is_dir()} <= set(LAYERS)
+    assert {folder.name for folder in SOURCES.iterdir()} <= {*LAYERS, "c"}
+
+
+@pytest.mark.parametrize("layer", LAYERS)
+def test_a_layer_includes_only_from_those_before_it(layer):
+    later = tuple(LAYERS[LAYERS.index(layer) + 1 :])
+    files = [file for root in (HEADERS, SOURCES) for file in (root / layer).rglob("*.*")]
+
+    assert [(f.name, name) for f in files for name in includes(f) if set(name.split("/")[:-1]) & set(later)] == []
+
+
+def test_public_headers_include_only_each_other_and_light_standard_ones():
+    for header in HEADERS.glob("*.h*"):
+        for name in includes(header):
+            is_public = re.fullmatch(r"gcs/\w+\.h(pp)?", name)
+            is_standard = re.fullmatch(r"[a-z_]+|std\w+\.h", name) and name not in HEAVY
+            assert is_public or is_standard, f"{header.name} includes {name}"
+
+
+def test_one_header_gives_the_whole_interface():
+    reached, waiting = set(), ["gcs.hpp"]
+    while waiting:
+        reached.add(name := waiting.pop())
+        waiting += {other[4:] for other in includes(HEADERS / name) if other.startswith("gcs/")} - reached
+
+    assert reached == {header.name for header in HEADERS.glob("*.hpp")}
+
+
+def test_the_versions_agree():
+    import gcs_native
+
+    assert f'version = "{gcs_native.__version__}"' in (cases.ROOT / "pyproject.toml").read_text()
