@@ -1,0 +1,60 @@
+"""Splits JSON Lines, in any Unicode encoding and with any line ends, into the texts of its problems."""
+
+from __future__ import annotations
+
+import codecs
+import io
+import json
+from collections.abc import Callable, Iterator
+
+from gcs_native._core import MAX_BYTES
+
+PIECE = 1 << 22
+
+# What cannot be decoded becomes a lone surrogate, which the reader refuses, with its line.
+codecs.register_error("gcs_native.spoil", lambda error: ("\ud800", getattr(error, "end", 0)))
+
+
+def problem_lines(file: io.BufferedReader, max_bytes: int = MAX_BYTES) -> Iterator[tuple[int, bytes]]:
+    """The number and the text of each line that is not empty or a comment, for `Problem.from_json`.
+
+    No line is refused here, so that a batch can go on past it. For one that is too long comes a text of
+    `max_bytes + 1` bytes, which `from_json` refuses unread.
+    """
+    for number, line in enumerate(_lines(file, max_bytes), 1):
+        start = line[:4096].removeprefix(codecs.BOM_UTF8).strip()
+        if len(line) > max_bytes or ((start or len(line) > 4096) and not start.startswith(b"//")):
+            yield number, line
+
+
+def _lines(file: io.BufferedReader, max_bytes: int) -> Iterator[bytes]:
+    start = file.peek(1 << 16)
+    encoding = json.detect_encoding(start[:4])
+    if not encoding.startswith("utf-8"):
+        text = io.TextIOWrapper(file, encoding, errors="gcs_native.spoil")
+        yield from _split(lambda size: text.readline(size).encode(errors="surrogatepass"), None, max_bytes)
+    elif b"\n" not in start and b"\r" in start[:-1]:
+        text = io.TextIOWrapper(file, "latin-1")  # It passes bytes through unchanged, and ends a line at a lone CR.
+        yield from _split(lambda size: text.readline(size).encode("latin-1"), None, max_bytes)
+    else:
+        yield from _split(file.readline, file if file.seekable() else None, max_bytes)
+
+
+def _split(readline: Callable[[int], bytes], seekable: io.BufferedReader | None, max_bytes: int) -> Iterator[bytes]:
+    """Where the file can be read again, a long line is measured before it is held, so that a refusal is quick."""
+    while piece := readline(PIECE):
+        pieces, size = [piece], len(piece)
+        while not piece.endswith(b"\n") and size <= max_bytes and (piece := readline(PIECE)):
+            size += len(piece)
+            if seekable is None:
+                pieces.append(piece)
+        if size - piece.endswith(b"\n") > max_bytes:
+            del pieces
+            yield bytes(max_bytes + 1)  # The system hands out zeros without touching memory.
+            while piece and not piece.endswith(b"\n"):
+                piece = readline(PIECE)
+            continue
+        if seekable is not None and size > len(pieces[0]):
+            seekable.seek(-size, io.SEEK_CUR)
+            pieces = [seekable.read(size)]
+        yield b"".join(pieces).removesuffix(b"\n")
