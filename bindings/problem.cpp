@@ -10,6 +10,8 @@ namespace {
 
 using detail::model_of;
 
+std::vector<std::string_view> listed(const detail::Ids& ids) { return {ids.all().begin(), ids.all().end()}; }
+
 void bind_errors(py::module_& module) {
   auto& input_error = py::register_local_exception<InputError>(module, "InputError", PyExc_ValueError);
   input_error.attr("__module__") = "gcs_native";
@@ -66,8 +68,8 @@ void bind_problem_class(py::module_& module) {
       .def("meta", &Problem::meta)
       .def("object_count", &Problem::object_count)
       .def("constraint_count", &Problem::constraint_count)
-      .def("object_ids", [](const Problem& self) { return model_of(self).object_ids; })
-      .def("constraint_ids", [](const Problem& self) { return model_of(self).constraint_ids; })
+      .def("object_ids", [](const Problem& self) { return listed(model_of(self).object_ids); })
+      .def("constraint_ids", [](const Problem& self) { return listed(model_of(self).constraint_ids); })
       .def("object_type", [](const Problem& self, std::string_view id) { return self.type(self.object(id)); })
       .def("add_object", [](Problem& self, std::string_view id,
                             py::handle data) { return self.id(self.add_object(id, json_of(data))); })

@@ -79,14 +79,11 @@ Model with_constraints(const Model& model, std::span<const Index> kept) {
   Model part = model;
   part.constraints.clear();
   part.operands.clear();
-  part.constraint_ids.clear();
-  part.constraint_by_id.clear();
-  part.constraint_tags.clear();
+  part.constraint_ids = {};
   for (const Index index : kept) {
-    part.constraint_by_id.emplace(model.constraint_ids[index], count(part.constraints));
     part.constraints.push_back(model.constraints[index]);
-    part.constraint_ids.push_back(model.constraint_ids[index]);
-    part.constraint_tags.push_back(model.constraint_tags[index]);
+    if (!model.constraint_ids.empty())
+      part.constraint_ids.add(model.constraint_ids[index], model.constraint_ids.tag(index));
     for (const Index operand : model.operands[index]) part.operands.add(operand);
     part.operands.close();
   }

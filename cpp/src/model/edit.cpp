@@ -10,8 +10,6 @@
 namespace gcs::detail {
 namespace {
 
-using IndexById = std::unordered_map<std::string, Index>;
-
 /// After this, `more` items can be added without a throw.
 template <class T>
 void make_room(std::vector<T>& items, std::size_t more = 1) {
@@ -19,28 +17,47 @@ void make_room(std::vector<T>& items, std::size_t more = 1) {
 }
 
 /// It is the last step of an addition that can throw.
-Index register_id(IndexById& by_id, std::vector<std::string>& ids, std::string_view id) {
+Index register_id(Ids& ids, std::string_view id, std::uint64_t tag) {
   check_id(id);
-  std::string name(id);
-  make_room(ids);
-  if (!by_id.try_emplace(name, count(ids)).second) refuse({"this id is used twice; each must be different."});
-  ids.push_back(std::move(name));
+  if (!ids.add(id, tag)) refuse({"this id is used twice; each must be different."});
   return count(ids) - 1;
 }
 
-std::string unused_id(const IndexById& by_id, std::string_view prefix, Index number) {
+std::string unused_id(const Ids& ids, std::string_view prefix, Index number) {
   while (true) {
     std::string id = join({prefix, std::to_string(number++)});
-    if (!by_id.contains(id)) return id;
+    if (ids.find(id) == none) return id;
   }
 }
 
-Index find(const IndexById& by_id, const std::vector<std::string>& ids, std::string_view id, std::string_view what) {
-  auto found = by_id.find(std::string(id));
-  if (found == by_id.end()) found = by_id.find(std::string(trimmed(id)));
-  if (found != by_id.end()) return found->second;
-  const std::vector<std::string_view> names(ids.begin(), ids.end());
+Index find(const Ids& ids, std::string_view id, std::string_view what) {
+  Index found = ids.find(id);
+  if (found == none) found = ids.find(trimmed(id));
+  if (found != none) return found;
+  const std::vector<std::string_view> names(ids.all().begin(), ids.all().end());
   refuse({"there is no ", what, " ", in_quotes(id), ".", suggestion(id, names)});
+}
+
+/// Refuses to remove an object that something else names.
+void check_unused(const Model& model, Index object) {
+  constexpr std::size_t most_named = 10;
+  std::string users;
+  std::size_t total = 0;
+  const auto note = [&](std::string_view what, const std::string& id) {
+    if (++total <= most_named) users += join({users.empty() ? "" : ", ", what, in_quotes(id)});
+  };
+  for (Index i = 0; i < count(model.objects); ++i) {
+    if (std::ranges::count(model.objects[i].parts, object) > 0) note("object ", model.object_ids[i]);
+  }
+  for (Index i = 0; i < count(model.constraints); ++i) {
+    if (model.constraints[i].at == object || std::ranges::count(model.operands[i], object) > 0) {
+      note("constraint ", model.constraint_ids[i]);
+    }
+  }
+  if (total == 0) return;
+  if (total > most_named) users += join({" and ", std::to_string(total - most_named), " more"});
+  refuse({object_place(model.object_ids[object], kind_of(model.type(object)).name), "it is used by ", users,
+          ". Remove those first."});
 }
 
 }  // namespace
@@ -48,12 +65,10 @@ Index find(const IndexById& by_id, const std::vector<std::string>& ids, std::str
 Index append_object(Model& model, std::string_view id, Object object, std::span<const double> numbers,
                     std::uint64_t tag) {
   make_room(model.objects);
-  make_room(model.object_tags);
   make_room(model.drawing, numbers.size());
-  const Index index = register_id(model.object_by_id, model.object_ids, id);
+  const Index index = register_id(model.object_ids, id, tag);
   object.place = count(model.drawing);
   model.objects.push_back(object);
-  model.object_tags.push_back(tag);
   model.drawing.insert(model.drawing.end(), numbers.begin(), numbers.end());
   return index;
 }
@@ -61,12 +76,10 @@ Index append_object(Model& model, std::string_view id, Object object, std::span<
 Index append_constraint(Model& model, std::string_view id, const Constraint& constraint, std::span<const Index> on,
                         std::uint64_t tag) {
   make_room(model.constraints);
-  make_room(model.constraint_tags);
   make_room(model.operands.items, on.size());
   make_room(model.operands.ends);
-  const Index index = register_id(model.constraint_by_id, model.constraint_ids, id);
+  const Index index = register_id(model.constraint_ids, id, tag);
   model.constraints.push_back(constraint);
-  model.constraint_tags.push_back(tag);
   for (const Index object : on) model.operands.add(object);
   model.operands.close();
   model.next_number = std::max(model.next_number, index) + 1;
@@ -74,12 +87,12 @@ Index append_constraint(Model& model, std::string_view id, const Constraint& con
 }
 
 std::string new_constraint_id(const Model& model) {
-  return unused_id(model.constraint_by_id, "c", std::max(model.next_number, count(model.constraints)));
+  return unused_id(model.constraint_ids, "c", std::max(model.next_number, count(model.constraints)));
 }
 
 Index add_object(Model& model, std::string_view id, Object object, std::span<const double> numbers, std::uint64_t tag) {
   const char* type = kind_of(object.type).name;
-  const std::string name = id.empty() ? unused_id(model.object_by_id, type, count(model.objects)) : std::string(id);
+  const std::string name = id.empty() ? unused_id(model.object_ids, type, count(model.objects)) : std::string(id);
   return located([&] { return object_place(name, type); },
                  [&] {
                    check_type(model.dim, object.type);
@@ -103,18 +116,13 @@ Index add_constraint(Model& model, std::string_view id, const Constraint& constr
 void remove_constraint(Model& model, Index constraint) {
   // A default id that had to skip taken numbers is above next_number.
   const std::string& id = model.constraint_ids[constraint];
-  if (id.size() > 1 && id.size() < 10 && id[0] == 'c' && id.find_first_not_of("0123456789", 1) == std::string::npos) {
-    model.next_number = std::max(model.next_number, std::stoi(id.substr(1)) + 1);
-  }
-  model.next_number = std::max(model.next_number, count(model.constraints));
-  model.constraint_by_id.erase(id);
-  for (auto& [name, index] : model.constraint_by_id) {
-    if (index > constraint) --index;
-  }
+  const bool is_numbered =
+      id.size() > 1 && id.size() < 10 && id[0] == 'c' && id.find_first_not_of("0123456789", 1) == std::string::npos;
+  const Index after = is_numbered ? std::stoi(id.substr(1)) + 1 : 0;
+  model.constraint_ids.erase(constraint);
+  model.next_number = std::max({model.next_number, after, count(model.constraints)});
   const auto erase = [&](auto& items) { items.erase(items.begin() + constraint); };
   erase(model.constraints);
-  erase(model.constraint_ids);
-  erase(model.constraint_tags);
 
   Lists<>& operands = model.operands;
   const Index size = count(operands[constraint]);
@@ -122,6 +130,21 @@ void remove_constraint(Model& model, Index constraint) {
   operands.items.erase(first, first + size);
   erase(operands.ends);
   for (Index later = constraint; later < operands.size(); ++later) operands.ends[later] -= size;
+}
+
+void remove_object(Model& model, Index object) {
+  check_unused(model, object);
+  model.object_ids.erase(object);
+  const Index place = model.objects[object].place;
+  const int size = placement_size(model.type(object), model.dim);
+  model.drawing.erase(model.drawing.begin() + place, model.drawing.begin() + place + size);
+  model.objects.erase(model.objects.begin() + object);
+
+  const auto renumber = [&](Index& other) { other -= other > object ? 1 : 0; };
+  for (Index later = object; later < count(model.objects); ++later) model.objects[later].place -= size;
+  for (Object& other : model.objects) std::ranges::for_each(other.parts, renumber);
+  for (Constraint& constraint : model.constraints) renumber(constraint.at);
+  std::ranges::for_each(model.operands.items, renumber);
 }
 
 void set_value(Model& model, Index constraint, double value) {
@@ -141,12 +164,8 @@ std::string constraint_place(const Model& model, Index constraint) {
   return constraint_place(model.constraint_ids[constraint], kind_of(model.constraints[constraint].type).name);
 }
 
-Index find_object(const Model& model, std::string_view id) {
-  return find(model.object_by_id, model.object_ids, id, "object");
-}
+Index find_object(const Model& model, std::string_view id) { return find(model.object_ids, id, "object"); }
 
-Index find_constraint(const Model& model, std::string_view id) {
-  return find(model.constraint_by_id, model.constraint_ids, id, "constraint");
-}
+Index find_constraint(const Model& model, std::string_view id) { return find(model.constraint_ids, id, "constraint"); }
 
 }  // namespace gcs::detail

@@ -107,11 +107,11 @@ std::string Problem::id(ConstraintRef constraint) const {
 }
 
 std::uint64_t Problem::tag(ObjectRef object) const {
-  return shared_->model.object_tags[index_of(shared_->model, object)];
+  return shared_->model.object_ids.tag(index_of(shared_->model, object));
 }
 
 std::uint64_t Problem::tag(ConstraintRef constraint) const {
-  return shared_->model.constraint_tags[index_of(shared_->model, constraint)];
+  return shared_->model.constraint_ids.tag(index_of(shared_->model, constraint));
 }
 
 const char* Problem::type(ObjectRef object) const {
@@ -134,16 +134,16 @@ std::optional<double> Problem::value(ConstraintRef constraint) const {
   return has_value(found.type) ? std::optional(found.value) : std::nullopt;
 }
 
-std::string Problem::meta() const { return shared_->model.meta; }
+std::string Problem::meta() const { return shared_->model.meta ? *shared_->model.meta : ""; }
 
 void Problem::set_tag(ObjectRef object, std::uint64_t tag) {
   Model& model = mutable_model_of(*this);
-  model.object_tags[index_of(model, object)] = tag;
+  model.object_ids.set_tag(index_of(model, object), tag);
 }
 
 void Problem::set_tag(ConstraintRef constraint, std::uint64_t tag) {
   Model& model = mutable_model_of(*this);
-  model.constraint_tags[index_of(model, constraint)] = tag;
+  model.constraint_ids.set_tag(index_of(model, constraint), tag);
 }
 
 }  // namespace gcs

@@ -67,7 +67,7 @@ class Reader {
     const Fields top = located([] { return "the problem: "; }, [&] { return read_header(); });
     read_objects(top[Key::objects]);
     if (top.has(Key::constraints)) read_constraints(top[Key::constraints]);
-    if (top.has(Key::meta)) model_.meta = document_.opaque_text(top[Key::meta]);
+    if (top.has(Key::meta)) model_.meta.change() = document_.opaque_text(top[Key::meta]);
   }
 
   Index read_new_object(std::string_view id) {
@@ -88,7 +88,7 @@ class Reader {
                      const Fields fields(document_, node);
                      if (fields.has(Key::id)) id = fields.id(Key::id, fields[Key::id]);
                      const Constraint constraint = read_meaning(fields);
-                     if (!fields.has(Key::id) && model_.constraint_by_id.contains(id)) {
+                     if (!fields.has(Key::id) && model_.constraint_ids.find(id) != none) {
                        refuse({"it has no \"id\", and the one that its position gives it is taken. Give it an id."});
                      }
                      return append_constraint(model_, id, constraint, on_, fields.tag());
@@ -132,7 +132,6 @@ class Reader {
 
   /// In two passes, since a part may come after the object that it defines.
   void read_objects(const JsonNode& map) {
-    model_.object_by_id.reserve(map.member_count());
     for (const JsonNode* key = map.first(); key != map.next(); key = key->next()->next()) {
       in_object(*key->next(), document_.string(*key), [&](const Fields& fields) {
         const Drawn drawn = read_drawing(fields);
@@ -180,7 +179,6 @@ class Reader {
   }
 
   void read_constraints(const JsonNode& list) {
-    model_.constraint_by_id.reserve(list.member_count());
     for (const JsonNode* node = list.first(); node != list.next(); node = node->next()) {
       read_constraint(*node, "c" + std::to_string(model_.constraints.size()));
     }

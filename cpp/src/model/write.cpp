@@ -37,7 +37,7 @@ void write_object(JsonWriter& json, const Model& model, Index index) {
   if (kind.hub_key != nullptr) json.field(kind.hub_key, model.object_ids[object.parts[0]]);
   if (kind.has_ends) write_ids(json.key("ends"), model, std::span(object.parts).subspan(kind.part_count() - 2, 2));
   write_numbers(json, model, object, model.drawing);
-  if (model.object_tags[index] != 0) json.field("tag", model.object_tags[index]);
+  if (model.object_ids.tag(index) != 0) json.field("tag", model.object_ids.tag(index));
   json.end_object();
 }
 
@@ -58,7 +58,7 @@ void write_constraint(JsonWriter& json, const Model& model, Index index) {
     }
   }
   if (constraint.facing != 0) json.field("facing", constraint.facing > 0 ? "aligned" : "opposed");
-  if (model.constraint_tags[index] != 0) json.field("tag", model.constraint_tags[index]);
+  if (model.constraint_ids.tag(index) != 0) json.field("tag", model.constraint_ids.tag(index));
   json.end_object();
 }
 
@@ -70,7 +70,7 @@ std::string text_of(const Model& model, int open_levels) {
   json.end_object().key("constraints").begin_array();
   for (Index i = 0; i < count(model.constraints); ++i) write_constraint(json, model, i);
   json.end_array();
-  if (!model.meta.empty()) json.key("meta").raw(model.meta);
+  if (model.meta) json.key("meta").raw(*model.meta);
   return json.end_object().take();
 }
 

@@ -115,6 +115,25 @@ TEST_CASE("removing a constraint changes no id, and its id is not given out agai
   CHECK_THROWS_AS((void)p.constraint("c1"), InputError);
 }
 
+TEST_CASE("an object can be removed once nothing names it") {
+  const auto figure = [](bool with_spare) {
+    Problem p;
+    const PointRef a = p.point(1, 2, "A");
+    if (with_spare) p.line({3, 4}, {5, 6}, "spare");
+    const PointRef b = p.point(7, 8, "B");
+    const CircleRef wheel = p.circle(b, 9, "wheel");
+    p.tangent_at(p.segment(a, b, "AB"), wheel, b, "rim");
+    return p;
+  };
+  Problem p = figure(true);
+  remove_object(detail::mutable_model_of(p), p.object("spare").index);
+
+  CHECK(to_json(p) == to_json(figure(false)));
+  CHECK(p.id(p.object("wheel")) == "wheel");
+  CHECK_THROWS_WITH(remove_object(detail::mutable_model_of(p), p.object("AB").index),
+                    R"(object "AB" (segment): it is used by constraint "rim". Remove those first.)");
+}
+
 TEST_CASE("a solution places segments and arcs by their points") {
   Problem p;
   const PointRef o = p.point(0, 0);

@@ -32,6 +32,9 @@ Index read_constraint(Model& model, std::string_view json);
 /// Later constraints move down by one, and keep their ids.
 void remove_constraint(Model& model, Index constraint);
 
+/// Refuses while an object or a constraint names it. Later objects move down by one.
+void remove_object(Model& model, Index object);
+
 void set_value(Model& model, Index constraint, double value);
 
 /// The place of a constraint, for a message: `constraint "rim" (tangent): `.

@@ -5,9 +5,9 @@
 #include <cstdint>
 #include <span>
 #include <string>
-#include <unordered_map>
 #include <vector>
 
+#include <gcs/model/ids.hpp>
 #include <gcs/support/index.hpp>
 
 namespace gcs::detail {
@@ -88,14 +88,11 @@ struct Model {
   std::vector<Constraint> constraints;
   Lists<> operands;  ///< For each constraint, its `on`, as written.
 
-  std::vector<std::string> object_ids;
-  std::vector<std::string> constraint_ids;
-  std::unordered_map<std::string, Index> object_by_id;
-  std::unordered_map<std::string, Index> constraint_by_id;
-  std::vector<std::uint64_t> object_tags;  ///< The caller's own.
-  std::vector<std::uint64_t> constraint_tags;
-  std::string meta;       ///< JSON text, or empty.
-  Index next_number = 0;  ///< No default id of a constraint is below `c<next_number>`, so none is used again.
+  /// These three are empty in a model that is only a part of a computation.
+  Ids object_ids;
+  Ids constraint_ids;
+  CopyOnWrite<std::string> meta;  ///< JSON text.
+  Index next_number = 0;          ///< No default id of a constraint is below `c<next_number>`, so none is used again.
 
   [[nodiscard]] ObjectType type(Index object) const { return objects[object].type; }
   [[nodiscard]] Shape shape(Index object) const { return shape_of(type(object)); }

@@ -1,0 +1,59 @@
+#include <gcs/model/ids.hpp>
+
+#include <algorithm>
+
+namespace gcs::detail {
+namespace {
+
+std::uint32_t hash_of(std::string_view id) { return static_cast<std::uint32_t>(std::hash<std::string_view>()(id)); }
+
+}  // namespace
+
+std::size_t Ids::Table::slot_of(std::string_view id, std::uint32_t hash) const {
+  const std::size_t mask = slots.size() - 1;
+  std::size_t at = hash & mask;
+  while (slots[at].index != none && (slots[at].hash != hash || names[slots[at].index] != id)) at = (at + 1) & mask;
+  return at;
+}
+
+void Ids::Table::rehash(std::size_t slot_count, Index without) {
+  std::vector<Slot> fresh(slot_count);
+  for (Slot slot : slots) {
+    if (slot.index == none || slot.index == without) continue;
+    if (without != none && slot.index > without) --slot.index;
+    std::size_t at = slot.hash & (slot_count - 1);
+    while (fresh[at].index != none) at = (at + 1) & (slot_count - 1);
+    fresh[at] = slot;
+  }
+  slots = std::move(fresh);
+}
+
+Index Ids::find(std::string_view id) const {
+  return empty() ? none : table_->slots[table_->slot_of(id, hash_of(id))].index;
+}
+
+bool Ids::add(std::string_view id, std::uint64_t tag) {
+  std::string name(id);
+  Table& table = table_.change();
+  if (2 * table.names.size() >= table.slots.size())
+    table.rehash(std::max<std::size_t>(64, 2 * table.slots.size()), none);
+  table.names.reserve(table.slots.size() / 2);
+  table.tags.reserve(table.slots.size() / 2);
+
+  const std::uint32_t hash = hash_of(name);
+  Slot& slot = table.slots[table.slot_of(name, hash)];
+  if (slot.index != none) return false;
+  slot = {hash, count(table.names)};
+  table.names.push_back(std::move(name));
+  table.tags.push_back(tag);
+  return true;
+}
+
+void Ids::erase(Index index) {
+  Table& table = table_.change();
+  table.rehash(table.slots.size(), index);
+  table.names.erase(table.names.begin() + index);
+  table.tags.erase(table.tags.begin() + index);
+}
+
+}  // namespace gcs::detail
