@@ -1,22 +1,27 @@
 """A geometric constraint solver for 2D sketches and 3D assemblies. Start from `load` or `Problem`."""
 
+from gcs_native._analyze import Analysis
 from gcs_native._core import CancelToken, InputError, Progress, __version__
 from gcs_native._files import load, load_all
 from gcs_native._handles import Arc, Circle, Constraint, Cylinder, Line, Object, Plane, Point, Segment, Sphere
+from gcs_native._network import Distribution, Network
 from gcs_native._options import CallOptions
 from gcs_native._problem import Problem
 from gcs_native._solution import Geometry, Solution
 
 __all__ = [
+    "Analysis",
     "Arc",
     "CallOptions",
     "CancelToken",
     "Circle",
     "Constraint",
     "Cylinder",
+    "Distribution",
     "Geometry",
     "InputError",
     "Line",
+    "Network",
     "Object",
     "Plane",
     "Point",

@@ -5,13 +5,17 @@ import os
 from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any
 
-from gcs_native import _core
+from gcs_native import _analyze, _core
 from gcs_native._builder import Builder
 from gcs_native._display import Drawable
 from gcs_native._handles import HANDLES, Constraint, Object
+from gcs_native._network import Network
 
 if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
     from gcs_native._files import Path
+    from gcs_native._options import CallOptions
 
 
 class Problem(Builder, Drawable):
@@ -96,6 +100,27 @@ class Problem(Builder, Drawable):
         return f"<Problem in {self.dim}D: {native.object_count()} objects, {native.constraint_count()} constraints>"
 
     # The calls. Each is one line that passes `self` to its own module.
+
+    def analyze(
+        self, *, max_overlapping: int = 100, check_values: bool = True, **options: Unpack[CallOptions]
+    ) -> _analyze.Analysis:
+        """What can still move, and which constraints say the same thing. It needs no solution, and no drawing.
+
+        At most `max_overlapping` dependent sets are listed that share a constraint with an earlier one.
+        `check_values` solves each, to see whether its values agree.
+        """
+        return _analyze.analyze(self, max_overlapping, check_values, options)
+
+    def suggest(self, *, anchor: bool = False, **options: Unpack[CallOptions]) -> list[dict[str, Any]]:
+        """Constraints, written as in a file, that leave no deformation and add no redundancy.
+
+        With `anchor`, they take out the displacements too. A call that is stopped raises TimeoutError.
+        """
+        return _analyze.suggest(self, anchor, options)
+
+    def network(self, **options: Unpack[CallOptions]) -> Network:
+        """The object-constraint network, with the papers' counting algorithms."""
+        return Network(self, **options)
 
 
 def _restore(text: str) -> Problem:

@@ -1,7 +1,10 @@
 // The whole C++ interface.
 #pragma once
 
+#include <gcs/analyze.hpp>
 #include <gcs/call.hpp>
+#include <gcs/network.hpp>
 #include <gcs/planner.hpp>
 #include <gcs/problem.hpp>
 #include <gcs/solution.hpp>
+#include <gcs/suggest.hpp>

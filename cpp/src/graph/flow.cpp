@@ -38,14 +38,14 @@ void Flow::remove(Index demand) {
   unmet_[demand] = 0;
 }
 
-bool Flow::overload(std::span<const Index> scope, Index weight) {
+Index Flow::shortfall(std::span<const Index> scope, Index weight) {
   const Index demand = add(scope, weight);
-  const bool distributed = unmet_[demand] <= 0;
+  const Index lacking = unmet_[demand];
   remove(demand);
   scopes_.items.resize(scopes_.start(demand));
   scopes_.ends.pop_back();
   unmet_.pop_back();
-  return distributed;
+  return lacking;
 }
 
 // A breadth-first search for a spare unit. Along the path, each holder then moves one node further out.

@@ -146,7 +146,7 @@ Index Elimination<T>::best_user(Index column) const {
 template <class T>
 void Elimination<T>::eliminate(Index row, Index column) {
   const Pivot pivot{row, column, inverse(*find(row, column))};
-  rows_[row].step = count(pivots_);
+  rows_[row].step = columns_[column].step = count(pivots_);
   pivots_.push_back(pivot);
   for (const Entry<T>& entry : entries(row)) {
     unlink(entry.column);
@@ -250,6 +250,57 @@ std::vector<T> Elimination<T>::null_vector(Random& random) const {
     vector[pivot->column] = is_zero(sum) ? T() : sum * pivot->inverse;
   }
   return vector;
+}
+
+template <class T>
+bool Elimination<T>::append(std::span<const Entry<T>> row, double clearance) {
+  shares_.resize(std::max(shares_.size(), columns_.size()));
+  queued_.resize(shares_.size(), 0);
+  gathered_.clear();
+  std::priority_queue<Index, std::vector<Index>, std::greater<>> steps;
+  const auto add = [&](Index column, const T& value) {
+    if (std::exchange(queued_[column], 1) == 0) {
+      shares_[column] = T();
+      gathered_.push_back(column);
+      if (columns_[column].step != none) steps.push(columns_[column].step);
+    }
+    shares_[column] = shares_[column] + value;
+  };
+  Random random(rows_.size());
+  for (const Entry<T>& entry : row) add(entry.column, with_rounding(entry.value, random));
+  while (!steps.empty()) {
+    const Pivot& pivot = pivots_[steps.top()];
+    steps.pop();
+    if (is_zero(shares_[pivot.column])) continue;
+    const T factor = -(shares_[pivot.column] * pivot.inverse);
+    for (const Entry<T>& entry : entries(pivot.row)) add(entry.column, factor * entry.value);
+  }
+
+  for (const Index column : gathered_) queued_[column] = 0;
+  std::erase_if(gathered_, [&](Index column) { return columns_[column].step != none || is_zero(shares_[column]); });
+  std::ranges::sort(gathered_);
+  Index best = none;
+  for (const Index column : gathered_) {
+    if constexpr (std::is_same_v<T, Noisy>) {
+      if (magnitude(shares_[column]) < clearance * shares_[column].spread()) continue;
+    }
+    if (best == none || magnitude(shares_[column]) > magnitude(shares_[best])) best = column;
+  }
+  if (best == none) return false;
+  columns_[best].step = rank();
+  rows_.push_back({.begin = entries_.size(), .size = count(gathered_), .step = rank()});
+  pivots_.push_back({count(rows_) - 1, best, inverse(shares_[best])});
+  for (const Index column : gathered_) entries_.push_back({column, shares_[column]});
+  return true;
+}
+
+template <class T>
+void Elimination<T>::rewind(Index rank) {
+  for (; count(pivots_) > rank; pivots_.pop_back()) {
+    columns_[pivots_.back().column].step = none;
+    entries_.resize(rows_.back().begin);
+    rows_.pop_back();
+  }
 }
 
 template class Elimination<Modular>;

@@ -82,12 +82,7 @@ class Projection {
     held_.assign(system_.numbers.size(), 0);
     relaxed_.assign(model.rule_limit(), 0);
     for (Index equation = 0; equation < system_.equations.size(); ++equation) {
-      const Index rule = system_.origins[equation].rule;
-      const auto reads = [&](Role role) { return find_role(system_, system_.equations[equation], role) != none; };
-      const bool has_dimension = rule != none && rule < count(model.constraints) &&
-                                 !is_incidence(model.constraints[rule]) &&
-                                 (reads(Role::value) || reads(Role::cosine) || reads(Role::sine));
-      (has_dimension ? dimensions_ : equations_).push_back(equation);
+      (holds_dimension(model, system_, equation) ? dimensions_ : equations_).push_back(equation);
     }
     // What is drawn of fixed objects does not move, so it need not be solved for.
     for (Index index = 0; index < count(model.constraints); ++index) {
@@ -235,6 +230,13 @@ Index merged_objects(const Model& model, const Found& found) {
 }
 
 }  // namespace
+
+bool holds_dimension(const Model& model, const System& system, Index equation) {
+  const Index rule = system.origins[equation].rule;
+  if (rule == none || rule >= count(model.constraints) || is_incidence(model.constraints[rule])) return false;
+  const auto reads = [&](Role role) { return find_role(system, system.equations[equation], role) != none; };
+  return reads(Role::value) || reads(Role::cosine) || reads(Role::sine);
+}
 
 Found project_to_witness(const Model& model, const Placement& placement, Control& control, int attempt) {
   const Features features(model, placement);

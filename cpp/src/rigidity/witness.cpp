@@ -5,9 +5,7 @@
 #include <gcs/rigidity/witness.hpp>
 
 namespace gcs::detail {
-namespace {
 
-/// The numbers in units of a typical length, each with the noise that the projection and the drawing leave in it.
 std::vector<Noisy> noisy_values(const Witness::Found& found) {
   const System& system = found.system;
   double reach = 0;
@@ -30,8 +28,6 @@ std::vector<Noisy> noisy_values(const Witness::Found& found) {
   }
   return values;
 }
-
-}  // namespace
 
 bool is_incidence(const Constraint& constraint) {
   return constraint.type == ConstraintType::angle ? std::fmod(constraint.value, 90) == 0 : constraint.value == 0;
@@ -90,7 +86,8 @@ void Witness::take_body(std::span<const Index> body) {
   }
 }
 
-Index Witness::motions(std::span<const Index> objects, std::span<const Index> rules, const Lists<>& bodies) {
+Index Witness::motions(std::span<const Index> objects, std::span<const Index> rules, const Lists<>& bodies,
+                       std::span<const Index> held) {
   const Model& model = kinematics_.model;
   if (columns_.empty()) {
     equations_of_ = equations_by_origin(model, system());
@@ -111,6 +108,12 @@ Index Witness::motions(std::span<const Index> objects, std::span<const Index> ru
   };
   for (const Index object : objects) {
     if (object < count(model.objects)) take(object);
+  }
+  for (const Index object : held) {
+    kinematics_.for_each_velocity(object, [&](Index number, const auto& /*velocity*/) {
+      rows_.add({column_of(number), Noisy(1.0)});
+      rows_.close();
+    });
   }
   for (Index body = 0; body < bodies.size(); ++body) take_body(bodies[body]);
   for (const Index rule : rules) {

@@ -32,7 +32,10 @@ class Flow {
   void remove(Index demand);
 
   /// The papers' Distribute: whether `weight` more units on `scope` would go. It leaves no demand behind.
-  bool overload(std::span<const Index> scope, Index weight);
+  bool overload(std::span<const Index> scope, Index weight) { return shortfall(scope, weight) == 0; }
+
+  /// The same, with how many of those units would not go.
+  Index shortfall(std::span<const Index> scope, Index weight);
 
   /// Whether one more unit on this node would go. With a set's DOR held on it, the nodes for which none would are the
   /// largest rigid set around it.

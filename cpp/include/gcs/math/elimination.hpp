@@ -48,6 +48,12 @@ class Elimination {
   /// A random vector that every row maps to zero.
   [[nodiscard]] std::vector<T> null_vector(Random& random) const;
 
+  /// After `run`, adds a row if some entry that the others leave of it is `clearance` times its noise. False if not.
+  bool append(std::span<const Entry<T>> row, double clearance);
+
+  /// Takes back the rows that were appended since the rank was this.
+  void rewind(Index rank);
+
   /// The entries that were updated or read since `run` began.
   [[nodiscard]] std::size_t work() const { return work_; }
 
@@ -66,6 +72,7 @@ class Elimination {
     Index users = none;  ///< A list of the rows that hold it, or once did.
     Index before = none;
     Index after = none;
+    Index step = none;  ///< At which it was the pivot.
   };
   struct User {
     Index row, next;

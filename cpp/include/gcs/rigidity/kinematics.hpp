@@ -113,6 +113,12 @@ class Kinematics {
     return twists.rank();
   }
 
+  [[nodiscard]] bool are_apart(Index point, Index other) const {
+    const Vector a = vector(system.slots[point].at);
+    const Vector b = vector(system.slots[other].at);
+    return !is_zero(a[0] - b[0]) || !is_zero(a[1] - b[1]) || !is_zero(a[2] - b[2]);
+  }
+
   static void add_to(Row& sum, const T& factor, const Row& row) {
     for (int k = 0; k < twist_size; ++k) sum[k] = sum[k] + factor * row[k];
   }

@@ -2,7 +2,7 @@
 // dependences that counting misses.
 #pragma once
 
-#include <cstdint>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -40,7 +40,9 @@ class Witness {
   /// The independent motions of a part of the figure, displacements included. The part is `objects`, the objects of
   /// `bodies`, and those in the scopes of `rules`. Each body moves as one, radii and all, and stays if it has the
   /// ground.
-  Index motions(std::span<const Index> objects, std::span<const Index> rules, const Lists<>& bodies = {});
+  /// The own numbers of the objects in `held` stay too: a radius may be known while its center moves.
+  Index motions(std::span<const Index> objects, std::span<const Index> rules, const Lists<>& bodies = {},
+                std::span<const Index> held = {});
 
   /// Whether that part has no motion but displacements; or none at all, if the ground is among its objects or bodies,
   /// as it must be if a rule is tied to the axes.
@@ -74,6 +76,18 @@ class Witness {
   std::vector<char> taken_;
   Index idle_twists_ = 0;
 };
+
+/// The numbers in units of a typical length, each with the noise that the projection and the drawing leave in it.
+std::vector<Noisy> noisy_values(const Witness::Found& found);
+
+/// Whether the equation holds a dimension, so that a witness need not meet it.
+bool holds_dimension(const Model& model, const System& system, Index equation);
+
+/// A quick test that rules out most figures for which `exact_witness` has nothing, and all for which it would mislead.
+bool may_have_exact_witness(const Model& model);
+
+/// A value modulo the prime for each number, if the equations that a witness must meet are linear and can be met.
+std::optional<std::vector<Modular>> exact_witness(const Model& model, const System& system, Control& control);
 
 /// For each rule, its equations; then for each object, those that define its numbers.
 Lists<> equations_by_origin(const Model& model, const System& system);

@@ -1,0 +1,50 @@
+// The constraints that a person might add to a figure, and the choice among them.
+#pragma once
+
+#include <array>
+#include <vector>
+
+#include <gcs/equations/verify.hpp>
+#include <gcs/support/control.hpp>
+
+namespace gcs::detail {
+
+struct Candidate {
+  Constraint constraint;
+  std::array<Index, 2> on{none, none};
+
+  [[nodiscard]] std::span<const Index> operands() const { return {on.data(), on[1] == none ? 1U : 2U}; }
+};
+
+/// In order of preference. Each stage is offered once the one before has been chosen from.
+enum class Stage : std::uint8_t { joints, incidences, tangencies, likenesses, dimensions, offsets, coordinates };
+
+class Candidates {
+ public:
+  Candidates(const Model& model, const Placement& placement);
+
+  /// The best first. Whether they hold is not checked, and their values are yet to be read.
+  [[nodiscard]] std::vector<Candidate> of(Stage stage) const;
+
+ private:
+  [[nodiscard]] bool is_usable(Index object) const;
+  [[nodiscard]] const double* spot(Index object) const;
+  [[nodiscard]] double gap(Index a, Index b) const;
+  void pair_neighbours(const std::vector<Index>& objects, Index reach);
+
+  const Model& model_;
+  const Placement& placement_;
+  std::vector<Index> objects_;
+  std::vector<std::array<Index, 2>> pairs_;  ///< Each in order of Shape; the nearest first.
+};
+
+struct Choice {
+  std::vector<Candidate> chosen;
+  Index deformations = 0;
+};
+
+/// Independent constraints that hold at `placement`, until no deformation is left, or with `anchor` no motion.
+Choice choose_constraints(const Model& model, const Placement& placement, const Allowance& allowed, bool anchor,
+                          Control& control);
+
+}  // namespace gcs::detail

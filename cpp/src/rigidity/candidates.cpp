@@ -1,0 +1,139 @@
+#include <algorithm>
+#include <tuple>
+
+#include <gcs/equations/vectors.hpp>
+#include <gcs/rigidity/candidates.hpp>
+
+namespace gcs::detail {
+
+Candidates::Candidates(const Model& model, const Placement& placement) : model_(model), placement_(placement) {
+  for (Index object = 0; object < count(model.objects); ++object) {
+    if (is_usable(object)) objects_.push_back(object);
+  }
+  constexpr Index few = 300;
+  pair_neighbours(objects_, count(objects_) <= few ? few : 8);
+  if (count(objects_) > few) {
+    // Points in a row tie the whole figure together, and those at one spot are neighbours along any direction.
+    std::vector<Index> points = objects_;
+    std::erase_if(points, [&](Index object) { return model.type(object) != ObjectType::point; });
+    pair_neighbours(points, model.dim + 1);
+    std::ranges::stable_sort(points, {}, [&](Index point) { return spot(point)[0] + 0.739 * spot(point)[1]; });
+    pair_neighbours(points, 2);
+  }
+  std::vector<std::pair<double, std::array<Index, 2>>> by_gap;
+  for (const auto& pair : pairs_) by_gap.emplace_back(gap(pair[0], pair[1]), pair);
+  std::ranges::sort(by_gap);
+  pairs_.clear();
+  for (const auto& [length, pair] : by_gap) {
+    if (pairs_.empty() || pairs_.back() != pair) pairs_.push_back(pair);
+  }
+}
+
+void Candidates::pair_neighbours(const std::vector<Index>& objects, Index reach) {
+  for (Index k = 0; k < count(objects); ++k) {
+    for (Index before = std::max(k - reach, 0); before < k; ++before) {
+      std::array pair{objects[before], objects[k]};
+      std::ranges::sort(pair, {}, [&](Index object) { return std::pair(model_.shape(object), object); });
+      pairs_.push_back(pair);
+    }
+  }
+}
+
+bool Candidates::is_usable(Index object) const {
+  const Object& o = model_.objects[object];
+  return o.type != ObjectType::segment || gap(o.parts[0], o.parts[1]) > 0;
+}
+
+const double* Candidates::spot(Index object) const {
+  while (model_.objects[object].parts[0] != none) object = model_.objects[object].parts[0];
+  return &placement_[model_.objects[object].place];
+}
+
+/// Segments and arcs are as near as their ends.
+double Candidates::gap(Index a, Index b) const {
+  const auto ends_of = [&](Index object) {
+    const auto& [type, parts, place] = model_.objects[object];
+    const int first = type == ObjectType::arc ? 1 : 0;
+    return placement_size(type, model_.dim) == 0 ? std::array{parts[first], parts[first + 1]}
+                                                 : std::array{object, object};
+  };
+  double least = HUGE_VAL;
+  for (const Index p : ends_of(a)) {
+    for (const Index q : ends_of(b)) {
+      least = std::min(least, norm(algebra::padded(spot(p), model_.dim) - algebra::padded(spot(q), model_.dim)));
+    }
+  }
+  return least;
+}
+
+std::vector<Candidate> Candidates::of(Stage stage) const {
+  using enum ConstraintType;
+  std::vector<Candidate> found;
+  // Any value that is no special case stands in until the real one is read.
+  const auto offer = [&](ConstraintType type, Index a, Index b, int axis) {
+    const bool has_value = type == distance || type == offset || type == angle || type == radius || type == diameter;
+    found.push_back({{.type = type, .axis = static_cast<std::uint8_t>(axis), .value = has_value ? 45.0 : 0.0}, {a, b}});
+  };
+  const auto singles = [&](ConstraintType type, std::initializer_list<ObjectType> takes) {
+    for (const Index object : objects_) {
+      if (std::ranges::find(takes, model_.type(object)) != takes.end()) offer(type, object, none, 0);
+    }
+  };
+  const auto pairs = [&](ConstraintType type, auto&& takes) {
+    for (const auto [a, b] : pairs_) {
+      if (!takes(model_.shape(a), model_.shape(b))) continue;
+      for (int axis = 0; axis < (type == offset ? model_.dim : 1); ++axis) offer(type, a, b, axis);
+    }
+  };
+  const auto is_flat = [](Shape shape) { return shape == Shape::line || shape == Shape::plane; };
+  const auto points = [](Shape /*a*/, Shape b) { return b == Shape::point; };
+  const auto flats = [&](Shape a, Shape b) { return is_flat(a) && is_flat(b); };
+
+  switch (stage) {
+    case Stage::joints:
+      pairs(coincident, points);
+      break;
+    case Stage::incidences:
+      if (model_.dim == 2) {
+        singles(horizontal, {ObjectType::segment, ObjectType::line});
+        singles(vertical, {ObjectType::segment, ObjectType::line});
+      }
+      pairs(coincident, [&](Shape a, Shape b) { return is_flat(a) && a == b; });
+      pairs(incident, [](Shape a, Shape b) { return a == Shape::line && b == Shape::plane; });
+      pairs(incident, [](Shape a, Shape b) { return a == Shape::point && b != Shape::point; });
+      break;
+    case Stage::tangencies:
+      pairs(tangent, [](Shape a, Shape b) {
+        return b == Shape::cylinder ? a == Shape::plane : a != Shape::point && b >= Shape::circle;
+      });
+      break;
+    case Stage::likenesses:
+      pairs(parallel, flats);
+      pairs(perpendicular, flats);
+      pairs(equal, [](Shape a, Shape /*b*/) { return a >= Shape::circle; });
+      break;
+    case Stage::dimensions:
+      singles(diameter, {ObjectType::circle, ObjectType::sphere, ObjectType::cylinder});
+      singles(radius, {ObjectType::arc});
+      singles(distance, {ObjectType::segment});
+      pairs(angle, flats);
+      pairs(distance, points);
+      pairs(distance, [&](Shape a, Shape b) { return a == Shape::point && is_flat(b); });
+      pairs(distance, flats);
+      break;
+    case Stage::offsets:
+      pairs(offset, points);
+      singles(fixed, {ObjectType::line, ObjectType::plane});
+      break;
+    case Stage::coordinates:
+      for (const Index object : objects_) {
+        if (model_.type(object) != ObjectType::point) continue;
+        for (int axis = 0; axis < model_.dim; ++axis) offer(offset, object, none, axis);
+      }
+      singles(fixed, {ObjectType::line, ObjectType::plane});
+      break;
+  }
+  return found;
+}
+
+}  // namespace gcs::detail

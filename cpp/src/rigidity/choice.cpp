@@ -1,0 +1,223 @@
+// A greedy choice of independent constraints, by the rank of their gradients.
+#include <algorithm>
+#include <cmath>
+#include <set>
+
+#include <gcs/equations/context.hpp>
+#include <gcs/equations/lower.hpp>
+#include <gcs/equations/vectors.hpp>
+#include <gcs/model/kinds.hpp>
+#include <gcs/rigidity/candidates.hpp>
+#include <gcs/rigidity/freedom.hpp>
+#include <gcs/rigidity/witness.hpp>
+
+namespace gcs::detail {
+namespace {
+
+/// Without ids, which no equation reads.
+Model extended(const Model& model, std::span<const Candidate> candidates) {
+  Model result;
+  result.dim = model.dim;
+  result.objects = model.objects;
+  result.drawing = model.drawing;
+  result.constraints = model.constraints;
+  result.operands = model.operands;
+  for (const Candidate& candidate : candidates) {
+    result.constraints.push_back(candidate.constraint);
+    for (const Index operand : candidate.operands()) result.operands.add(operand);
+    result.operands.close();
+  }
+  return result;
+}
+
+class Chooser {
+ public:
+  /// Values are read at `placement`, and ranks are taken at `witness`. Unless these are the same, only dimensions are
+  /// chosen, for other constraints would need another witness.
+  Chooser(const Model& model, const Placement& placement, const Placement& witness, const Allowance& allowed,
+          Control& control)
+      : model_(model),
+        placement_(placement),
+        witness_(witness),
+        allowed_(allowed),
+        control_(control),
+        candidates_(model, placement),
+        freedom_(generic_freedom(model, placement, control)) {}
+
+  void run(bool anchor) {
+    // A constraint that is barely independent makes the figure touchy, so it is taken only if nothing else is left.
+    constexpr double ample = 1e5;
+    constexpr double scant = 30;
+    for (const Stage stage : {Stage::joints, Stage::incidences, Stage::tangencies, Stage::likenesses}) {
+      if (at_solution()) take_from(stage, ample, freedom_.deformations);
+    }
+    for (const double clearance : {ample, scant}) {
+      take_from(Stage::dimensions, clearance, freedom_.deformations);
+      take_from(Stage::offsets, clearance, freedom_.deformations);
+    }
+    if (!anchor) return drop_lone_tie();
+    for (const double clearance : {ample, scant}) {
+      if (freedom_.deformations == 0) take_from(Stage::coordinates, clearance, freedom_.dof);
+    }
+  }
+
+  [[nodiscard]] const Freedom& freedom() const { return freedom_; }
+  [[nodiscard]] Choice choice() const { return {chosen_, freedom_.deformations}; }
+
+ private:
+  [[nodiscard]] bool at_solution() const { return &placement_ == &witness_; }
+
+  void take_from(Stage stage, double clearance, Index wanted) {
+    if (wanted == 0 || control_.should_stop()) return;
+    const Model base = extended(model_, chosen_);
+    std::vector<Candidate> offered = candidates_.of(stage);
+    std::erase_if(offered, [&](const Candidate& candidate) {
+      return candidate.constraint.type == ConstraintType::fixed && !is_as_drawn(candidate.on[0]);
+    });
+    if (stage >= Stage::dimensions) read_values(base, offered);
+    if (at_solution() || stage == Stage::dimensions) keep_those_that_hold(base, offered);
+    keep_others_unchanged(base, offered);
+    const std::size_t before = chosen_.size();
+    if (!control_.should_stop()) take_independent(base, offered, clearance, wanted, stage == Stage::coordinates);
+    if (chosen_.size() > before) freedom_ = generic_freedom(extended(model_, chosen_), placement_, control_);
+  }
+
+  [[nodiscard]] bool is_as_drawn(Index object) const {
+    const Index place = model_.objects[object].place;
+    return !std::isnan(model_.drawing[place]) && !std::isnan(model_.drawing[place + model_.dim]) && at_solution();
+  }
+
+  /// Keeps the candidates for which `is_good(rule, candidate)`, where `rule` is its place after those of `base`.
+  template <class IsGood>
+  static void keep(const Model& base, std::vector<Candidate>& offered, IsGood&& is_good) {
+    std::vector<Candidate> kept;
+    for (Index k = 0; k < count(offered); ++k) {
+      if (is_good(count(base.constraints) + k, offered[k])) kept.push_back(offered[k]);
+    }
+    offered = std::move(kept);
+  }
+
+  /// A value that is nearly 0 or a multiple of 90 degrees is left to the constraints without one.
+  void read_values(const Model& base, std::vector<Candidate>& offered) const {
+    const System system = lower(extended(base, offered), placement_);
+    keep(base, offered, [&](Index rule, Candidate& candidate) {
+      Constraint& c = candidate.constraint;
+      if (!has_value(c.type)) return true;
+      c.value = system.readings[rule];
+      if (c.type == ConstraintType::angle) {
+        c.value = std::abs(std::remainder(c.value, 360));
+        return std::abs(std::remainder(c.value, 90)) > 1e-4;
+      }
+      if (std::abs(c.value) > 100 * allowed_.length) return true;
+      if (std::abs(c.value) < allowed_.length) c.value = 0;
+      return c.type == ConstraintType::offset && at_solution();
+    });
+  }
+
+  void keep_those_that_hold(const Model& base, std::vector<Candidate>& offered) const {
+    const std::vector<RuleError> errors = rule_errors(extended(base, offered), placement_, allowed_);
+    keep(base, offered, [&](Index rule, const Candidate& /*candidate*/) { return errors[rule].within(allowed_); });
+  }
+
+  /// Some constraints change what others mean: `parallel` on a pair with a distance, or a joint where curves touch.
+  void keep_others_unchanged(const Model& base, std::vector<Candidate>& offered) const {
+    std::set<std::pair<Index, Index>> measured;
+    for (Index rule = 0; rule < count(base.constraints); ++rule) {
+      const auto on = base.operands[rule];
+      if (base.constraints[rule].type == ConstraintType::distance) measured.insert(std::minmax(on.front(), on.back()));
+    }
+    const std::vector<Index> before = contact_points(base);
+    const std::vector<Index> after = contact_points(extended(base, offered));
+    const auto spot = [&](Index point) {
+      return algebra::padded(&placement_[model_.objects[point].place], model_.dim);
+    };
+    std::vector<algebra::Vec3> touching;
+    for (Index rule = 0; rule < count(before); ++rule) {
+      if (before[rule] == none && after[rule] != none) touching.push_back(spot(after[rule]));
+    }
+    keep(base, offered, [&](Index rule, Candidate& candidate) {
+      const auto [a, b] = candidate.on;
+      Constraint& c = candidate.constraint;
+      if (c.type == ConstraintType::tangent && !after.empty()) c.at = after[rule];
+      if (c.type == ConstraintType::parallel) return !measured.contains(std::minmax(a, b));
+      return model_.type(a) != ObjectType::point ||
+             std::ranges::none_of(touching, [&](const auto& at) { return norm(at - spot(a)) <= 2 * allowed_.length; });
+    });
+  }
+
+  void take_independent(const Model& base, const std::vector<Candidate>& offered, double clearance, Index wanted,
+                        bool any_motion) {
+    const Model trial = extended(base, offered);
+    Witness::Found at{lower(trial, witness_), {}};
+    at.system.extent = extent_of(model_);
+    at.unit = at.system.extent / std::sqrt(1.0 + count(model_.objects));
+    at.error = 1e-10 * at.unit;
+    const Kinematics<Noisy> kinematics(trial, at.system, noisy_values(at));
+    const Lists<> equations_of = equations_by_origin(trial, at.system);
+    const std::vector<Index> equations = equation_count(trial, at.system);
+    SparseRows<Noisy> rows;
+    const auto add_rows = [&](Index origin) {
+      for (const Index equation : equations_of[origin]) kinematics.add_gradient(equation, rows, std::identity());
+    };
+    const Index first = count(base.constraints);
+    for (Index origin = 0; origin < equations_of.size(); ++origin) {
+      if (origin < first || origin >= count(trial.constraints)) add_rows(origin);
+    }
+    Elimination<Noisy> elimination(control_);
+    if (!elimination.run(rows, count(at.system.numbers))) return;
+
+    for (Index k = 0; k < count(offered) && wanted > 0 && !control_.should_stop(); ++k) {
+      rows.clear();
+      add_rows(first + k);
+      const Index rank = elimination.rank();
+      Index row = 0;
+      while (row < rows.size() && elimination.append(rows[row], clearance)) ++row;
+      if (row < rows.size()) {
+        elimination.rewind(rank);
+        continue;
+      }
+      chosen_.push_back(offered[k]);
+      if (any_motion || !is_tied_to_axes(offered[k].constraint.type)) wanted -= equations[first + k];
+    }
+  }
+
+  /// A single tie to the axes may only have kept the whole figure from turning.
+  void drop_lone_tie() {
+    std::vector<Candidate> rest = chosen_;
+    if (std::erase_if(rest, [](const Candidate& c) { return is_tied_to_axes(c.constraint.type); }) != 1) return;
+    const Freedom without = generic_freedom(extended(model_, rest), placement_, control_);
+    if (without.deformations > freedom_.deformations) return;
+    chosen_ = std::move(rest);
+    freedom_ = without;
+  }
+
+  const Model& model_;
+  const Placement& placement_;
+  const Placement& witness_;
+  const Allowance& allowed_;
+  Control& control_;
+  Candidates candidates_;
+  Freedom freedom_;
+  std::vector<Candidate> chosen_;
+};
+
+}  // namespace
+
+// What is independent at a solution is so at a witness too, unless the solution is singular. Then, and where there is
+// no solution, a witness decides.
+Choice choose_constraints(const Model& model, const Placement& placement, const Allowance& allowed, bool anchor,
+                          Control& control) {
+  if (is_solution(model, placement, allowed)) {
+    Chooser chooser(model, placement, placement, allowed, control);
+    const Index redundancy = chooser.freedom().redundancy;
+    chooser.run(anchor);
+    if (chooser.freedom().redundancy == redundancy && chooser.freedom().deformations == 0) return chooser.choice();
+  }
+  const System system = project_to_witness(model, placement, control, 0).system;
+  const Placement witness = raise(model, system, system.values);
+  Chooser chooser(model, placement, witness, allowed, control);
+  chooser.run(anchor);
+  return chooser.choice();
+}
+
+}  // namespace gcs::detail

@@ -1,0 +1,342 @@
+// Counts propose and a rank decides: bars are counted and contracted into bodies, and the rest is eliminated.
+#include <algorithm>
+#include <numeric>
+
+#include <gcs/equations/lower.hpp>
+#include <gcs/graph/bar_graph.hpp>
+#include <gcs/rigidity/dependent_sets.hpp>
+#include <gcs/rigidity/freedom.hpp>
+#include <gcs/rigidity/motions.hpp>
+#include <gcs/rigidity/rigid_parts.hpp>
+#include <gcs/rigidity/witness.hpp>
+
+namespace gcs::detail {
+namespace {
+
+struct Request {
+  const Model& model;
+  const Placement* placement;  ///< Null for the drawing.
+  bool counts_only;
+  std::size_t max_overlapping;
+  Control& control;
+};
+
+/// The two points that a constraint keeps apart, if that is what it does.
+std::optional<std::array<Index, 2>> bar_ends(const Model& model, Index index) {
+  const Constraint& constraint = model.constraints[index];
+  if (constraint.type != ConstraintType::distance || constraint.value == 0) return std::nullopt;
+  const auto on = model.operands[index];
+  const Index* ends = on.size() == 1 ? model.objects[on[0]].parts.data() : on.data();
+  const bool are_points = model.type(ends[0]) == ObjectType::point && model.type(ends[1]) == ObjectType::point;
+  return are_points && ends[0] != ends[1] ? std::optional(std::array{ends[0], ends[1]}) : std::nullopt;
+}
+
+/// The bodies of the bars between points that are `generic`. Here bars go by their rules.
+struct Contraction {
+  Contraction(const Request& request, const std::vector<char>& generic, DependentSets& sets) {
+    const Model& model = request.model;
+    std::vector<std::array<Index, 2>> ends;
+    for (Index index = 0; index < count(model.constraints); ++index) {
+      const auto bar = bar_ends(model, index);
+      if (!bar || generic[(*bar)[0]] == 0 || generic[(*bar)[1]] == 0) continue;
+      ends.push_back(*bar);
+      rule_of.push_back(index);
+    }
+    const BarGraph graph(count(model.objects), std::move(ends));
+    const auto list = [&](std::span<const Index> bars) {
+      if (request.counts_only) return false;
+      std::vector<Index> rules;
+      for (const Index bar : bars) rules.push_back(rule_of[bar]);
+      if (rules.empty()) sets.skip();
+      sets.add(std::move(rules));
+      return !sets.truncated();
+    };
+    bodies =
+        model.dim == 2 ? find_planar_bodies(graph, list, request.control) : grow_spatial_bodies(graph, request.control);
+  }
+
+  std::vector<Index> rule_of;
+  BarBodies bodies;
+};
+
+void take_sets(const DependentSets& sets, Findings& findings) {
+  findings.dependent.assign(sets.sets().begin(), sets.sets().end());
+  findings.dependent_truncated = sets.truncated();
+}
+
+bool is_planar_framework(const Model& model) {
+  const auto fits = [](const Object& o) { return o.type == ObjectType::point || o.type == ObjectType::segment; };
+  if (model.dim != 2 || !std::ranges::all_of(model.objects, fits)) return false;
+  for (Index index = 0; index < count(model.constraints); ++index) {
+    if (!bar_ends(model, index)) return false;
+  }
+  return true;
+}
+
+/// For points and bars in the plane, the count is exact.
+Findings count_planar_framework(const Request& request) {
+  const Model& model = request.model;
+  Findings findings;
+  for (const Object& object : model.objects) findings.changing.push_back(object.type == ObjectType::point ? 1 : 0);
+  DependentSets sets(model.rule_limit(), request.max_overlapping);
+  const Contraction contraction(request, findings.changing, sets);
+
+  const auto points = static_cast<Index>(std::ranges::count(findings.changing, 1));
+  findings.redundancy = count(contraction.bodies.redundant);
+  findings.dof = 2 * points - count(model.constraints) + findings.redundancy;
+  findings.deformations = std::max(findings.dof - 3, 0);
+  if (request.counts_only || request.control.should_stop()) return findings;
+  take_sets(sets, findings);
+  findings.rigid_parts = complete_parts(model, contraction.bodies.vertices, findings.changing);
+  findings.motions = untied_motions(model, findings);
+  return findings;
+}
+
+template <class T>
+class RankAtWitness {
+ public:
+  RankAtWitness(const Request& request, const Kinematics<T>& kinematics)
+      : request_(request),
+        kinematics_(kinematics),
+        sets_(model_.rule_limit(), request.max_overlapping),
+        contraction_(request, generic_points(), sets_),
+        elimination_(request.control),
+        left_out_(model_.rule_limit(), 0) {
+    for (Index index = 0; index < count(model_.constraints); ++index) {
+      for_each_implied_arc(model_, index, [&](Index arc) { left_out_[arc] = 1; });
+    }
+    for (const Index bar : contraction_.bodies.redundant) left_out_[contraction_.rule_of[bar]] = 1;
+  }
+
+  Freedom count_freedom() {
+    const auto& [rows, columns] = contracted_rows();
+    if (request_.control.should_stop() || !elimination_.run(rows, columns)) return {};
+    has_dependent_rows_ = elimination_.rank() < rows.size();
+    const auto known = std::ranges::count_if(system_.numbers, [](const Number& number) { return !number.unknown(); });
+    Freedom freedom;
+    freedom.dof = columns - static_cast<Index>(known) - elimination_.rank();
+    freedom.deformations = std::max(freedom.dof - allowed_displacements(), 0);
+    const std::vector<Index> equations = equation_count(model_, system_);
+    Index rank = -freedom.dof;
+    for (const Object& object : model_.objects) rank += freedoms_of(object.type, model_.dim);
+    freedom.redundancy = std::max(std::accumulate(equations.begin(), equations.end(), 0) - rank, 0);
+    freedom.reliable = !elimination_.doubtful();
+    return freedom;
+  }
+
+  void find_dependences(Findings& findings) {
+    // The pebble game has listed those of its own bars. In space, the first few are put back for the rank to explain.
+    const std::vector<Index>& redundant = contraction_.bodies.redundant;
+    std::vector<char> has_one(contraction_.bodies.vertices.size(), 0);
+    std::size_t room = request_.max_overlapping;
+    for (Index k = 0; model_.dim == 3 && k < count(redundant); ++k) {
+      const bool is_first = std::exchange(has_one[contraction_.bodies.body_of[redundant[k]]], 1) == 0;
+      if (!is_first && room == 0) {
+        sets_.skip();
+        continue;
+      }
+      room -= is_first ? 0 : 1;
+      left_out_[contraction_.rule_of[redundant[k]]] = 0;
+      has_dependent_rows_ = true;
+    }
+    if (has_dependent_rows_ && !find_dependent_sets(kinematics_, left_out_, sets_, request_.control)) {
+      findings.reliable = false;
+    }
+    take_sets(sets_, findings);
+  }
+
+  void find_parts(Findings& findings) {
+    findings.changing.assign(model_.objects.size(), 0);
+    const std::vector<T> motion = findings.dof > 0 ? random_motion() : std::vector<T>();
+    for (Index number = 0; number < count(system_.numbers) && findings.dof > 0; ++number) {
+      const Number& kind = system_.numbers[number];
+      if (kind.role == Role::own && !is_zero(motion[number])) findings.changing[kind.owner] = 1;
+    }
+    if (findings.deformations > 0) {
+      const RigidParts parts = find_rigid_parts<T>(kinematics_, motion, request_.control);
+      findings.rigid_parts = complete_parts(model_, parts.members, findings.changing);
+      findings.rigid_parts_exhaustive = parts.exhaustive;
+    } else if (model_.objects.size() > 1) {
+      std::vector<Index>& all = findings.rigid_parts.emplace_back(model_.objects.size());
+      std::iota(all.begin(), all.end(), 0);
+    }
+  }
+
+  std::vector<T> random_motion() { return elimination_.null_vector(random_); }
+
+ private:
+  /// The points that no rule without a value reads. Any two others at different spots are as good, up to a similarity.
+  [[nodiscard]] std::vector<char> generic_points() const {
+    std::vector<char> generic(model_.objects.size(), 1);
+    for (Index equation = 0; equation < system_.equations.size(); ++equation) {
+      if (holds_dimension(model_, system_, equation)) continue;
+      for (const Term& term : system_.equations[equation]) {
+        for (const Index number : {term.a, term.b, term.c, term.d}) {
+          if (system_.numbers[number].role == Role::own) generic[system_.numbers[number].owner] = 0;
+        }
+      }
+    }
+    Index first = none;
+    for (Index index = 0; index < count(model_.constraints); ++index) {
+      for (const Index end : bar_ends(model_, index).value_or(std::array{none, none})) {
+        if (end == none || generic[end] != 0 || (first != none && !kinematics_.are_apart(first, end))) continue;
+        generic[end] = 1;
+        if (std::exchange(first, end) != none) return generic;
+      }
+    }
+    return generic;
+  }
+
+  /// The Jacobian, in which a large body has a twist of its own in place of its bars. The column of a number is its
+  /// index.
+  [[nodiscard]] std::pair<SparseRows<T>, Index> contracted_rows() const {
+    constexpr std::size_t large = 8;
+    const BarBodies& bodies = contraction_.bodies;
+    std::vector<char> left_out = left_out_;
+    for (Index bar = 0; bar < count(bodies.body_of); ++bar) {
+      const Index body = bodies.body_of[bar];
+      if (body != none && bodies.vertices[body].size() >= large) left_out[contraction_.rule_of[bar]] = 1;
+    }
+    SparseRows<T> rows;
+    for (Index equation = 0; equation < system_.equations.size(); ++equation) {
+      const Index rule = system_.origins[equation].rule;
+      if (equation % 8192 == 8191 && request_.control.should_stop()) break;
+      if (rule == none || left_out[rule] == 0) kinematics_.add_gradient(equation, rows, [](Index n) { return n; });
+    }
+    Index columns = count(system_.numbers);
+    for (Index body = 0; body < bodies.vertices.size(); ++body) {
+      if (bodies.vertices[body].size() < large) continue;
+      for (const Index point : bodies.vertices[body]) {
+        kinematics_.for_each_velocity(point, [&](Index number, const auto& velocity) {
+          rows.add({number, T(-1.0)});
+          for (Index k = 0; k < full_dor(model_.dim); ++k) {
+            if (magnitude(velocity[k]) > 0) rows.add({columns + k, velocity[k]});
+          }
+          rows.close();
+        });
+      }
+      columns += full_dor(model_.dim);
+    }
+    return {std::move(rows), columns};
+  }
+
+  /// The displacements that move the figure, less those that the rules tied to the axes forbid.
+  [[nodiscard]] Index allowed_displacements() const {
+    std::vector<Index> all(model_.objects.size());
+    std::iota(all.begin(), all.end(), 0);
+    const Index dor = kinematics_.dor(all);
+    Twists<T> forbidden;
+    for (Index equation = 0; equation < system_.equations.size() && forbidden.rank() < dor; ++equation) {
+      const Index rule = system_.origins[equation].rule;
+      if (rule == none || rule >= count(model_.constraints) || !is_tied_to_axes(model_.constraints[rule].type))
+        continue;
+      if (model_.constraints[rule].type == ConstraintType::fixed) {
+        for_each_owner(model_, model_.operands[rule][0], [&](Index owner) { kinematics_.hold(owner, forbidden); });
+        continue;
+      }
+      typename Twists<T>::Row rate{};
+      differentiate<T>(system_.equations[equation], kinematics_.values.data(), [&](Index number, const T& slope) {
+        if (system_.numbers[number].unknown()) Kinematics<T>::add_to(rate, slope, kinematics_.velocity(number));
+      });
+      forbidden.add(rate);
+    }
+    return std::max(dor - forbidden.rank(), 0);
+  }
+
+  const Request& request_;
+  const Kinematics<T>& kinematics_;
+  const Model& model_ = kinematics_.model;
+  const System& system_ = kinematics_.system;
+  DependentSets sets_;
+  Contraction contraction_;
+  Elimination<T> elimination_;
+  std::vector<char> left_out_;  ///< The rules that are known to add no rank.
+  bool has_dependent_rows_ = false;
+  Random random_{1};
+};
+
+template <class T>
+Findings examine_with(const Request& request, RankAtWitness<T>& rank) {
+  Findings findings;
+  static_cast<Freedom&>(findings) = rank.count_freedom();
+  if (request.counts_only || request.control.should_stop()) return findings;
+  rank.find_dependences(findings);
+  if (!request.control.should_stop()) rank.find_parts(findings);
+  return findings;
+}
+
+bool needs_directions(const Request& request, const Findings& findings) {
+  const auto is_tied = [](const Constraint& c) { return is_tied_to_axes(c.type); };
+  return findings.dof > 0 && std::ranges::any_of(request.model.constraints, is_tied);
+}
+
+void describe(RankAtWitness<Noisy>& rank, const Witness& witness, Findings& findings) {
+  std::array<std::vector<Noisy>, motion_samples> samples;
+  for (std::vector<Noisy>& sample : samples) sample = rank.random_motion();
+  findings.motions = describe_motions(witness.kinematics(), samples, findings);
+}
+
+std::optional<Findings> examine_exactly(const Request& request) {
+  const Model& model = request.model;
+  if (!may_have_exact_witness(model)) return std::nullopt;
+  const System system = lower(model);
+  auto values = exact_witness(model, system, request.control);
+  if (!values) return std::nullopt;
+  const Kinematics<Modular> kinematics(model, system, std::move(*values));
+  RankAtWitness<Modular> rank(request, kinematics);
+  Findings findings = examine_with(request, rank);
+  if (request.counts_only || request.control.should_stop()) return findings;
+  if (!needs_directions(request, findings)) {
+    findings.motions = untied_motions(model, findings);
+    return findings;
+  }
+  // The field knows what moves, but not which way.
+  const Witness witness(model, request.control);
+  const Request counts{model, nullptr, true, 0, request.control};
+  RankAtWitness<Noisy> real(counts, witness.kinematics());
+  real.count_freedom();
+  if (!request.control.should_stop()) describe(real, witness, findings);
+  return findings;
+}
+
+Findings examine_nearby(const Request& request, int attempt) {
+  const Witness witness = request.placement != nullptr
+                              ? Witness(request.model, *request.placement, request.control, attempt)
+                              : Witness(request.model, request.control, attempt);
+  if (request.control.should_stop()) return {};
+  RankAtWitness<Noisy> rank(request, witness.kinematics());
+  Findings findings = examine_with(request, rank);
+  if (request.counts_only || request.control.should_stop()) return findings;
+  findings.unmet.assign(witness.unmet().begin(), witness.unmet().end());
+  if (needs_directions(request, findings)) {
+    describe(rank, witness, findings);
+  } else {
+    findings.motions = untied_motions(request.model, findings);
+  }
+  return findings;
+}
+
+Findings answer(const Request& request) {
+  if (is_planar_framework(request.model)) return count_planar_framework(request);
+  if (auto exact = examine_exactly(request)) return std::move(*exact);
+  constexpr int most_attempts = 3;
+  for (int attempt = 0; !request.control.stopped(); ++attempt) {
+    Findings findings = examine_nearby(request, attempt);
+    if (findings.reliable || attempt + 1 == most_attempts) return findings;
+  }
+  return {};
+}
+
+}  // namespace
+
+Freedom generic_freedom(const Model& model, const Placement& placement, Control& control) {
+  return answer({model, &placement, true, 0, control});
+}
+
+Freedom generic_freedom(const Model& model, Control& control) { return answer({model, nullptr, true, 0, control}); }
+
+Findings examine(const Model& model, std::size_t max_overlapping, Control& control) {
+  return answer({model, nullptr, false, max_overlapping, control});
+}
+
+}  // namespace gcs::detail

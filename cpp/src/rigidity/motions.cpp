@@ -1,0 +1,118 @@
+#include <algorithm>
+
+#include <gcs/equations/vectors.hpp>
+#include <gcs/rigidity/motions.hpp>
+
+namespace gcs::detail {
+namespace {
+
+using algebra::Vec3;
+
+ObjectMotion unhindered(const Model& model, Index object) {
+  const ObjectType type = model.type(object);
+  const bool is_radius = placement_size(type, model.dim) == 1;
+  return {object, is_radius ? MotionKind::resizes : MotionKind::anywhere, freedoms_of(type, model.dim)};
+}
+
+/// Of length 1, without rounding dust, and with its largest entry positive.
+Coords tidy(Vec3 vector) {
+  vector = unit(vector);
+  const double largest = std::ranges::max(vector, {}, [](double entry) { return std::abs(entry); });
+  for (double& entry : vector) entry = std::abs(entry) < 1e-9 ? 0.0 : largest < 0 ? -entry : entry;
+  return {vector[0], vector[1], vector[2]};
+}
+
+class Describer {
+ public:
+  Describer(const Kinematics<Noisy>& kinematics, std::span<const std::vector<Noisy>> samples, const Findings& findings)
+      : kinematics_(kinematics), samples_(samples), pivots_(model_.objects.size(), {none, none}) {
+    for (const std::vector<Index>& part : findings.rigid_parts) {
+      std::array<Index, 2> still{none, none};
+      for (const Index object : part) {
+        const ObjectType type = model_.type(object);
+        const bool can_be_pivot = type == ObjectType::point || (type == ObjectType::line && model_.dim == 3);
+        if (can_be_pivot && findings.changing[object] == 0) note_pivot(still, object);
+      }
+      for (const Index object : part) {
+        for (const Index pivot : still) note_pivot(pivots_[object], pivot);
+      }
+    }
+  }
+
+  [[nodiscard]] ObjectMotion describe(Index object) const {
+    ObjectMotion motion = unhindered(model_, object);
+    if (motion.kind == MotionKind::resizes) return motion;
+    SmallSpan<Noisy, motion_samples + 1> span;
+    kinematics_.for_each_velocity(object, [&](Index number, const auto& /*row*/) {
+      span.add({samples_[0][number], samples_[1][number], samples_[2][number], samples_[3][number], Noisy()});
+    });
+    if (span.rank() >= motion.freedoms) return motion;
+    motion.freedoms = span.rank();
+
+    const Slots& slots = kinematics_.system.slots[object];
+    const std::array<Index, 2>& pivots = pivots_[object];
+    const bool is_point = slots.way == none;
+    const bool turns = !is_point && norm(velocity(0, slots.way)) > 0;
+    const bool has_axis = pivots[1] != none || (pivots[0] != none && model_.type(pivots[0]) == ObjectType::line);
+    // A pivot tells all about a point only if the point has every motion that the pivot leaves it.
+    if (pivots[0] != none && (turns || (is_point && motion.freedoms == (has_axis ? 1 : model_.dim - 1)))) {
+      motion.kind = MotionKind::about;
+      motion.about = pivots;
+    } else if (turns) {
+      motion.kind = MotionKind::turns;
+    } else if (slots.at == none) {
+      const Vec3 way = vector(kinematics_.values, slots.way);
+      motion.kind = MotionKind::along;
+      motion.direction = tidy(model_.dim == 2 ? algebra::across(way) : way);
+    } else {
+      const Vec3 first = velocity(0, slots.at);
+      motion.kind = motion.freedoms == 1 ? MotionKind::along : MotionKind::across;
+      motion.direction = tidy(motion.freedoms == 1 ? first : cross(first, velocity(1, slots.at)));
+    }
+    return motion;
+  }
+
+ private:
+  /// Keeps a line, or else up to two points at different spots.
+  void note_pivot(std::array<Index, 2>& pivots, Index pivot) const {
+    if (pivot == none || (pivots[0] != none && model_.type(pivots[0]) == ObjectType::line)) return;
+    if (pivots[0] == none || model_.type(pivot) == ObjectType::line) {
+      pivots = {pivot, none};
+    } else if (pivots[1] == none && model_.dim == 3 && kinematics_.are_apart(pivots[0], pivot)) {
+      pivots[1] = pivot;
+    }
+  }
+
+  [[nodiscard]] Vec3 vector(const std::vector<Noisy>& numbers, Index first) const {
+    return algebra::vec_of<3>([&](int k) { return k < model_.dim ? numbers[first + k].value : 0.0; });
+  }
+  [[nodiscard]] Vec3 velocity(int sample, Index first) const { return vector(samples_[sample], first); }
+
+  const Kinematics<Noisy>& kinematics_;
+  const Model& model_ = kinematics_.model;
+  std::span<const std::vector<Noisy>> samples_;
+  std::vector<std::array<Index, 2>> pivots_;
+};
+
+}  // namespace
+
+std::vector<ObjectMotion> untied_motions(const Model& model, const Findings& findings) {
+  std::vector<ObjectMotion> motions;
+  motions.reserve(model.objects.size());
+  for (Index object = 0; object < count(model.objects); ++object) {
+    if (findings.changing[object] != 0) motions.push_back(unhindered(model, object));
+  }
+  return motions;
+}
+
+std::vector<ObjectMotion> describe_motions(const Kinematics<Noisy>& kinematics,
+                                           std::span<const std::vector<Noisy>> samples, const Findings& findings) {
+  const Describer describer(kinematics, samples, findings);
+  std::vector<ObjectMotion> motions;
+  for (Index object = 0; object < count(findings.changing); ++object) {
+    if (findings.changing[object] != 0) motions.push_back(describer.describe(object));
+  }
+  return motions;
+}
+
+}  // namespace gcs::detail

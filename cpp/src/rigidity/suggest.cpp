@@ -1,0 +1,49 @@
+#include <gcs/equations/lower.hpp>
+#include <gcs/model/edit.hpp>
+#include <gcs/rigidity/candidates.hpp>
+#if __has_include(<gcs/solve.hpp>)
+#include <gcs/solve.hpp>
+#endif
+#include <gcs/suggest.hpp>
+#include <gcs/support/float_environment.hpp>
+#include <gcs/support/json_writer.hpp>
+
+namespace gcs {
+
+using namespace detail;
+
+Suggestions suggest(const Problem& problem, const SuggestOptions& options) {
+  const FloatEnvironment environment;
+  Control control(options);
+  const Model& model = model_of(problem);
+  const Allowance allowed = allowance_for(model, options.tolerance);
+  Placement placement = complete_drawing(model);
+#if __has_include(<gcs/solve.hpp>)
+  if (!is_solution(model, placement, allowed)) {
+    SolveOptions solving;
+    solving.tolerance = options.tolerance;
+    solving.progress = [&](const Progress& /*progress*/) { return !control.should_stop(); };
+    const SolveResult result = solve(problem, solving);
+    if (result.status == Status::solved) placement = result.solutions[0].numbers();
+  }
+#endif
+  const Choice choice = choose_constraints(model, placement, allowed, options.anchor, control);
+  if (control.should_stop()) return {problem, {}, 0, true};
+
+  Suggestions suggestions{problem, {}, static_cast<std::size_t>(choice.deformations)};
+  for (const Candidate& candidate : choice.chosen) {
+    Model& changed = mutable_model_of(suggestions.problem);
+    suggestions.added.push_back({add_constraint(changed, {}, candidate.constraint, candidate.operands())});
+  }
+  return suggestions;
+}
+
+std::string to_json(const Suggestions& suggestions) {
+  JsonWriter json;
+  json.begin_object().field("stopped", suggestions.stopped).field("deformations", suggestions.deformations);
+  json.key("added").begin_array();
+  for (const ConstraintRef constraint : suggestions.added) json.value(suggestions.problem.id(constraint));
+  return json.end_array().key("problem").raw(to_json(suggestions.problem)).end_object().take();
+}
+
+}  // namespace gcs
