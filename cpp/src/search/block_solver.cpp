@@ -2,18 +2,17 @@
 
 #include <optional>
 
+#include <gcs/search/block_race.hpp>
 #include <gcs/search/block_roots.hpp>
-#include <gcs/search/box_search.hpp>
 #include <gcs/search/chart.hpp>
 
 namespace gcs::detail {
 namespace {
 
+using Ending = BoxSearch::Ending;
+
 /// Newton's step is dense. No search of more unknowns would end, so only the contractor runs on them.
 constexpr Index most_unknowns = 400;
-/// Boxes that no step could narrow to a point. A root of multiplicity 4 leaves some thousands, and a curve no end.
-constexpr std::int64_t crowd = 1 << 15;
-constexpr double finest = 0x1p-36;
 /// Past this share of the way to infinity, roots are not sought, but must be ruled out.
 constexpr double horizon = 0x1p-24;
 
@@ -61,7 +60,7 @@ class BlockSolver::State {
     roots_.ending = BlockEnding::complete;
     roots_.work = roots_.drivers = 0;
     settled_.clear();
-    mirror_.halved = none;
+    mirror_ = {};
     given_.resize(used_.size());
     for (Index number = 0; number < count(used_); ++number) given_[number] = numbers[used_[number]];
 
@@ -96,8 +95,27 @@ class BlockSolver::State {
   bool search_bounded() {
     if (!quadrics_->bind(numbers_, options_->leeway)) return false;
     find_mirror(*quadrics_, mirror_);
-    if (mirror_.halved != none) quadrics_->slots[mirror_.halved].lo = 0;
-    find(*quadrics_, settled_);
+    domain_.assign(quadrics_->slots.begin(), quadrics_->slots.begin() + quadrics_->unknowns);
+    if (mirror_.halved != none) domain_[mirror_.halved].lo = 0;
+
+    // The order of cells depends on the lanes, and so would what a budget finds.
+    if (options_->method == BlockMethod::boxes || options_->budget > 0 || !search_locus()) {
+      find(*quadrics_, domain_, settled_);
+    }
+    return true;
+  }
+
+  bool search_locus() {
+    const bool exact = std::ranges::all_of(options_->leeway.slack, [](double slack) { return slack == 0; });
+    std::optional<LocusPlanner>& planner = planners_[exact && !hints_.bodies.empty() ? 1 : 0];
+    if (!planner) planner.emplace(*quadrics_, hints_, exact);
+    Race race({*quadrics_, *planner, domain_, mirror_.unknowns, *options_}, search_, *control_);
+    const bool done = race.run(settled_);
+    roots_.work += race.work();
+    if (!done) return false;
+    roots_.drivers = race.drivers();
+    if (race.stopped()) lower_to(BlockEnding::stopped);
+    if (options_->refute_only && !settled_.empty()) lower_to(BlockEnding::undecided);
     return true;
   }
 
@@ -110,7 +128,7 @@ class BlockSolver::State {
       numbers_[number] = near.empty() ? widened(numbers_[number].mid(), extent()) : near;
     }
     if (!quadrics_->bind(numbers_, options_->leeway)) return false;
-    if (any_near) find(*quadrics_, settled_);
+    if (any_near) find(*quadrics_, quadrics_->slots, settled_);
 
     Contractor contractor(chart.block());
     std::optional<Quadrics> quadrics;
@@ -127,9 +145,9 @@ class BlockSolver::State {
       if (!quadrics->bind(numbers, {})) return false;
       boxes.clear();
       if (beyond) {
-        refute(*quadrics);
+        refute(*quadrics, quadrics->slots);
       } else {
-        find(*quadrics, boxes);
+        find(*quadrics, quadrics->slots, boxes);
       }
       for (Index box = 0; box < boxes.size(); ++box) chart.restore(boxes[box], settled_);
     }
@@ -141,51 +159,48 @@ class BlockSolver::State {
            (options_->budget > 0 && roots_.work >= options_->budget && !roots_.complete());
   }
 
-  BoxSearch::Ending run(const Quadrics& quadrics, std::span<const Interval> domain, double resolution,
-                        BoxSearch::Limits limits, Lists<Interval>& boxes) {
+  Ending run(const BoxTask& task, std::span<const Interval> domain, BoxSearch::Limits limits, Lists<Interval>& boxes) {
     if (options_->budget > 0) {
       const std::int64_t left = std::max<std::int64_t>(options_->budget - roots_.work, 1);
       limits.work = limits.work > 0 ? std::min(limits.work, left) : left;
     }
-    limits.threads = options_->threads;
-    const BoxSearch::Ending ending = search_.run({&quadrics, resolution}, domain.first(quadrics.unknowns), limits,
-                                                 kernels_for(options_->instruction_set), *control_, boxes);
+    limits.threads = limits.work > 0 ? 1 : options_->threads;  // What is found before a limit depends on the order.
+    const Ending ending = search_.run(task, domain.first(task.quadrics->unknowns), limits,
+                                      kernels_for(options_->instruction_set), *control_, boxes);
     roots_.work += search_.work;
-    if (ending == BoxSearch::Ending::stopped) lower_to(BlockEnding::stopped);
-    if (ending == BoxSearch::Ending::spent) lower_to(BlockEnding::undecided);
+    if (ending == Ending::stopped) lower_to(BlockEnding::stopped);
+    if (ending == Ending::spent && options_->budget > 0) lower_to(BlockEnding::undecided);
     return ending;
   }
 
-  void refute(const Quadrics& quadrics) {
+  void refute(const Quadrics& quadrics, std::span<const Interval> domain) {
     Lists<Interval> boxes;
-    if (run(quadrics, quadrics.slots, finest, {.count_tiny = true}, boxes) != BoxSearch::Ending::finished) {
+    if (run({&quadrics}, domain, {.settled = 0, .count_tiny = true}, boxes) != Ending::finished)
       lower_to(BlockEnding::undecided);
-    }
   }
 
-  /// Appends boxes that hold all roots of the bound domain, or lowers the ending.
-  void find(const Quadrics& quadrics, Lists<Interval>& boxes) {
-    if (options_->refute_only) return refute(quadrics);
+  /// Appends boxes that hold all roots in the domain, or lowers the ending.
+  void find(const Quadrics& quadrics, std::span<const Interval> domain, Lists<Interval>& boxes) {
+    if (options_->refute_only) return refute(quadrics, domain);
     const Index before = boxes.size();
-    if (run(quadrics, quadrics.slots, finest, {.settled = crowd}, boxes) != BoxSearch::Ending::crowded) return;
+    if (run({&quadrics}, domain, {}, boxes) != Ending::crowded) return;
     boxes.items.resize(boxes.start(before));
     boxes.ends.resize(before);
     lower_to(BlockEnding::continuum);
-    sample(quadrics, boxes);
+    sample(quadrics, domain, boxes);
   }
 
   /// Appends one small box from each part of the roots that a coarse search can tell from the others.
-  void sample(const Quadrics& quadrics, Lists<Interval>& boxes) {
+  void sample(const Quadrics& quadrics, std::span<const Interval> domain, Lists<Interval>& boxes) {
     Lists<Interval> coarse, parts;
     for (const double resolution : {0x1p-7, 0x1p-4, 0x1p-2, 2.0}) {
       coarse.clear();
-      if (run(quadrics, quadrics.slots, resolution, {.settled = crowd / 8}, coarse) != BoxSearch::Ending::crowded)
-        break;
+      if (run({&quadrics, nullptr, resolution}, domain, {.settled = crowd / 8}, coarse) != Ending::crowded) break;
     }
     cluster_boxes(coarse, quadrics.scales, 0, parts);
     for (Index part = 0; part < parts.size() && !given_up(); ++part) {
       coarse.clear();
-      run(quadrics, parts[part], finest, {.work = 1 << 16, .count_tiny = true}, coarse);
+      run({&quadrics}, parts[part], {.work = 1 << 16, .settled = 0, .count_tiny = true}, coarse);
       if (coarse.empty()) continue;
       for (const Interval side : coarse[0]) boxes.add(side);
       boxes.close();
@@ -197,13 +212,14 @@ class BlockSolver::State {
   std::vector<Index> used_;  ///< The caller's number for each of ours.
   Contractor contractor_;
   std::optional<Quadrics> quadrics_;
+  std::optional<LocusPlanner> planners_[2];  ///< Without bodies, and with them.
   BoxSearch search_;
   RootCollector collector_;
 
   // Of one run.
   const BlockOptions* options_ = nullptr;
   Control* control_ = nullptr;
-  std::vector<Interval> given_, numbers_;
+  std::vector<Interval> given_, numbers_, domain_;
   Mirror mirror_;
   Lists<Interval> settled_;
   BlockRoots roots_;

@@ -13,6 +13,14 @@ using Ending = BoxSearch::Ending;
 constexpr std::int64_t work_before_threads = 4096;
 constexpr int most_threads = 256;
 
+void make_ready(const BoxTask& task, const Kernels& kernels, Frontier& frontier) {
+  for (ItemStack* stack : {&frontier.fresh, &frontier.contracted, &frontier.settled, &frontier.waiting}) {
+    stack->reset(2 * task.quadrics->unknowns);
+  }
+  frontier.cells.reset(task.locus == nullptr ? 0 : task.locus->fields());
+  kernels.prepare(task, frontier);
+}
+
 /// One run: what its threads share. A thread that runs dry says so, and the next one to notice gives it half of its
 /// own.
 class Crew {
@@ -27,22 +35,16 @@ class Crew {
     join();
   }
 
-  void make_ready(Frontier& frontier) const {
-    for (ItemStack* stack : {&frontier.fresh, &frontier.contracted, &frontier.settled, &frontier.waiting}) {
-      stack->reset(2 * task_.quadrics->unknowns);
-    }
-    kernels_.prepare(task_, frontier);
-  }
-
   Ending lead(Frontier& frontier) {
-    const bool alone = limits_.threads <= 1 || limits_.work > 0;
+    const bool alone = limits_.threads <= 1;
     if (!drain(frontier, alone ? INT64_MAX : work_before_threads) && !over_) hire();
     do {
       drain(frontier, INT64_MAX);
     } while (wait_for_work(frontier));
     join();
     if (failure_) std::rethrow_exception(failure_);
-    return ending_;
+    // However the polls fell, a run is over its limit or it is not.
+    return ending_ == Ending::finished && limits_.work > 0 && work_ >= limits_.work ? Ending::spent : ending_;
   }
 
   [[nodiscard]] std::int64_t work() const { return work_; }
@@ -61,7 +63,7 @@ class Crew {
     try {
       const FloatEnvironment environment;
       Frontier frontier;
-      make_ready(frontier);
+      make_ready(task_, kernels_, frontier);
       {
         const std::lock_guard lock(mutex_);
         ++members_;
@@ -89,21 +91,25 @@ class Crew {
   bool drain(Frontier& frontier, std::int64_t most) {
     const Index n = task_.quadrics->unknowns;
     const std::int64_t between_polls =
-        std::min<std::int64_t>(1 + (1 << 18) / (n * n + 16), limits_.work > 0 ? 64 : 1024);
+        std::min<std::int64_t>(1 + (1 << 18) / (n * n + 16), limits_.work > 0 ? 16 + limits_.work / 64 : 1024);
     std::int64_t done = 0, reported = 0;
     bool empty = false;
     while (done < most && !over_.load(std::memory_order_relaxed)) {
-      if (frontier.contracted.size >= batch || (frontier.contracted.size > 0 && frontier.fresh.size == 0)) {
+      // Full batches first, and the later stages before the earlier, which keeps the stacks short.
+      const Index least = frontier.cells.size > 0 ? batch : 1;
+      if (frontier.contracted.size >= (frontier.fresh.size > 0 ? batch : least)) {
         kernels_.newton(task_, frontier);
-        if (frontier.settled.size > 0) collect(frontier.settled);
-      } else if (frontier.fresh.size > 0) {
+      } else if (frontier.fresh.size >= least) {
         done += std::min(frontier.fresh.size, batch);
         kernels_.contract(task_, frontier);
+      } else if (frontier.cells.size > 0) {
+        done += kernels_.trace(task_, frontier.cells, frontier);
       } else {
         empty = true;
         break;
       }
-      if (hungry_.load(std::memory_order_relaxed) && frontier.fresh.size >= 2 * batch) give(frontier);
+      if (frontier.settled.size > 0) collect(frontier.settled);
+      if (hungry_.load(std::memory_order_relaxed)) give(frontier);
       if (done - reported < between_polls) continue;
       const std::int64_t total = work_ += done - reported;
       reported = done;
@@ -135,9 +141,12 @@ class Crew {
   }
 
   void give(Frontier& frontier) {
+    const bool cells = frontier.cells.size >= 2 * batch;
+    if (!cells && frontier.fresh.size < 2 * batch) return;
     const std::lock_guard lock(mutex_);
     if (offer_.size > 0) return;
-    frontier.fresh.share(offer_);
+    (cells ? frontier.cells : frontier.fresh).share(offer_);
+    offers_cells_ = cells;
     hungry_ = false;
     changed_.notify_one();
   }
@@ -159,7 +168,7 @@ class Crew {
       }
     }
     if (over_) return false;
-    offer_.move_onto(frontier.fresh);
+    offer_.move_onto(offers_cells_ ? frontier.cells : frontier.fresh);
     hungry_ = --idle_ > 0;
     return true;
   }
@@ -177,6 +186,7 @@ class Crew {
   std::condition_variable changed_;
   Lists<Interval>& settled_;
   ItemStack offer_;
+  bool offers_cells_ = false;
   std::int64_t crowd_ = 0;
   int members_ = 1, idle_ = 0;
   Ending ending_ = Ending::finished;
@@ -185,18 +195,72 @@ class Crew {
 
 }  // namespace
 
+void BoxSearch::start(const BoxTask& task, std::span<const Interval> domain, const Kernels& kernels) {
+  make_ready(task, kernels, frontier_);
+  if (task.locus == nullptr) {
+    frontier_.fresh.make_room(8 * batch);
+    for (Index j = 0; j < count(domain); ++j) {
+      frontier_.fresh.field(j)[0] = domain[j].lo;
+      frontier_.fresh.field(count(domain) + j)[0] = domain[j].hi;
+    }
+    frontier_.fresh.size = 1;
+    return;
+  }
+  // A little over half a turn for each angle, and the first one in as many cells as there are lanes.
+  constexpr double quarter_turn = 1.578125;
+  const Index drivers = task.locus->drivers;
+  ItemStack& cells = frontier_.cells;
+  cells.make_room(32 * batch);
+  for (cells.size = 0; cells.size < batch; ++cells.size) {
+    for (Index k = 0; k < cells.fields(); ++k) cells.field(k)[cells.size] = k / drivers == 1 ? quarter_turn : 0;
+    cells.field(0)[cells.size] = quarter_turn * (2 * cells.size + 1 - batch) / batch;
+    cells.field(drivers)[cells.size] = quarter_turn / batch;
+    cells.field(2 * drivers)[cells.size] = task.locus->halved ? 1 : 0;
+  }
+}
+
+double box_cost(const Quadrics& quadrics) {
+  return 0.4 * quadrics.unknowns * count(quadrics.columns.items) + 4.0 * count(quadrics.rows.items);
+}
+
+double cell_cost(const LocusProgram& program) {
+  return 15 + 1.1 * count(program.steps) * (program.drivers + 2) * program.dim * program.dim;
+}
+
+BoxSearch::Estimate BoxSearch::estimate(const BoxTask& task, std::span<const Interval> domain, Index sample,
+                                        double enough, const Kernels& kernels, Control& control) {
+  const double per_box = box_cost(*task.quadrics), per_cell = task.locus == nullptr ? 0 : cell_cost(*task.locus);
+  start(task, domain, kernels);
+  Estimate result;
+  double weight = 1;
+  for (std::uint64_t salt = 1; result.total <= enough && !control.should_stop(); ++salt) {
+    const Index items = frontier_.cells.size + frontier_.fresh.size;
+    if (items == 0) break;
+    if (items > sample) {
+      frontier_.cells.thin(salt);
+      frontier_.fresh.thin(salt);
+      weight *= 2;
+      continue;
+    }
+    const double cost = frontier_.cells.size * per_cell + frontier_.fresh.size * per_box;
+    result.total += weight * cost;
+    result.spent += cost;
+    while (frontier_.fresh.size > 0) kernels.contract(task, frontier_);
+    while (frontier_.contracted.size > 0) kernels.newton(task, frontier_);
+    level_.reset(frontier_.cells.fields());
+    frontier_.cells.move_onto(level_);
+    while (level_.size > 0) kernels.trace(task, level_, frontier_);
+    frontier_.settled.size = 0;
+  }
+  return result;
+}
+
 Ending BoxSearch::run(const BoxTask& task, std::span<const Interval> domain, const Limits& limits,
                       const Kernels& kernels, Control& control, Lists<Interval>& settled) {
   work = 0;
   if (control.should_stop()) return Ending::stopped;
   Crew crew(task, limits, kernels, control, settled);
-  crew.make_ready(frontier_);
-  frontier_.fresh.make_room(8 * batch);
-  for (Index j = 0; j < count(domain); ++j) {
-    frontier_.fresh.field(j)[0] = domain[j].lo;
-    frontier_.fresh.field(count(domain) + j)[0] = domain[j].hi;
-  }
-  frontier_.fresh.size = 1;
+  start(task, domain, kernels);
   const Ending ending = crew.lead(frontier_);
   work = crew.work();
   return ending;

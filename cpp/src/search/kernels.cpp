@@ -1,9 +1,11 @@
 // The scalar kernels, and the choice between instruction sets.
+#include <bit>
+
 #include <gcs/search/kernel_table.hpp>
 
 namespace gcs::detail {
 
-double knob[16] = {2, 3, 0.5, 1};
+double knob[24] = {3, 4, 0.5, 0.1, 3, 1, 0.1, 0.5, 0.01, 0.03, 0, 0, 0, 0x1p-20};
 const Kernels scalar::kernels = scalar::table;
 
 InstructionSet widest_instruction_set() {
@@ -40,6 +42,19 @@ void ItemStack::share(ItemStack& other) {
   }
   other.size = size / 2;
   size -= other.size;
+}
+
+void ItemStack::thin(std::uint64_t salt) {
+  Index kept = 0;
+  for (Index item = 0; item < size; ++item) {
+    std::uint64_t hash = salt;
+    for (Index k = 0; k < fields_; ++k) {
+      hash = (hash ^ hash >> 29 ^ std::bit_cast<std::uint64_t>(field(k)[item])) * 0x9E3779B97F4A7C15;
+      field(k)[kept] = field(k)[item];
+    }
+    kept += static_cast<Index>((hash ^ hash >> 29) * 0x9E3779B97F4A7C15 >> 63);
+  }
+  size = kept;
 }
 
 void ItemStack::move_onto(ItemStack& other) {

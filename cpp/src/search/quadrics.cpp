@@ -1,12 +1,13 @@
 #include <gcs/search/quadrics.hpp>
 
+#include <tuple>
 #include <utility>
 
 namespace gcs::detail {
 
 Quadrics::Quadrics(const Block& block, Index number_count)
     : unknowns(count(block.unknowns)), equations(block.equations.size()) {
-  std::vector<Index> slot_of(number_count, none);
+  slot_of.assign(number_count, none);
   number_of_.reserve(number_count);
   number_of_ = block.unknowns;
   for (Index slot = 0; slot < unknowns; ++slot) slot_of[number_of_[slot]] = slot;
@@ -21,8 +22,8 @@ Quadrics::Quadrics(const Block& block, Index number_count)
   weights_.reserve(terms);
   known_terms_.items.reserve(terms);
   columns.items.reserve(2 * terms);
-  for (Index row = 0; row < equations; ++row) add_row(block.equations[row], slot_of);
-  for (Index row = 0; row < block.guards.size(); ++row) add_row(block.guards[row], slot_of);
+  for (Index row = 0; row < equations; ++row) add_row(block.equations[row]);
+  for (Index row = 0; row < block.guards.size(); ++row) add_row(block.guards[row]);
 
   for (Index row = 0; row < equations; ++row) {
     for (const Piece& piece : rows[row]) {
@@ -53,7 +54,7 @@ Quadrics::Quadrics(const Block& block, Index number_count)
   scales.resize(unknowns);
 }
 
-void Quadrics::add_row(std::span<const Term> terms, const std::vector<Index>& slot_of) {
+void Quadrics::add_row(std::span<const Term> terms) {
   const auto varies = [&](Index a, Index b) { return std::min(slot_of[a], slot_of[b]) < unknowns; };
   for (Term term : terms) {
     if (term.a == term.b || term.c == term.d) continue;
@@ -111,6 +112,17 @@ void Quadrics::order_unknowns() {
       std::sort((*lists)[k].begin(), (*lists)[k].end(), [&](Index i, Index j) { return step_of[i] < step_of[j]; });
     }
   }
+}
+
+bool Quadrics::has_one_weight(Index row) const {
+  const auto factors = [&](Index k) {
+    const Term& term = weights_[k];
+    return std::tuple(term.factor, term.scale, term.side, term.a, term.b);
+  };
+  for (Index k = rows.start(row) + 1; k < rows.ends[row]; ++k) {
+    if (factors(k) != factors(k - 1)) return false;
+  }
+  return true;
 }
 
 bool Quadrics::bind(std::span<const Interval> numbers, const Leeway& leeway) {

@@ -11,8 +11,8 @@ namespace gcs::detail::GCS_LANES {
 /// Their memory stays as it is until the next push on that stack.
 class Batch {
  public:
-  explicit Batch(ItemStack& stack) : stack_(stack), end_(stack.size) {
-    stack.size = end_ > batch ? end_ - batch : 0;
+  explicit Batch(ItemStack& stack, Index most = batch) : stack_(stack), end_(stack.size) {
+    stack.size = end_ > most ? end_ - most : 0;
     next_ = stack.size;
   }
 

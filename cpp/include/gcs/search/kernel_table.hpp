@@ -2,6 +2,7 @@
 #pragma once
 
 #include <gcs/search/kernel_contract.hpp>
+#include <gcs/search/kernel_locus.hpp>
 #include <gcs/search/kernel_newton.hpp>
 
 namespace gcs::detail::GCS_LANES {
@@ -19,11 +20,33 @@ struct BoxKernels {
   Real* cut;
 };
 
+template <int K = 1>
+void prepare_tracer(const BoxTask& task, Frontier& frontier) {
+  if constexpr (K < most_drivers) {
+    if (task.locus->drivers > K) return prepare_tracer<K + 1>(task, frontier);
+  }
+  Carver needed(nullptr);
+  static_cast<void>(Tracer<K>(task, needed));
+  frontier.locus_scratch.resize(needed.vectors());
+  Carver memory(frontier.locus_scratch.data());
+  Tracer<K>(task, memory).set_known();
+}
+
+template <int K = 1>
+Index trace(const BoxTask& task, ItemStack& from, Frontier& frontier) {
+  if constexpr (K < most_drivers) {
+    if (task.locus->drivers > K) return trace<K + 1>(task, from, frontier);
+  }
+  Carver memory(frontier.locus_scratch.data());
+  return Tracer<K>(task, memory).trace(from, frontier.cells, frontier);
+}
+
 inline void prepare(const BoxTask& task, Frontier& frontier) {
   frontier.scratch.resize(BoxKernels(task, nullptr).memory.vectors());
   const BoxKernels kernels(task, frontier.scratch.data());
   kernels.contractor.set_known();
   kernels.newton.set_known();
+  if (task.locus != nullptr) prepare_tracer(task, frontier);
 }
 
 inline void contract(const BoxTask& task, Frontier& frontier) {
@@ -61,6 +84,6 @@ inline void newton(const BoxTask& task, Frontier& frontier) {
   if (width != batch) later.move_onto(frontier.fresh);
 }
 
-inline constexpr Kernels table{prepare, contract, newton};
+inline constexpr Kernels table{prepare, contract, newton, trace<>};
 
 }  // namespace gcs::detail::GCS_LANES

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include <gcs/search/block_solver.hpp>
+#include <gcs/search/locus.hpp>
 #include <gcs/search/quadrics.hpp>
 
 namespace gcs::detail {
@@ -36,6 +37,8 @@ class ItemStack {
   /// Gives every other item to the empty `other`, and so about half of the work at each depth.
   void share(ItemStack& other);
   void move_onto(ItemStack& other);
+  /// Keeps about half of the items, chosen by their values and `salt`, not by their order.
+  void thin(std::uint64_t salt);
 
   Index size = 0;
 
@@ -54,13 +57,14 @@ struct Frontier {
   ItemStack contracted;  ///< Boxes on their way to Newton's step.
   ItemStack settled;     ///< Boxes that are tiny, or that no split would help.
   ItemStack waiting;     ///< Empty between kernels.
-  std::vector<Vector> scratch;
+  std::vector<Vector> scratch, locus_scratch;
 };
 
 /// The constants of one search.
 struct BoxTask {
   const Quadrics* quadrics = nullptr;
-  double resolution = 0;  ///< No side of a box is split below this share of its scale.
+  const LocusProgram* locus = nullptr;  ///< If set, the search starts from its cells, not from a box.
+  double resolution = 0x1p-36;          ///< No side of a box is split below this share of its scale.
 };
 
 struct Kernels {
@@ -69,6 +73,8 @@ struct Kernels {
   /// Each takes up to a batch from its stack, and pushes what is left of it on the next.
   void (*contract)(const BoxTask&, Frontier&);
   void (*newton)(const BoxTask&, Frontier&);
+  /// Takes some cells from `from`, which may be the frontier's own, and gives their number.
+  Index (*trace)(const BoxTask&, ItemStack& from, Frontier&);
 };
 
 namespace scalar {
@@ -82,6 +88,6 @@ extern const Kernels kernels;
 }
 
 const Kernels& kernels_for(InstructionSet set);
-extern double knob[16];
+extern double knob[24];
 
 }  // namespace gcs::detail

@@ -43,11 +43,15 @@ class Quadrics {
   /// False if a number is too large.
   [[nodiscard]] bool bind(std::span<const Interval> numbers, const Leeway& leeway);
 
+  /// Whether the pieces of a row have the same weight, whatever the known numbers are.
+  [[nodiscard]] bool has_one_weight(Index row) const;
+
   Index unknowns = 0;
   Index equations = 0;  ///< The first rows. The others are guards.
   Lists<Piece> rows;
   std::vector<RowConstant> constants;
   std::vector<Interval> slots;
+  std::vector<Index> slot_of;  ///< For each number.
   /// For each unknown, a size in its own unit against which a box is small or wide.
   std::vector<double> scales;
 
@@ -56,7 +60,7 @@ class Quadrics {
   Lists<> fill;              ///< For each step of it, the later unknowns that it touches, in order.
 
  private:
-  void add_row(std::span<const Term> terms, const std::vector<Index>& slot_of);
+  void add_row(std::span<const Term> terms);
   void order_unknowns();
   void bind_row(Index row, std::span<const Interval> numbers, const Leeway& leeway);
 

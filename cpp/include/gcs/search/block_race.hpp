@@ -1,0 +1,42 @@
+// Chooses between the constructions of the locus method and the box search, and changes its mind where one stalls.
+#pragma once
+
+#include <gcs/search/box_search.hpp>
+
+namespace gcs::detail {
+
+/// No choice depends on a clock, the threads or the lanes, so the same block always takes the same way.
+class Race {
+ public:
+  struct Field {
+    const Quadrics& quadrics;
+    const LocusPlanner& planner;
+    std::span<const Interval> domain;  ///< Of the box search.
+    std::span<const Index> mirrored;
+    const BlockOptions& options;
+  };
+
+  Race(const Field& field, BoxSearch& search, Control& control) : field_(field), search_(search), control_(control) {}
+
+  /// True if a construction finished or was stopped, and left its boxes in `settled`. Else boxes must do the work.
+  bool run(Lists<Interval>& settled);
+
+  [[nodiscard]] Index drivers() const { return program_.drivers; }
+  [[nodiscard]] std::int64_t work() const { return work_; }
+  [[nodiscard]] bool stopped() const { return stopped_; }
+
+ private:
+  Index compile_from(Index plan);
+  bool attempt(std::int64_t cells, Lists<Interval>& settled);
+  double estimate(const LocusProgram* program, Index sample, double enough);
+
+  Field field_;
+  BoxSearch& search_;
+  Control& control_;
+  LocusProgram program_;
+  double sampling_ = 0;  ///< What estimates have cost, in their own unit.
+  std::int64_t work_ = 0;
+  bool stopped_ = false;
+};
+
+}  // namespace gcs::detail

@@ -1,0 +1,127 @@
+// The locus method: set a few bars aside, let as many angles drive a construction of all points, and search only the
+// angles. These are its plans; kernel_locus.hpp runs them.
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <vector>
+
+#include <gcs/search/block_solver.hpp>
+#include <gcs/search/quadrics.hpp>
+
+namespace gcs::detail {
+
+inline constexpr int most_drivers = 4;
+
+using Spot = std::array<Interval, 3>;
+
+/// Places `point` from the points `from`: A, B and, in space, C.
+struct LocusStep {
+  enum class Kind : std::uint8_t {
+    swing,  ///< At its length from A: one angle drives it in the plane, and two in space.
+    turn,   ///< In space, on the circle that its lengths from A and B leave, by one angle from the side of C.
+    meet,   ///< At its lengths from all of them.
+    carry,  ///< On a body with them.
+  };
+
+  Kind kind = Kind::meet;
+  Index point = none;
+  std::array<Index, 3> from{none, none, none};
+  Index driver = none;  ///< Its first angle.
+  Index sign = none;    ///< Every kind but `carry` has two branches.
+  Spot lengths;         ///< Squared. For `carry`, the multiples of B - A, C - A (or B - A turned left) and their cross.
+  Spot spans;           ///< |AB|, |AC| and |BC| squared, where a bar gives them; else empty.
+  // Of the lengths a, b, c from A, B, C, so that no cell need work them out.
+  Interval reach;                     ///< a.
+  std::array<Interval, 2> half_gaps;  ///< (a^2 - b^2) / 2 and (a^2 - c^2) / 2.
+  Interval mean, product;             ///< Of a^2 and b^2.
+  double least_span = 0;              ///< (a - b)^2.
+  Index checks_end = 0;               ///< The checks before this one can be made once it is done.
+};
+
+/// A bar that no step uses.
+struct LocusCheck {
+  Index a = none, b = none;
+  Interval length;  ///< Squared.
+};
+
+/// A construction in a frame of its own, with the values of one run.
+struct LocusProgram {
+  int dim = 2;
+  Index points = 0, drivers = 0, signs = 0;
+  std::vector<std::pair<Index, Spot>> start;
+  std::vector<LocusStep> steps;
+  std::vector<LocusCheck> checks;
+  double size = 0;      ///< Its longest bar.
+  bool halved = false;  ///< Only the first sign's positive branch is searched; the other holds the mirror images.
+
+  /// Unless the frame is the block's, a point's true place is `origin` plus `axes` times the dot products of its offset
+  /// from frame[0] with the frame's two edges and their cross.
+  std::array<Index, 3> frame{none, none, none};
+  Spot origin;
+  std::array<Spot, 3> axes;
+
+  std::vector<std::pair<Index, std::array<Index, 3>>> slots;  ///< Each unknown point, and its coordinates.
+  bool places_all = false;                                    ///< Whether the points are all the unknowns.
+
+  /// A cell of the search is the middle of each angle, the radius of each, and each sign (0 for both).
+  [[nodiscard]] Index fields() const { return 2 * drivers + signs; }
+};
+
+/// Reads the points, bars and bodies of a block, and lists the constructions that need the fewest drivers.
+class LocusPlanner {
+ public:
+  /// Bodies are left out unless `use_bodies`: a hint does not say how far slack lets them bend.
+  LocusPlanner(const Quadrics& quadrics, const BlockHints& hints, bool use_bodies);
+
+  /// The likeliest come first. There are none where the block has no such construction.
+  [[nodiscard]] Index plans() const { return count(plans_); }
+
+  /// With the values that the Quadrics are bound to. `mirrored` lists the unknowns that a symmetry turns over.
+  /// False where those values make the plan degenerate.
+  bool compile(Index plan, std::span<const Index> mirrored, LocusProgram& program) const;
+
+ private:
+  using Set = std::uint64_t;  ///< Of points.
+  using Slots = std::array<Index, 3>;
+
+  struct Body {
+    Set members = 0;
+    std::vector<Slots> shape;  ///< For each point of the block that is a member.
+  };
+  struct Plan {
+    Set start = 0;
+    Index body = none;  ///< That it starts from; else `start` is a bar or, in space, a triangle.
+    std::array<Index, most_drivers> driven{};
+    Index driven_count = 0, drivers = 0;
+    Index cost = 0;
+  };
+
+  Index point_at(const Slots& slots);
+  void read_bars();
+
+  void drop_loose_points();
+  void list_plans();
+  void extend(Plan plan, Set placed, Index drivers);
+  template <class Place>
+  Set construct(Set placed, Place&& place) const;
+
+  [[nodiscard]] Spot spot(const Slots& slots) const;
+  [[nodiscard]] Interval length(Index a, Index b) const;
+  bool compile_start(const Plan& plan, LocusProgram& program) const;
+  bool compile_step(Index point, Index body, Set placed, LocusProgram& program) const;
+  bool compile_frame(LocusProgram& program) const;
+  [[nodiscard]] std::array<Index, 3> widest_frame(const Body& body, Set among) const;
+
+  const Quadrics& quadrics_;
+  int dim_;
+  std::vector<Slots> points_;
+  std::vector<Set> neighbours_;
+  std::vector<Index> bar_rows_;  ///< For each pair of points.
+  std::vector<Body> bodies_;     ///< The known points are the first.
+  Set all_ = 0;
+  std::vector<Plan> plans_;
+  Index effort_ = 0;
+};
+
+}  // namespace gcs::detail
