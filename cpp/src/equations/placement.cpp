@@ -35,8 +35,14 @@ Placement complete_drawing(const Model& model) {
 }
 
 Placement raise(const Model& model, const System& system, std::span<const double> values) {
+  Placement placement;
+  raise(model, system, values, placement);
+  return placement;
+}
+
+void raise(const Model& model, const System& system, std::span<const double> values, Placement& placement) {
   const int dim = model.dim;
-  Placement placement(model.drawing.size());
+  placement.resize(model.drawing.size());
   for (Index object = 0; object < count(model.objects); ++object) {
     const Slots& slots = system.slots[object];
     const int size = placement_size(model.type(object), dim);
@@ -56,7 +62,6 @@ Placement raise(const Model& model, const System& system, std::span<const double
       }
     }
   }
-  return placement;
 }
 
 std::vector<Index> equation_count(const Model& model, const System& system) {

@@ -18,6 +18,7 @@ Placement complete_drawing(const Model& model);
 
 /// The placement that the System's numbers `values` stand for. Directions have unit length.
 Placement raise(const Model& model, const System& system, std::span<const double> values);
+void raise(const Model& model, const System& system, std::span<const double> values, Placement& placement);
 
 /// For each rule, the number of equations that the format counts. That is the number of its equations less its helpers,
 /// but one fewer for each arc that a `fixed` or `rigid` names, since those imply the arc's own equation.

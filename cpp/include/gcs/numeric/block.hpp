@@ -1,0 +1,86 @@
+// Some rows of a Reduced system in some of its columns, linearized.
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include <gcs/equations/substitution.hpp>
+#include <gcs/numeric/least_norm.hpp>
+#include <gcs/numeric/small_lu.hpp>
+#include <gcs/support/control.hpp>
+
+namespace gcs::detail::numeric {
+
+/// Rows and columns are scaled so that residuals and steps are lengths and slopes are about 1, in any unit.
+/// One Block serves for one block after another, and keeps its arrays.
+class Block {
+ public:
+  Block(const Reduced& reduced, Control& call) : control(call), reduced_(reduced) {}
+
+  /// The spans must last. `state` only sets the scales.
+  void open(std::span<const Index> rows, std::span<const Index> columns, const State& state);
+
+  /// Fills `residuals` and `slopes`, and returns the largest residual.
+  double linearize(const State& state);
+  /// Slopes at `before`, and the residuals that they foresee once earlier blocks and parameters are as in `after`.
+  double foresee(const State& before, const State& after);
+
+  /// Exactly where the block is small, square and not nearly singular, and `shift` is not forced; else by least norm.
+  void factor(double shift, bool forced = false);
+  /// Makes `step` the one that takes out `residuals`, and returns its largest entry as a length.
+  double solve();
+  /// Likewise, the one that is nearest to `wish`.
+  double solve_near(const std::vector<double>& wish);
+  void apply(State& state, double share = 1) const;
+
+  /// Of the last factorization: 0 unless it was exact.
+  [[nodiscard]] int determinant_sign() const { return exact_ ? lu_.determinant_sign() : 0; }
+  [[nodiscard]] bool clearly_full_rank() { return exact_ || least_norm_.clearly_full_rank(); }
+
+  /// For each row, its quadratic part along `direction`, which is scaled like a step.
+  void curvature(const State& state, const std::vector<double>& direction, std::vector<double>& into);
+  /// Whether no bar and no direction has turned by more than 60 degrees.
+  [[nodiscard]] bool turned_little(const State& before, const State& after) const;
+  /// Below this, a residual is rounding.
+  [[nodiscard]] double noise(const State& state) const;
+
+  void save(const State& state, std::vector<double>& into) const;
+  void restore(State& state, const std::vector<double>& saved) const;
+
+  [[nodiscard]] Index height() const { return count(rows_); }
+  [[nodiscard]] Index width() const { return count(columns_); }
+  [[nodiscard]] const Reduced::Column& column(Index k) const { return reduced_.columns[columns_[k]]; }
+  [[nodiscard]] Index column_index(Index k) const { return columns_[k]; }
+  /// The scale under which the shortest step moves the drawing least.
+  [[nodiscard]] double metric(Index k) const;
+  void use_metric();
+
+  Control& control;
+  bool linear = true;
+  double shortest = 0, longest = 0;  ///< Of the lengths that the rows depend on in more than first order.
+  std::vector<double> scales;        ///< A step of 1 moves a column by this. 0 holds it still.
+  Lists<> pattern;
+  std::vector<double> slopes;
+  std::vector<double> residuals;
+  std::vector<double> step;
+
+ private:
+  template <class Visit>
+  double fill(Visit&& visit);
+  [[nodiscard]] double step_length() const;
+
+  const Reduced& reduced_;
+  std::span<const Index> rows_;
+  std::span<const Index> columns_;
+  std::vector<Index> position_;  ///< For each column of the system, 1 + its place in this block; else 0.
+  std::vector<Index> opened_;
+  std::vector<double> row_scales_;
+  std::vector<double> gradient_;
+  std::vector<double> spare_;
+  SmallLu lu_;
+  LeastNorm least_norm_;
+  bool exact_ = false;
+  bool analyzed_ = false;
+};
+
+}  // namespace gcs::detail::numeric

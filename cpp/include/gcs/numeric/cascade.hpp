@@ -1,0 +1,75 @@
+// A Reduced system as blocks that are solved in turn.
+#pragma once
+
+#include <gcs/graph/matching.hpp>
+#include <gcs/numeric/descent.hpp>
+#include <gcs/numeric/singular.hpp>
+
+namespace gcs::detail::numeric {
+
+class Cascade {
+ public:
+  /// A residual up to `allowed_error` passes, where redundant equations disagree.
+  Cascade(Reduced system, double allowed_error, Control& control);
+  Cascade(const Cascade&) = delete;
+  Cascade& operator=(const Cascade&) = delete;
+
+  /// One step of the way, to `rest`, with every block on its branch and every guard kept. If not, nothing changes.
+  bool advance(double rest);
+  /// To the end of the way, on any branch. A block that finds no root is left at its least squares.
+  bool force();
+  /// A singular block may leave freedoms that later blocks need. This joins each with all that hang on it.
+  /// False if there is nothing to join.
+  bool join_singular();
+
+  /// These two only at the end of the way. Without `keeps_directions`, a segment may turn over.
+  void pull(const Goal& goal, bool keeps_directions);
+  void settle(const Goal* home = nullptr, const Goal* held = nullptr);
+  /// The goal of taking numbers to these values. Those that no equation has go there at once.
+  Goal aim(std::span<const Hold> targets);
+  /// Takes the block that has this equation to a root on its other side. Later blocks are not solved again.
+  bool cross_over(Index equation);
+
+  /// The finite motions at the end of the way.
+  [[nodiscard]] Motions motions() const;
+  /// Whether every block had full rank there.
+  [[nodiscard]] bool regular() const;
+  [[nodiscard]] bool keeps_guards() const;
+  /// Whether the number is in a loose block, or in no equation.
+  [[nodiscard]] bool can_move(Index number) const;
+  /// The equations of the blocks that last failed.
+  [[nodiscard]] std::vector<Index> failed_equations() const;
+  void values(std::vector<double>& into) const;
+
+  Reduced reduced;
+  State state;
+
+ private:
+  struct Outcome {
+    Motions motions;
+    bool singular = false;
+    bool failed = false;
+  };
+
+  void open(Index block);
+  void conclude(Index block);
+  bool guards_hold(const State& before, const State& after, double share) const;
+  template <class Act>
+  void for_each_loose(Act&& act);
+
+  double allowed_error_;
+  Control& control_;
+  Lists<> uses_;  ///< For each row, its unknown columns, counted from the first unknown.
+  Lists<> rows_;
+  Lists<> columns_;
+  std::vector<Outcome> outcomes_;
+  Block block_;
+  State before_;
+};
+
+/// Moves `values`, which start as the System's, onto the equations that are not `skipped`, by as little as it can.
+/// Sides stay. False if it finds no such place.
+bool project(const Model& model, const System& system, std::span<const char> skipped, Control& control,
+             std::vector<double>& values);
+
+}  // namespace gcs::detail::numeric

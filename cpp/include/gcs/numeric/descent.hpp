@@ -1,0 +1,25 @@
+// Moves a loose block along its solutions, towards where one would like it.
+#pragma once
+
+#include <functional>
+
+#include <gcs/numeric/block.hpp>
+
+namespace gcs::detail::numeric {
+
+/// For each column of the system, where it should go, and how much that counts; 0 for not at all.
+struct Goal {
+  std::vector<double> moves;
+  std::vector<double> weights;
+};
+
+/// Says whether a state is still acceptable.
+using Fence = std::function<bool(const State&)>;
+
+/// Brings the columns that count as near to the goal as it can. The others give way.
+void pull(Block& block, State& state, const Goal& goal, const Fence& fence);
+
+/// Brings the whole block as near as it can to `home`, or else to the drawing. Columns that count in `held` stay.
+void settle(Block& block, State& state, const Goal* home, const Goal* held, const Fence& fence);
+
+}  // namespace gcs::detail::numeric

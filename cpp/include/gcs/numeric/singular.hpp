@@ -1,0 +1,17 @@
+// Roots where the Jacobian loses rank: from redundancy, which leaves motions, or from a double root, which does not.
+#pragma once
+
+#include <gcs/numeric/block.hpp>
+
+namespace gcs::detail::numeric {
+
+struct Motions {
+  Index count = 0;    ///< The finite motions of the block, with earlier blocks held still.
+  bool exact = true;  ///< False where branches meet, so that the count depends on the branch.
+  bool known = true;  ///< False where the block is too large to study; `count` is then that of full rank.
+};
+
+/// Tries each first-order motion for a finite distance. It also takes a double root to full accuracy.
+Motions study_singular_root(Block& block, State& state);
+
+}  // namespace gcs::detail::numeric

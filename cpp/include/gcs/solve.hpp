@@ -1,0 +1,57 @@
+// The solution that the drawing means.
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include <gcs/call.hpp>
+#include <gcs/problem.hpp>
+#include <gcs/solution.hpp>
+
+namespace gcs {
+
+struct SolveOptions : CallOptions {};
+
+/// How far a constraint is from holding. An arc's own equation, or a radius that is not positive, has its object's id.
+struct ConstraintError {
+  std::string id;
+  double length = 0;  ///< In the figure's units. Where an object has collapsed, it is the figure's extent.
+  double angle = 0;   ///< In radians.
+};
+
+/// A value for a dimension that ends the conflicts it is in.
+struct Repair {
+  std::string id;
+  double value = 0;
+};
+
+struct SolveResult {
+  Status status = Status::failed;
+
+  // When solved.
+  std::vector<Solution> solutions;  ///< The one solution.
+  std::optional<std::size_t> dof;   ///< The finite motions left, displacements of the whole figure included.
+  bool dof_exact = false;           ///< False where a singular solution leaves `dof` in doubt.
+  /// Where the drawn branch ends short of the values asked for: the constraints that are met on another side.
+  std::vector<std::string> flipped;
+
+  // When infeasible.
+  std::vector<std::vector<std::string>> conflicts;  ///< Each set of constraints is proved to have no solution.
+  bool minimal = false;                             ///< Whether each was solved with any one member dropped.
+  std::vector<Repair> repairs;                      ///< The nearest values found.
+
+  // When failed or stopped: what the best attempt left unmet.
+  std::vector<ConstraintError> unsatisfied;
+
+  std::string id;  ///< Of what an Editor has added.
+};
+
+/// Changes each dimension gradually, from its value in the drawing to the one asked for. Sides and directions stay as
+/// drawn, and what is left free moves as little as it can.
+[[nodiscard]] GCS_API SolveResult solve(const Problem& problem, const SolveOptions& options = {});
+
+[[nodiscard]] GCS_API std::string to_json(const SolveResult& result);
+
+}  // namespace gcs

@@ -1,0 +1,58 @@
+// Parts of a model, as models of their own.
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include <gcs/model/model.hpp>
+
+namespace gcs::detail::tracking {
+
+/// It has no ids, and is drawn where the whole is.
+struct Excerpt {
+  Model model;
+  std::vector<Index> objects;  ///< For each of its objects, the same in the whole.
+
+  /// Writes its placement into one of the whole.
+  void put_back(const Model& whole, const Placement& placement, Placement& into) const;
+  /// Adds a constraint on some of its own objects.
+  void add(const Constraint& constraint, std::span<const Index> on);
+};
+
+/// Calls `visit` for each object with numbers of its own that defines `object`.
+template <class Visit>
+void visit_owners(const Model& model, Index object, Visit&& visit) {
+  for (const Index part : model.objects[object].parts) {
+    if (part != none) visit_owners(model, part, visit);
+  }
+  if (placement_size(model.type(object), model.dim) > 0) visit(object);
+}
+
+/// The same for all that a rule reads.
+template <class Visit>
+void visit_scope(const Model& model, Index rule, Visit&& visit) {
+  if (rule >= count(model.constraints)) return visit_owners(model, rule - count(model.constraints), visit);
+  for (const Index operand : model.operands[rule]) visit_owners(model, operand, visit);
+  if (model.constraints[rule].at != none) visit(model.constraints[rule].at);
+}
+
+/// Cuts excerpts from one model, each in time of its own size. The model's objects and operands must not change.
+class Cutter {
+ public:
+  explicit Cutter(const Model& whole);
+
+  /// The constraints among `rules`, in that order, with the objects that they need; and the arcs among `rules`.
+  /// With `all_arcs`, also every arc that shares a point with the excerpt, since nothing can drop an arc's equation.
+  Excerpt cut(const Model& whole, std::span<const Index> rules, bool all_arcs);
+
+  /// The rules that read an object with numbers of its own: constraints, arcs, and what has a radius.
+  [[nodiscard]] std::span<const Index> rules_at(Index object) const { return rules_at_[object]; }
+
+ private:
+  Index take(const Model& whole, Index object, Excerpt& excerpt);
+
+  Lists<> rules_at_;
+  std::vector<Index> place_;
+};
+
+}  // namespace gcs::detail::tracking

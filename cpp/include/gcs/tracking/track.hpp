@@ -1,0 +1,50 @@
+// Continuation from a drawing to the values asked for.
+#pragma once
+
+#include <gcs/equations/verify.hpp>
+#include <gcs/numeric/cascade.hpp>
+
+namespace gcs::detail::tracking {
+
+/// What every part of one call shares.
+struct Job {
+  Allowance allowed;
+  Control& control;
+};
+
+struct Tracked {
+  bool solved = false;     ///< Verified.
+  bool on_branch = false;  ///< Reached without a side, a direction or a determinant turning over.
+  bool regular = false;    ///< Every block has full rank there.
+  numeric::Motions motions;
+  Placement placement;  ///< If not solved, the best attempt.
+};
+
+/// Takes the longest steps that keep the branch. False where the branch ends; the state is then the last one on it.
+bool follow(numeric::Cascade& cascade, Control& control);
+
+/// A model, lowered at a placement and ready to move.
+class Track {
+ public:
+  Track(const Model& model, const Placement& start, const Job& job, const ReduceOptions& options = {});
+
+  /// Along the branch as far as that goes, and from there by any means. False if some block has no root.
+  bool run();
+  [[nodiscard]] Tracked result() const;
+
+  const System system;
+  numeric::Cascade cascade;
+
+ private:
+  const Model& model_;
+  const Job& job_;
+  bool on_branch_ = false;
+};
+
+/// One run from `start`. A loose segment or radius that would shrink to nothing or turn over is held, so that it does not.
+Tracked track(const Model& model, const Placement& start, const Job& job);
+
+/// Counts the motions at a solution. It also moves what is loose towards `home`, if that is given.
+Tracked review(const Model& model, const Placement& solution, const Job& job, const Placement* home = nullptr);
+
+}  // namespace gcs::detail::tracking

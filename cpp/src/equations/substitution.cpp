@@ -1,0 +1,408 @@
+#include <gcs/equations/substitution.hpp>
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+#include <gcs/equations/rules.hpp>
+
+namespace gcs::detail {
+namespace {
+
+constexpr double rounding = 8 * std::numeric_limits<double>::epsilon();
+constexpr int most_terms = 8;
+
+/// A difference in terms of roots: p_sign * p + q_sign * q + offset. If it has one root, that is p.
+struct Side {
+  Index p = zero, q = zero;
+  float p_sign = 0, q_sign = 0;
+  double offset = 1;
+  double drawn = 1;
+
+  [[nodiscard]] bool constant() const { return p == zero; }
+  [[nodiscard]] bool vanishes() const { return p == zero && offset == 0; }
+};
+
+struct Piece {
+  double weight;
+  const Term* term;
+  Side left, right;
+};
+
+/// An equation in terms of the roots so far.
+struct Pieces {
+  int size = 0;
+  int products = 0;  ///< Of two sides that are not constant.
+  bool has_parameter = false;
+  Unit unit = Unit::length;
+  union {  // Left uninitialized: this is made for each equation in each round.
+    Piece pieces[most_terms];
+  };
+
+  Pieces() {}
+  std::span<Piece> all() { return {pieces, static_cast<std::size_t>(size)}; }
+};
+
+class Reducer {
+ public:
+  Reducer(const Model& model, const System& system, const ReduceOptions& options)
+      : system_(system), drawn_(system.values) {
+    out_.extent = system.extent;
+    classify_numbers(model, options.driven);
+    for (const Hold& hold : options.holds) {
+      const Reduced::Tie tie = resolve(hold.number);
+      if (tie.root != zero) out_.ties[tie.root] = {zero, 1, tie.sign * (hold.value - tie.offset)};
+    }
+    // Rules go first: they are what makes the definitions linear.
+    const Index equations = system.equations.size();
+    Index first_rule = 0;
+    while (first_rule < equations && system.origins[first_rule].rule == none) ++first_rule;
+    open_.reserve(equations);
+    for (Index k = 0; k < equations; ++k) {
+      const Index equation = k < equations - first_rule ? k + first_rule : k + first_rule - equations;
+      if (!options.skipped.empty() && options.skipped[equation] != 0) continue;
+      if (!take_out(equation, false)) open_.push_back(equation);
+    }
+  }
+
+  Reduced finish() {
+    // A round that takes out little is not worth another: the rest is cut into blocks anyway.
+    for (std::size_t taken = system_.origins.size() - open_.size(); taken > open_.size() / 32 && !open_.empty();) {
+      taken = std::erase_if(open_, [&](Index equation) { return take_out(equation, true); });
+    }
+    find_origins();
+    start_ = out_.start();
+    out_.rows.items.reserve(3 * open_.size());
+    out_.rows.ends.reserve(open_.size());
+    out_.info.reserve(open_.size());
+    for (const Index equation : open_) compile_row(equation);
+    out_.idle -= count(out_.columns) - out_.first_unknown;
+    if (!out_.rows.empty()) {
+      compile_guards();
+      spread_levers();
+    }
+    return std::move(out_);
+  }
+
+ private:
+  void classify_numbers(const Model& model, std::span<const Index> driven) {
+    out_.ties.resize(system_.numbers.size());
+    out_.roots.resize(system_.numbers.size());
+    out_.columns.resize(2);
+    for (Index index = 0; index < count(system_.numbers); ++index) {
+      const Number& number = system_.numbers[index];
+      out_.ties[index] = number.unknown() ? Reduced::Tie{index} : Reduced::Tie{zero, 1, drawn_[index]};
+      if (number.role < Role::value) continue;
+      const double reading = system_.readings[number.owner];
+      const bool is_angle = number.role != Role::value;
+      drawn_[index] = is_angle ? algebra::cosine_and_sine(reading)[number.role == Role::sine ? 1 : 0] : reading;
+      if (!is_angle && std::find(driven.begin(), driven.end(), number.owner) == driven.end()) continue;
+      out_.ties[index] = {index};
+      out_.roots[index].column = count(out_.columns);
+      if (number.role != Role::sine) {
+        const double asked = model.constraints[number.owner].value;
+        out_.parameters.push_back({number.owner, count(out_.columns), is_angle, reading, asked});
+      }
+      out_.columns.push_back({index});
+    }
+    out_.first_unknown = count(out_.columns);
+  }
+
+  Reduced::Tie resolve(Index number) {
+    std::vector<Reduced::Tie>& ties = out_.ties;
+    Reduced::Tie& tie = ties[number];
+    while (ties[tie.root].root != tie.root) {
+      Reduced::Tie& parent = ties[tie.root];
+      const Reduced::Tie above = ties[parent.root];
+      parent = {above.root, parent.sign * above.sign, parent.sign * above.offset + parent.offset};
+      tie = {parent.root, tie.sign * parent.sign, tie.sign * parent.offset + tie.offset};
+    }
+    return tie;
+  }
+
+  Side side_of(Index a, Index b) {
+    const Reduced::Tie first = resolve(a);
+    if (b == zero) return {first.root, zero, first.root == zero ? 0 : first.sign, 0, first.offset, drawn_[a]};
+    const Reduced::Tie second = resolve(b);
+    Side side{first.root, second.root, first.sign, -second.sign, first.offset - second.offset, drawn_[a] - drawn_[b]};
+    if (std::abs(side.offset) <= rounding * std::abs(first.offset)) side.offset = 0;
+    if (side.p == zero) side.p_sign = 0;
+    if (side.q == zero) {
+      side.q_sign = 0;
+    } else if (side.p == zero || side.p == side.q) {
+      side.p_sign += side.q_sign;
+      side.p = side.p_sign == 0 ? zero : side.q;
+      side.q = zero;
+      side.q_sign = 0;
+    }
+    return side;
+  }
+
+  [[nodiscard]] bool is_parameter(Index root) const { return system_.numbers[root].role >= Role::value; }
+
+  void split(std::span<const Term> terms, Pieces& into) {
+    for (const Term& term : terms) {
+      Piece& piece = into.pieces[into.size];
+      piece.left = side_of(term.a, term.b);
+      if (piece.left.vanishes()) continue;
+      piece.right = term.c == one ? Side{} : term.is_square() ? piece.left : side_of(term.c, term.d);
+      if (piece.right.vanishes()) continue;
+      piece.term = &term;
+      piece.weight = term.factor * drawn_[term.side];
+      if (is_parameter(term.scale)) {
+        into.has_parameter = true;
+      } else {
+        piece.weight *= drawn_[term.scale];
+      }
+      if (!out_.parameters.empty()) {
+        for (const Index root : {piece.left.p, piece.left.q, piece.right.p}) into.has_parameter |= is_parameter(root);
+      }
+      if (piece.left.constant()) std::swap(piece.left, piece.right);
+      into.products += piece.right.constant() ? 0 : 1;
+      ++into.size;
+    }
+  }
+
+  /// a^2 = constant and a^2 = b^2 are linear, on the sides that are drawn.
+  static void take_root(Pieces& equation) {
+    if (equation.has_parameter || equation.products == 0 || equation.products > 2) return;
+    std::array<Piece*, 2> squares{};
+    int found = 0;
+    double constant = 0;
+    double size = 0;
+    double drawn = 0;
+    for (Piece& piece : equation.all()) {
+      if (piece.left.constant()) {
+        constant += piece.weight * piece.left.offset * piece.right.offset;
+        size += std::abs(piece.weight * piece.left.offset * piece.right.offset);
+        drawn += piece.weight * piece.left.drawn * piece.right.drawn;
+      } else if (piece.term->is_square() && std::abs(piece.weight) == 1) {
+        squares[found++] = &piece;
+      } else {
+        return;
+      }
+    }
+    if (std::abs(constant) <= rounding * size) constant = 0;
+    const auto rooted = [](const Piece& piece, double weight) {
+      return Piece{piece.left.drawn < 0 ? -weight : weight, piece.term, piece.left, Side{}};
+    };
+    const Piece first = rooted(*squares[0], 1);
+    if (found == 2) {
+      if (constant != 0 || squares[0]->weight == squares[1]->weight) return;
+      equation.pieces[1] = rooted(*squares[1], -1);
+    } else {
+      const double square = -constant * squares[0]->weight;
+      if (square < 0) return;
+      const double was = std::sqrt(std::max(0.0, -drawn * squares[0]->weight));
+      equation.pieces[1] = {-1, first.term, Side{.offset = std::sqrt(square), .drawn = was}, Side{}};
+    }
+    equation.pieces[0] = first;
+    equation.size = 2;
+    equation.products = 0;
+    if (equation.unit == Unit::area) equation.unit = Unit::length;
+  }
+
+  /// Whether the equation has become a tie, or a constant. Roots of lengths wait for a `later` round, in which signed
+  /// offsets have had their say about the side.
+  bool take_out(Index index, bool later) {
+    Pieces equation;
+    equation.unit = system_.origins[index].unit;
+    if (equation.unit == Unit::area && !later) return false;
+    split(system_.equations[index], equation);
+    take_root(equation);
+    if (equation.products > 0 || equation.has_parameter) return false;
+
+    std::array<Index, 2 * most_terms> roots;
+    std::array<double, 2 * most_terms> slopes;
+    int used = 0;
+    double constant = 0;
+    double size = 0;
+    double steepest = 0;
+    const auto add = [&](Index root, double slope) {
+      if (root == zero) return;
+      steepest = std::max(steepest, std::abs(slope));
+      int k = 0;
+      while (k < used && roots[k] != root) ++k;
+      if (k == used) {
+        roots[used] = root;
+        slopes[used++] = slope;
+      } else if ((slopes[k] += slope) == 0) {
+        roots[k] = roots[--used];
+        slopes[k] = slopes[used];
+      }
+    };
+    for (const Piece& piece : equation.all()) {
+      const double weight = piece.weight * piece.right.offset;
+      constant += weight * piece.left.offset;
+      size += std::abs(weight * piece.left.offset);
+      add(piece.left.p, weight * piece.left.p_sign);
+      add(piece.left.q, weight * piece.left.q_sign);
+    }
+    if (used == 0) {
+      if (std::abs(constant) > 64 * rounding * size) out_.mismatches.push_back(index);
+      return true;
+    }
+    const bool is_length = system_.numbers[roots[0]].is_length;
+    const int lengths = (equation.unit == Unit::area ? 2 : equation.unit == Unit::length ? 1 : 0) - (is_length ? 1 : 0);
+    const double usual = lengths == 0 ? 1 : system_.extent;
+    if (used > 2 || std::abs(slopes[0]) < 1e-3 * steepest || std::abs(slopes[0]) < 1e-6 * usual) return false;
+    if (used == 1) {
+      out_.ties[roots[0]] = {zero, 1, -constant / slopes[0] + 0.0};
+      return true;
+    }
+    if (std::abs(slopes[0]) != std::abs(slopes[1]) || is_length != system_.numbers[roots[1]].is_length) return false;
+    const int later_one = roots[0] > roots[1] ? 0 : 1;
+    out_.ties[roots[later_one]] = {roots[1 - later_one], slopes[0] == slopes[1] ? -1.0F : 1.0F,
+                                   -constant / slopes[later_one]};
+    return true;
+  }
+
+  /// A root comes before its members, so its origin starts at its own drawing and takes them in as a running mean.
+  void find_origins() {
+    for (Index number = 2; number < count(out_.ties); ++number) {
+      const Reduced::Tie tie = resolve(number);
+      if (tie.root == zero || is_parameter(tie.root)) continue;
+      Reduced::Root& root = out_.roots[tie.root];
+      if (tie.root == number) {
+        root.origin = drawn_[number];
+        ++out_.idle;
+      }
+      if (system_.numbers[number].role != Role::own) continue;
+      root.mass += 1;
+      root.origin += (tie.sign * (drawn_[number] - tie.offset) - root.origin) / root.mass;
+    }
+  }
+
+  Index column_for(Index number) {
+    Reduced::Root& root = out_.roots[number];
+    if (number != zero && root.column == zero) {
+      root.column = count(out_.columns);
+      out_.columns.push_back({number, root.mass, system_.numbers[number].is_length ? 1.0 : 0.0});
+      start_.moves.push_back(0);
+    }
+    return root.column;
+  }
+
+  Factor factor_of(const Side& side, bool adds_columns) {
+    const auto column = [&](Index root) { return adds_columns ? column_for(root) : out_.roots[root].column; };
+    Factor factor{column(side.p), column(side.q), side.p_sign, side.q_sign};
+    factor.base = side.p_sign * out_.roots[side.p].origin + side.q_sign * out_.roots[side.q].origin + side.offset;
+    factor.drift = side.drawn - factor.base - factor.slope_along(start_.moves.data());
+    return factor;
+  }
+
+  Product product_of(const Piece& piece, bool adds_columns) {
+    const Index scale = is_parameter(piece.term->scale) ? out_.roots[piece.term->scale].column : one;
+    const bool is_square = piece.term->is_square() && piece.left.p == piece.right.p && piece.left.drawn == piece.right.drawn;
+    const Factor left = factor_of(piece.left, adds_columns);
+    return {piece.weight, scale, is_square, left, is_square ? left : factor_of(piece.right, adds_columns)};
+  }
+
+  [[nodiscard]] bool is_direction(Index column) const {
+    return column >= out_.first_unknown && !system_.numbers[out_.columns[column].number].is_length;
+  }
+
+  void compile_row(Index index) {
+    Pieces equation;
+    equation.unit = system_.origins[index].unit;
+    split(system_.equations[index], equation);
+    take_root(equation);
+    for (const Piece& piece : equation.all()) {
+      const Product product = product_of(piece, true);
+      out_.rows.add(product);
+      if (equation.unit != Unit::length) continue;
+      for (const auto& [own, other] : {std::pair(&product.left, &product.right), {&product.right, &product.left}}) {
+        if (!is_direction(own->p)) continue;
+        const double arm = std::max(std::abs(other->base), std::abs(other->at(start_.moves.data(), 1)));
+        out_.columns[own->p].lever = std::max(out_.columns[own->p].lever, std::abs(product.weight) * arm);
+      }
+    }
+    out_.rows.close();
+    out_.info.push_back({index, equation.unit, sum_of(out_.rows[out_.rows.size() - 1], start_)});
+  }
+
+  void compile_guards() {
+    for (Index index = 0; index < system_.guards.size(); ++index) {
+      Pieces guard;
+      split(system_.guards[index], guard);
+      const auto moves = [&](const Piece& piece) {
+        return out_.roots[piece.left.p].column != zero || out_.roots[piece.right.p].column != zero;
+      };
+      if (std::none_of(guard.all().begin(), guard.all().end(), moves)) continue;
+      for (const Piece& piece : guard.all()) out_.guards.add(product_of(piece, false));
+      out_.guards.close();
+    }
+  }
+
+  template <class Visit>
+  void visit_directions(Index row, Visit&& visit) {
+    for (const Product& product : out_.rows[row]) {
+      for (const Index column : {product.left.p, product.left.q, product.right.p}) {
+        if (is_direction(column)) visit(out_.columns[column].lever);
+      }
+    }
+  }
+
+  /// The entries of one unit vector share a lever, and a direction that moves no length takes its neighbours'.
+  void spread_levers() {
+    for (const bool unit_vectors : {true, false}) {
+      for (Index row = 0; row < out_.rows.size(); ++row) {
+        if (out_.info[row].unit != Unit::angle || out_.rows[row].empty()) continue;
+        if (out_.rows[row][0].is_square != unit_vectors) continue;
+        double longest = 0;
+        visit_directions(row, [&](double lever) { longest = std::max(longest, lever); });
+        visit_directions(row, [&](double& lever) { lever = unit_vectors || lever == 0 ? longest : lever; });
+      }
+    }
+    for (Index column = out_.first_unknown; column < count(out_.columns); ++column) {
+      double& lever = out_.columns[column].lever;
+      if (is_direction(column) && lever < 1e-8 * system_.extent) lever = system_.extent;
+    }
+    for (Index row = 0; row < out_.rows.size(); ++row) {
+      double& least = out_.info[row].lever;
+      if (out_.info[row].unit == Unit::area) continue;
+      visit_directions(row, [&](double lever) { least = least == 0 ? lever : std::min(least, lever); });
+    }
+  }
+
+  const System& system_;
+  std::vector<double> drawn_;
+  std::vector<Index> open_;
+  State start_;
+  Reduced out_;
+};
+
+}  // namespace
+
+Reduced reduce(const Model& model, const System& system, const ReduceOptions& options) {
+  return Reducer(model, system, options).finish();
+}
+
+State Reduced::start() const {
+  State state{std::vector<double>(columns.size(), 0.0)};
+  state.moves[one] = 1;
+  set_rest(state, 1);
+  return state;
+}
+
+void Reduced::set_rest(State& state, double rest) const {
+  state.rest = rest;
+  for (const Parameter& parameter : parameters) {
+    const double value = parameter.to + rest * (parameter.from - parameter.to);
+    if (parameter.is_angle) {
+      std::ranges::copy(algebra::cosine_and_sine(value), &state.moves[parameter.column]);
+    } else {
+      state.moves[parameter.column] = value;
+    }
+  }
+}
+
+void Reduced::restart() {
+  for (std::vector<Product>* products : {&rows.items, &guards.items}) {
+    for (Product& product : *products) product.left.drift = product.right.drift = 0;
+  }
+  for (Row& row : info) row.drawn_error = 0;
+  for (Parameter& parameter : parameters) parameter.from = parameter.to;
+}
+
+}  // namespace gcs::detail

@@ -1,0 +1,235 @@
+#include <gcs/numeric/block.hpp>
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <utility>
+
+namespace gcs::detail::numeric {
+namespace {
+
+constexpr Index largest_exact = 64;
+constexpr double least_safe_pivot = 1e-5;
+/// Helpers should cost nothing to move, but a much larger scale would drown the rank test in rounding.
+constexpr double helper_scale = 16;
+
+/// A NaN counts as largest.
+double larger(double so_far, double value) { return std::abs(value) <= so_far || std::isnan(so_far) ? so_far : std::abs(value); }
+
+}  // namespace
+
+void Block::open(std::span<const Index> rows, std::span<const Index> columns, const State& state) {
+  position_.resize(reduced_.columns.size(), 0);
+  for (const Index column : opened_) position_[column] = 0;
+  opened_.assign(columns.begin(), columns.end());
+  rows_ = rows;
+  columns_ = columns;
+  scales.resize(columns.size());
+  for (Index k = 0; k < width(); ++k) {
+    position_[columns[k]] = k + 1;
+    scales[k] = 1 / column(k).lever;
+  }
+  if (width() > height()) use_metric();
+
+  analyzed_ = false;
+  linear = true;
+  shortest = std::numeric_limits<double>::infinity();
+  longest = 0;
+  pattern.clear();
+  const double* moves = state.moves.data();
+  for (const Index row : rows) {
+    const auto first = static_cast<std::ptrdiff_t>(pattern.items.size());
+    const auto uses = [&](const Factor& factor) {
+      for (const Index k : {position_[factor.p] - 1, position_[factor.q] - 1}) {
+        if (k >= 0 && std::find(pattern.items.begin() + first, pattern.items.end(), k) == pattern.items.end()) pattern.add(k);
+      }
+      return position_[factor.p] + position_[factor.q] > 0;
+    };
+    const bool is_area = reduced_.info[row].unit == Unit::area;
+    double squares = 0;
+    for (const Product& product : reduced_.rows[row]) {
+      const bool left = uses(product.left);
+      if (product.is_square ? left : uses(product.right) && left) linear = false;
+      if (is_area) squares += std::abs(product.left.at(moves, state.rest) * product.right.at(moves, state.rest));
+    }
+    pattern.close();
+    const double length = is_area ? std::sqrt(squares / 2) : reduced_.info[row].lever;
+    if (length > 0) shortest = std::min(shortest, length);
+    longest = std::max(longest, length);
+  }
+  if (!(longest > 1e-9 * reduced_.extent)) longest = reduced_.extent;
+  shortest = std::clamp(shortest, 1e-6 * longest, longest);
+  slopes.resize(pattern.items.size());
+  residuals.resize(rows.size());
+  row_scales_.resize(rows.size());
+  gradient_.assign(columns.size() + 1, 0.0);
+}
+
+double Block::metric(Index k) const {
+  return (column(k).mass > 0 ? 1 / std::sqrt(column(k).mass) : helper_scale) / column(k).lever;
+}
+
+void Block::use_metric() {
+  for (Index k = 0; k < width(); ++k) scales[k] = metric(k);
+}
+
+/// `visit(product, weight, left, right)` gives the product's factors, where slopes are taken, and returns its value.
+template <class Visit>
+double Block::fill(Visit&& visit) {
+  double worst = 0;
+  double* gradient = gradient_.data();
+  const Index* position = position_.data();
+  for (Index k = 0, entry = 0; k < height(); ++k) {
+    const Reduced::Row& info = reduced_.info[rows_[k]];
+    double sum = 0;
+    double size = 0;
+    for (const Product& product : reduced_.rows[rows_[k]]) {
+      double weight = 0;
+      double left = 0;
+      double right = 0;
+      sum += visit(product, weight, left, right);
+      size += std::abs(left * right);
+      if (product.left.constant() && product.right.constant()) continue;
+      const double by_left = (product.is_square ? 2 : 1) * weight * right;
+      gradient[position[product.left.p]] += product.left.p_sign * by_left;
+      gradient[position[product.left.q]] += product.left.q_sign * by_left;
+      if (product.is_square || product.right.constant()) continue;
+      gradient[position[product.right.p]] += product.right.p_sign * weight * left;
+      gradient[position[product.right.q]] += product.right.q_sign * weight * left;
+    }
+    // By the whole equation's slope, not the block's, so that a slope near 0 still shows.
+    double scale = 1;
+    if (info.unit == Unit::area) scale = 1 / std::max(std::sqrt(2 * size), 1e-2 * shortest);
+    if (info.unit == Unit::angle) scale = info.lever > 0 ? info.lever : longest;
+    row_scales_[k] = scale;
+    residuals[k] = scale * (sum - visit.rest * info.drawn_error);
+    worst = larger(worst, residuals[k]);
+    for (; entry < pattern.ends[k]; ++entry) {
+      const Index place = pattern.items[entry];
+      slopes[entry] = scale * scales[place] * std::exchange(gradient[place + 1], 0.0);
+    }
+  }
+  return worst;
+}
+
+double Block::linearize(const State& state) {
+  struct {
+    const double* moves;
+    double rest;
+    double operator()(const Product& product, double& weight, double& left, double& right) const {
+      weight = product.weight * moves[product.scale];
+      left = product.left.at(moves, rest);
+      right = product.is_square ? left : product.right.at(moves, rest);
+      return weight * left * right;
+    }
+  } here{state.moves.data(), state.rest};
+  return fill(here);
+}
+
+double Block::foresee(const State& before, const State& after) {
+  struct {
+    const State& before;
+    const double* moves;
+    double rest;
+    double operator()(const Product& product, double& weight, double& left, double& right) const {
+      weight = product.weight * before.moves[product.scale];
+      left = product.left.at(before.moves.data(), before.rest);
+      right = product.right.at(before.moves.data(), before.rest);
+      const double change = (product.left.at(moves, rest) - left) * right + left * (product.right.at(moves, rest) - right);
+      return product.weight * moves[product.scale] * left * right + weight * change;
+    }
+  } ahead{before, after.moves.data(), after.rest};
+  return fill(ahead);
+}
+
+void Block::factor(double shift, bool forced) {
+  exact_ = !forced && width() == height() && width() <= largest_exact;
+  if (exact_) {
+    lu_.factor(pattern, slopes);
+    exact_ = lu_.least_pivot() > least_safe_pivot;
+    if (exact_) return;
+  }
+  if (!std::exchange(analyzed_, true)) least_norm_.analyze(pattern, width());
+  least_norm_.factor(slopes, shift);
+}
+
+double Block::step_length() const {
+  double length = 0;
+  for (Index k = 0; k < width(); ++k) length = larger(length, step[k] * scales[k] * column(k).lever);
+  return length;
+}
+
+double Block::solve() {
+  if (exact_) {
+    step.resize(residuals.size());
+    for (Index k = 0; k < height(); ++k) step[k] = -residuals[k];
+    lu_.solve(step.data());
+  } else {
+    least_norm_.solve(residuals, step);
+    for (double& entry : step) entry = -entry;
+  }
+  return step_length();
+}
+
+double Block::solve_near(const std::vector<double>& wish) {
+  for (Index k = 0, entry = 0; k < height(); ++k) {
+    for (; entry < pattern.ends[k]; ++entry) residuals[k] += slopes[entry] * wish[pattern.items[entry]];
+  }
+  solve();
+  for (Index k = 0; k < width(); ++k) step[k] += wish[k];
+  return step_length();
+}
+
+void Block::apply(State& state, double share) const {
+  for (Index k = 0; k < width(); ++k) state.moves[columns_[k]] += share * step[k] * scales[k];
+}
+
+void Block::curvature(const State& state, const std::vector<double>& direction, std::vector<double>& into) {
+  spare_.assign(1, 0.0);
+  for (Index k = 0; k < width(); ++k) spare_.push_back(direction[k] * scales[k]);
+  const auto along = [&](const Factor& f) { return f.p_sign * spare_[position_[f.p]] + f.q_sign * spare_[position_[f.q]]; };
+  into.assign(rows_.size(), 0.0);
+  for (Index k = 0; k < height(); ++k) {
+    for (const Product& product : reduced_.rows[rows_[k]]) {
+      into[k] += row_scales_[k] * product.weight * state.moves[product.scale] * along(product.left) * along(product.right);
+    }
+  }
+}
+
+bool Block::turned_little(const State& before, const State& after) const {
+  for (const Index row : rows_) {
+    // The squares on each side of an equation are those of one vector's entries.
+    std::array<std::array<double, 3>, 2> sums{};
+    for (const Product& product : reduced_.rows[row]) {
+      if (!product.is_square) continue;
+      const double was = product.left.at(before.moves.data(), before.rest);
+      const double is = product.left.at(after.moves.data(), after.rest);
+      auto& [both, old_square, new_square] = sums[product.weight > 0 ? 0 : 1];
+      both += was * is;
+      old_square += was * was;
+      new_square += is * is;
+    }
+    for (const auto& [both, old_square, new_square] : sums) {
+      const bool has_direction = old_square > 1e-8 * new_square && new_square > 1e-8 * old_square;
+      if (has_direction && (both < 0 || 4 * both * both < old_square * new_square)) return false;
+    }
+  }
+  return true;
+}
+
+double Block::noise(const State& state) const {
+  double size = longest;
+  for (Index k = 0; k < width(); ++k) size = std::max(size, std::abs(state.moves[columns_[k]]) * column(k).lever);
+  return 4 * std::numeric_limits<double>::epsilon() * size;
+}
+
+void Block::save(const State& state, std::vector<double>& into) const {
+  into.resize(columns_.size());
+  for (Index k = 0; k < width(); ++k) into[k] = state.moves[columns_[k]];
+}
+
+void Block::restore(State& state, const std::vector<double>& saved) const {
+  for (Index k = 0; k < width(); ++k) state.moves[columns_[k]] = saved[k];
+}
+
+}  // namespace gcs::detail::numeric

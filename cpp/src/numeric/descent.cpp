@@ -1,0 +1,143 @@
+#include <gcs/numeric/descent.hpp>
+
+#include <algorithm>
+#include <cmath>
+
+#include <gcs/numeric/newton.hpp>
+
+namespace gcs::detail::numeric {
+namespace {
+
+/// Gauss-Newton on the solutions: a step along them, then back onto them. `trust` is how much the goal counts against
+/// the length of a step; it falls where curvature spoils the step, as in Levenberg-Marquardt.
+class Descent {
+ public:
+  Descent(Block& block, State& state, const Fence& fence)
+      : block_(block), state_(state), fence_(fence), targets(block.width(), 0.0), weights(block.width(), 0.0) {}
+
+  /// `prepare(trust)` sets the block's scales. It ends where steps are below `precision`.
+  template <class Prepare>
+  bool run(int most_rounds, double precision, Prepare&& prepare) {
+    constexpr double most_trust = 1e6;
+    bool moved = false;
+    double trust = most_trust;
+    for (int round = 0; round < most_rounds && trust > 1e-7 && !block_.control.should_stop(); ++round) {
+      prepare(trust);
+      const double length = propose(trust);
+      if (!(length > precision * block_.shortest * std::min(1.0, trust) + 16 * block_.noise(state_))) break;
+      const double gain = attempt(length);
+      moved = moved || gain > 0;
+      if (gain > 0.7) trust = std::min(most_trust, trust * (trust < 1 ? 2 : 8));
+      if (gain < 0.3) trust = std::min(trust / 3, std::max(4.0, trust / 1000));
+      if (exhausted_) break;
+    }
+    return moved;
+  }
+
+ private:
+  double propose(double trust) {
+    wish_.assign(block_.width(), 0.0);
+    for (Index k = 0; k < block_.width(); ++k) {
+      if (weights[k] == 0 || block_.scales[k] == 0) continue;
+      wish_[k] = trust / (1 + trust) * (targets[k] - state_.moves[block_.column_index(k)]) / block_.scales[k];
+    }
+    block_.linearize(state_);
+    std::fill(block_.residuals.begin(), block_.residuals.end(), 0.0);
+    block_.factor(1e-13, true);
+    return block_.solve_near(wish_);
+  }
+
+  /// How much nearer to the goal the state is than `from`, as a sum of squares, without the rounding of the two sums.
+  [[nodiscard]] double progress(const State& from) const {
+    double sum = 0;
+    for (Index k = 0; k < block_.width(); ++k) {
+      const double was = from.moves[block_.column_index(k)];
+      const double is = state_.moves[block_.column_index(k)];
+      sum += weights[k] * block_.column(k).lever * block_.column(k).lever * (is - was) * (2 * targets[k] - is - was);
+    }
+    return sum;
+  }
+
+  /// Takes the step if it helps, and returns the share of the hoped-for progress that it made.
+  double attempt(double length) {
+    before_ = state_;
+    block_.apply(state_);
+    const double hoped = progress(before_);
+    double gain = 0;
+    if (block_.linear) {
+      gain = correct(block_, state_).found ? 1 : 0;
+    } else if (block_.turned_little(before_, state_) && block_.linearize(state_) <= 0.1 * length &&
+               correct(block_, state_).found) {
+      gain = progress(before_) / hoped;
+    }
+    // A step this short changes the distance by less than rounding does.
+    exhausted_ = !(hoped > 0) || (!(gain > 0) && length < 1e-8 * block_.shortest);
+    if (hoped > 0 && gain > 0 && fence_(state_)) return gain;
+    state_.moves.swap(before_.moves);
+    return 0;
+  }
+
+  Block& block_;
+  State& state_;
+  const Fence& fence_;
+  State before_;
+  std::vector<double> wish_;
+  bool exhausted_ = false;
+
+ public:
+  std::vector<double> targets;
+  std::vector<double> weights;
+};
+
+}  // namespace
+
+void pull(Block& block, State& state, const Goal& goal, const Fence& fence) {
+  Descent descent(block, state, fence);
+  for (Index k = 0; k < block.width(); ++k) {
+    descent.targets[k] = goal.moves[block.column_index(k)];
+    descent.weights[k] = goal.weights[block.column_index(k)];
+  }
+  const auto favour_goal = [&](double trust) {
+    for (Index k = 0; k < block.width(); ++k) {
+      block.scales[k] = block.metric(k);
+      if (descent.weights[k] > 0) block.scales[k] = 1 / (block.column(k).lever * std::sqrt(descent.weights[k] * (1 + trust)));
+    }
+  };
+  const int rounds = block.width() > 200 ? 60 : 600;
+  if (descent.run(rounds, 1e-13, favour_goal) || block.linear) return;
+
+  // No step helps. That may be the farthest point, such as the far side of a circle, so look from a little way off.
+  const State stuck = state;
+  Random random;
+  std::vector<double> wish(block.width());
+  block.use_metric();
+  for (double& entry : wish) entry = 1e-2 * block.shortest * random.between(-1, 1);
+  block.linearize(state);
+  block.factor(1e-13, true);
+  block.solve_near(wish);
+  block.apply(state);
+  const auto distance = [&](const State& at) {
+    double sum = 0;
+    for (Index k = 0; k < block.width(); ++k) {
+      sum += descent.weights[k] * std::pow((at.moves[block.column_index(k)] - descent.targets[k]) * block.column(k).lever, 2);
+    }
+    return std::sqrt(sum);
+  };
+  const bool away = distance(stuck) > 1e-6 * block.shortest && correct(block, state).found && fence(state);
+  if (away) descent.run(rounds, 1e-13, favour_goal);
+  if (!away || !(distance(state) < distance(stuck) - 1e-6 * block.shortest)) state = stuck;
+}
+
+void settle(Block& block, State& state, const Goal* home, const Goal* held, const Fence& fence) {
+  Descent descent(block, state, fence);
+  block.use_metric();
+  for (Index k = 0; k < block.width(); ++k) {
+    descent.weights[k] = block.column(k).mass;
+    if (home != nullptr) descent.targets[k] = home->moves[block.column_index(k)];
+    if (held != nullptr && held->weights[block.column_index(k)] > 0) block.scales[k] = 0;
+  }
+  const bool is_large = block.width() > 200;
+  descent.run(is_large ? 12 : 60, is_large ? 1e-5 : 1e-9, [](double) {});
+}
+
+}  // namespace gcs::detail::numeric

@@ -1,0 +1,181 @@
+#include <gcs/numeric/newton.hpp>
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <numeric>
+
+namespace gcs::detail::numeric {
+namespace {
+
+/// Newton halves the error at a double root, and gains more anywhere else.
+constexpr double contraction = 0.6;
+constexpr int most_steps = 80;
+
+/// A shift that falls with the square of the residual keeps the convergence quadratic where equations are redundant
+/// (Yamashita and Fukushima 2001).
+double shift_for(const Block& block, double residual) {
+  if (block.linear) return 0;
+  const double share = std::min(0.02 * residual / block.longest, 1e-3);
+  return share * share;
+}
+
+bool interrupted(Block& block) { return block.width() > 200 && block.control.should_stop(); }
+
+double sum_of_squares(const std::vector<double>& values) {
+  return std::inner_product(values.begin(), values.end(), values.begin(), 0.0);
+}
+
+std::vector<double> random_step(const Block& block, Random& random, double size) {
+  std::vector<double> step(block.width());
+  for (Index k = 0; k < block.width(); ++k) {
+    step[k] = block.scales[k] == 0 ? 0 : size * random.between(-1, 1) / (block.scales[k] * block.column(k).lever);
+  }
+  return step;
+}
+
+/// So it is where the rows' quadratic parts are multiples of one another: the rest is linear.
+bool has_two_roots(Block& block, const State& state) {
+  if (block.width() != block.height() || block.width() > 4) return false;
+  Random random;
+  std::vector<double> first;
+  std::vector<double> second;
+  block.curvature(state, random_step(block, random, 1), first);
+  block.curvature(state, random_step(block, random, 1), second);
+  const double both = std::inner_product(first.begin(), first.end(), second.begin(), 0.0);
+  return both * both >= (1 - 1e-12) * sum_of_squares(first) * sum_of_squares(second);
+}
+
+}  // namespace
+
+Root correct(Block& block, State& state, int patience) {
+  double last_step = std::numeric_limits<double>::infinity();
+  double last_residual = last_step;
+  for (int round = 0; round < most_steps && !interrupted(block); ++round) {
+    const double residual = block.linearize(state);
+    if (!std::isfinite(residual)) return {false, residual};
+    block.factor(shift_for(block, residual));
+    const double noise = block.noise(state);
+    if (residual <= noise) return {true, residual};
+    const double step = block.solve();
+    const bool exact = block.determinant_sign() != 0;
+    if (step <= 1e-8 * block.shortest + 4 * noise || (exact && block.linear)) {
+      block.apply(state);
+      if (exact) return {true, 0};
+      const double left = block.linearize(state);
+      if (left <= 1e-12 * block.shortest + 16 * noise) return {true, left};
+      if (left > contraction * residual) return {false, left};
+      continue;
+    }
+    // A shifted step does not shrink until the shift has: then the residual tells.
+    const bool gains = step <= contraction * last_step || (!exact && residual <= contraction * last_residual);
+    if (!gains && patience-- <= 0) return {false, residual};
+    block.apply(state);
+    last_step = step;
+    last_residual = residual;
+  }
+  return {false, last_residual};
+}
+
+bool carry(Block& block, const State& before, State& after, double allowed_error) {
+  int sign = 0;
+  if (!block.linear) {
+    block.factor(shift_for(block, block.foresee(before, after)));
+    sign = block.determinant_sign();
+    block.solve();
+    block.apply(after);
+  }
+  const bool is_small = block.width() == block.height() && block.width() <= 2;
+  const auto acceptable = [&](const Root& root) {
+    if (root.found) return true;
+    if (after.rest == 0) return root.residual <= allowed_error;
+    // Redundant values that move each on its own need not agree on the way.
+    const bool redundant = block.height() > block.width() || (sign == 0 && !block.clearly_full_rank());
+    return redundant && root.residual <= 0.05 * block.longest;
+  };
+  const auto same_side = [&] { return sign * block.determinant_sign() >= 0; };
+  if (acceptable(correct(block, after, sign == 0 ? 2 : 0)) && same_side()) {
+    if (block.linear || (is_small && sign != 0) || block.turned_little(before, after)) return true;
+  }
+  // Of two roots, the determinant tells which is ours, however far it has gone.
+  if (sign == 0 || !has_two_roots(block, after)) return false;
+  return correct(block, after, 8).found && (same_side() || cross_over(block, after));
+}
+
+Root relax(Block& block, State& state, Random& random) {
+  std::vector<double> saved;
+  std::vector<double> best;
+  double least = std::numeric_limits<double>::infinity();
+  for (int push = 0; push < 3; ++push) {
+    double residual = block.linearize(state);
+    double cost = sum_of_squares(block.residuals);
+    double shift = 1e-3;
+    for (int round = 0, slow = 0; round < 4 * most_steps && slow < 8 && shift < 1e4; ++round) {
+      if (residual <= 1e-7 * block.shortest || interrupted(block)) break;
+      block.factor(shift, true);
+      block.solve();
+      block.save(state, saved);
+      block.apply(state);
+      const double tried = block.linearize(state);
+      const double tried_cost = sum_of_squares(block.residuals);
+      if (tried_cost < cost) {
+        slow = tried_cost > 0.995 * cost ? slow + 1 : 0;
+        residual = tried;
+        cost = tried_cost;
+        shift /= 8;
+      } else {
+        block.restore(state, saved);
+        block.linearize(state);
+        shift = std::max(8 * shift, 1e-12);
+      }
+    }
+    block.save(state, saved);
+    if (residual <= 1e-4 * block.longest) {
+      const Root root = correct(block, state, 2);
+      if (root.found) return root;
+      if (!(root.residual < residual)) block.restore(state, saved);
+    }
+    if (cost < 0.99 * least || best.empty()) {
+      least = cost;
+      block.save(state, best);
+    } else {
+      break;  // It came back to where it was, so that is no saddle.
+    }
+    if (block.linear || interrupted(block)) break;
+    block.step = random_step(block, random, (push == 0 ? 0.05 : 0.3) * std::max(block.shortest, residual));
+    block.apply(state);
+  }
+  block.restore(state, best);
+  return {false, block.linearize(state)};
+}
+
+bool cross_over(Block& block, State& state) {
+  std::vector<double> here;
+  block.save(state, here);
+  Random random;
+  for (int attempt = 0; attempt < 8; ++attempt) {
+    block.restore(state, here);
+    block.linearize(state);
+    block.factor(0);
+    const int sign = block.determinant_sign();
+    if (sign == 0 || block.linear) return false;
+    // Another root is a step v with J v + Q(v) = 0. The map v -> -J^-1 Q(v) finds its direction, then its length.
+    std::vector<double> direction = random_step(block, random, block.shortest);
+    double share = 0;
+    for (int round = 0; round < 2 + attempt % 3; ++round) {
+      block.curvature(state, direction, block.residuals);
+      if (!(block.solve() > 0)) break;
+      const double along = std::inner_product(direction.begin(), direction.end(), block.step.begin(), 0.0);
+      share = sum_of_squares(direction) / along;
+      share *= share;
+      direction = block.step;
+    }
+    if (!std::isfinite(share)) continue;
+    block.apply(state, share);
+    if (correct(block, state, 8).found && block.determinant_sign() == -sign) return true;
+  }
+  block.restore(state, here);
+  return false;
+}
+
+}  // namespace gcs::detail::numeric

@@ -1,0 +1,218 @@
+#include <gcs/numeric/singular.hpp>
+
+#include <algorithm>
+#include <cmath>
+
+#include <gcs/numeric/newton.hpp>
+
+namespace gcs::detail::numeric {
+namespace {
+
+constexpr double most_entries = 4e6;
+/// Newton leaves a double root with a slope of about 1e-7. A regular slope that is below this only costs a trial.
+constexpr double least_pivot = 2e-5;
+
+/// Elimination that leaves out dependent rows, and so names columns that span the kernel.
+class Kernel {
+ public:
+  explicit Kernel(Block& block) : width_(block.width()), entries_(static_cast<std::size_t>(block.height()) * width_) {
+    std::vector<Index> waiting;
+    for (Index row = 0, k = 0; row < block.height(); ++row) {
+      for (; k < block.pattern.ends[row]; ++k) at(row)[block.pattern.items[k]] = block.slopes[k];
+      waiting.push_back(row);
+    }
+    std::vector<char> is_pivot(width_, 0);
+    // Large pivots go first, which comes near complete pivoting at a fraction of its cost.
+    for (const double threshold : {0.2, 1e-2, 1e-3, least_pivot}) {
+      for (std::size_t k = 0; k < waiting.size() && !block.control.stopped();) {
+        const double* row = at(waiting[k]);
+        const auto smaller = [](double a, double b) { return std::abs(a) < std::abs(b); };
+        const auto column = static_cast<Index>(std::max_element(row, row + width_, smaller) - row);
+        if (!(std::abs(row[column]) > threshold)) {
+          ++k;
+          continue;
+        }
+        pivots_.emplace_back(waiting[k], column);
+        is_pivot[column] = 1;
+        waiting.erase(waiting.begin() + static_cast<std::ptrdiff_t>(k));
+        for (const Index other : waiting) eliminate(at(other), row, column);
+        if (width_ > 200) (void)block.control.should_stop();
+      }
+    }
+    for (Index column = 0; column < width_; ++column) {
+      if (is_pivot[column] == 0) free.push_back(column);
+    }
+  }
+
+  /// The kernel's vector that has these entries in the free columns.
+  void complete(std::vector<double>& vector) {
+    for (auto pivot = pivots_.rbegin(); pivot != pivots_.rend(); ++pivot) {
+      const double* row = at(pivot->first);
+      vector[pivot->second] = 0;
+      double sum = 0;
+      for (Index k = 0; k < width_; ++k) sum += row[k] * vector[k];
+      vector[pivot->second] = -sum / row[pivot->second];
+    }
+  }
+
+  std::vector<Index> free;
+
+ private:
+  double* at(Index row) { return &entries_[static_cast<std::size_t>(row) * width_]; }
+
+  void eliminate(double* row, const double* pivot_row, Index column) const {
+    if (row[column] == 0) return;
+    const double multiple = row[column] / pivot_row[column];
+    for (Index k = 0; k < width_; ++k) row[k] -= multiple * pivot_row[k];
+    row[column] = 0;
+  }
+
+  Index width_;
+  std::vector<double> entries_;
+  std::vector<std::pair<Index, Index>> pivots_;
+};
+
+void use_plain_scales(Block& block) {
+  for (Index k = 0; k < block.width(); ++k) block.scales[k] = 1 / block.column(k).lever;
+}
+
+double largest(const std::vector<double>& values) {
+  double most = 0;
+  for (const double value : values) most = std::max(most, std::abs(value));
+  return most;
+}
+
+class Study {
+ public:
+  Study(Block& block, State& state)
+      : block_(block), state_(state), residual_((use_plain_scales(block), block.linearize(state))), kernel_(block) {
+    block.save(state, root_);
+    shares_.resize(block.width());
+    for (double& share : shares_) share = random_.between(0.5, 1) * (random_.next() % 2 == 0 ? 1 : -1);
+  }
+
+  Motions run() {
+    const std::vector<Index>& free = kernel_.free;
+    if (free.empty() || can_move(free, {})) return {count(free)};
+    deflate();
+    // Groups that fail are halved, since a double root is usually one direction among many that move.
+    std::vector<Index> moving;
+    std::vector<Index> stuck;
+    std::vector<std::span<const Index>> groups{free};
+    for (bool whole = true; !groups.empty() && !block_.control.should_stop(); whole = false) {
+      const std::span<const Index> group = groups.back();
+      groups.pop_back();
+      std::vector<Index> trial = moving;
+      trial.insert(trial.end(), group.begin(), group.end());
+      if (group.size() == 1 ? can_move_either_way(trial, {}) : !whole && can_move(trial, {})) {
+        moving = std::move(trial);
+      } else if (group.size() == 1) {
+        stuck.push_back(group[0]);
+      } else {
+        groups.push_back(group.first(group.size() / 2));
+        groups.push_back(group.subspan(group.size() / 2));
+      }
+    }
+    const auto on_another_branch = [&](Index column) { return can_move_either_way({column}, moving); };
+    return {count(moving), moving.empty() || std::none_of(stuck.begin(), stuck.end(), on_another_branch)};
+  }
+
+ private:
+  std::vector<double> kernel_vector(const std::vector<Index>& columns) {
+    std::vector<double> vector(block_.width(), 0.0);
+    for (const Index column : columns) vector[column] = shares_[column];
+    kernel_.complete(vector);
+    return vector;
+  }
+
+  /// Whether there is a root with the columns `moved` a little off, and the columns `held` where they are.
+  bool can_move(const std::vector<Index>& moved, const std::vector<Index>& held) {
+    block_.step = kernel_vector(moved);
+    block_.apply(state_, 0.02 * block_.shortest / largest(block_.step));
+    for (const Index column : moved) block_.scales[column] = 0;
+    for (const Index column : held) block_.scales[column] = 0;
+    const Root root = correct(block_, state_, 3);
+    use_plain_scales(block_);
+    block_.restore(state_, root_);
+    return root.found || root.residual <= 1e-11 * block_.shortest + 4 * residual_;
+  }
+
+  bool can_move_either_way(const std::vector<Index>& moved, const std::vector<Index>& held) {
+    if (can_move(moved, held)) return true;
+    shares_[moved.back()] = -shares_[moved.back()];
+    return can_move(moved, held);
+  }
+
+  /// Adds J(x) v = 0, with v fixed in the free columns, which makes a double root a simple one (Leykin, Verschelde and
+  /// Zhao 2006). Two close roots fail that, and the one in hand is kept.
+  void deflate() {
+    const Index height = block_.height();
+    const Index width = block_.width();
+    const Lists<> narrow = block_.pattern;
+    std::vector<double> v = kernel_vector(kernel_.free);
+    const double length = block_.shortest / largest(v);
+    for (double& entry : v) entry *= length;
+    std::vector<double> turns(width, 1.0);
+    for (const Index column : kernel_.free) turns[column] = 0;
+
+    Lists<> pattern = narrow;
+    for (Index row = 0; row < height; ++row) {
+      for (const Index column : narrow[row]) pattern.add(column);
+      for (const Index column : narrow[row]) pattern.add(width + column);
+      pattern.close();
+    }
+    LeastNorm solver;
+    solver.analyze(pattern, 2 * width);
+    std::vector<double> correction;
+    for (int round = 0; round < 5; ++round) {
+      // J is linear in x, so a difference gives its derivative along v; the rows' scales hardly change over 1e-4.
+      constexpr double nudge = 1e-4;
+      std::vector<double> here;
+      block_.save(state_, here);
+      block_.step = v;
+      block_.apply(state_, nudge);
+      block_.linearize(state_);
+      const std::vector<double> ahead = block_.slopes;
+      block_.restore(state_, here);
+      block_.linearize(state_);
+
+      std::vector<double> slopes = block_.slopes;
+      std::vector<double> residuals = block_.residuals;
+      for (Index row = 0; row < height; ++row) {
+        double sum = 0;
+        for (Index k = narrow.start(row); k < narrow.ends[row]; ++k) {
+          slopes.push_back((ahead[k] - block_.slopes[k]) / nudge);
+          sum += block_.slopes[k] * v[narrow.items[k]];
+        }
+        for (Index k = narrow.start(row); k < narrow.ends[row]; ++k) slopes.push_back(block_.slopes[k] * turns[narrow.items[k]]);
+        residuals.push_back(sum);
+      }
+      solver.factor(slopes, 1e-10);
+      solver.solve(residuals, correction);
+      block_.step.assign(correction.begin(), correction.begin() + width);
+      block_.apply(state_, -1);
+      for (Index k = 0; k < width; ++k) v[k] -= correction[width + k];
+    }
+    if (block_.linearize(state_) <= 2 * residual_ + 4 * block_.noise(state_)) block_.save(state_, root_);
+    block_.restore(state_, root_);
+  }
+
+  Block& block_;
+  State& state_;
+  double residual_;
+  Kernel kernel_;
+  Random random_;
+  std::vector<double> root_;
+  std::vector<double> shares_;
+};
+
+}  // namespace
+
+Motions study_singular_root(Block& block, State& state) {
+  if (static_cast<double>(block.width()) * block.height() > most_entries) {
+    return {std::max(0, block.width() - block.height()), false, false};
+  }
+  return Study(block, state).run();
+}
+
+}  // namespace gcs::detail::numeric

@@ -1,0 +1,362 @@
+#include <gcs/tracking/cases.hpp>
+
+#include <map>
+#include <optional>
+
+#include <gcs/equations/lower.hpp>
+#include <gcs/equations/vectors.hpp>
+#include <gcs/tracking/polynomial.hpp>
+
+namespace gcs::detail::tracking {
+namespace {
+
+constexpr long most_work = 3'000'000;
+constexpr int most_open_cases = 24;
+
+/// The variables are the moves of the System's unknowns and sides from their start, so the drawing is all zeros.
+class Cases {
+ public:
+  Cases(const Model& model, const Placement& start, const Job& job)
+      : model_(model), job_(job), system_(lower(model, start)), stamp_(system_.numbers.size(), none) {
+    closed_.assign(system_.origins.size(), 0);
+    fix_rotation();
+  }
+
+  bool refute(const std::function<bool(const Placement&)>& try_case) {
+    int open_cases = 0;
+    for (;;) {
+      propagate();
+      if (work_ > most_work || job_.control.should_stop()) return false;
+      if (!contradiction_ && split_ && forks_.size() < Choices().size()) {
+        forks_.push_back({std::move((*split_)[1]), facts_.size(), closed_order_.size(), {}, false});
+        assume(std::move((*split_)[0]));
+        continue;
+      }
+      if (!contradiction_) {
+        if (try_case(placement()) || ++open_cases == most_open_cases) return false;
+        contradiction_ = Choices().set();
+      }
+      if (!next_case()) return open_cases == 0;
+    }
+  }
+
+ private:
+  struct Fact {
+    Index variable;
+    Polynomial value;
+  };
+  struct Fork {
+    Polynomial other;
+    std::size_t facts, closed;
+    Choices blame;
+    bool switched;
+  };
+
+  /// Jumps back to the last choice that the contradiction rests on.
+  bool next_case() {
+    Choices blame = *contradiction_;
+    for (; !forks_.empty(); forks_.pop_back()) {
+      Fork& fork = forks_.back();
+      if (!blame.test(forks_.size() - 1)) continue;
+      blame |= fork.blame;
+      if (std::exchange(fork.switched, true)) continue;
+      fork.blame = blame;
+      for (; facts_.size() > fork.facts; facts_.pop_back()) stamp_[facts_.back().variable] = none;
+      for (; closed_order_.size() > fork.closed; closed_order_.pop_back()) closed_[closed_order_.back()] = 0;
+      contradiction_.reset();
+      assume(std::move(fork.other));
+      return true;
+    }
+    return false;
+  }
+
+  void assume(Polynomial linear) {
+    linear.choices.set(forks_.size() - 1);
+    learn(linear);
+  }
+
+  [[nodiscard]] double bound(Index variable) const {
+    if (variable == 0) return 1;
+    const Number& number = system_.numbers[variable];
+    return number.is_length ? reach * system_.extent : number.of_rule ? reach : 2;
+  }
+
+  void collect(Polynomial& p) {
+    work_ += count(p.monomials);
+    p.collect([this](Index variable) { return bound(variable); });
+  }
+
+  /// A figure that is not tied to the axes can be turned so that its first directions are as drawn.
+  void fix_rotation() {
+    using enum ConstraintType;
+    const auto is_tied = [](const Constraint& c) { return c.type == fixed || c.type == offset || c.type == horizontal || c.type == vertical; };
+    if (std::ranges::any_of(model_.constraints, is_tied)) return;
+    algebra::Vec3 first{};
+    for (const Slots& slots : system_.slots) {
+      if (slots.way == none) continue;
+      const algebra::Vec3 way = algebra::padded(&system_.values[slots.way], model_.dim);
+      const bool is_first = norm(first) == 0;
+      const algebra::Vec3 normal = cross(first, way);
+      if (!is_first && !(model_.dim == 3 && norm(normal) > 0.1)) continue;
+      Polynomial in_plane{{{0, 0, {0, 1e-14}}}, {}};
+      for (int k = 0; k < model_.dim; ++k) {
+        if (is_first) learn({{{slots.way + k, 0, {1}}, {0, 0, {0, 1e-15}}}, {}});
+        in_plane.monomials.push_back({slots.way + k, 0, {normal[k]}});
+      }
+      if (!is_first) return learn(in_plane);
+      first = way;
+    }
+  }
+
+  /// Puts the facts into a linear polynomial, the oldest first, since each holds only variables that were then open.
+  void simplify(Polynomial& linear) {
+    for (collect(linear); work_ <= most_work; collect(linear)) {
+      Monomial* oldest = nullptr;
+      for (Monomial& m : linear.monomials) {
+        if (stamp_[m.first] != none && (oldest == nullptr || stamp_[m.first] < stamp_[oldest->first])) oldest = &m;
+      }
+      if (oldest == nullptr) return;
+      const Polynomial& value = facts_[stamp_[oldest->first]].value;
+      linear.add(value, std::exchange(oldest->coefficient, {}));
+    }
+  }
+
+  [[nodiscard]] Rough start_of(Index index) const {
+    const Number& number = system_.numbers[index];
+    const bool is_trigonometric = number.role == Role::cosine || number.role == Role::sine;
+    return {system_.values[index], is_trigonometric ? 1e-15 : number.slop * (number.is_length ? system_.extent : 1)};
+  }
+
+  Polynomial difference(Index a, Index b) {
+    Polynomial p{{{0, 0, start_of(a) + -start_of(b)}}, {}};
+    for (const auto& [number, sign] : {std::pair(a, 1.0), {b, -1.0}}) {
+      const Number& n = system_.numbers[number];
+      if (n.unknown() || n.role == Role::side) p.monomials.push_back({number, 0, {sign}});
+    }
+    simplify(p);
+    return p;
+  }
+
+  /// Nothing while one of its sides is open. `halves` gets the terms with positive and with negative factors.
+  std::optional<Polynomial> expand(std::span<const Term> terms, std::array<Polynomial, 2>* halves = nullptr) {
+    Polynomial sum;
+    for (const Term& term : terms) {
+      const Polynomial side = difference(term.side, zero);
+      if (!side.is_constant()) {
+        if (open_side_ == none) open_side_ = term.side;
+        return std::nullopt;
+      }
+      const Rough factor = Rough{term.factor} * start_of(term.scale) * side.constant();
+      Polynomial& into = halves != nullptr ? (*halves)[term.factor > 0 ? 0 : 1] : sum;
+      into.add_product(difference(term.a, term.b), difference(term.c, term.d), factor);
+      sum.choices |= side.choices;
+    }
+    for (int k = 0; halves != nullptr && k < 2; ++k) {
+      collect((*halves)[k]);
+      sum.add((*halves)[k], {1});
+    }
+    collect(sum);
+    return sum;
+  }
+
+  /// The equation, with its tolerance in its constant.
+  std::optional<Polynomial> equation(Index index) {
+    const Origin& origin = system_.origins[index];
+    std::array<Polynomial, 2> halves;
+    std::optional<Polynomial> p = expand(system_.equations[index], origin.unit == Unit::area ? &halves : nullptr);
+    if (!p || origin.rule == none) return p;
+    double slack = origin.unit == Unit::angle ? job_.allowed.angle : std::max(job_.allowed.length, job_.allowed.angle * system_.extent);
+    if (origin.unit == Unit::area) {
+      double length = reach * system_.extent;
+      for (const Polynomial& half : halves) length = half.is_constant() ? std::sqrt(half.constant().most()) : length;
+      slack *= 2 * length + slack;
+    }
+    p->monomials.back().coefficient.error += slack;
+    return p;
+  }
+
+  /// Takes a linear polynomial to be 0.
+  void learn(Polynomial linear) {
+    simplify(linear);
+    if (work_ > most_work) return;
+    if (linear.is_constant()) {
+      if (!linear.constant().may_be_zero()) contradiction_ = linear.choices;
+      return;
+    }
+    // Sizes stay open where they can, so that the guards can see their signs.
+    const auto merit = [&](const Monomial& m) {
+      if (m.first == 0) return 0.0;
+      return (std::abs(m.coefficient.value) - m.coefficient.error) * bound(m.first) * (is_size(m.first) ? 0.01 : 1);
+    };
+    Monomial& pivot = *std::ranges::max_element(linear.monomials, {}, merit);
+    Fact fact{pivot.first, {}};
+    fact.value.add(linear, Rough{-1} / std::exchange(pivot.coefficient, {}));
+    collect(fact.value);
+    stamp_[fact.variable] = count(facts_);
+    facts_.push_back(std::move(fact));
+  }
+
+  /// A radius, or a segment's length: it is positive.
+  [[nodiscard]] bool is_size(Index variable) const {
+    const Number& number = system_.numbers[variable];
+    if (number.of_rule || system_.slots[number.owner].size != variable) return false;
+    return model_.type(number.owner) != ObjectType::line && model_.type(number.owner) != ObjectType::plane;
+  }
+
+  void check_guards() {
+    for (Index index = 0; index < system_.guards.size() && !contradiction_; ++index) {
+      const std::optional<Polynomial> guard = expand(system_.guards[index]);
+      if (!guard || !guard->is_linear()) continue;
+      Rough most = guard->constant();
+      bool bounded = true;
+      for (const Monomial& m : guard->monomials) {
+        if (m.first == 0) continue;
+        bounded = bounded && is_size(m.first) && m.coefficient.value < 0;
+        most = most + -(m.coefficient * start_of(m.first));
+      }
+      // A size that the equations make exactly 0 has collapsed, whatever little the tolerance would lend it.
+      const bool collapsed = system_.guard_origins[index].rule == none && most.value <= 1e-13 * system_.extent &&
+                             most.error <= 100 * reach * job_.allowed.length;
+      if (bounded && (collapsed || most.value + most.error <= 0)) contradiction_ = guard->choices;
+    }
+  }
+
+  /// Until a contradiction, or until only a split can help.
+  void propagate() {
+    for (std::size_t known = facts_.size() + 1; known != facts_.size() && !contradiction_ && work_ <= most_work;) {
+      known = facts_.size();
+      split_.reset();
+      open_side_ = none;
+      std::vector<Polynomial> curved;
+      for (Index index = 0; index < count(closed_) && !contradiction_ && work_ <= most_work; ++index) {
+        if (index % 256 == 255 && job_.control.should_stop()) return;
+        std::optional<Polynomial> p = closed_[index] != 0 ? std::nullopt : equation(index);
+        if (!p) continue;
+        if (!p->is_linear()) {
+          curved.push_back(std::move(*p));
+          continue;
+        }
+        closed_[index] = 1;
+        closed_order_.push_back(index);
+        learn(std::move(*p));
+      }
+      if (known != facts_.size() || contradiction_) continue;
+      check_guards();
+      for (std::size_t k = 0; k < curved.size() && !contradiction_; ++k) complete_squares(curved[k], known);
+      if (!split_ && open_side_ != none) {
+        const double drawn = system_.values[open_side_];
+        split_ = {Polynomial{{{open_side_, 0, {1}}}, {}}, Polynomial{{{open_side_, 0, {1}}, {0, 0, {2 * drawn}}}, {}}};
+      }
+      if (!split_ && known == facts_.size()) eliminate_products(curved, known);
+    }
+  }
+
+  /// Treats each product as an unknown of its own, so that two circles give their common chord.
+  void eliminate_products(std::vector<Polynomial>& curved, std::size_t known) {
+    std::map<std::pair<Index, Index>, const Polynomial*> leads;
+    for (Polynomial& p : curved) {
+      bool changed = false;
+      while (!p.is_linear() && work_ <= most_work) {
+        const auto [lead, is_new] = leads.emplace(p.monomials[0].key(), &p);
+        if (is_new) break;
+        Polynomial rest = *lead->second;
+        const Rough factor = std::exchange(p.monomials[0].coefficient, {}) / std::exchange(rest.monomials[0].coefficient, {});
+        p.add(rest, -factor);
+        collect(p);
+        changed = true;
+      }
+      if (p.is_linear()) {
+        learn(p);
+      } else if (changed) {
+        complete_squares(p, known);
+      }
+      if (contradiction_) return;
+    }
+  }
+
+  /// Writes `p` as weighted squares of linear polynomials and a constant, if it is that, and draws what follows.
+  void complete_squares(Polynomial p, std::size_t known) {
+    std::vector<std::pair<Rough, Polynomial>> squares;
+    while (!p.is_constant()) {
+      const auto merit = [&](const Monomial& m) {
+        return m.is_quadratic() && m.first == m.second ? (std::abs(m.coefficient.value) - m.coefficient.error) * bound(m.first) * bound(m.first) : 0;
+      };
+      const Monomial top = *std::ranges::max_element(p.monomials, {}, merit);
+      if (!(merit(top) > 0) || squares.size() == 3) return;
+      Polynomial rest;
+      for (const Monomial& m : p.monomials) {
+        const Index partner = m.first == top.first ? m.second : m.second == top.first ? m.first : top.first;
+        if (partner != top.first) rest.monomials.push_back({partner, 0, m.coefficient / (Rough{2} * top.coefficient)});
+      }
+      std::erase_if(p.monomials, [&](const Monomial& m) { return m.first == top.first || m.second == top.first; });
+      p.add_product(rest, rest, -top.coefficient);
+      collect(p);
+      rest.monomials.push_back({top.first, 0, {1}});
+      rest.choices = p.choices;
+      squares.emplace_back(top.coefficient, std::move(rest));
+    }
+    const auto& [weight, first] = squares[0];
+    const Rough square = -p.constant() / weight;
+    const bool one_sign = std::ranges::all_of(squares, [&](const auto& s) { return s.first.value * squares[0].first.value > 0; });
+    if (one_sign && square.value + square.error < 0) {
+      contradiction_ = p.choices;
+    } else if (one_sign && square.may_be_zero() && known == facts_.size()) {
+      for (auto& [own_weight, linear] : squares) {
+        linear.monomials.push_back({0, 0, {0, root_of(-p.constant() / own_weight).most()}});
+        if (!contradiction_) learn(linear);
+      }
+    } else if (split_ || known != facts_.size()) {
+      return;
+    } else if (squares.size() == 1) {
+      split_at(first, {{{0, 0, root_of(square)}}, {}});
+    } else if (squares.size() == 2 && !one_sign && square.may_be_zero()) {
+      Polynomial second{{{0, 0, {0, std::sqrt(square.most()) * (1 + 0x1p-50)}}}, {}};
+      second.add(squares[1].second, root_of(-squares[1].first / weight));
+      split_at(first, second);
+    }
+  }
+
+  /// a = b or a = -b, with the one that is nearer to the drawing first.
+  void split_at(const Polynomial& a, const Polynomial& b) {
+    std::array<Polynomial, 2> cases{a, a};
+    for (int k = 0; k < 2; ++k) {
+      cases[k].add(b, {k == 0 ? -1.0 : 1.0});
+      collect(cases[k]);
+      if (cases[k].is_constant()) return;
+    }
+    if (std::abs(cases[1].constant().value) < std::abs(cases[0].constant().value)) std::swap(cases[0], cases[1]);
+    split_ = std::move(cases);
+  }
+
+  /// With the open variables as drawn.
+  [[nodiscard]] Placement placement() const {
+    std::vector<double> values(system_.values.size(), 0.0);
+    for (auto fact = facts_.rbegin(); fact != facts_.rend(); ++fact) {
+      for (const Monomial& m : fact->value.monomials) values[fact->variable] += m.coefficient.value * (m.first == 0 ? 1 : values[m.first]);
+    }
+    for (Index k = 0; k < count(values); ++k) values[k] += system_.values[k];
+    return raise(model_, system_, values);
+  }
+
+  const Model& model_;
+  const Job& job_;
+  const System system_;
+  std::vector<Index> stamp_;  ///< For each variable, its fact, or `none`.
+  std::vector<Fact> facts_;
+  std::vector<char> closed_;  ///< For each equation, whether the facts hold all that it says.
+  std::vector<Index> closed_order_;
+  std::vector<Fork> forks_;
+  std::optional<Choices> contradiction_;
+  std::optional<std::array<Polynomial, 2>> split_;
+  Index open_side_ = none;
+  long work_ = 0;
+};
+
+}  // namespace
+
+bool refute_by_cases(const Model& model, const Placement& start, const Job& job,
+                     const std::function<bool(const Placement&)>& try_case) {
+  return Cases(model, start, job).refute(try_case);
+}
+
+}  // namespace gcs::detail::tracking

@@ -1,0 +1,95 @@
+#include <gcs/tracking/follower.hpp>
+
+#include <algorithm>
+#include <cmath>
+
+#include <gcs/equations/lower.hpp>
+#include <gcs/tracking/report.hpp>
+
+namespace gcs::detail::tracking {
+namespace {
+
+bool joins_segments(const Model& model, Index constraint) {
+  return std::ranges::all_of(model.operands[constraint], [&](Index object) { return model.type(object) == ObjectType::segment; });
+}
+
+}  // namespace
+
+Follower::Follower(const Model& model, std::span<const Index> driven, const Tolerance& tolerance, Control& control)
+    : model_(model),
+      driven_(driven.begin(), driven.end()),
+      tolerance_(tolerance),
+      job_{allowance_for(model, tolerance), control},
+      drawing_(complete_drawing(model)) {
+  side_depends_on_value_ = std::ranges::any_of(driven, [&](Index index) {
+    const Constraint& c = model.constraints[index];
+    return c.type == ConstraintType::angle && !c.is_signed && !joins_segments(model, index);
+  });
+}
+
+void Follower::plan(const Placement& start) {
+  // Values that are no special case, and are the same for every row, so that the plan serves all and depends on none.
+  std::vector<double> asked;
+  for (const Index index : driven_) {
+    Constraint& c = model_.constraints[index];
+    asked.push_back(c.value);
+    if (c.type != ConstraintType::angle) {
+      c.value = std::numeric_limits<double>::min();
+    } else if (!side_depends_on_value_ || std::fmod(c.value, 90) == 0) {
+      c.value = 45;
+    }
+  }
+  job_.allowed = allowance_for(model_, tolerance_);
+  track_.emplace(model_, start, job_, ReduceOptions{.driven = driven_, .holds = {}, .skipped = {}});
+  for (Index k = 0; k < count(asked); ++k) model_.constraints[driven_[k]].value = asked[k];
+  start_parameters_ = track_->cascade.reduced.parameters;
+  start_ = track_->cascade.state;
+}
+
+bool Follower::follow_plan(bool from_last) {
+  numeric::Cascade& cascade = track_->cascade;
+  for (Index k = 0; k < count(start_parameters_); ++k) {
+    Reduced::Parameter& parameter = cascade.reduced.parameters[k] = start_parameters_[k];
+    const Constraint& c = model_.constraints[parameter.constraint];
+    parameter.to = c.value;
+    if (!c.is_signed) continue;
+    const double period = joins_segments(model_, parameter.constraint) ? 360 : 180;
+    parameter.from = parameter.to + std::remainder(parameter.from - parameter.to, period);
+  }
+  cascade.state = start_;
+  job_.allowed = allowance_for(model_, tolerance_);
+  if (!follow(cascade, job_.control) || !cascade.regular()) return false;
+  if (!from_last) cascade.settle();
+  cascade.values(numbers_);
+  raise(model_, track_->system, numbers_, attempt_);
+  return is_solution(model_, attempt_, job_.allowed);
+}
+
+Status Follower::solve(std::span<const double> values, bool from_last) {
+  for (Index k = 0; k < count(values); ++k) model_.constraints[driven_[k]].value = values[k];
+  from_last = from_last && !solution_.empty();
+  if (from_last || !side_depends_on_value_) {
+    if (!track_ || planned_at_drawing_ == from_last) plan(from_last ? solution_ : drawing_);
+    planned_at_drawing_ = !from_last;
+    if (follow_plan(from_last)) {
+      solution_.swap(attempt_);
+      if (from_last) {
+        numeric::Cascade& cascade = track_->cascade;
+        cascade.reduced.restart();
+        start_parameters_ = cascade.reduced.parameters;
+        start_ = cascade.state;
+        start_.rest = 1;
+      }
+      return Status::solved;
+    }
+  }
+  job_.allowed = allowance_for(model_, tolerance_);
+  Verdict verdict = from_last ? solve_from(model_, solution_, job_) : solve_drawing(model_, job_);
+  if (job_.control.stopped()) return Status::stopped;
+  if (!verdict.best.solved) return verdict.refuted ? Status::infeasible : Status::failed;
+  solution_ = std::move(verdict.best.placement);
+  if (!planned_at_drawing_) track_.reset();
+  return Status::solved;
+}
+
+}  // namespace gcs::detail::tracking

@@ -1,0 +1,143 @@
+#include <gcs/tracking/recovery.hpp>
+
+#include <algorithm>
+#include <cmath>
+
+#include <gcs/equations/context.hpp>
+#include <gcs/support/random.hpp>
+#include <gcs/tracking/cases.hpp>
+#include <gcs/tracking/excerpt.hpp>
+
+namespace gcs::detail::tracking {
+namespace {
+
+class Recovery {
+ public:
+  Recovery(const Model& model, const Placement& start, Tracked first, const Job& job)
+      : model_(model), start_(start), job_(job), pushed_(start), cutter_(model), held_(model.objects.size(), 0) {
+    verdict_.best = std::move(first);
+    unmet_ = unmet_rules(model, verdict_.best.placement, job.allowed);
+    fewest_unmet_ = unmet_.size();
+    for (Index index = 0; index < count(model.constraints); ++index) {
+      if (model.constraints[index].type != ConstraintType::fixed) continue;
+      visit_scope(model, index, [&](Index object) { held_[object] = 1; });
+    }
+  }
+
+  /// Cheap and gentle means come first, so that as many sides as can be stay as drawn.
+  Verdict run() {
+    // A large figure gets few of the blind attempts: each costs a whole solve, and rarely hits.
+    const int wild_pushes = std::clamp(40'000 / (count(start_) + 1), 2, 32);
+    bool done = attempt(Placement(verdict_.best.placement)) || push(0.02, 0) || push(0.2, 0) || split_into_cases();
+    for (int k = 0; k < wild_pushes && !done; ++k) done = push(k % 2 == 0 ? 0.7 : 2, k / 4);
+    return std::move(verdict_);
+  }
+
+ private:
+  /// Each of these returns whether the work is over.
+  bool attempt(const Placement& from) {
+    if (job_.control.should_stop()) return true;
+    if (!std::ranges::all_of(from, [](double value) { return std::isfinite(value); })) return false;
+    Tracked tried = track(model_, from, job_);
+    unmet_ = unmet_rules(model_, tried.placement, job_.allowed);
+    if (tried.solved || unmet_.size() < fewest_unmet_) {
+      fewest_unmet_ = unmet_.size();
+      verdict_.best = std::move(tried);
+    }
+    return verdict_.best.solved;
+  }
+
+  bool split_into_cases() {
+    verdict_.refuted = refute_by_cases(model_, start_, job_, [&](const Placement& from) { return attempt(from); });
+    return verdict_.refuted || verdict_.best.solved || job_.control.stopped();
+  }
+
+  /// Draws anew the objects within `rings` rules of what is unmet. Pushes that have helped elsewhere stay.
+  bool push(double share, int rings) {
+    std::vector<char> seen = held_;
+    std::vector<Index> objects;
+    const auto add_scope = [&](Index rule) {
+      visit_scope(model_, rule, [&](Index object) {
+        if (std::exchange(seen[object], 1) == 0) objects.push_back(object);
+      });
+    };
+    for (const Index rule : unmet_) add_scope(rule);
+    std::vector<char> used(model_.rule_limit(), 0);
+    for (std::size_t first = 0; rings-- > 0;) {
+      for (const std::size_t end = objects.size(); first < end; ++first) {
+        for (const Index rule : cutter_.rules_at(objects[first])) {
+          if (std::exchange(used[rule], 1) == 0) add_scope(rule);
+        }
+      }
+    }
+    for (const Index object : objects) {
+      const int size = placement_size(model_.type(object), model_.dim);
+      const Index place = model_.objects[object].place;
+      const double length = share * size_around(object);
+      double way = 0;
+      for (int k = model_.dim; k < size; ++k) way = std::max(way, std::abs(start_[place + k]));
+      for (int k = 0; k < size; ++k) {
+        const double chance = random_.between(-1, 1);
+        pushed_[place + k] = size == 1 ? start_[place] * std::exp(share * chance)
+                                       : start_[place + k] + chance * (k < model_.dim ? length : share * way);
+      }
+    }
+    return attempt(pushed_);
+  }
+
+  /// The longest distance, drawn or asked for, in the rules at an object.
+  double size_around(Index object) {
+    double size = 0;
+    if (model_.objects[object].parts[0] != none) return size;
+    const double* here = &start_[model_.objects[object].place];
+    for (const Index rule : cutter_.rules_at(object)) {
+      const bool is_constraint = rule < count(model_.constraints);
+      if (is_constraint && model_.constraints[rule].type == ConstraintType::rigid) continue;
+      if (is_constraint && model_.constraints[rule].type == ConstraintType::distance) size = std::max(size, model_.constraints[rule].value);
+      visit_scope(model_, rule, [&](Index other) {
+        const double* there = &start_[model_.objects[other].place];
+        const bool is_round = model_.objects[other].parts[0] != none;
+        for (int k = 0; k < model_.dim; ++k) size = std::max(size, is_round ? there[0] : std::abs(there[k] - here[k]));
+      });
+    }
+    return size > 1e-3 * extent_ || (size > 1e-6 * extent_ && count(start_) > 1000) ? size : extent_;
+  }
+
+  const Model& model_;
+  const Placement& start_;
+  const Job& job_;
+  const double extent_ = extent_of(model_);
+  Placement pushed_;
+  Cutter cutter_;
+  std::vector<char> held_;
+  std::vector<Index> unmet_;
+  std::size_t fewest_unmet_ = 0;
+  Random random_;
+  Verdict verdict_;
+};
+
+}  // namespace
+
+std::vector<Index> unmet_rules(const Model& model, const Placement& placement, const Allowance& allowed) {
+  const std::vector<RuleError> errors = rule_errors(model, placement, allowed);
+  std::vector<Index> unmet;
+  for (Index rule = 0; rule < count(errors); ++rule) {
+    if (!errors[rule].within(allowed)) unmet.push_back(rule);
+  }
+  return unmet;
+}
+
+Verdict recover(const Model& model, const Placement& start, Tracked first, const Job& job) {
+  if (first.solved || job.control.stopped()) return {std::move(first)};
+  return Recovery(model, start, std::move(first), job).run();
+}
+
+Verdict solve_from(const Model& model, const Placement& start, const Job& job) {
+  Tracked first = track(model, start, job);
+  if (first.solved) return {std::move(first)};
+  Verdict verdict = recover(model, start, std::move(first), job);
+  if (verdict.best.solved) verdict.best = review(model, verdict.best.placement, job, &start);
+  return verdict;
+}
+
+}  // namespace gcs::detail::tracking

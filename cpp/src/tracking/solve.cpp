@@ -1,0 +1,105 @@
+#include <gcs/solve.hpp>
+
+#include <algorithm>
+#include <cmath>
+
+#include <gcs/equations/lower.hpp>
+#include <gcs/model/json.hpp>
+#include <gcs/support/float_environment.hpp>
+#include <gcs/tracking/conflicts.hpp>
+#include <gcs/tracking/report.hpp>
+#include <gcs/tracking/sides.hpp>
+
+namespace gcs {
+namespace detail::tracking {
+
+Verdict solve_drawing(const Model& model, const Job& job) {
+  if (is_solution(model, model.drawing, job.allowed)) {
+    Verdict verdict{review(model, model.drawing, job)};
+    verdict.best.on_branch = true;
+    return verdict;
+  }
+  return solve_from(model, complete_drawing(model), job);
+}
+
+ConstraintError named_error(const Model& model, Index rule, const RuleError& error, double extent) {
+  if (std::isinf(error.length)) return {model.rule_id(rule), extent, 0};
+  return {model.rule_id(rule), error.length, error.angle};
+}
+
+SolveResult report_failure(const Model& model, const Placement& attempt, const Job& job) {
+  SolveResult result;
+  result.status = job.control.stopped() ? Status::stopped : Status::failed;
+  const double extent = extent_of(model);
+  const std::vector<RuleError> errors = rule_errors(model, attempt, job.allowed);
+  for (Index rule = 0; rule < count(errors); ++rule) {
+    RuleError error = errors[rule];
+    if (error.within(job.allowed)) continue;
+    if (error.length <= job.allowed.length) error.length = 0;
+    result.unsatisfied.push_back(named_error(model, rule, error, extent));
+  }
+  return result;
+}
+
+SolveResult report(const Problem& problem, Verdict verdict, const Job& job) {
+  const Model& model = model_of(problem);
+  Tracked& best = verdict.best;
+  SolveResult result;
+  if (best.solved && !job.control.stopped()) {
+    result.status = Status::solved;
+    result.dof = best.motions.count;
+    result.dof_exact = best.motions.exact && best.motions.known;
+    const bool is_drawn = !best.on_branch && std::ranges::none_of(model.drawing, [](double x) { return std::isnan(x); });
+    if (is_drawn) {
+      for (const Index index : flipped_constraints(model, model.drawing, best.placement)) {
+        result.flipped.push_back(model.constraint_ids[index]);
+      }
+    }
+    result.solutions.emplace_back(problem, std::move(best.placement));
+    return result;
+  }
+  const Conflicts conflicts = job.control.stopped() && !verdict.refuted ? Conflicts{} : find_conflicts(model, verdict, job);
+  if (conflicts.sets.empty()) return report_failure(model, best.placement, job);
+  result.status = Status::infeasible;
+  result.minimal = conflicts.minimal;
+  for (const std::vector<Index>& set : conflicts.sets) {
+    std::vector<std::string>& ids = result.conflicts.emplace_back();
+    for (const Index index : set) ids.push_back(model.constraint_ids[index]);
+  }
+  for (const auto& [index, value] : conflicts.repairs) result.repairs.push_back({model.constraint_ids[index], value});
+  return result;
+}
+
+}  // namespace detail::tracking
+
+SolveResult solve(const Problem& problem, const SolveOptions& options) {
+  using namespace detail;
+  const FloatEnvironment environment;
+  Control control(options);
+  const Model& model = model_of(problem);
+  const tracking::Job job{allowance_for(model, options.tolerance), control};
+  if (control.should_stop()) return tracking::report_failure(model, complete_drawing(model), job);
+  return tracking::report(problem, tracking::solve_drawing(model, job), job);
+}
+
+std::string to_json(const SolveResult& result) {
+  const detail::FloatEnvironment environment;
+  detail::JsonWriter json;
+  json.begin_object().field("status", to_string(result.status));
+  if (!result.id.empty()) json.field("id", result.id);
+  json.field("solutions", result.solutions);
+  if (result.status == Status::solved) {
+    json.field("dof", result.dof).field("dof_exact", result.dof_exact).field("flipped", result.flipped);
+  } else if (result.status == Status::infeasible) {
+    json.field("conflicts", result.conflicts).field("minimal", result.minimal).key("repairs").begin_object();
+    for (const Repair& repair : result.repairs) json.field(repair.id, repair.value);
+    json.end_object();
+  } else {
+    json.key("unsatisfied").begin_object();
+    for (const ConstraintError& error : result.unsatisfied) json.field(error.id, error.length > 0 ? error.length : error.angle);
+    json.end_object();
+  }
+  return json.end_object().take();
+}
+
+}  // namespace gcs

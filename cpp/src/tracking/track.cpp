@@ -1,0 +1,131 @@
+#include <gcs/tracking/track.hpp>
+
+#include <algorithm>
+#include <cmath>
+
+#include <gcs/equations/lower.hpp>
+
+namespace gcs::detail::tracking {
+namespace {
+
+/// Lengths and radii that may move, and have come to nothing or turned over. Each is to keep `share` of its drawn size.
+bool add_holds(const Track& run, double share, std::vector<Hold>& holds) {
+  const System& system = run.system;
+  const std::size_t known = holds.size();
+  for (Index guard = 0; guard < system.guards.size() && holds.size() < known + 1000; ++guard) {
+    if (system.guard_origins[guard].rule != none) continue;
+    const Index number = system.guards[guard][0].a;
+    const double drawn = system.values[number] > 1e-8 * system.extent ? system.values[number] : system.extent / 4;
+    const double now = run.cascade.reduced.value(number, run.cascade.state);
+    if (now > 1e-5 * drawn || !run.cascade.can_move(number)) continue;
+    // One that was only turned square to itself has no reason to be shorter.
+    holds.push_back({number, drawn * (now > -1e-5 * drawn ? std::min(1.0, 4 * share) : share)});
+  }
+  return holds.size() > known;
+}
+
+}  // namespace
+
+bool follow(numeric::Cascade& cascade, Control& control) {
+  double longest = 1;
+  for (const Reduced::Parameter& parameter : cascade.reduced.parameters) {
+    const double turn = parameter.is_angle ? std::abs(parameter.to - parameter.from) : 0;
+    if (turn * longest > 45) longest = 45 / turn;
+  }
+  double step = longest;
+  for (int failures = 0, steps = 0; failures < 150 && steps < 1000; ++steps) {
+    const double rest = cascade.state.rest;
+    if (cascade.advance(step * 1.001 >= rest ? 0 : rest - step)) {
+      if (cascade.state.rest == 0) return true;
+      step = std::min(longest, 2 * step);
+    } else {
+      ++failures;
+      // A value that changes by orders of magnitude needs its shortest steps at one end of the way.
+      step = std::min(step, rest) / (rest == 1 && failures > 2 ? 8 : 2);
+      if (step < 1e-3 * std::max(std::min(rest, 1 - rest), 1e-6)) return false;
+    }
+    if (control.should_stop()) return false;
+  }
+  return false;
+}
+
+Track::Track(const Model& model, const Placement& start, const Job& job, const ReduceOptions& options)
+    : system(lower(model, start)),
+      cascade(reduce(model, system, options), job.allowed.length, job.control),
+      model_(model),
+      job_(job) {}
+
+bool Track::run() {
+  on_branch_ = follow(cascade, job_.control);
+  if (!on_branch_ && job_.control.stopped()) return false;
+  bool found = on_branch_ || cascade.force();
+  if (!cascade.regular() && cascade.join_singular()) {
+    if (!on_branch_) {
+      cascade.state = cascade.reduced.start();
+      on_branch_ = follow(cascade, job_.control);
+    }
+    found = cascade.force();
+  }
+  return found;
+}
+
+Tracked Track::result() const {
+  std::vector<double> values;
+  cascade.values(values);
+  Tracked tracked{false, on_branch_, cascade.regular(), cascade.motions(), raise(model_, system, values)};
+  tracked.solved = is_solution(model_, tracked.placement, job_.allowed);
+  for (Index guard = 0; guard < system.guards.size() && tracked.on_branch; ++guard) {
+    tracked.on_branch = evaluate(system.guards[guard], values.data()) > 0;
+  }
+  return tracked;
+}
+
+Tracked track(const Model& model, const Placement& start, const Job& job) {
+  Track first(model, start, job);
+  if (first.run()) first.cascade.settle();
+  Tracked plain = first.result();
+  if (plain.solved && plain.on_branch) return plain;
+
+  for (const double share : {0.25, 0.02}) {
+    std::vector<Hold> holds;
+    bool more = add_holds(first, share, holds);
+    for (int round = 0; more && round < 12 && !job.control.should_stop(); ++round) {
+      Track held(model, start, job, {.driven = {}, .holds = holds, .skipped = {}});
+      if (held.run()) held.cascade.settle();
+      more = add_holds(held, share, holds);
+      const Tracked tried = held.result();
+      if (more || !tried.solved) continue;
+      Tracked counted = review(model, tried.placement, job);
+      counted.on_branch = tried.on_branch;
+      if (tried.on_branch || !plain.solved) return counted;
+    }
+  }
+  return plain;
+}
+
+Tracked review(const Model& model, const Placement& solution, const Job& job, const Placement* home) {
+  Track run(model, solution, job);
+  const bool found = run.run();
+  if (found && home != nullptr) {
+    std::vector<Hold> targets;
+    for (Index object = 0; object < count(model.objects); ++object) {
+      const int size = placement_size(model.type(object), model.dim);
+      const Slots& slots = run.system.slots[object];
+      for (int k = 0; k < size && size <= model.dim; ++k) {
+        targets.push_back({size == 1 ? slots.size : slots.at + k, (*home)[model.objects[object].place + k]});
+      }
+    }
+    const std::vector<Reduced::Root> roots = run.cascade.reduced.roots;
+    const numeric::Goal goal = run.cascade.aim(targets);
+    if (!run.result().on_branch || !run.result().solved) run.cascade.reduced.roots = roots;
+    run.cascade.settle(&goal);
+  }
+  Tracked tracked = run.result();
+  if (!found) tracked.motions.known = false;
+  if (!tracked.solved || home == nullptr) tracked.placement = solution;
+  tracked.solved = true;
+  tracked.on_branch = false;
+  return tracked;
+}
+
+}  // namespace gcs::detail::tracking

@@ -1,0 +1,137 @@
+"""The result of `solve`, and of each edit."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, NamedTuple
+
+from gcs_native import _core
+from gcs_native._display import Drawable
+from gcs_native._result import Result
+from gcs_native._solution import Solution
+
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
+
+MOST_LINES = 40
+
+
+class ConstraintError(NamedTuple):
+    """How far a constraint is from holding."""
+
+    length: float
+    """In the figure's units."""
+    angle: float
+    """In radians."""
+
+
+class Displacement(NamedTuple):
+    """Takes a point `x` of the drawing to `rotation @ x + shift`."""
+
+    rotation: NDArray[np.float64]
+    shift: NDArray[np.float64]
+
+
+class SolveResult(Result, Drawable):
+    """The solution that the drawing means, or why there is none."""
+
+    status: str
+    """`solved`, `infeasible`, `failed` or `stopped`."""
+    solutions: list[Solution]
+    """The one solution, or none."""
+    dof: int | None
+    """When solved: the finite motions left, displacements of the whole figure included."""
+    dof_exact: bool
+    """False where a singular solution leaves `dof` in doubt."""
+    flipped: list[str]
+    """Where the drawn branch ends short of the values asked for: the constraints that are met on another side."""
+    conflicts: list[list[str]]
+    """When infeasible: sets of constraints, each proved to have no solution."""
+    minimal: bool
+    """Whether each conflict was solved with any one member dropped."""
+    repairs: dict[str, float] | None
+    """When infeasible: for dimensions in conflicts, the nearest value found that ends their conflicts."""
+    unsatisfied: dict[str, float] | None
+    """When failed or stopped: what the best attempt left unmet, with its error as a length, or else in radians."""
+    id: str | None
+    """Of what an editor has added."""
+
+    @property
+    def solution(self) -> Solution:
+        """The one solution. Raises ValueError, with the report, unless the status is `solved`."""
+        if not self.solutions:
+            raise ValueError(f"there is no solution to read; the result is {self}")
+        return self.solutions[0]
+
+    def errors(self) -> dict[str, ConstraintError]:
+        """For each constraint and each arc, at the solution."""
+        return {id: ConstraintError(*error) for id, error in _core.errors(self.solution._native).items()}
+
+    def distance(self, a: str, b: str | None = None) -> float:
+        """Between two of point, line and plane, where a segment stands for its line; or the length of one segment."""
+        return _core.distance(self.solution._native, a, b)
+
+    def angle(self, a: str, b: str, *, signed: bool = False) -> float:
+        """In degrees: up to 180 between two segments, else up to 90. A signed one is counterclockwise from `a`."""
+        return _core.angle(self.solution._native, a, b, signed)
+
+    def displacement(self, rigid: str) -> Displacement:
+        """What takes the group of a `rigid` constraint from the drawing to the solution."""
+        import numpy as np
+
+        dim = self.problem.dim
+        columns = np.array(_core.displacement(self.solution._native, rigid)).T
+        return Displacement(columns[:dim, :dim], columns[:dim, 3])
+
+    def __str__(self) -> str:
+        if self.status == "solved":
+            return "\n".join(self._solved_lines())
+        if self.status == "infeasible":
+            return "\n".join(self._conflict_lines())
+        cause = "no solution was found, and none is ruled out" if self.status == "failed" else "before it had an answer"
+        unmet = [f"  {id} is off by {error:.3g}" for id, error in (self.unsatisfied or {}).items()]
+        return "\n".join([f"{self.status}: {cause}", *_shortened(unmet)])
+
+    def _solved_lines(self) -> list[str]:
+        freedoms = {0: "fully constrained", 1: "1 degree of freedom"}.get(self.dof or 0, f"{self.dof} degrees of freedom")
+        lines = [f"solved: {freedoms}" + ("" if self.dof_exact else " (in doubt: the solution is singular)")]
+        if self.flipped:
+            lines.append(f"The drawn branch ends before these values. On another side now: {_listed(self.flipped)}")
+        return lines + _shortened(placement_lines(self.solution))
+
+    def _conflict_lines(self) -> list[str]:
+        many = len(self.conflicts) > 1
+        lines = [f"infeasible: {len(self.conflicts)} conflicts" if many else "infeasible: 1 conflict"]
+        repairs = self.repairs or {}
+        for ids in self.conflicts:
+            lines.append(f"  These cannot all hold: {_listed(ids)}")
+            lines += _shortened([f"    {id} could be {repairs[id]:.10g}" for id in ids if id in repairs])
+        if not self.minimal:
+            lines.append("  A smaller set may conflict too.")
+        return lines
+
+
+def placement_lines(solution: Solution) -> list[str]:
+    """A line for each object with numbers of its own."""
+
+    def text(field: float | list[float]) -> str:
+        if not isinstance(field, list):
+            return f"{field:.10g}"
+        noise = 1e-13 * max(map(abs, field))
+        return "(" + ", ".join(f"{x if abs(x) > noise else 0:.10g}" for x in field) + ")"
+
+    width = min(24, max(map(len, solution.objects), default=0))
+    return [
+        f"  {id:<{width}}  " + "  ".join(f"{key} {text(field)}" for key, field in fields.items())
+        for id, fields in solution.objects.items()
+    ]
+
+
+def _listed(ids: list[str]) -> str:
+    return ", ".join(ids[:MOST_LINES]) + (f", and {len(ids) - MOST_LINES} more" if len(ids) > MOST_LINES else "")
+
+
+def _shortened(lines: list[str]) -> list[str]:
+    if len(lines) <= MOST_LINES:
+        return lines
+    return [*lines[:MOST_LINES], f"  and {len(lines) - MOST_LINES} more; the JSON form has them all"]
