@@ -1,32 +1,100 @@
+#include <algorithm>
+#include <utility>
+
 #include <gcs/planning/make_plan.hpp>
+#include <gcs/planning/rigidify.hpp>
 
 namespace gcs::detail {
+namespace {
+
+Plan from_the_bottom_up(Figure& figure, const Lists<>& seeds, bool sharing, bool peeling) {
+  Assembly assembly(figure);
+  const Index ground = take_givens(assembly);
+  if (peeling) assembly.peel();
+  const Index whole = rigidify(assembly, ground, seeds, sharing);
+  if (whole != none) return assembly.finish(assembly.unpeel(whole));
+  // What was set aside may hang on two parts, or belong to a third.
+  if (assembly.has_peeled() && !figure.control.stopped()) return from_the_bottom_up(figure, seeds, sharing, false);
+  return assembly.finish(none);
+}
+
+/// One block for each cluster that no other takes in, or for the whole of a figure that does not deform. Objects keep
+/// their order, so the frame is still taken from the first seed.
+Plan flattened(Figure& figure, const Plan& plan) {
+  Lists<> root_of_step;
+  std::vector<Index> roots(plan.clusters.size(), none);
+  for (auto step = plan.steps.rbegin(); step != plan.steps.rend(); ++step) {
+    Index& root = roots[step->cluster];
+    if (root == none) root = plan.deforms ? step->cluster : plan.steps.back().cluster;
+    for (const Index body : plan[step->bodies]) roots[body] = root;
+  }
+  for (const Step& step : plan.steps) {
+    root_of_step.add(roots[step.cluster]);
+    root_of_step.close();
+  }
+  const Lists<> steps_of = transposed(root_of_step, count(roots));
+
+  Plan flat;
+  flat.deforms = plan.deforms;
+  flat.loose_objects = plan.loose_objects;
+  flat.loose_rules = plan.loose_rules;
+  std::vector<Index> object_seen(figure.node_limit(), none), rule_seen(figure.rule_limit(), none), nodes;
+  for (Index last = 0; last < count(plan.steps); ++last) {
+    const Index root = root_of_step[last][0];
+    if (steps_of[root].back() != last) continue;
+    const auto gather = [&](Span Step::*member, std::vector<Index>& seen) {
+      const Index first = count(flat.items);
+      for (const Index step : steps_of[root]) {
+        for (const Index item : plan[plan.steps[step].*member]) {
+          if (std::exchange(seen[item], root) != root) flat.items.push_back(item);
+        }
+      }
+      return Span{first, count(flat.items) - first};
+    };
+    Step& block = flat.steps.emplace_back();
+    block.cluster = count(flat.clusters);
+    block.move = Move::merge;
+    block.objects = gather(&Step::objects, object_seen);
+    block.rules = gather(&Step::rules, rule_seen);
+    flat.clusters.push_back({plan.clusters[root].grounded, none});
+
+    nodes.clear();
+    for (const Index object : flat[block.objects]) {
+      if (figure.freedoms(object) == 0) continue;
+      const auto is_fixed = [&](Index rule) { return figure.kind(rule) == RuleKind::fixed; };
+      if (std::ranges::none_of(figure.rules_at(object), is_fixed)) block.size += figure.freedoms(object);
+      nodes.push_back(object);
+    }
+    // The ground is the first cluster, where there is one.
+    const Frame frame = !plan.clusters[root].grounded ? Frame::free : root == 0 ? Frame::ground : Frame::upright;
+    block.size -= figure.dor(nodes, frame) - figure.dor({}, frame);
+  }
+  return flat;
+}
+
+Plan planned(Figure& figure, const PlannerOptions& options) {
+  switch (options.planner) {
+    case Planner::automatic:
+      return from_the_bottom_up(figure, options.seeds, true, options.seeds.empty());
+    case Planner::hoffmann:
+      return from_the_bottom_up(figure, options.seeds, false, false);
+    case Planner::shared:
+    case Planner::dtree:
+      return from_the_bottom_up(figure, options.seeds, true, false);
+    default:
+      return flattened(figure, from_the_bottom_up(figure, options.seeds, true, false));
+  }
+}
+
+}  // namespace
 
 std::optional<Plan> make_plan(const Model& model, const System& system, const PlannerOptions& options,
                               Control& control) {
   if (control.should_stop()) return std::nullopt;
-  Plan plan;
+  Figure figure(model, system, control);
+  Plan plan = planned(figure, options);
   plan.refine = options.planner == Planner::equational || (options.refine && options.planner != Planner::none);
-  Cluster whole;
-  Step step;
-  step.cluster = 0;
-  for (Index object = 0; object < count(model.objects); ++object) {
-    if (placement_size(model.type(object), model.dim) > 0) plan.items.push_back(object);
-  }
-  step.objects = {0, count(plan.items)};
-  for (Index rule = 0; rule < count(model.constraints); ++rule) {
-    const ConstraintType type = model.constraints[rule].type;
-    whole.grounded |= type == ConstraintType::fixed || type == ConstraintType::offset ||
-                      type == ConstraintType::horizontal || type == ConstraintType::vertical;
-    plan.items.push_back(rule);
-  }
-  for (Index object = 0; object < count(model.objects); ++object) {
-    if (model.type(object) == ObjectType::arc) plan.items.push_back(model.arc_rule(object));
-  }
-  step.rules = {step.objects.size, count(plan.items) - step.objects.size};
-  step.size = system.equations.size();
-  plan.clusters.push_back(whole);
-  plan.steps.push_back(step);
+  if (control.stopped()) return std::nullopt;
   return plan;
 }
 

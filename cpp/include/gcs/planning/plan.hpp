@@ -34,6 +34,15 @@ enum class StepKind : std::uint8_t {
   place,    ///< Moves the one cluster in `bodies` onto the objects that it shares with `cluster`, in closed form.
 };
 
+/// How a planner came by a block. Only reports care.
+enum class Move : std::uint8_t {
+  other,
+  given,      ///< It is read from the drawing, by `fixed` or `rigid`.
+  seed,       ///< It starts a cluster. The papers count that as a merge.
+  extension,  ///< It adds one object to a cluster.
+  merge,      ///< It adds several objects or clusters at once.
+};
+
 /// The spans of a step index `Plan::items`.
 struct Span {
   Index first = 0;
@@ -53,6 +62,7 @@ struct Step {
   Span rules;
   Span links;
   Index size = 0;  ///< The degrees of freedom that it solves for.
+  Move move = Move::other;
 };
 
 struct Plan {

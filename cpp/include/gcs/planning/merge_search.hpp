@@ -1,0 +1,66 @@
+// The merge step: the smallest sets of nodes that are rigid with a part, as a flow finds them (Hoffmann, Lomonosov
+// and Sitharam's Minimal_Dense, with the part held still).
+#pragma once
+
+#include <vector>
+
+#include <gcs/graph/flow.hpp>
+#include <gcs/planning/assembly.hpp>
+
+namespace gcs::detail {
+
+class MergeSearch {
+ public:
+  struct Proposal {
+    Index size;  ///< Of its block.
+    Index set;
+  };
+
+  explicit MergeSearch(Assembly& assembly);
+
+  /// What counting proposes, smallest first, among the `reach` nodes that are nearest to the part.
+  std::span<const Proposal> propose(Index part, Index reach);
+
+  /// Solves the first of the last proposals that a rank confirms. Returns the part that results, or `none`.
+  Index merge(Index part);
+
+  /// Whether the last search left out nodes that it could have reached.
+  [[nodiscard]] bool was_cut_short() const { return cut_short_; }
+  /// The demands that all searches have distributed.
+  [[nodiscard]] std::size_t work() const { return work_; }
+
+ private:
+  /// Where a node or a part is in the flow, if `search` is the one in hand.
+  struct Seat {
+    Index search = 0;
+    Index vertex = none;
+  };
+
+  void spread_from(Index node);
+  void take_rule(Index rule);
+  void take_part(Index other);
+  bool seat(Index node);
+  void pin(Index node);
+  void demand(Index weight);
+
+  Assembly& assembly_;
+  Figure& figure_;
+  Flow flow_;
+  Index part_ = none;
+  Index reach_ = 0;
+  Index search_ = 0;
+  bool cut_short_ = false;
+  std::size_t work_ = 0;
+  std::vector<Seat> nodes_, parts_;
+  std::vector<Index> rule_searches_;
+  std::vector<Index> node_at_;  ///< For each vertex of the flow; `none` for a body.
+  std::vector<char> tight_;
+  std::vector<Index> pinned_;
+  Index pinned_dor_ = 0;
+  std::vector<Index> scope_;
+  std::vector<Index> border_;
+  Lists<> sets_;
+  std::vector<Proposal> proposals_;
+};
+
+}  // namespace gcs::detail

@@ -1,0 +1,153 @@
+#include <algorithm>
+#include <utility>
+
+#include <gcs/planning/merge_search.hpp>
+#include <gcs/rigidity/network.hpp>
+
+namespace gcs::detail {
+
+MergeSearch::MergeSearch(Assembly& assembly)
+    : assembly_(assembly),
+      figure_(assembly.figure),
+      nodes_(figure_.node_limit()),
+      rule_searches_(figure_.rule_limit(), 0) {}
+
+// Where the part leaves a displacement free, the first nodes that it moves take it out.
+void MergeSearch::pin(Index node) {
+  if (pinned_dor_ == full_dor(figure_.model.dim)) return;
+  pinned_.push_back(node);
+  const Index dor = figure_.dor(pinned_, assembly_[part_].frame);
+  if (dor == pinned_dor_) return pinned_.pop_back();
+  flow_.add({&nodes_[node].vertex, 1}, dor - std::exchange(pinned_dor_, dor));
+}
+
+// Adds the node's vertex to the scope in hand, unless the part holds it. False if it is out of reach.
+bool MergeSearch::seat(Index node) {
+  if (assembly_.holds(part_, node)) return true;
+  if (nodes_[node].search != search_) {
+    if (flow_.nodes() >= reach_) {
+      cut_short_ = true;
+      return false;
+    }
+    nodes_[node] = {search_, flow_.add_node(figure_.freedoms(node))};
+    node_at_.push_back(node);
+    tight_.push_back(0);
+    pin(node);
+  }
+  scope_.push_back(nodes_[node].vertex);
+  return true;
+}
+
+// A set has just become dense if the scope can take no more. One that holds an earlier set is not minimal, but it is
+// the next to try if a rank refutes that.
+void MergeSearch::demand(Index weight) {
+  if (scope_.empty() || weight == 0) return;
+  ++work_;
+  flow_.add(scope_, weight);
+  if (flow_.overload(scope_, 1)) return;
+  constexpr Index most_sets = 12;
+  const auto reached = flow_.reached();
+  const bool is_minimal = std::ranges::none_of(reached, [&](Index vertex) { return tight_[vertex] != 0; });
+  if (!is_minimal && sets_.size() >= most_sets) return;
+  for (const Index vertex : reached) {
+    tight_[vertex] = 1;
+    if (node_at_[vertex] != none) sets_.add(node_at_[vertex]);
+  }
+  sets_.close();
+}
+
+void MergeSearch::take_rule(Index rule) {
+  scope_.clear();
+  if (std::ranges::all_of(figure_.scope(rule), [&](Index node) { return seat(node); })) demand(figure_.equations(rule));
+}
+
+// A part is a body whose interface nodes must each coincide with the one copy that the search has of them: an object
+// in k clusters is charged k - 1 times. A simplex of points is counted by its bars, which is exact for a hinge too.
+void MergeSearch::take_part(Index other) {
+  const auto interface = assembly_.interface(other);
+  const bool is_simplex = count(interface) <= figure_.model.dim + 1 &&
+                          std::ranges::all_of(interface, [&](Index node) { return figure_.is_point(node); });
+  if (is_simplex) {
+    for (std::size_t second = 1; second < interface.size(); ++second) {
+      for (std::size_t first = 0; first < second; ++first) {
+        bool counted = false;
+        assembly_.for_each_part(interface[first], [&](Index earlier) {
+          counted |= earlier != other && parts_[earlier].search == search_ && assembly_.holds(earlier, interface[second]);
+        });
+        scope_.clear();
+        if (!counted && seat(interface[first]) && seat(interface[second])) demand(1);
+      }
+    }
+    return;
+  }
+  const Index body = parts_[other].vertex = flow_.add_node(assembly_[other].dor);
+  node_at_.push_back(none);
+  tight_.push_back(0);
+  if (count(interface) > reach_) cut_short_ = true;
+  for (const Index node : interface.last(std::min<std::size_t>(interface.size(), reach_))) {
+    scope_.assign(1, body);
+    if (seat(node)) demand(figure_.freedoms(node));
+  }
+}
+
+void MergeSearch::spread_from(Index node) {
+  const Frame frame = assembly_[part_].frame;
+  const auto rules = figure_.rules_at(node);
+  if (count(rules) > 8 * reach_) cut_short_ = true;
+  for (const Index rule : rules.first(std::min<std::size_t>(rules.size(), 8 * reach_))) {
+    if (std::exchange(rule_searches_[rule], search_) == search_) continue;
+    if (assembly_.is_open(rule) && figure_.admits(frame, rule)) take_rule(rule);
+  }
+  assembly_.for_each_part(node, [&](Index other) {
+    if (other != part_ && std::exchange(parts_[other].search, search_) != search_) take_part(other);
+  });
+}
+
+std::span<const MergeSearch::Proposal> MergeSearch::propose(Index part, Index reach) {
+  static const Flow empty;
+  flow_ = empty;  // Keeps its arrays.
+  ++search_;
+  part_ = part;
+  reach_ = reach;
+  parts_.resize(assembly_.part_limit());
+  node_at_.clear();
+  tight_.clear();
+  sets_.clear();
+  pinned_ = assembly_[part].basis;
+  pinned_dor_ = assembly_[part].dor;
+
+  const auto interface = assembly_.interface(part);
+  cut_short_ = count(interface) > reach;
+  border_.assign(interface.rbegin(), interface.rbegin() + std::min(count(interface), reach));
+  for (const Index node : border_) spread_from(node);
+  for (Index vertex = 0; vertex < count(node_at_); ++vertex) {
+    if (node_at_[vertex] != none) spread_from(node_at_[vertex]);
+  }
+  if (sets_.size() > 1) {
+    for (Index vertex = 0; vertex < count(node_at_); ++vertex) {
+      if (tight_[vertex] != 0 && node_at_[vertex] != none) sets_.add(node_at_[vertex]);
+    }
+    sets_.close();
+  }
+
+  proposals_.clear();
+  for (Index set = 0; set < sets_.size(); ++set) {
+    if (!sets_[set].empty()) proposals_.push_back({assembly_.size_of(part, sets_[set], Bodies::smaller), set});
+  }
+  std::ranges::sort(proposals_, {}, [](const Proposal& proposal) { return std::pair(proposal.size, proposal.set); });
+  return proposals_;
+}
+
+Index MergeSearch::merge(Index part) {
+  for (const Proposal& proposal : proposals_) {
+    const auto nodes = sets_[proposal.set];
+    const bool meets_parts = !std::ranges::all_of(nodes, [&](Index node) { return assembly_.is_fresh(node); });
+    Index merged = assembly_.join(part, nodes, Move::merge, Bodies::smaller);
+    if (merged == none && meets_parts) merged = assembly_.join(part, nodes, Move::merge, Bodies::always);
+    if (merged != none) return merged;
+    work_ += 8 * nodes.size();
+  }
+  return none;
+}
+
+}  // namespace gcs::detail

@@ -1,0 +1,253 @@
+// Proposing a block: its bodies, its rules and its links, and the rank that decides.
+#include <algorithm>
+
+#include <gcs/planning/assembly.hpp>
+#include <gcs/rigidity/network.hpp>
+
+namespace gcs::detail {
+namespace {
+
+/// Beyond this many nodes of one part, links join each node to the first few only, as the paper's r-patterns do.
+constexpr Index link_hubs = 5;
+
+}  // namespace
+
+void Assembly::begin_trial() {
+  ++mark_;
+  trial_.moving.clear();
+  trial_.rules.clear();
+  trial_.links.clear();
+  trial_.bodies.clear();
+  unknown_.clear();
+  bodies_.clear();
+  touched_.clear();
+  attached_.clear();
+}
+
+// The displacements that the part had left free, and that move these nodes.
+Index Assembly::gain(Index part, std::span<const Index> nodes) {
+  const Part& held = parts_[part];
+  if (held.dor == full_dor(figure.model.dim)) return 0;
+  scratch_ = held.basis;
+  scratch_.insert(scratch_.end(), nodes.begin(), nodes.end());
+  return figure.dor(scratch_, held.frame) - held.dor;
+}
+
+void Assembly::append_shared(Index part, Index other, std::vector<Index>& shared) {
+  if (parts_[part].border.size() > parts_[other].border.size()) std::swap(part, other);
+  for (const Index node : interface(part)) {
+    if (holds(other, node)) shared.push_back(node);
+  }
+}
+
+void Assembly::find_touched(Index part) {
+  for (const Index node : trial_.moving) {
+    for_each_part(node, [&](Index other) {
+      if (std::exchange(part_marks_[other], mark_) != mark_) touched_.push_back({other, 0, 0, false});
+    });
+  }
+  for (Touch& touch : touched_) {
+    touch.first = count(attached_);
+    append_shared(part, touch.part, attached_);
+    const std::vector<Index>& own = parts_[touch.part].nodes;
+    if (own.size() < trial_.moving.size()) {
+      std::ranges::copy_if(own, std::back_inserter(attached_), [&](Index node) { return moves(node); });
+    } else {
+      std::ranges::copy_if(trial_.moving, std::back_inserter(attached_), [&](Index n) { return holds(touch.part, n); });
+    }
+    touch.size = count(attached_) - touch.first;
+  }
+  std::erase_if(touched_, [](const Touch& touch) { return touch.size < 2; });
+}
+
+// Greedily, the part that saves the most unknowns first. A part that is touched at two nodes is no more than a bar.
+void Assembly::choose_bodies(Bodies bodies) {
+  const auto saving = [&](const Touch& touch) {
+    Index saved = -parts_[touch.part].dor;
+    for (const Index node : attached(touch)) saved += moves(node) ? figure.freedoms(node) : 0;
+    return saved;
+  };
+  std::ranges::sort(touched_, {}, [&](const Touch& touch) { return std::pair(-saving(touch), touch.part); });
+  for (Touch& touch : touched_) {
+    const Part& other = parts_[touch.part];
+    if (other.frame != Frame::free || (bodies == Bodies::smaller && (touch.size < 3 || saving(touch) <= 0))) continue;
+    if (figure.dor(attached(touch)) < other.dor) continue;
+    touch.is_body = true;
+    bodies_.push_back(touch.part);
+    for (const Index node : attached(touch)) {
+      trial_.bodies.add(node);
+      nodes_[node].mark = 0;
+    }
+    trial_.bodies.close();
+  }
+}
+
+void Assembly::lay_out(Index part, std::span<const Index> nodes, Bodies bodies) {
+  begin_trial();
+  trial_.moving.assign(nodes.begin(), nodes.end());
+  for (const Index node : nodes) nodes_[node].mark = mark_;
+  find_touched(part);
+  if (bodies != Bodies::never) choose_bodies(bodies);
+  for (const Index node : nodes) {
+    if (std::exchange(nodes_[node].mark, mark_) == mark_) unknown_.push_back(node);
+  }
+}
+
+Index Assembly::size_of(Index part, std::span<const Index> nodes, Bodies bodies) {
+  lay_out(part, nodes, bodies);
+  Index size = -gain(part, nodes);
+  for (const Index node : unknown_) size += figure.freedoms(node);
+  for (const Index body : bodies_) size += parts_[body].dor;
+  return size;
+}
+
+// A rule that another part holds is used again, unless a body brings it.
+void Assembly::gather_rules(Index part) {
+  const Frame frame = parts_[part].frame;
+  for (const Index moving : trial_.moving) {
+    for (const Index rule : figure.rules_at(moving)) {
+      if (std::exchange(rule_marks_[rule], mark_) == mark_ || rules_[rule] == RuleState::aside) continue;
+      if (!figure.admits(frame, rule) || figure.kind(rule) == RuleKind::rigid) continue;
+      const auto scope = figure.scope(rule);
+      if (!std::ranges::all_of(scope, [&](Index node) { return moves(node) || holds(part, node); })) continue;
+      bool brought = false;
+      for (Index k = 0; k < count(bodies_) && !is_open(rule) && !brought; ++k) {
+        brought = std::ranges::all_of(scope, [&](Index node) { return holds(bodies_[k], node); });
+      }
+      if (!brought) trial_.rules.push_back(rule);
+    }
+  }
+}
+
+// The interface constraints. Any pair of a part's nodes may have one, so three parts that pairwise share a node need
+// no rule of their own.
+void Assembly::gather_links(Index part) {
+  const auto is_joined = [&](Index a, Index b) {
+    if (figure.rules_at(a).size() > figure.rules_at(b).size()) std::swap(a, b);
+    return std::ranges::any_of(figure.rules_at(a), [&](Index rule) {
+      const auto scope = figure.scope(rule);
+      const bool invariant = figure.kind(rule) == RuleKind::bar || figure.kind(rule) == RuleKind::other;
+      return invariant && rules_[rule] != RuleState::aside && scope.size() == 2 && (scope[0] == b || scope[1] == b) &&
+             figure.freedoms(a) + figure.freedoms(b) - figure.equations(rule) <= full_dor(figure.model.dim);
+    });
+  };
+  for (const Touch& touch : touched_) {
+    if (touch.is_body) continue;
+    const auto nodes = attached(touch);
+    for (Index second = 1; second < touch.size; ++second) {
+      for (Index first = 0; first < std::min(second, link_hubs); ++first) {
+        const Index a = nodes[first], b = nodes[second];
+        if (holds(part, b) || is_joined(a, b) || figure.link_equations(a, b) == 0) continue;
+        trial_.links.push_back({a, b, touch.part});
+      }
+    }
+  }
+}
+
+// Henneberg's first step: a point in general position is held by bars to `dim` others, and by no fewer.
+bool Assembly::has_generic_bars(Index node, Index needed) const {
+  if (!figure.is_generic(node)) return false;
+  std::array<Index, 3> ends{none, none, none};
+  Index found = 0;
+  const auto note = [&](Index other) {
+    if (found < 3 && figure.is_generic(other) && std::ranges::count(ends, other) == 0) ends[found++] = other;
+  };
+  for (const Index rule : trial_.rules) note(figure.scope(rule)[figure.scope(rule)[0] == node ? 1 : 0]);
+  for (const Link& link : trial_.links) note(link.a == node ? link.b : link.a);
+  return found >= needed;
+}
+
+bool Assembly::confirm(Index part) {
+  const Index allowed = gain(part, trial_.moving);
+  Index lack = -allowed;
+  for (const Index node : trial_.moving) lack += figure.freedoms(node);
+  for (Index body = 0; body < count(bodies_); ++body) {
+    lack += parts_[bodies_[body]].dor;
+    for (const Index node : trial_.bodies[body]) lack -= figure.freedoms(node);
+  }
+  for (const Index rule : trial_.rules) lack -= figure.equations(rule);
+  Index offered = 0;
+  for (const Link& link : trial_.links) offered += figure.link_equations(link.a, link.b);
+  if (offered < lack) return false;
+
+  const bool exact = offered == std::max(lack, 0);
+  if (exact && bodies_.empty()) {
+    const auto generic = [&](Index node) { return figure.is_generic(node); };
+    const bool is_plain = parts_[part].frame == Frame::free && std::ranges::all_of(parts_[part].basis, generic);
+    const Index needed = figure.model.dim - (is_plain ? allowed : 0);
+    if (trial_.moving.size() == 1 && has_generic_bars(trial_.moving[0], needed)) return true;
+    const bool is_bar = is_plain && parts_[part].nodes.empty() && trial_.moving.size() == 2;
+    if (is_bar && std::ranges::all_of(trial_.moving, generic)) return true;
+  }
+  if (figure.motions(trial_) > allowed) return false;
+  if (exact) return true;
+
+  // Keep the links that raise the rank, so that the block is no more redundant than the figure.
+  spare_links_.swap(trial_.links);
+  trial_.links.clear();
+  Index left = figure.motions(trial_);
+  for (std::size_t k = 0; k < spare_links_.size() && left > allowed && !figure.control.should_stop(); ++k) {
+    trial_.links.push_back(spare_links_[k]);
+    const Index now = figure.motions(trial_);
+    if (std::exchange(left, now) == now) trial_.links.pop_back();
+  }
+  return left <= allowed;
+}
+
+Index Assembly::join(Index part, std::span<const Index> nodes, Move move, Bodies bodies) {
+  const Index size = size_of(part, nodes, bodies);
+  gather_rules(part);
+  gather_links(part);
+  return confirm(part) ? commit(part, StepKind::block, move, size) : none;
+}
+
+void Assembly::peel() {
+  // Leaves the node's open rules in the trial, and says whether they are as many as its freedoms.
+  const auto is_just_held = [&](Index node) {
+    if (!is_fresh(node) || nodes_[node].open_rules > figure.freedoms(node)) return false;
+    begin_trial();
+    Index lack = figure.freedoms(node);
+    for (const Index rule : figure.rules_at(node)) {
+      if (!is_open(rule)) continue;
+      trial_.rules.push_back(rule);
+      lack -= figure.equations(rule);
+    }
+    trial_.moving.push_back(node);
+    return lack == 0 && (has_generic_bars(node, figure.model.dim) || figure.motions(trial_) == 0);
+  };
+  // From the last node down, so that a figure which was drawn step by step is built in the order of its drawing.
+  for (Index start = figure.node_limit() - 1; start >= 0; --start) {
+    candidates_.assign(1, start);
+    while (!candidates_.empty()) {
+      const Index node = candidates_.back();
+      candidates_.pop_back();
+      if (!is_just_held(node)) continue;
+      if (peeled_.size() % 256 == 255 && figure.control.should_stop()) return;
+      peeled_.push_back(node);
+      nodes_[node].state = NodeState::aside;
+      --(figure.is_radius(node) ? fresh_radii_ : positions_);
+      for (const Index rule : trial_.rules) {
+        set_state(rule, RuleState::aside);
+        std::ranges::copy_if(figure.scope(rule), std::back_inserter(candidates_), [&](Index n) { return n > start; });
+      }
+    }
+  }
+}
+
+Index Assembly::unpeel(Index part) {
+  for (; !peeled_.empty(); peeled_.pop_back()) {
+    const Index node = peeled_.back();
+    nodes_[node].state = NodeState::fresh;
+    ++(figure.is_radius(node) ? fresh_radii_ : positions_);
+    for (const Index rule : figure.rules_at(node)) {
+      const auto is_aside = [&](Index other) { return nodes_[other].state == NodeState::aside; };
+      if (rules_[rule] == RuleState::aside && std::ranges::none_of(figure.scope(rule), is_aside)) {
+        set_state(rule, RuleState::open);
+      }
+    }
+    part = force(part, {&node, 1}, {}, Move::extension);
+  }
+  return part;
+}
+
+}  // namespace gcs::detail
