@@ -5,6 +5,7 @@
 #include <gcs/search/block_race.hpp>
 #include <gcs/search/block_roots.hpp>
 #include <gcs/search/chart.hpp>
+#include <gcs/search/platform.hpp>
 
 namespace gcs::detail {
 namespace {
@@ -71,6 +72,7 @@ class BlockSolver::State {
     for (const Index number : block_.unknowns) {
       if (!(numbers_[number].width() < 0x1p20 * extent())) far.push_back(number);
     }
+    if (block_.unknowns.empty()) settled_.close();
     if (!quadrics_ || !(far.empty() ? search_bounded() : search_unbounded(far))) {
       lower_to(BlockEnding::undecided);
     } else if (!options.refute_only) {
@@ -94,21 +96,26 @@ class BlockSolver::State {
   /// These two give false where the numbers are too large to search.
   bool search_bounded() {
     if (!quadrics_->bind(numbers_, options_->leeway)) return false;
+    if (block_.unknowns.empty()) return !options_->refute_only;
     find_mirror(*quadrics_, mirror_);
-    domain_.assign(quadrics_->slots.begin(), quadrics_->slots.begin() + quadrics_->unknowns);
+    domain_.assign(quadrics_->domain().begin(), quadrics_->domain().end());
     if (mirror_.halved != none) domain_[mirror_.halved].lo = 0;
 
     // The order of cells depends on the lanes, and so would what a budget finds.
-    if (options_->method == BlockMethod::boxes || options_->budget > 0 || !search_locus()) {
-      find(*quadrics_, domain_, settled_);
-    }
+    const bool plain = options_->method == BlockMethod::boxes || options_->budget > 0 || !hints_.tiers.empty();
+    if (plain || !search_linkage()) find(*quadrics_, domain_, settled_);
     return true;
   }
 
-  bool search_locus() {
+  /// False leaves the work to the box search.
+  bool search_linkage() {
     const bool exact = std::ranges::all_of(options_->leeway.slack, [](double slack) { return slack == 0; });
     std::optional<LocusPlanner>& planner = planners_[exact && !hints_.bodies.empty() ? 1 : 0];
-    if (!planner) planner.emplace(*quadrics_, hints_, exact);
+    if (!planner) planner.emplace(Linkage(*quadrics_, hints_, exact));
+    if (planner->drivers() != 1 && mirror_.halved == none && options_->method == BlockMethod::automatic) {
+      if (const std::optional<Platform> platform = Platform::find(planner->linkage()))
+        return search_platform(*platform);
+    }
     Race race({*quadrics_, *planner, domain_, mirror_.unknowns, *options_}, search_, *control_);
     const bool done = race.run(settled_);
     roots_.work += race.work();
@@ -116,6 +123,19 @@ class BlockSolver::State {
     roots_.drivers = race.drivers();
     if (race.stopped()) lower_to(BlockEnding::stopped);
     if (options_->refute_only && !settled_.empty()) lower_to(BlockEnding::undecided);
+    return true;
+  }
+
+  bool search_platform(const Platform& platform) {
+    Quadrics quadrics(platform.block(), count(platform.face(0)));
+    std::vector<Interval> domains;
+    for (Index face = 0; face < Platform::faces && !given_up(); ++face) {
+      Lists<Interval> boxes;
+      if (!quadrics.bind(platform.face(face), {}) || run({&quadrics}, quadrics.domain(), {}, boxes) == Ending::crowded)
+        return false;
+      for (Index box = 0; box < boxes.size(); ++box) platform.restore(boxes[box], domains);
+    }
+    find(*quadrics_, domains, settled_);
     return true;
   }
 
@@ -128,7 +148,7 @@ class BlockSolver::State {
       numbers_[number] = near.empty() ? widened(numbers_[number].mid(), extent()) : near;
     }
     if (!quadrics_->bind(numbers_, options_->leeway)) return false;
-    if (any_near) find(*quadrics_, quadrics_->slots, settled_);
+    if (any_near) find(*quadrics_, quadrics_->domain(), settled_);
 
     Contractor contractor(chart.block());
     std::optional<Quadrics> quadrics;
@@ -147,7 +167,7 @@ class BlockSolver::State {
       if (beyond) {
         refute(*quadrics, quadrics->slots);
       } else {
-        find(*quadrics, quadrics->slots, boxes);
+        find(*quadrics, quadrics->domain(), boxes);
       }
       for (Index box = 0; box < boxes.size(); ++box) chart.restore(boxes[box], settled_);
     }
@@ -159,14 +179,14 @@ class BlockSolver::State {
            (options_->budget > 0 && roots_.work >= options_->budget && !roots_.complete());
   }
 
-  Ending run(const BoxTask& task, std::span<const Interval> domain, BoxSearch::Limits limits, Lists<Interval>& boxes) {
+  Ending run(BoxTask task, std::span<const Interval> domain, BoxSearch::Limits limits, Lists<Interval>& boxes) {
     if (options_->budget > 0) {
       const std::int64_t left = std::max<std::int64_t>(options_->budget - roots_.work, 1);
       limits.work = limits.work > 0 ? std::min(limits.work, left) : left;
     }
+    if (task.quadrics == &*quadrics_) task.tiers = hints_.tiers;
     limits.threads = limits.work > 0 ? 1 : options_->threads;  // What is found before a limit depends on the order.
-    const Ending ending = search_.run(task, domain.first(task.quadrics->unknowns), limits,
-                                      kernels_for(options_->instruction_set), *control_, boxes);
+    const Ending ending = search_.run(task, domain, limits, kernels_for(options_->instruction_set), *control_, boxes);
     roots_.work += search_.work;
     if (ending == Ending::stopped) lower_to(BlockEnding::stopped);
     if (ending == Ending::spent && options_->budget > 0) lower_to(BlockEnding::undecided);

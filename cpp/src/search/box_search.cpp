@@ -198,12 +198,14 @@ class Crew {
 void BoxSearch::start(const BoxTask& task, std::span<const Interval> domain, const Kernels& kernels) {
   make_ready(task, kernels, frontier_);
   if (task.locus == nullptr) {
-    frontier_.fresh.make_room(8 * batch);
-    for (Index j = 0; j < count(domain); ++j) {
-      frontier_.fresh.field(j)[0] = domain[j].lo;
-      frontier_.fresh.field(count(domain) + j)[0] = domain[j].hi;
+    const Index n = task.quadrics->unknowns;
+    ItemStack& boxes = frontier_.fresh;
+    boxes.make_room(count(domain) / n + 8 * batch);
+    for (Index k = 0; k < count(domain); ++k) {
+      boxes.field(k % n)[k / n] = domain[k].lo;
+      boxes.field(n + k % n)[k / n] = domain[k].hi;
     }
-    frontier_.fresh.size = 1;
+    boxes.size = count(domain) / n;
     return;
   }
   // A little over half a turn for each angle, and the first one in as many cells as there are lanes.

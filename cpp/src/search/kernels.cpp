@@ -5,7 +5,6 @@
 
 namespace gcs::detail {
 
-double knob[24] = {3, 4, 0.5, 0.1, 3, 1, 0.1, 0.5, 0.01, 0.03, 0, 0, 0, 0x1p-20};
 const Kernels scalar::kernels = scalar::table;
 
 InstructionSet widest_instruction_set() {

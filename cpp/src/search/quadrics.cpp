@@ -49,6 +49,9 @@ Quadrics::Quadrics(const Block& block, Index number_count)
       piece.entry_d = entry(piece.d);
     }
   }
+  // On products the contractor is dear and weak.
+  const auto products = std::ranges::count(rows.items, Piece::Shape::product, &Piece::shape);
+  sweeps = 4 * products > count(rows.items) ? 1 : 3;
   constants.resize(rows.size());
   slots.resize(number_count);
   scales.resize(unknowns);

@@ -20,7 +20,9 @@ struct BodyHint {
 /// What the terms do not show. It must be true, since proofs rely on it. Bars and their points are read from the terms.
 struct BlockHints {
   int dim = 2;
-  std::vector<BodyHint> bodies;
+  std::vector<BodyHint> bodies = {};
+  /// For each unknown, or for none. If given, the search is by boxes, and splits the lowest tier that is still wide.
+  std::vector<Index> tiers = {};
 };
 
 enum class BlockMethod : std::uint8_t {

@@ -26,6 +26,7 @@ class BoxSearch {
   };
 
   /// Adds boxes to `settled` that hold all roots in `domain` between them, if it finishes.
+  /// The domain is any number of boxes, one after another.
   Ending run(const BoxTask& task, std::span<const Interval> domain, const Limits& limits, const Kernels& kernels,
              Control& control, Lists<Interval>& settled);
 

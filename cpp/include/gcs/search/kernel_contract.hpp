@@ -27,7 +27,7 @@ class BoxContractor {
   [[nodiscard]] unsigned contract(unsigned lanes) const {
     const Index rows = quadrics_.rows.size();
     Real excess = naught;
-    for (int sweep = 0; sweep < knob[0] && (lanes & ~bits(less(naught, excess))) != 0; ++sweep) {
+    for (int sweep = 0; sweep < quadrics_.sweeps && (lanes & ~bits(less(naught, excess))) != 0; ++sweep) {
       for (Index row = 0; row < rows; ++row) excess = max(excess, revise(row));
     }
     for (Index j = 0; j < n_; ++j) excess = max(excess, lo[j] - hi[j]);

@@ -208,7 +208,7 @@ class Tracer {
       GCS_AXES(bar) if (bar > 0) shift[k] = shift[k] + scaled(-0.5 * inverse[bar][k], miss[bar]);
       bound[k] = blur[k];
     }
-    for (int round = 0; round < knob[4]; ++round) {
+    for (int round = 0; round < 3; ++round) {
       Real square_part = naught, sum = naught;
       GCS_AXES(k) {
         square_part += 0.5 * bound[k] * bound[k];
@@ -341,17 +341,17 @@ class Tracer {
       cell_[k] += reach * (0.5 * (least[k] + most[k]));
       reach = reach * share + 4 * ulp;
       // No angle falls far behind the others, even where it seems to move nothing.
-      const Real score = motion[k] * share + knob[6] * program_.size * reach;
+      const Real score = motion[k] * share + 0.1 * program_.size * reach;
       chosen = select(less(best, score), splat(k), chosen);
       best = max(best, score);
       kept += share;
       widest = max(widest, reach);
       moved += motion[k] * share;
     }
-    const Mask shrank = less(kept, splat(knob[7] * K));
+    const Mask shrank = less(kept, splat(0.5 * K));
     const unsigned sharp = alive_ & bits(less(moved + blur, splat(0x1p-38 * program_.size)));
     // Where a construction folds, its errors shrink only as the root of the cell's size, and boxes do better.
-    const double finest = K == 1 ? knob[13] : K == 2 ? knob[8] : knob[9];
+    constexpr double finest = K == 1 ? 0x1p-20 : K == 2 ? 0.01 : 0.03;
     const unsigned stuck = alive_ & ~sharp & bits(less(widest, select(shrank, splat(0x1p-40), splat(finest))));
     if ((sharp | stuck) != 0) {
       const unsigned inside = to_boxes(least, most);

@@ -13,12 +13,15 @@
 namespace gcs::detail::GCS_LANES {
 
 class BoxNewton {
+  static constexpr double damping = 0.5;  ///< How far the box itself is trusted, beside a row.
+
  public:
   BoxNewton(const BoxTask& task, Carver& memory)
       : lo(memory.take(task.quadrics->unknowns)),
         hi(memory.take(task.quadrics->unknowns)),
         quadrics_(*task.quadrics),
         resolution_(task.resolution),
+        tiers_(task.tiers),
         n_(quadrics_.unknowns),
         m_(quadrics_.equations),
         column_(quadrics_.columns.items.data()),
@@ -66,51 +69,26 @@ class BoxNewton {
   };
 
   [[nodiscard]] Choice choose() const {
-    for (Index j = 0; j < n_; ++j) scores_[j] = naught;
-    for (Index row = 0; row < m_; ++row) {
-      Real sum = naught;
-      for (Index k = quadrics_.columns.start(row); k < row_end_[row]; ++k) sum += abs(slopes_[k]);
-      if (knob[1] == 0) {
-        const Real share = select(less(naught, bent_[row]), 1.0 / (sum + 1e-9), naught);
-        for (Index k = quadrics_.columns.start(row); k < row_end_[row]; ++k)
-          scores_[column_[k]] += (abs(slopes_[k]) + 1e-12) * share;
-      } else if (knob[1] == 1) {
-        for (Index k = quadrics_.columns.start(row); k < row_end_[row]; ++k)
-          scores_[column_[k]] = max(scores_[column_[k]], select(less(naught, bent_[row]), radius_[column_[k]], naught));
-      } else if (knob[1] == 5) {
-        for (Index k = quadrics_.columns.start(row); k < row_end_[row]; ++k)
-          scores_[column_[k]] += select(less(naught, bent_[row]), radius_[column_[k]], naught);
-      } else {
-        const Real share = knob[1] == 2   ? bent_[row]
-                           : knob[1] == 3 ? bent_[row] / (sum + 1.0)
-                                          : bent_[row] / sqrt(sum + 1.0);
-        for (const Piece& piece : quadrics_.rows[row]) {
-          if (piece.shape == Piece::Shape::linear) continue;
-          const Real left = share * std::abs(piece.weight) * (radius_[piece.a] + radius_[piece.b]);
-          const Real right = share * std::abs(piece.weight) * (radius_[piece.c] + radius_[piece.d]);
-          scores_[piece.a] += right * radius_[piece.a];
-          scores_[piece.b] += right * radius_[piece.b];
-          scores_[piece.c] += left * radius_[piece.c];
-          scores_[piece.d] += left * radius_[piece.d];
-        }
-      }
-    }
-    Real best = naught, unknown = naught, before = naught, after = naught, widest = naught, was_widest = naught,
-         kept = naught;
+    score();
+    Real best = naught, unknown = naught, lowest = splat(largest_number), widest = naught, kept = naught, had = naught;
     for (Index j = 0; j < n_; ++j) {
       const double per_scale = 1 / quadrics_.scales[j];
       const Real size = (hi[j] - lo[j]) * per_scale;
       const Real score = select(less(splat(resolution_), size), scores_[j] * u_radius_[j], naught);
-      unknown = select(less(best, score), splat(j), unknown);
-      best = max(best, score);
-      before += scores_[j];
-      after += score;
-      kept += size;
+      Mask better = less(best, score);
+      if (!tiers_.empty()) {
+        const Real tier =
+            select(both(less(splat(0x1p-12), size), less(naught, score)), splat(tiers_[j]), splat(largest_number));
+        better = either(less(tier, lowest), both(better, less(tier - lowest, splat(0.5))));
+        lowest = min(lowest, tier);
+      }
+      unknown = select(better, splat(j), unknown);
+      best = select(better, score, best);
       widest = max(widest, size);
-      was_widest += radius_[j] * (2 * per_scale);
+      kept += size;
+      had += radius_[j] * (2 * per_scale);
     }
-    const Mask shrank = both(less(kept, knob[2] * was_widest), less(splat(0x1p-36), widest)),
-               splits = less(naught, best);
+    const Mask shrank = both(less(kept, 0.7 * had), less(splat(0x1p-36), widest)), splits = less(naught, best);
     return {~bits(either(shrank, splits)), ~bits(shrank) & bits(splits), select(shrank, splat(-1), unknown)};
   }
 
@@ -118,6 +96,26 @@ class BoxNewton {
   Real* const hi;
 
  private:
+  /// Each unknown's share in the quadratic parts, which are what a split can reduce. Rows that are nearly linear count
+  /// for less. This has no units, and unlike the smear of the Jacobian, it cannot go on choosing one thin side.
+  void score() const {
+    for (Index j = 0; j < n_; ++j) scores_[j] = naught;
+    for (Index row = 0, k = 0; row < m_; ++row) {
+      Real span = splat(1);
+      for (; k < row_end_[row]; ++k) span += abs(slopes_[k]);
+      const Real share = bent_[row] / sqrt(span);
+      for (const Piece& piece : quadrics_.rows[row]) {
+        if (piece.shape == Piece::Shape::linear) continue;
+        const Real left = share * std::abs(piece.weight) * (radius_[piece.a] + radius_[piece.b]);
+        const Real right = share * std::abs(piece.weight) * (radius_[piece.c] + radius_[piece.d]);
+        scores_[piece.a] += right * radius_[piece.a];
+        scores_[piece.b] += right * radius_[piece.b];
+        scores_[piece.c] += left * radius_[piece.c];
+        scores_[piece.d] += left * radius_[piece.d];
+      }
+    }
+  }
+
   /// One row of G, g and p.
   void linearize(Index row) const {
     const RowConstant& constant = quadrics_.constants[row];
@@ -171,7 +169,7 @@ class BoxNewton {
   void factor() const {
     for (Index step = 0; step < n_; ++step) {
       const Index i = quadrics_.order[step];
-      matrix_[i * n_ + i] = splat(knob[3]);
+      matrix_[i * n_ + i] = splat(damping);
       for (const Index j : quadrics_.fill[step]) matrix_[i * n_ + j] = naught;
     }
     for (Index row = 0, k = 0; row < m_; ++row) {
@@ -185,7 +183,7 @@ class BoxNewton {
       const Index i = quadrics_.order[step];
       const std::span<const Index> later = quadrics_.fill[step];
       Real* const pivot_row = matrix_ + i * n_;
-      const Real inverse = 1.0 / max(splat(knob[3]), pivot_row[i]);
+      const Real inverse = 1.0 / max(splat(damping), pivot_row[i]);
       pivot_row[i] = inverse;
       for (Index k = 0; k < count(later); ++k) {
         Real* const target = matrix_ + later[k] * n_;
@@ -271,6 +269,7 @@ class BoxNewton {
 
   const Quadrics& quadrics_;
   const double resolution_;
+  const std::span<const Index> tiers_;
   const Index n_, m_;
   const Index* const column_;
   const Index* const row_end_;

@@ -65,6 +65,7 @@ struct BoxTask {
   const Quadrics* quadrics = nullptr;
   const LocusProgram* locus = nullptr;  ///< If set, the search starts from its cells, not from a box.
   double resolution = 0x1p-36;          ///< No side of a box is split below this share of its scale.
+  std::span<const Index> tiers = {};    ///< See BlockHints.
 };
 
 struct Kernels {
@@ -88,6 +89,5 @@ extern const Kernels kernels;
 }
 
 const Kernels& kernels_for(InstructionSet set);
-extern double knob[24];
 
 }  // namespace gcs::detail

@@ -2,18 +2,13 @@
 // angles. These are its plans; kernel_locus.hpp runs them.
 #pragma once
 
-#include <array>
-#include <cstdint>
-#include <vector>
+#include <utility>
 
-#include <gcs/search/block_solver.hpp>
-#include <gcs/search/quadrics.hpp>
+#include <gcs/search/linkage.hpp>
 
 namespace gcs::detail {
 
-inline constexpr int most_drivers = 4;
-
-using Spot = std::array<Interval, 3>;
+inline constexpr int most_drivers = 3;
 
 /// Places `point` from the points `from`: A, B and, in space, C.
 struct LocusStep {
@@ -68,12 +63,13 @@ struct LocusProgram {
   [[nodiscard]] Index fields() const { return 2 * drivers + signs; }
 };
 
-/// Reads the points, bars and bodies of a block, and lists the constructions that need the fewest drivers.
+/// Lists the constructions of a linkage that need the fewest drivers.
 class LocusPlanner {
  public:
-  /// Bodies are left out unless `use_bodies`: a hint does not say how far slack lets them bend.
-  LocusPlanner(const Quadrics& quadrics, const BlockHints& hints, bool use_bodies);
+  explicit LocusPlanner(Linkage linkage);
 
+  [[nodiscard]] const Linkage& linkage() const { return linkage_; }
+  [[nodiscard]] Index drivers() const { return plans_.empty() ? 0 : plans_[0].drivers; }
   /// The likeliest come first. There are none where the block has no such construction.
   [[nodiscard]] Index plans() const { return count(plans_); }
 
@@ -82,13 +78,9 @@ class LocusPlanner {
   bool compile(Index plan, std::span<const Index> mirrored, LocusProgram& program) const;
 
  private:
-  using Set = std::uint64_t;  ///< Of points.
-  using Slots = std::array<Index, 3>;
+  using Set = Linkage::Set;
+  using Body = Linkage::Body;
 
-  struct Body {
-    Set members = 0;
-    std::vector<Slots> shape;  ///< For each point of the block that is a member.
-  };
   struct Plan {
     Set start = 0;
     Index body = none;  ///< That it starts from; else `start` is a bar or, in space, a triangle.
@@ -97,29 +89,18 @@ class LocusPlanner {
     Index cost = 0;
   };
 
-  Index point_at(const Slots& slots);
-  void read_bars();
-
-  void drop_loose_points();
   void list_plans();
   void extend(Plan plan, Set placed, Index drivers);
   template <class Place>
   Set construct(Set placed, Place&& place) const;
 
-  [[nodiscard]] Spot spot(const Slots& slots) const;
-  [[nodiscard]] Interval length(Index a, Index b) const;
   bool compile_start(const Plan& plan, LocusProgram& program) const;
   bool compile_step(Index point, Index body, Set placed, LocusProgram& program) const;
   bool compile_frame(LocusProgram& program) const;
   [[nodiscard]] std::array<Index, 3> widest_frame(const Body& body, Set among) const;
 
-  const Quadrics& quadrics_;
+  Linkage linkage_;
   int dim_;
-  std::vector<Slots> points_;
-  std::vector<Set> neighbours_;
-  std::vector<Index> bar_rows_;  ///< For each pair of points.
-  std::vector<Body> bodies_;     ///< The known points are the first.
-  Set all_ = 0;
   std::vector<Plan> plans_;
   Index effort_ = 0;
 };

@@ -43,11 +43,13 @@ class Quadrics {
   /// False if a number is too large.
   [[nodiscard]] bool bind(std::span<const Interval> numbers, const Leeway& leeway);
 
+  [[nodiscard]] std::span<const Interval> domain() const { return std::span(slots).first(unknowns); }
   /// Whether the pieces of a row have the same weight, whatever the known numbers are.
   [[nodiscard]] bool has_one_weight(Index row) const;
 
   Index unknowns = 0;
   Index equations = 0;  ///< The first rows. The others are guards.
+  int sweeps = 1;       ///< Of the contractor, for each box.
   Lists<Piece> rows;
   std::vector<RowConstant> constants;
   std::vector<Interval> slots;
