@@ -4,6 +4,7 @@ namespace gcs::python {
 
 // One for each file here.
 void bind_problem(pybind11::module_& module);
+void bind_solve(pybind11::module_& module);
 void bind_rigidity(pybind11::module_& module);
 
 }  // namespace gcs::python
@@ -14,5 +15,6 @@ PYBIND11_MODULE(_core, module) {
   module.attr("__version__") = GCS_VERSION;
 
   bind_problem(module);
+  bind_solve(module);
   bind_rigidity(module);
 }

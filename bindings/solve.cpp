@@ -23,12 +23,14 @@ void bind_solve(py::module_& module) {
 
   module.def("errors", [](const Solution& solution) {
     py::dict found;
-    for (const ConstraintError& error : errors(solution)) found[py::str(error.id)] = py::make_tuple(error.length, error.angle);
+    for (const ConstraintError& error : errors(solution))
+      found[py::str(error.id)] = py::make_tuple(error.length, error.angle);
     return found;
   });
   module.def("distance", [](const Solution& solution, std::string_view a, std::optional<std::string_view> b) {
     const Problem& problem = solution.problem();
-    return b ? distance(solution, problem.object(a), problem.object(*b)) : length(solution, problem.object<SegmentRef>(a));
+    return b ? distance(solution, problem.object(a), problem.object(*b))
+             : length(solution, problem.object<SegmentRef>(a));
   });
   module.def("angle", [](const Solution& solution, std::string_view a, std::string_view b, bool is_signed) {
     const Problem& problem = solution.problem();
@@ -38,7 +40,8 @@ void bind_solve(py::module_& module) {
   module.def("displacement", [](const Solution& solution, std::string_view rigid) {
     const Displacement moved = displacement(solution, solution.problem().constraint(rigid));
     py::list columns;
-    for (const Coords& c : {moved.axes[0], moved.axes[1], moved.axes[2], moved.shift}) columns.append(py::make_tuple(c.x, c.y, c.z));
+    for (const Coords& c : {moved.axes[0], moved.axes[1], moved.axes[2], moved.shift})
+      columns.append(py::make_tuple(c.x, c.y, c.z));
     return columns;
   });
 }

@@ -8,6 +8,7 @@ from gcs_native._network import Distribution, Network
 from gcs_native._options import CallOptions
 from gcs_native._problem import Problem
 from gcs_native._solution import Geometry, Solution
+from gcs_native._solve import SolveResult
 
 __all__ = [
     "Analysis",
@@ -29,6 +30,7 @@ __all__ = [
     "Progress",
     "Segment",
     "Solution",
+    "SolveResult",
     "Sphere",
     "__version__",
     "load",

@@ -10,6 +10,7 @@ from gcs_native._builder import Builder
 from gcs_native._display import Drawable
 from gcs_native._handles import HANDLES, Constraint, Object
 from gcs_native._network import Network
+from gcs_native._solve import SolveResult
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -100,6 +101,10 @@ class Problem(Builder, Drawable):
         return f"<Problem in {self.dim}D: {native.object_count()} objects, {native.constraint_count()} constraints>"
 
     # The calls. Each is one line that passes `self` to its own module.
+
+    def solve(self, **options: Unpack[CallOptions]) -> SolveResult:
+        """The solution that the drawing means: sides stay as drawn, and what is free moves as little as it can."""
+        return SolveResult(self, _core.solve(self._native, options))
 
     def analyze(
         self, *, max_overlapping: int = 100, check_values: bool = True, **options: Unpack[CallOptions]

@@ -93,7 +93,9 @@ class SolveResult(Result, Drawable):
         return "\n".join([f"{self.status}: {cause}", *_shortened(unmet)])
 
     def _solved_lines(self) -> list[str]:
-        freedoms = {0: "fully constrained", 1: "1 degree of freedom"}.get(self.dof or 0, f"{self.dof} degrees of freedom")
+        freedoms = {0: "fully constrained", 1: "1 degree of freedom"}.get(
+            self.dof or 0, f"{self.dof} degrees of freedom"
+        )
         lines = [f"solved: {freedoms}" + ("" if self.dof_exact else " (in doubt: the solution is singular)")]
         if self.flipped:
             lines.append(f"The drawn branch ends before these values. On another side now: {_listed(self.flipped)}")

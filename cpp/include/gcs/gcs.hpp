@@ -3,8 +3,10 @@
 
 #include <gcs/analyze.hpp>
 #include <gcs/call.hpp>
+#include <gcs/measure.hpp>
 #include <gcs/network.hpp>
 #include <gcs/planner.hpp>
 #include <gcs/problem.hpp>
 #include <gcs/solution.hpp>
+#include <gcs/solve.hpp>
 #include <gcs/suggest.hpp>

@@ -293,7 +293,8 @@ class Reducer {
 
   Product product_of(const Piece& piece, bool adds_columns) {
     const Index scale = is_parameter(piece.term->scale) ? out_.roots[piece.term->scale].column : one;
-    const bool is_square = piece.term->is_square() && piece.left.p == piece.right.p && piece.left.drawn == piece.right.drawn;
+    const bool is_square =
+        piece.term->is_square() && piece.left.p == piece.right.p && piece.left.drawn == piece.right.drawn;
     const Factor left = factor_of(piece.left, adds_columns);
     return {piece.weight, scale, is_square, left, is_square ? left : factor_of(piece.right, adds_columns)};
   }

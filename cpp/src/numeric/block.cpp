@@ -14,7 +14,9 @@ constexpr double least_safe_pivot = 1e-5;
 constexpr double helper_scale = 16;
 
 /// A NaN counts as largest.
-double larger(double so_far, double value) { return std::abs(value) <= so_far || std::isnan(so_far) ? so_far : std::abs(value); }
+double larger(double so_far, double value) {
+  return std::abs(value) <= so_far || std::isnan(so_far) ? so_far : std::abs(value);
+}
 
 }  // namespace
 
@@ -41,7 +43,8 @@ void Block::open(std::span<const Index> rows, std::span<const Index> columns, co
     const auto first = static_cast<std::ptrdiff_t>(pattern.items.size());
     const auto uses = [&](const Factor& factor) {
       for (const Index k : {position_[factor.p] - 1, position_[factor.q] - 1}) {
-        if (k >= 0 && std::find(pattern.items.begin() + first, pattern.items.end(), k) == pattern.items.end()) pattern.add(k);
+        if (k >= 0 && std::find(pattern.items.begin() + first, pattern.items.end(), k) == pattern.items.end())
+          pattern.add(k);
       }
       return position_[factor.p] + position_[factor.q] > 0;
     };
@@ -135,7 +138,8 @@ double Block::foresee(const State& before, const State& after) {
       weight = product.weight * before.moves[product.scale];
       left = product.left.at(before.moves.data(), before.rest);
       right = product.right.at(before.moves.data(), before.rest);
-      const double change = (product.left.at(moves, rest) - left) * right + left * (product.right.at(moves, rest) - right);
+      const double change =
+          (product.left.at(moves, rest) - left) * right + left * (product.right.at(moves, rest) - right);
       return product.weight * moves[product.scale] * left * right + weight * change;
     }
   } ahead{before, after.moves.data(), after.rest};
@@ -187,11 +191,14 @@ void Block::apply(State& state, double share) const {
 void Block::curvature(const State& state, const std::vector<double>& direction, std::vector<double>& into) {
   spare_.assign(1, 0.0);
   for (Index k = 0; k < width(); ++k) spare_.push_back(direction[k] * scales[k]);
-  const auto along = [&](const Factor& f) { return f.p_sign * spare_[position_[f.p]] + f.q_sign * spare_[position_[f.q]]; };
+  const auto along = [&](const Factor& f) {
+    return f.p_sign * spare_[position_[f.p]] + f.q_sign * spare_[position_[f.q]];
+  };
   into.assign(rows_.size(), 0.0);
   for (Index k = 0; k < height(); ++k) {
     for (const Product& product : reduced_.rows[rows_[k]]) {
-      into[k] += row_scales_[k] * product.weight * state.moves[product.scale] * along(product.left) * along(product.right);
+      into[k] +=
+          row_scales_[k] * product.weight * state.moves[product.scale] * along(product.left) * along(product.right);
     }
   }
 }

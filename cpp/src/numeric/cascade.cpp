@@ -239,7 +239,8 @@ void Cascade::values(std::vector<double>& into) const {
 
 bool project(const Model& model, const System& system, std::span<const char> skipped, Control& control,
              std::vector<double>& values) {
-  Cascade cascade(reduce(model, system, {.driven = {}, .holds = {}, .skipped = skipped}), 1e-12 * system.extent, control);
+  Cascade cascade(reduce(model, system, {.driven = {}, .holds = {}, .skipped = skipped}), 1e-12 * system.extent,
+                  control);
   bool found = cascade.force();
   if (cascade.join_singular()) found = cascade.force();
   cascade.values(values);

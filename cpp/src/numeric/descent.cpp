@@ -100,7 +100,8 @@ void pull(Block& block, State& state, const Goal& goal, const Fence& fence) {
   const auto favour_goal = [&](double trust) {
     for (Index k = 0; k < block.width(); ++k) {
       block.scales[k] = block.metric(k);
-      if (descent.weights[k] > 0) block.scales[k] = 1 / (block.column(k).lever * std::sqrt(descent.weights[k] * (1 + trust)));
+      if (descent.weights[k] > 0)
+        block.scales[k] = 1 / (block.column(k).lever * std::sqrt(descent.weights[k] * (1 + trust)));
     }
   };
   const int rounds = block.width() > 200 ? 60 : 600;
@@ -119,7 +120,8 @@ void pull(Block& block, State& state, const Goal& goal, const Fence& fence) {
   const auto distance = [&](const State& at) {
     double sum = 0;
     for (Index k = 0; k < block.width(); ++k) {
-      sum += descent.weights[k] * std::pow((at.moves[block.column_index(k)] - descent.targets[k]) * block.column(k).lever, 2);
+      sum += descent.weights[k] *
+             std::pow((at.moves[block.column_index(k)] - descent.targets[k]) * block.column(k).lever, 2);
     }
     return std::sqrt(sum);
   };

@@ -38,7 +38,8 @@ struct LeastNorm::Sparse {
       const Index column = std::max(a.line, b.line);
       const Index* rows = gram.innerIndexPtr();
       const Index* starts = gram.outerIndexPtr();
-      slots.push_back(std::lower_bound(rows + starts[column], rows + starts[column + 1], std::min(a.line, b.line)) - rows);
+      slots.push_back(std::lower_bound(rows + starts[column], rows + starts[column + 1], std::min(a.line, b.line)) -
+                      rows);
     });
     factor.analyzePattern(gram);
   }

@@ -184,7 +184,8 @@ class Study {
           slopes.push_back((ahead[k] - block_.slopes[k]) / nudge);
           sum += block_.slopes[k] * v[narrow.items[k]];
         }
-        for (Index k = narrow.start(row); k < narrow.ends[row]; ++k) slopes.push_back(block_.slopes[k] * turns[narrow.items[k]]);
+        for (Index k = narrow.start(row); k < narrow.ends[row]; ++k)
+          slopes.push_back(block_.slopes[k] * turns[narrow.items[k]]);
         residuals.push_back(sum);
       }
       solver.factor(slopes, 1e-10);

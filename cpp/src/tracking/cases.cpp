@@ -89,7 +89,9 @@ class Cases {
   /// A figure that is not tied to the axes can be turned so that its first directions are as drawn.
   void fix_rotation() {
     using enum ConstraintType;
-    const auto is_tied = [](const Constraint& c) { return c.type == fixed || c.type == offset || c.type == horizontal || c.type == vertical; };
+    const auto is_tied = [](const Constraint& c) {
+      return c.type == fixed || c.type == offset || c.type == horizontal || c.type == vertical;
+    };
     if (std::ranges::any_of(model_.constraints, is_tied)) return;
     algebra::Vec3 first{};
     for (const Slots& slots : system_.slots) {
@@ -165,7 +167,8 @@ class Cases {
     std::array<Polynomial, 2> halves;
     std::optional<Polynomial> p = expand(system_.equations[index], origin.unit == Unit::area ? &halves : nullptr);
     if (!p || origin.rule == none) return p;
-    double slack = origin.unit == Unit::angle ? job_.allowed.angle : std::max(job_.allowed.length, job_.allowed.angle * system_.extent);
+    double slack = origin.unit == Unit::angle ? job_.allowed.angle
+                                              : std::max(job_.allowed.length, job_.allowed.angle * system_.extent);
     if (origin.unit == Unit::area) {
       double length = reach * system_.extent;
       for (const Polynomial& half : halves) length = half.is_constant() ? std::sqrt(half.constant().most()) : length;
@@ -260,7 +263,8 @@ class Cases {
         const auto [lead, is_new] = leads.emplace(p.monomials[0].key(), &p);
         if (is_new) break;
         Polynomial rest = *lead->second;
-        const Rough factor = std::exchange(p.monomials[0].coefficient, {}) / std::exchange(rest.monomials[0].coefficient, {});
+        const Rough factor =
+            std::exchange(p.monomials[0].coefficient, {}) / std::exchange(rest.monomials[0].coefficient, {});
         p.add(rest, -factor);
         collect(p);
         changed = true;
@@ -279,7 +283,9 @@ class Cases {
     std::vector<std::pair<Rough, Polynomial>> squares;
     while (!p.is_constant()) {
       const auto merit = [&](const Monomial& m) {
-        return m.is_quadratic() && m.first == m.second ? (std::abs(m.coefficient.value) - m.coefficient.error) * bound(m.first) * bound(m.first) : 0;
+        return m.is_quadratic() && m.first == m.second
+                   ? (std::abs(m.coefficient.value) - m.coefficient.error) * bound(m.first) * bound(m.first)
+                   : 0;
       };
       const Monomial top = *std::ranges::max_element(p.monomials, {}, merit);
       if (!(merit(top) > 0) || squares.size() == 3) return;
@@ -297,7 +303,8 @@ class Cases {
     }
     const auto& [weight, first] = squares[0];
     const Rough square = -p.constant() / weight;
-    const bool one_sign = std::ranges::all_of(squares, [&](const auto& s) { return s.first.value * squares[0].first.value > 0; });
+    const bool one_sign =
+        std::ranges::all_of(squares, [&](const auto& s) { return s.first.value * squares[0].first.value > 0; });
     if (one_sign && square.value + square.error < 0) {
       contradiction_ = p.choices;
     } else if (one_sign && square.may_be_zero() && known == facts_.size()) {
@@ -332,7 +339,8 @@ class Cases {
   [[nodiscard]] Placement placement() const {
     std::vector<double> values(system_.values.size(), 0.0);
     for (auto fact = facts_.rbegin(); fact != facts_.rend(); ++fact) {
-      for (const Monomial& m : fact->value.monomials) values[fact->variable] += m.coefficient.value * (m.first == 0 ? 1 : values[m.first]);
+      for (const Monomial& m : fact->value.monomials)
+        values[fact->variable] += m.coefficient.value * (m.first == 0 ? 1 : values[m.first]);
     }
     for (Index k = 0; k < count(values); ++k) values[k] += system_.values[k];
     return raise(model_, system_, values);

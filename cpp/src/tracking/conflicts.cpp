@@ -30,7 +30,8 @@ double with_digits(double value, int digits) {
 
 class Finder {
  public:
-  Finder(const Model& model, const Job& job) : model_(model), job_(job), cutter_(model), aside_(model.constraints.size(), 0) {
+  Finder(const Model& model, const Job& job)
+      : model_(model), job_(job), cutter_(model), aside_(model.constraints.size(), 0) {
     model_.drawing = complete_drawing(model);
   }
 
@@ -40,7 +41,8 @@ class Finder {
       if (!find_one(verdict)) break;
       // With one member set aside the others are free to show in further conflicts. A dimension is the likeliest fault.
       const Set& set = found_.sets.back();
-      const auto dimension = std::find_if(set.rbegin(), set.rend(), [&](Index k) { return has_value(model_.constraints[k].type); });
+      const auto dimension =
+          std::find_if(set.rbegin(), set.rend(), [&](Index k) { return has_value(model_.constraints[k].type); });
       aside_[dimension != set.rend() ? *dimension : set.back()] = 1;
       verdict = solve_rest();
     }
@@ -109,7 +111,8 @@ class Finder {
       if (is_aside(seed) || tried[seed] != 0 || !has_time()) continue;
       Set set = outward_from(seed);
       Answer answer = Answer::solved;
-      for (std::size_t size = 8; answer == Answer::solved && size / 2 < std::max<std::size_t>(set.size(), 5); size *= 2) {
+      for (std::size_t size = 8; answer == Answer::solved && size / 2 < std::max<std::size_t>(set.size(), 5);
+           size *= 2) {
         answer = ask(std::span(set).first(std::min(size, set.size())));
         if (answer != Answer::solved) set.resize(std::min(size, set.size()));
       }
@@ -131,7 +134,8 @@ class Finder {
       std::size_t end = set.size();
       for (; end > 0 && has_time(); end -= std::min(run, end)) {
         Set smaller = set;
-        smaller.erase(smaller.begin() + static_cast<std::ptrdiff_t>(end - std::min(run, end)), smaller.begin() + static_cast<std::ptrdiff_t>(end));
+        smaller.erase(smaller.begin() + static_cast<std::ptrdiff_t>(end - std::min(run, end)),
+                      smaller.begin() + static_cast<std::ptrdiff_t>(end));
         const Answer tried = ask(smaller);
         doubt = doubt || tried == Answer::unknown;
         if (tried == Answer::solved || (tried == Answer::unknown && answer == Answer::refuted)) continue;
@@ -162,9 +166,12 @@ class Finder {
       for (const Index index : set) {
         if (!has_value(model_.constraints[index].type) || std::exchange(done[index], 1) != 0 || !has_time()) continue;
         // Conflicts that it has no part in stay aside.
-        for (std::size_t k = 0; k < asides.size(); ++k) aside_[asides[k]] = std::ranges::binary_search(found_.sets[k], index) ? 0 : 1;
+        for (std::size_t k = 0; k < asides.size(); ++k)
+          aside_[asides[k]] = std::ranges::binary_search(found_.sets[k], index) ? 0 : 1;
         for (const Set& other : found_.sets) {
-          if (std::ranges::binary_search(other, index) || std::ranges::any_of(other, [&](Index k) { return is_aside(k); })) continue;
+          if (std::ranges::binary_search(other, index) ||
+              std::ranges::any_of(other, [&](Index k) { return is_aside(k); }))
+            continue;
           aside_[other.back()] = 1;
         }
         if (const std::optional<double> value = nearest_value(index)) found_.repairs.emplace_back(index, *value);
@@ -189,9 +196,8 @@ class Finder {
     const double asked = dimension.value;
     Placement placement = loose.best.placement;
     const auto solves = [&](double value) {
-      const ValueRange range = kind_of(dimension.type).value;
-      const bool is_unsigned = range != ValueRange::any && !dimension.is_signed;
-      if (is_unsigned && (value < 0 || (range == ValueRange::angle && value > 180))) return false;
+      const bool is_unsigned = dimension.type != ConstraintType::offset && !dimension.is_signed;
+      if (is_unsigned && (value < 0 || (dimension.type == ConstraintType::angle && value > 180))) return false;
       dimension.value = value;
       Tracked tried = track(part, placement, job_);
       work_ += (tried.solved ? 1L : 4L) * (count(part.constraints) + 20);
@@ -227,6 +233,8 @@ class Finder {
 
 }  // namespace
 
-Conflicts find_conflicts(const Model& model, const Verdict& whole, const Job& job) { return Finder(model, job).run(whole); }
+Conflicts find_conflicts(const Model& model, const Verdict& whole, const Job& job) {
+  return Finder(model, job).run(whole);
+}
 
 }  // namespace gcs::detail::tracking

@@ -21,7 +21,8 @@ Cutter::Cutter(const Model& whole) : place_(whole.objects.size(), none) {
   Lists<> scopes;
   for (Index rule = 0; rule < whole.rule_limit(); ++rule) {
     const Index object = rule - count(whole.constraints);
-    if (object < 0 || whole.shape(object) >= Shape::circle) visit_scope(whole, rule, [&](Index owner) { scopes.add(owner); });
+    if (object < 0 || whole.shape(object) >= Shape::circle)
+      visit_scope(whole, rule, [&](Index owner) { scopes.add(owner); });
     scopes.close();
   }
   rules_at_ = transposed(scopes, count(whole.objects));

@@ -10,7 +10,8 @@ namespace gcs::detail::tracking {
 namespace {
 
 bool joins_segments(const Model& model, Index constraint) {
-  return std::ranges::all_of(model.operands[constraint], [&](Index object) { return model.type(object) == ObjectType::segment; });
+  return std::ranges::all_of(model.operands[constraint],
+                             [&](Index object) { return model.type(object) == ObjectType::segment; });
 }
 
 }  // namespace

@@ -44,7 +44,8 @@ Blocks blocks_of(const System& system) {
     }
     earlier.close();
   }
-  Blocks blocks{order.rows, order.columns, transposed(earlier, order.size()), column_of, order.block_of_row, order.first_loose};
+  Blocks blocks{order.rows, order.columns,      transposed(earlier, order.size()),
+                column_of,  order.block_of_row, order.first_loose};
   for (Index& column : blocks.numbers.items) column = unknowns[column];
   for (Index& column : blocks.of_number) column = column == none ? none : order.block_of_column[column];
   return blocks;
@@ -113,11 +114,14 @@ Excerpt Reach::cut(const Model& model, std::span<const Index> moving, Index firs
   }
   Excerpt excerpt = cutter_.cut(model, rules, false);
   for (Index k = 0; k < count(excerpt.objects); ++k) {
-    if (placement_size(excerpt.model.type(k), model.dim) == 0 || std::ranges::binary_search(moving, excerpt.objects[k])) continue;
+    if (placement_size(excerpt.model.type(k), model.dim) == 0 || std::ranges::binary_search(moving, excerpt.objects[k]))
+      continue;
     const bool is_round = excerpt.model.objects[k].parts[0] != none;
     // `fixed` would hold the center too.
     const double radius = excerpt.model.drawing[excerpt.model.objects[k].place];
-    excerpt.add(is_round ? Constraint{.type = ConstraintType::radius, .value = radius} : Constraint{.type = ConstraintType::fixed}, {&k, 1});
+    excerpt.add(is_round ? Constraint{.type = ConstraintType::radius, .value = radius}
+                         : Constraint{.type = ConstraintType::fixed},
+                {&k, 1});
   }
   return excerpt;
 }

@@ -93,7 +93,8 @@ class Recovery {
     for (const Index rule : cutter_.rules_at(object)) {
       const bool is_constraint = rule < count(model_.constraints);
       if (is_constraint && model_.constraints[rule].type == ConstraintType::rigid) continue;
-      if (is_constraint && model_.constraints[rule].type == ConstraintType::distance) size = std::max(size, model_.constraints[rule].value);
+      if (is_constraint && model_.constraints[rule].type == ConstraintType::distance)
+        size = std::max(size, model_.constraints[rule].value);
       visit_scope(model_, rule, [&](Index other) {
         const double* there = &start_[model_.objects[other].place];
         const bool is_round = model_.objects[other].parts[0] != none;

@@ -52,12 +52,14 @@ int side_at(const Model& model, Index constraint, const Placement& placement, co
 }
 
 /// Mirrors the center of a circle in the point where it touches, which is a start on its other side.
-Placement with_center_mirrored(const Model& model, const System& system, Index constraint, Index operand, Placement placement) {
+Placement with_center_mirrored(const Model& model, const System& system, Index constraint, Index operand,
+                               Placement placement) {
   const Index round = model.operands[constraint][operand];
   const Index at = model.constraints[constraint].at;
   if (model.shape(round) != Shape::circle || at == none) return placement;
   const Index center = model.objects[model.objects[round].parts[0]].place;
-  for (int k = 0; k < 2; ++k) placement[center + k] = 2 * system.values[system.slots[at].at + k] - placement[center + k];
+  for (int k = 0; k < 2; ++k)
+    placement[center + k] = 2 * system.values[system.slots[at].at + k] - placement[center + k];
   return placement;
 }
 
@@ -114,7 +116,9 @@ std::vector<Index> flipped_constraints(const Model& model, const Placement& star
   for (Index index = 0; index < count(model.constraints); ++index) {
     const ConstraintType type = model.constraints[index].type;
     const Index line = model.operands[index][0];
-    if ((type != ConstraintType::horizontal && type != ConstraintType::vertical) || model.type(line) != ObjectType::segment) continue;
+    if ((type != ConstraintType::horizontal && type != ConstraintType::vertical) ||
+        model.type(line) != ObjectType::segment)
+      continue;
     const Index along = before.slots[line].way + (type == ConstraintType::vertical ? 1 : 0);
     if (before.values[along] * after.values[along] < 0) flipped.push_back(index);
   }
@@ -143,7 +147,8 @@ Tracked flip(Model& model, Index constraint, const Placement& solution, const Jo
   }
   const bool has_roots = c.type == tangent || (c.type == distance && c.value > 0) || (c.type == angle && !c.is_signed);
   if (has_sides || !has_roots) {
-    refuse({constraint_place(model, constraint), "it has only one side. A distance above 0, a tangency, or an angle that is not signed can be flipped."});
+    refuse({constraint_place(model, constraint),
+            "it has only one side. A distance above 0, a tangency, or an angle that is not signed can be flipped."});
   }
   return to_other_root(model, constraint, solution, job);
 }

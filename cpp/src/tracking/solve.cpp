@@ -49,7 +49,8 @@ SolveResult report(const Problem& problem, Verdict verdict, const Job& job) {
     result.status = Status::solved;
     result.dof = best.motions.count;
     result.dof_exact = best.motions.exact && best.motions.known;
-    const bool is_drawn = !best.on_branch && std::ranges::none_of(model.drawing, [](double x) { return std::isnan(x); });
+    const bool is_drawn =
+        !best.on_branch && std::ranges::none_of(model.drawing, [](double x) { return std::isnan(x); });
     if (is_drawn) {
       for (const Index index : flipped_constraints(model, model.drawing, best.placement)) {
         result.flipped.push_back(model.constraint_ids[index]);
@@ -58,7 +59,8 @@ SolveResult report(const Problem& problem, Verdict verdict, const Job& job) {
     result.solutions.emplace_back(problem, std::move(best.placement));
     return result;
   }
-  const Conflicts conflicts = job.control.stopped() && !verdict.refuted ? Conflicts{} : find_conflicts(model, verdict, job);
+  const Conflicts conflicts =
+      job.control.stopped() && !verdict.refuted ? Conflicts{} : find_conflicts(model, verdict, job);
   if (conflicts.sets.empty()) return report_failure(model, best.placement, job);
   result.status = Status::infeasible;
   result.minimal = conflicts.minimal;
@@ -96,7 +98,8 @@ std::string to_json(const SolveResult& result) {
     json.end_object();
   } else {
     json.key("unsatisfied").begin_object();
-    for (const ConstraintError& error : result.unsatisfied) json.field(error.id, error.length > 0 ? error.length : error.angle);
+    for (const ConstraintError& error : result.unsatisfied)
+      json.field(error.id, error.length > 0 ? error.length : error.angle);
     json.end_object();
   }
   return json.end_object().take();

@@ -75,12 +75,14 @@ struct Polynomial {
   /// `bound(variable)` lets it be.
   template <class Bound>
   void collect(const Bound& bound) {
-    std::stable_sort(monomials.begin(), monomials.end(), [](const Monomial& a, const Monomial& b) { return a.key() > b.key(); });
+    std::stable_sort(monomials.begin(), monomials.end(),
+                     [](const Monomial& a, const Monomial& b) { return a.key() > b.key(); });
     Rough constant;
     std::size_t kept = 0;
     for (std::size_t k = 0; k < monomials.size();) {
       Monomial sum = monomials[k++];
-      for (; k < monomials.size() && monomials[k].key() == sum.key(); ++k) sum.coefficient = sum.coefficient + monomials[k].coefficient;
+      for (; k < monomials.size() && monomials[k].key() == sum.key(); ++k)
+        sum.coefficient = sum.coefficient + monomials[k].coefficient;
       if (sum.first == 0) {
         constant = constant + sum.coefficient;
       } else if (sum.coefficient.may_be_zero()) {

@@ -41,7 +41,8 @@ class Track {
   bool on_branch_ = false;
 };
 
-/// One run from `start`. A loose segment or radius that would shrink to nothing or turn over is held, so that it does not.
+/// One run from `start`. A loose segment or radius that would shrink to nothing or turn over is held, so that it does
+/// not.
 Tracked track(const Model& model, const Placement& start, const Job& job);
 
 /// Counts the motions at a solution. It also moves what is loose towards `home`, if that is given.
