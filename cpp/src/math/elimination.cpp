@@ -22,9 +22,9 @@ bool Elimination<T>::run(const SparseRows<T>& rows, Index columns, bool keep_fac
     }
     while (least_count_ < count(with_count_) && with_count_[least_count_] == none) ++least_count_;
     if (least_count_ >= count(with_count_)) return true;
-    const Index column = with_count_[least_count_];
-    gather_users(column);
-    eliminate(best_user(column), column);
+    gather_users(with_count_[least_count_]);
+    const auto [row, column] = choose_pivot(with_count_[least_count_]);
+    eliminate(row, column);
   }
   return false;
 }
@@ -64,17 +64,14 @@ void Elimination<T>::load(const SparseRows<T>& rows, Index columns) {
   for (Index index = rows.size() - 1; index >= 0 && !out_of_time(); --index) {
     Row& row = rows_[index];
     row.begin = entries_.size();
-    double largest = 0;
     for (const Entry<T>& entry : rows[index]) {
       if (vanishes(entry.value)) continue;
       entries_.push_back({entry.column, with_rounding(entry.value, random)});
-      largest = std::max(largest, magnitude(entry.value));
       enlist(index, entry.column);
     }
     std::sort(entries_.begin() + row.begin, entries_.end(),
               [](const Entry<T>& a, const Entry<T>& b) { return a.column < b.column; });
     row.size = row.capacity = static_cast<Index>(entries_.size() - row.begin);
-    row.weight = largest > 0 ? 1 / largest : 1;
     if (row.size == 1) single_rows_.push_back(index);
     work_ += row.size;
   }
@@ -127,20 +124,36 @@ void Elimination<T>::gather_users(Index column) {
   }
 }
 
-// The shortest row of those whose entry is not much smaller than the largest.
+// The shortest row in which this column has a sound pivot; else the soundest way into the shortest row. A pivot is
+// sound if it is not much smaller than any entry of its row, which also keeps null vectors from growing fast.
 template <class T>
-Index Elimination<T>::best_user(Index column) const {
-  const auto strength = [&](Index row) { return magnitude(*find(row, column)) * rows_[row].weight; };
-  double enough = 0;
-  if constexpr (std::is_same_v<T, Noisy>) {
-    for (const Index row : gathered_) enough = std::max(enough, 0.2 * strength(row));
-  }
+std::pair<Index, Index> Elimination<T>::choose_pivot(Index column) {
+  const auto shortest = [&](auto&& is_allowed) {
+    Index best = none;
+    for (const Index row : gathered_) {
+      const bool is_shorter = best == none || std::pair(rows_[row].size, row) < std::pair(rows_[best].size, best);
+      if (is_shorter && is_allowed(row)) best = row;
+    }
+    return best;
+  };
+  const auto least_sound = [&](Index row) {
+    double largest = 0;
+    for (const Entry<T>& entry : entries(row)) largest = std::max(largest, magnitude(entry.value));
+    return 0.2 * largest;
+  };
+  Index row = shortest(
+      [&](Index user) { return std::is_same_v<T, Modular> || !(magnitude(*find(user, column)) < least_sound(user)); });
+  if (row != none) return {row, column};
+
+  row = shortest([](Index /*user*/) { return true; });
+  const double enough = least_sound(row);
   Index best = none;
-  for (const Index row : gathered_) {
-    if (best != none && std::pair(rows_[row].size, row) >= std::pair(rows_[best].size, best)) continue;
-    if (!(strength(row) < enough)) best = row;
+  for (const Entry<T>& entry : entries(row)) {
+    if (magnitude(entry.value) < enough) continue;
+    if (best == none || columns_[entry.column].count < columns_[best].count) best = entry.column;
   }
-  return best;
+  gather_users(best);
+  return {row, best};
 }
 
 template <class T>
@@ -252,6 +265,7 @@ std::vector<T> Elimination<T>::null_vector(Random& random) const {
   return vector;
 }
 
+// Rows that are barely clear make later ones noisy, so here an entry within its noise is carried along, not dropped.
 template <class T>
 bool Elimination<T>::append(std::span<const Entry<T>> row, double clearance) {
   shares_.resize(std::max(shares_.size(), columns_.size()));
@@ -271,13 +285,14 @@ bool Elimination<T>::append(std::span<const Entry<T>> row, double clearance) {
   while (!steps.empty()) {
     const Pivot& pivot = pivots_[steps.top()];
     steps.pop();
-    if (is_zero(shares_[pivot.column])) continue;
+    if (magnitude(shares_[pivot.column]) == 0) continue;
     const T factor = -(shares_[pivot.column] * pivot.inverse);
     for (const Entry<T>& entry : entries(pivot.row)) add(entry.column, factor * entry.value);
   }
 
   for (const Index column : gathered_) queued_[column] = 0;
-  std::erase_if(gathered_, [&](Index column) { return columns_[column].step != none || is_zero(shares_[column]); });
+  std::erase_if(gathered_,
+                [&](Index column) { return columns_[column].step != none || magnitude(shares_[column]) == 0; });
   std::ranges::sort(gathered_);
   Index best = none;
   for (const Index column : gathered_) {

@@ -77,6 +77,7 @@ class Chooser {
     if (stage >= Stage::dimensions) read_values(base, offered);
     if (at_solution() || stage == Stage::dimensions) keep_those_that_hold(base, offered);
     keep_others_unchanged(base, offered);
+    if (stage == Stage::tangencies) keep_those_that_hold(base, offered);  // Now as directions, where curves meet.
     const std::size_t before = chosen_.size();
     if (!control_.should_stop()) take_independent(base, offered, clearance, wanted, stage == Stage::coordinates);
     if (chosen_.size() > before) freedom_ = generic_freedom(extended(model_, chosen_), placement_, control_);

@@ -126,7 +126,7 @@ class Projection {
 
   /// The size of an object, or a distance, whose gradient says nothing once it is zero.
   [[nodiscard]] bool size_has_collapsed(Index number) const {
-    return number != none && values_[number] < 1e-6 * found_.unit;
+    return number != none && std::abs(values_[number]) < 1e-6 * found_.unit;
   }
   [[nodiscard]] bool distance_has_collapsed(Index equation) const {
     if (system_.origins[equation].unit != Unit::area) return false;

@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <limits>
 #include <span>
+#include <utility>
 #include <vector>
 
 #include <gcs/math/field.hpp>
@@ -64,7 +65,6 @@ class Elimination {
     Index capacity = 0;
     Index step = none;     ///< At which it was the pivot.
     Index factors = none;  ///< The last multiple of a pivot row that was taken from it.
-    double weight = 1;     ///< Brings its largest entry to 1.
   };
   /// Live columns are in doubly linked lists, one for each count.
   struct Column {
@@ -93,7 +93,7 @@ class Elimination {
   void link(Index column);
   void unlink(Index column);
   void gather_users(Index column);
-  [[nodiscard]] Index best_user(Index column) const;
+  std::pair<Index, Index> choose_pivot(Index column);
   void eliminate(Index row, Index column);
   void subtract(Index row, const Pivot& pivot, const T& factor);
   bool vanishes(const T& value);
