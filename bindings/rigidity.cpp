@@ -62,6 +62,7 @@ void bind_network(py::module_& module) {
       .def("minimal_over_rigid", Method<Found>::of(&ConstraintNetwork::minimal_over_rigid))
       .def("minimal_rigid", Method<Found>::of(&ConstraintNetwork::minimal_rigid))
       .def("dor_minimal", Method<std::vector<Ids>, const Ids&>::of(&ConstraintNetwork::dor_minimal))
+      .def("separators", Method<std::vector<Ids>, int>::of(&ConstraintNetwork::separators))
       .def("structural_rigidity", Method<Rigidity>::of(&ConstraintNetwork::structural_rigidity))
       .def("extended_rigidity", Method<Rigidity>::of(&ConstraintNetwork::extended_rigidity));
 }

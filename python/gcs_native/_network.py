@@ -84,6 +84,13 @@ class Network:
         """The same, by comparing each count with the set's own DOR."""
         return self._native.extended_rigidity(options)
 
+    def separators(self, k: int, **options: Unpack[CallOptions]) -> list[list[str]]:
+        """Every set of `k` objects that disconnects the graph, in which a constraint or a definition joins objects.
+
+        Refuses a graph that fewer objects disconnect.
+        """
+        return self._native.separators(k, options)
+
     def _set(self, ids: Iterable[str] | None) -> list[str]:
         if ids is None:
             return self._problem._native.object_ids()

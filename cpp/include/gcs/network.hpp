@@ -73,6 +73,10 @@ class GCS_API ConstraintNetwork {
   [[nodiscard]] Rigidity structural_rigidity(const CallOptions& options = {}) const;
   [[nodiscard]] Rigidity extended_rigidity(const CallOptions& options = {}) const;
 
+  /// Every set of `k` objects that disconnects the graph in which a constraint or a definition joins objects.
+  /// Refuses a graph that fewer objects disconnect.
+  [[nodiscard]] std::vector<Ids> separators(int k, const CallOptions& options = {}) const;
+
  private:
   struct State;
   State* state_;

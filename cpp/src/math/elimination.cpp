@@ -60,13 +60,12 @@ void Elimination<T>::load(const SparseRows<T>& rows, Index columns) {
   next_poll_ = 20'000;
   doubtful_ = false;
 
-  Random random;
   for (Index index = rows.size() - 1; index >= 0 && !out_of_time(); --index) {
     Row& row = rows_[index];
     row.begin = entries_.size();
     for (const Entry<T>& entry : rows[index]) {
       if (vanishes(entry.value)) continue;
-      entries_.push_back({entry.column, with_rounding(entry.value, random)});
+      entries_.push_back(entry);
       enlist(index, entry.column);
     }
     std::sort(entries_.begin() + row.begin, entries_.end(),
@@ -280,8 +279,7 @@ bool Elimination<T>::append(std::span<const Entry<T>> row, double clearance) {
     }
     shares_[column] = shares_[column] + value;
   };
-  Random random(rows_.size());
-  for (const Entry<T>& entry : row) add(entry.column, with_rounding(entry.value, random));
+  for (const Entry<T>& entry : row) add(entry.column, entry.value);
   while (!steps.empty()) {
     const Pivot& pivot = pivots_[steps.top()];
     steps.pop();

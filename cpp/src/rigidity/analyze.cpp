@@ -8,11 +8,10 @@
 #include <gcs/model/edit.hpp>
 #include <gcs/rigidity/freedom.hpp>
 #include <gcs/rigidity/network.hpp>
-#if __has_include(<gcs/solve.hpp>)
-#include <gcs/solve.hpp>
-#endif
 #include <gcs/support/float_environment.hpp>
 #include <gcs/support/json_writer.hpp>
+
+#include "solve_within.hpp"
 
 namespace gcs {
 
@@ -61,17 +60,25 @@ std::vector<std::optional<bool>> check_values(const Model& model, const Findings
       agree[k] = true;
       continue;
     }
-#if __has_include(<gcs/solve.hpp>)
-    SolveOptions solving;
-    solving.tolerance = {.absolute = allowed.length, .angle = allowed.angle};
-    solving.progress = [&](const Progress& /*progress*/) { return !control.should_stop(); };
-    const Status status = solve(problem_of(model, rules), solving).status;
+    const Tolerance tolerance{.absolute = allowed.length, .angle = allowed.angle};
+    const Status status = solve_within(problem_of(model, rules), tolerance, control).status;
     if (status == Status::solved || status == Status::infeasible) agree[k] = status == Status::solved;
-#else
-    (void)problem_of(model, rules);
-#endif
   }
   return agree;
+}
+
+/// From a very rough drawing, or from none, the projection may fail, or end on a degenerate branch with dependences of
+/// its own. The dimensions keep a solution away from those, so then it is the better start.
+Findings examine_from_best_start(const Problem& problem, const AnalyzeOptions& options, Control& control) {
+  const Model& model = model_of(problem);
+  Findings findings = examine(model, nullptr, options.max_overlapping, control);
+  const bool is_drawn = std::ranges::none_of(model.drawing, [](double number) { return std::isnan(number); });
+  if (!findings.projected || (findings.unmet.empty() && (is_drawn || findings.redundancy == 0))) return findings;
+  const SolveResult result = solve_within(problem, options.tolerance, control);
+  if (result.status != Status::solved) return findings;
+  Findings other = examine(model, &result.solutions[0].numbers(), options.max_overlapping, control);
+  const auto flaws = [](const Findings& found) { return std::pair(found.unmet.size(), found.redundancy); };
+  return flaws(other) < flaws(findings) ? std::move(other) : std::move(findings);
 }
 
 Analysis named(const Model& model, const Findings& findings) {
@@ -122,7 +129,7 @@ Analysis analyze(const Problem& problem, const AnalyzeOptions& options) {
   const FloatEnvironment environment;
   Control control(options);
   const Model& model = model_of(problem);
-  const Findings findings = examine(model, options.max_overlapping, control);
+  const Findings findings = examine_from_best_start(problem, options, control);
   if (control.should_stop()) {
     Analysis nothing;
     nothing.dim = model.dim;

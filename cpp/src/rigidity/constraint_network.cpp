@@ -1,7 +1,7 @@
 #include <algorithm>
 #include <atomic>
-#include <memory>
 
+#include <gcs/graph/separators.hpp>
 #include <gcs/model/edit.hpp>
 #include <gcs/network.hpp>
 #include <gcs/rigidity/structure.hpp>
@@ -14,6 +14,27 @@ namespace gcs {
 using namespace detail;
 using Names = ConstraintNetwork::Ids;
 using Set = Structure::Set;
+
+namespace {
+
+Graph graph_of_objects(const Model& model) {
+  std::vector<Edge> edges;
+  for (Index object = 0; object < count(model.objects); ++object) {
+    for (const Index part : model.objects[object].parts) {
+      if (part != none) edges.push_back({object, part});
+    }
+  }
+  for (Index index = 0; index < count(model.constraints); ++index) {
+    const auto on = model.operands[index];
+    for (Index k = 0; k < count(on); ++k) {
+      for (const Index earlier : on.first(k)) edges.push_back({earlier, on[k]});
+      if (model.constraints[index].at != none) edges.push_back({model.constraints[index].at, on[k]});
+    }
+  }
+  return graph_of(count(model.objects), edges);
+}
+
+}  // namespace
 
 struct ConstraintNetwork::State {
   State(const Problem& kept, const Witness& witness)
@@ -163,6 +184,24 @@ std::vector<Names> ConstraintNetwork::dor_minimal(const Names& ids, const CallOp
   if (!sets) refuse({"these objects have more than a million DOR-minimal sets; ask about fewer objects"});
   std::vector<Names> named;
   for (const Set& set : *sets) named.push_back(state_->ids_of(set));
+  return named;
+}
+
+std::vector<Names> ConstraintNetwork::separators(int k, const CallOptions& options) const {
+  if (k < 1) refuse({"a separator has at least one object, and k is ", std::to_string(k)});
+  Control control(options);
+  const Graph graph = graph_of_objects(state_->model);
+  if (k + 2 > graph.size()) return {};
+  const Index least = connectivity(graph, k, control);
+  if (least < k && !control.stopped()) {
+    const std::string smaller = std::to_string(least);
+    refuse({"separators(", std::to_string(k), ") needs a graph that no fewer objects disconnect; this one ",
+            least == 0 ? "is in several pieces already" : join({"has separators(", smaller, ")"})});
+  }
+  const Lists<> sets = control.stopped() ? Lists<>() : detail::separators(graph, k, control);
+  if (control.stopped()) throw StoppedError();
+  std::vector<Names> named;
+  for (Index set = 0; set < sets.size(); ++set) named.push_back(state_->ids_of(sets[set]));
   return named;
 }
 

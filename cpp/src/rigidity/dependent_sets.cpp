@@ -150,7 +150,7 @@ class SetFinder {
     const T scale = inverse(shares[pivot]);
     for (Index mix = 0; mix < count(mixes); ++mix) {
       if (mix == pivot || is_zero(shares[mix])) continue;
-      const T factor = with_rounding(shares[mix] * scale, random_);
+      const T factor = shares[mix] * scale;
       for (std::size_t k = 0; k < basis.size(); ++k) mixes[mix][k] = mixes[mix][k] - factor * mixes[pivot][k];
     }
     mixes.erase(mixes.begin() + pivot);
@@ -195,7 +195,6 @@ class SetFinder {
   Lists<> equations_of_;
   std::vector<Index> columns_;
   std::vector<char> defined_;
-  Random random_;
   std::size_t work_left_;
   bool doubtful_ = false;
 };

@@ -6,9 +6,8 @@
 #include <gcs/equations/lower.hpp>
 #include <gcs/equations/vectors.hpp>
 #include <gcs/equations/verify.hpp>
+#include <gcs/rigidity/best_fit.hpp>
 #include <gcs/rigidity/witness.hpp>
-
-#include "settle.hpp"
 
 namespace gcs::detail {
 namespace {
@@ -96,7 +95,7 @@ class Projection {
   /// Whether all the rules that are not relaxed were met, with nothing collapsed.
   bool run() {
     values_ = system_.values;
-    residuals_ = settle(system_, equations_, held_, found_.unit, values_, control_);
+    residuals_ = best_fit(system_, equations_, held_, found_.unit, values_, control_);
     double worst = 0;
     for (const double residual : residuals_)
       worst = std::isnan(residual) ? HUGE_VAL : std::max(worst, std::abs(residual));

@@ -1,12 +1,11 @@
 #include <gcs/equations/lower.hpp>
 #include <gcs/model/edit.hpp>
 #include <gcs/rigidity/candidates.hpp>
-#if __has_include(<gcs/solve.hpp>)
-#include <gcs/solve.hpp>
-#endif
 #include <gcs/suggest.hpp>
 #include <gcs/support/float_environment.hpp>
 #include <gcs/support/json_writer.hpp>
+
+#include "solve_within.hpp"
 
 namespace gcs {
 
@@ -18,15 +17,10 @@ Suggestions suggest(const Problem& problem, const SuggestOptions& options) {
   const Model& model = model_of(problem);
   const Allowance allowed = allowance_for(model, options.tolerance);
   Placement placement = complete_drawing(model);
-#if __has_include(<gcs/solve.hpp>)
   if (!is_solution(model, placement, allowed)) {
-    SolveOptions solving;
-    solving.tolerance = options.tolerance;
-    solving.progress = [&](const Progress& /*progress*/) { return !control.should_stop(); };
-    const SolveResult result = solve(problem, solving);
+    const SolveResult result = solve_within(problem, options.tolerance, control);
     if (result.status == Status::solved) placement = result.solutions[0].numbers();
   }
-#endif
   const Choice choice = choose_constraints(model, placement, allowed, options.anchor, control);
   if (control.should_stop()) return {problem, {}, 0, true};
 

@@ -24,24 +24,13 @@ inline bool is_doubtful(const Noisy& x) {
 inline double magnitude(Modular x) { return is_zero(x) ? 0 : 1; }
 inline double magnitude(const Noisy& x) { return std::abs(x.value); }
 
-/// With noise that covers the rounding of later arithmetic, even where the inputs are exact.
-inline Modular with_rounding(Modular x, Random& /*random*/) { return x; }
-inline Noisy with_rounding(Noisy x, Random& random) {
-  std::uint64_t bits = random.next();
-  for (double& sample : x.noise) {
-    sample += x.value * 0x1p-54 * static_cast<std::int16_t>(bits & 0xFFFFU);
-    bits >>= 16;
-  }
-  return x;
-}
-
 template <class T>
 T random_scalar(Random& random) {
   if constexpr (std::is_same_v<T, Modular>) {
     return Modular::from_bits(random.next());
   } else {
     const double draw = random.between(-1, 1);
-    return with_rounding(T(draw + std::copysign(0.5, draw)), random);
+    return T(draw + std::copysign(0.5, draw));
   }
 }
 
@@ -54,7 +43,6 @@ class SmallSpan {
   enum class Fit : std::uint8_t { inside, added, contradicts };
 
   Fit add(Row row) {
-    for (T& entry : row) entry = with_rounding(entry, random_);
     for (int k = 0; k < rank_; ++k) {
       const T factor = row[pivots_[k]];
       if (is_zero(factor)) continue;
@@ -89,7 +77,6 @@ class SmallSpan {
   std::array<Row, Width - 1> rows_;
   std::array<int, Width - 1> pivots_{};
   int rank_ = 0;
-  Random random_;
 };
 
 }  // namespace gcs::detail

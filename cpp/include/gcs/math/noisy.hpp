@@ -2,7 +2,9 @@
 
 #include <algorithm>
 #include <array>
+#include <bit>
 #include <cmath>
+#include <cstdint>
 
 namespace gcs::detail {
 
@@ -23,8 +25,18 @@ struct Noisy {
 
   [[nodiscard]] double spread() const { return std::max({std::abs(noise[0]), std::abs(noise[1]), std::abs(noise[2])}); }
 
-  friend Noisy operator+(const Noisy& a, const Noisy& b) { return mixed(sum(a.value, b.value), 1, a, 1, b); }
-  friend Noisy operator-(const Noisy& a, const Noisy& b) { return mixed(sum(a.value, -b.value), 1, a, -1, b); }
+  /// A sum also has noise of its own, well above its rounding. Terms that cancel whatever the inputs are have no
+  /// response, so without it their rounding would pass for a value.
+  friend Noisy operator+(const Noisy& a, const Noisy& b) {
+    const double smaller = std::min(std::abs(a.value), std::abs(b.value));
+    const double sum = a.value + b.value;
+    Noisy result = mixed(std::abs(sum) < 0x1p-48 * smaller ? 0 : sum, 1, a, 1, b);
+    std::uint64_t bits = std::bit_cast<std::uint64_t>(a.value + 0.7 * b.value + a.noise[0]);
+    bits = (bits ^ (bits >> 32)) * 0x9E3779B97F4A7C15U;
+    for (double& sample : result.noise) sample += 0x1p-55 * smaller * static_cast<std::int16_t>(bits >>= 16);
+    return result;
+  }
+  friend Noisy operator-(const Noisy& a, const Noisy& b) { return a + -b; }
   friend Noisy operator*(const Noisy& a, const Noisy& b) { return mixed(a.value * b.value, b.value, a, a.value, b); }
   friend Noisy operator*(double k, const Noisy& a) {
     return {k * a.value, {k * a.noise[0], k * a.noise[1], k * a.noise[2]}};
@@ -37,9 +49,6 @@ struct Noisy {
   }
 
  private:
-  /// Terms that cancel whatever the inputs are have no response, so their rounding would pass for a value.
-  static double sum(double a, double b) { return std::abs(a + b) < 0x1p-48 * std::abs(a) ? 0 : a + b; }
-
   static Noisy mixed(double value, double p, const Noisy& a, double q, const Noisy& b) {
     return {value, {p * a.noise[0] + q * b.noise[0], p * a.noise[1] + q * b.noise[1], p * a.noise[2] + q * b.noise[2]}};
   }
