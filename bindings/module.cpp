@@ -6,6 +6,7 @@ namespace gcs::python {
 void bind_problem(pybind11::module_& module);
 void bind_solve(pybind11::module_& module);
 void bind_rigidity(pybind11::module_& module);
+void bind_files(pybind11::module_& module);
 
 }  // namespace gcs::python
 
@@ -17,4 +18,5 @@ PYBIND11_MODULE(_core, module) {
   bind_problem(module);
   bind_solve(module);
   bind_rigidity(module);
+  bind_files(module);
 }

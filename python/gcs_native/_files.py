@@ -8,6 +8,7 @@ import itertools
 import json
 import os
 from collections.abc import Iterator
+from typing import IO
 
 from gcs_native import _core
 from gcs_native._core import MAX_BYTES, MAX_DEPTH, InputError
@@ -16,22 +17,42 @@ from gcs_native._problem import Problem
 Path = str | os.PathLike[str]
 LINES_SUFFIXES = (".jsonl", ".ndjson")
 ONE_LINE = "JSON Lines holds each problem on one line, with no list around them. A single problem goes in a .json file."
+FREECAD_SUFFIXES = (".fcstd", ".fcstd1", ".fcbak")
+ARCHIVE_START = b"PK\x03\x04"
 
 # What cannot be decoded becomes a lone surrogate, which the reader refuses, with its line.
 codecs.register_error("gcs_native.spoil", lambda error: ("\ud800", getattr(error, "end", 0)))
 
 
-def load(path: Path, *, max_bytes: int = MAX_BYTES, max_depth: int = MAX_DEPTH) -> Problem:
-    """Reads the one problem in a file. For a file of several, use `load_all`."""
+def load(path: Path, *, sketch: str | None = None, max_bytes: int | None = None, max_depth: int = MAX_DEPTH) -> Problem:
+    """Reads the one problem in a file, or the `sketch` of a FreeCAD document. For a file of several, use `load_all`."""
+    name = os.fspath(path)
+    if name.lower().endswith(FREECAD_SUFFIXES):
+        from gcs_native import _freecad
+
+        with open(name, "rb") as file:
+            return _freecad.load(file, name, sketch, max_bytes)
+    if sketch is not None:
+        raise InputError(f"{name}: a sketch is named, but this is no FreeCAD document (.FCStd).")
     problems = list(itertools.islice(load_all(path, max_bytes=max_bytes, max_depth=max_depth), 2))
     if len(problems) > 1:
-        raise InputError(f"{os.fspath(path)}: it holds several problems. Use gcs_native.load_all, or gcs batch.")
+        raise InputError(f"{name}: it holds several problems. Use gcs_native.load_all, or gcs batch.")
     return problems[0]
 
 
-def load_all(path: Path, *, max_bytes: int = MAX_BYTES, max_depth: int = MAX_DEPTH) -> Iterator[Problem]:
-    """Each problem in a file. A `.jsonl` file is read a line at a time, and the limits hold for each line."""
+def load_all(path: Path, *, max_bytes: int | None = None, max_depth: int = MAX_DEPTH) -> Iterator[Problem]:
+    """Each problem in a file. A `.jsonl` file is read a line at a time, and the limits hold for each line.
+
+    `max_bytes` is 1 GiB by default, and 256 MiB for what a FreeCAD document unpacks to.
+    """
     name = os.fspath(path)
+    if name.lower().endswith(FREECAD_SUFFIXES):
+        from gcs_native import _freecad
+
+        with open(name, "rb") as file:
+            yield from _freecad.load_all(file, name, max_bytes)
+        return
+    max_bytes = MAX_BYTES if max_bytes is None else max_bytes
     if not name.lower().endswith(LINES_SUFFIXES):
         os.stat(name)  # Raises FileNotFoundError, as open() would.
         yield Problem._wrap(_core.load(os.fsencode(name), max_bytes, max_depth))
@@ -68,3 +89,20 @@ def problem_lines(file: io.BufferedReader, max_bytes: int = MAX_BYTES) -> Iterat
             yield number, data.removesuffix(b"\n")
         while line and not line.endswith("\n"):
             line = text.readline(1 << 20)
+
+
+def write_whole(path: Path, text: str) -> None:
+    """Writes the file whole or not at all."""
+    try:
+        _core.write_file(os.fsencode(path), text.encode())
+    except OSError as error:
+        error.filename = os.fspath(path)
+        raise
+
+
+def read_up_to(file: IO[bytes], max_bytes: int) -> bytes:
+    """Stops just past the limit, for which a reader then refuses it."""
+    text = bytearray()
+    while len(text) <= max_bytes and (block := file.read(1 << 20)):
+        text += block
+    return bytes(text)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import io
 import math
 import os
 import re
@@ -10,6 +11,8 @@ import sys
 from typing import Protocol, TextIO
 
 import gcs_native
+from gcs_native._core import MAX_BYTES
+from gcs_native._files import ARCHIVE_START, read_up_to
 
 ANSWERED, UNANSWERED, REFUSED = 0, 1, 2
 INTERRUPTED, CLOSED_PIPE = 130, 141  # What a shell reports for SIGINT and SIGPIPE.
@@ -42,21 +45,39 @@ def positive_float(text: str) -> float:
 def add_problem(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE", help="a gcs/1 problem or a FreeCAD document; - for standard input")
     parser.add_argument("--sketch", metavar="NAME", help="which sketch of a FreeCAD document, by name or label")
+    add_max_bytes(parser)
+
+
+def add_max_bytes(parser: argparse.ArgumentParser) -> None:
+    meaning = "refuse a larger problem (default: 1 GiB; 256 MiB for what a FreeCAD document unpacks to)"
+    parser.add_argument("--max-bytes", type=positive_int, metavar="N", help=meaning)
+
+
+def add_tolerance(parser: argparse.ArgumentParser) -> None:
+    meaning = "for lengths, as a share of the figure's extent (default: 1e-9)"
+    parser.add_argument("--tolerance", type=positive_float, metavar="SHARE", help=meaning)
 
 
 def add_json(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print the result as JSON")
 
 
-def add_timeout(parser: argparse.ArgumentParser, of: str = "") -> None:
-    parser.add_argument("--timeout", type=positive_float, metavar="SECONDS", help=f"stop {of}after this long")
+def add_timeout(parser: argparse.ArgumentParser, of: str = "", default: float | None = None) -> None:
+    meaning = f"stop {of}after this long" + (f" (default: {default:g})" if default else "")
+    parser.add_argument("--timeout", type=positive_float, default=default, metavar="SECONDS", help=meaning)
 
 
 def read_problem(arguments: argparse.Namespace) -> gcs_native.Problem:
     """The problem that the arguments of `add_problem` name."""
-    if arguments.file == "-":
-        return gcs_native.Problem.from_json(sys.stdin.buffer.read())
-    return gcs_native.load(arguments.file)
+    if arguments.file != "-":
+        return gcs_native.load(arguments.file, sketch=arguments.sketch, max_bytes=arguments.max_bytes)
+    limit = arguments.max_bytes or MAX_BYTES
+    content = read_up_to(sys.stdin.buffer, limit)
+    if content.startswith(ARCHIVE_START) or arguments.sketch is not None:
+        from gcs_native import _freecad
+
+        return _freecad.load(io.BytesIO(content), "<stdin>", arguments.sketch, arguments.max_bytes)
+    return gcs_native.Problem.from_json(content, max_bytes=limit)
 
 
 def report(result: Result, arguments: argparse.Namespace) -> int:

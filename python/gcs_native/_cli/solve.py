@@ -17,6 +17,7 @@ from gcs_native import InputError
 from gcs_native._cli import common
 from gcs_native._progress import call_bar
 
+PLANNERS = ("auto", "shared", "hoffmann", "dtree", "equational", "none")
 SEARCH_OPTIONS = ("planner", "method", "limit", "threads")
 
 
@@ -24,6 +25,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     common.add_problem(parser)
     common.add_json(parser)
     common.add_timeout(parser)
+    common.add_tolerance(parser)
     search = add_search(parser)
     search.add_argument("--threads", type=common.positive_int, metavar="N", help="search on N threads (default: 1)")
 
@@ -31,7 +33,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def add_search(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
     search = parser.add_argument_group("every solution")
     search.add_argument("--all", action="store_true", help="find every real solution of a figure that cannot deform")
-    search.add_argument("--planner", choices=("auto", "shared", "hoffmann", "dtree", "equational", "none"))
+    search.add_argument("--planner", choices=PLANNERS)
     search.add_argument("--method", choices=("auto", "backtrack", "propagate", "global"))
     search.add_argument("--limit", type=common.positive_int, metavar="N", help="stop after N solutions")
     return search
@@ -49,5 +51,5 @@ def run(arguments: argparse.Namespace) -> int:
     problem = common.read_problem(arguments)
     call = problem.solve_all if arguments.all else problem.solve
     with call_bar("solving") as progress:
-        result = call(timeout=arguments.timeout, progress=progress, **options)
+        result = call(timeout=arguments.timeout, tolerance=arguments.tolerance, progress=progress, **options)
     return common.report(result, arguments)
