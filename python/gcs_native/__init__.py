@@ -2,10 +2,13 @@
 
 from gcs_native._analyze import Analysis
 from gcs_native._core import CancelToken, InputError, Progress, __version__
+from gcs_native._dxf import write_dxf
 from gcs_native._files import load, load_all
+from gcs_native._frameworks import framework, from_networkx
 from gcs_native._handles import Arc, Circle, Constraint, Cylinder, Line, Object, Plane, Point, Segment, Sphere
 from gcs_native._network import Distribution, Network
 from gcs_native._options import CallOptions
+from gcs_native._pictures import Picture, draw
 from gcs_native._problem import Problem
 from gcs_native._solution import Geometry, Solution
 from gcs_native._solve import SolveResult
@@ -24,6 +27,7 @@ __all__ = [
     "Line",
     "Network",
     "Object",
+    "Picture",
     "Plane",
     "Point",
     "Problem",
@@ -33,6 +37,10 @@ __all__ = [
     "SolveResult",
     "Sphere",
     "__version__",
+    "draw",
+    "framework",
+    "from_networkx",
     "load",
     "load_all",
+    "write_dxf",
 ]

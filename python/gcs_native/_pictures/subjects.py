@@ -1,0 +1,83 @@
+"""What each kind of result has to say in its picture. A result is told by the keys that it has."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any
+
+from gcs_native._pictures.styles import Marks
+from gcs_native._placed import Json
+from gcs_native._problem import Problem
+from gcs_native._solution import Solution
+
+ANALYSIS_SECONDS = 10.0
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'s' * (count != 1)}"
+
+
+def is_gallery(result: Any) -> bool:
+    return hasattr(result, "complete") and bool(getattr(result, "solutions", None))
+
+
+def gallery(result: Any, most: int) -> tuple[list[tuple[Json, str]], Marks]:
+    solutions = result.solutions
+    shown = [solutions[index] for index in range(min(most, len(solutions)))]
+    panels = [(s.objects, f"{rank}" + ("" if s.certified else ", not certified")) for rank, s in enumerate(shown, 1)]
+    caption = counted(len(solutions), "solution") + (
+        "; there is no other." if result.complete else "; there may be more."
+    )
+    return panels, Marks([caption + (f" These are the first {most}." if len(solutions) > most else "")])
+
+
+def single(result: Any) -> tuple[Json | None, Marks]:
+    """Where to draw the objects (None: as they are drawn), and what to mark."""
+    if isinstance(result, Problem):
+        return None, Marks()
+    if isinstance(result, Solution):
+        return result.objects, Marks()
+    if hasattr(result, "deformations"):
+        return None, of_analysis(result)
+    if hasattr(result, "max_block"):
+        return of_plan(result)
+    if result.status == "solved":
+        solution = result.solutions[0]
+        marks = of_analysis(solution.redrawn().analyze(timeout=ANALYSIS_SECONDS), result.dof)
+        marks.redundant |= marks.conflict  # They all hold here.
+        marks.conflict = set()
+        marks.caption[0] = "Solved. " + marks.caption[0]
+        return solution.objects, marks
+    return None, of_no_solution(result)
+
+
+def flattened(lists: Iterable[Iterable[str]] | None) -> set[str]:
+    return {name for names in lists or () for name in names}
+
+
+def of_analysis(analysis: Any, dof: int | None = None) -> Marks:
+    dof = analysis.dof if dof is None else dof
+    caption = f"{counted(dof, 'freedom')} left" if dof else "Fully constrained"
+    if dof and dof == analysis.dof and not analysis.deformations:
+        caption = f"Rigid, with {counted(dof, 'freedom')} to move as a whole"
+    if analysis.redundancy:
+        caption += f", {counted(analysis.redundancy, 'redundant equation')}"
+    return Marks([caption + "."], free=set(analysis.free) if dof else set(), redundant=flattened(analysis.dependent))
+
+
+def of_no_solution(result: Any) -> Marks:
+    if result.status == "underconstrained":
+        marks = of_analysis(result.problem.analyze(timeout=ANALYSIS_SECONDS))
+        marks.caption.insert(0, "It deforms, so its solutions cannot be listed. Shown as drawn.")
+        return marks
+    if result.status == "infeasible":
+        conflicts = getattr(result, "conflicts", None) or []
+        lines = [f"Conflict: {', '.join(names[:40])}." for names in conflicts[:4]]
+        return Marks(["No solution exists. Shown as drawn.", *lines], conflict=flattened(conflicts))
+    unmet = {entry["id"] for entry in getattr(result, "unsatisfied", None) or ()}
+    caption = "Stopped before a solution was found." if result.status == "stopped" else "No solution was found."
+    return Marks([caption + " Shown as drawn."], conflict=unmet, conflict_means="not met by the best attempt")
+
+
+def of_plan(plan: Any) -> tuple[Json | None, Marks]:
+    raise NotImplementedError
