@@ -5,6 +5,7 @@ namespace gcs::python {
 // One for each file here.
 void bind_problem(pybind11::module_& module);
 void bind_solve(pybind11::module_& module);
+void bind_sweep(pybind11::module_& module);
 void bind_rigidity(pybind11::module_& module);
 void bind_files(pybind11::module_& module);
 
@@ -17,6 +18,7 @@ PYBIND11_MODULE(_core, module) {
 
   bind_problem(module);
   bind_solve(module);
+  bind_sweep(module);
   bind_rigidity(module);
   bind_files(module);
 }

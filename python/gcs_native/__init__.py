@@ -12,6 +12,7 @@ from gcs_native._pictures import Picture, draw
 from gcs_native._problem import Problem
 from gcs_native._solution import Geometry, Solution
 from gcs_native._solve import SolveResult
+from gcs_native._sweep import SweepResult
 
 __all__ = [
     "Analysis",
@@ -36,6 +37,7 @@ __all__ = [
     "Solution",
     "SolveResult",
     "Sphere",
+    "SweepResult",
     "__version__",
     "draw",
     "framework",

@@ -89,3 +89,12 @@ def displacement(solution: Solution, rigid: str, /) -> list[tuple[float, float, 
 # bindings/files.cpp
 
 def write_file(path: bytes, content: bytes, /) -> None: ...
+
+# bindings/sweep.cpp
+
+STATUSES: tuple[str, ...]
+
+def sweep(
+    problem: Problem, ids: list[str], table: object, follow: bool, kept: list[str], threads: int, options: object, /
+) -> tuple[object, object]: ...
+def csv_rows(table: object, codes: object, status_column: int, /) -> str: ...

@@ -11,8 +11,12 @@ from gcs_native._display import Drawable
 from gcs_native._handles import HANDLES, Constraint, Object
 from gcs_native._network import Network
 from gcs_native._solve import SolveResult
+from gcs_native._sweep import SweepResult, sweep
 
 if TYPE_CHECKING:
+    from collections.abc import Iterable
+
+    from numpy.typing import ArrayLike
     from typing_extensions import Unpack
 
     from gcs_native._files import Path
@@ -126,6 +130,22 @@ class Problem(Builder, Drawable):
     def network(self, **options: Unpack[CallOptions]) -> Network:
         """The object-constraint network, with the papers' counting algorithms."""
         return Network(self, **options)
+
+    def sweep(
+        self,
+        values: Mapping[str, ArrayLike] | Path,
+        *,
+        follow: bool = False,
+        objects: Iterable[str] | None = None,
+        threads: int | None = None,
+        **options: Unpack[CallOptions],
+    ) -> SweepResult:
+        """Solves once for each row of `values`: arrays by the id of their constraint, or the path of a CSV table.
+
+        Each row starts from the drawing, on every core; with `follow`, from the last solution, as a linkage moves.
+        Only the numbers of `objects` are kept, if those are given. The timeout is for the whole sweep.
+        """
+        return sweep(self, values, follow, objects, threads, options)
 
 
 def _restore(text: str) -> Problem:

@@ -32,7 +32,7 @@ def bar(shown: bool, **style: Any) -> Iterator[Callable[[float, str], None] | No
 
 
 @contextmanager
-def call_bar(label: str) -> Iterator[Callable[[Any], bool] | None]:
+def call_bar(label: str, counted: str = "found") -> Iterator[Callable[[Any], bool] | None]:
     """Gives what to pass as a call's `progress`: a bar on a terminal, else None."""
     layout = "{desc} {percentage:3.0f}%|{bar}| {elapsed}{postfix}"
     with bar(on_terminal(), desc=label, total=1.0, bar_format=layout) as show:
@@ -41,7 +41,7 @@ def call_bar(label: str) -> Iterator[Callable[[Any], bool] | None]:
             return
 
         def progress(state: Any) -> bool:
-            show(min(state.fraction, 1.0), f"{state.solutions} found" if state.solutions else "")
+            show(min(state.fraction, 1.0), f"{state.solutions:,} {counted}" if state.solutions else "")
             return True
 
         yield progress

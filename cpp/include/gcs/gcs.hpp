@@ -10,3 +10,4 @@
 #include <gcs/solution.hpp>
 #include <gcs/solve.hpp>
 #include <gcs/suggest.hpp>
+#include <gcs/sweep.hpp>

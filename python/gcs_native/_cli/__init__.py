@@ -19,6 +19,8 @@ from gcs_native._cli.common import CLOSED_PIPE, INTERRUPTED, REFUSED, complain
 
 COMMANDS = [
     "solve",
+    "draw",
+    "sweep",
     "analyze",
 ]
 

@@ -43,9 +43,7 @@ def single(result: Any) -> tuple[Json | None, Marks]:
         return of_plan(result)
     if result.status == "solved":
         solution = result.solutions[0]
-        marks = of_analysis(solution.redrawn().analyze(timeout=ANALYSIS_SECONDS), result.dof)
-        marks.redundant |= marks.conflict  # They all hold here.
-        marks.conflict = set()
+        marks = of_analysis(solution.redrawn().analyze(check_values=False, timeout=ANALYSIS_SECONDS), result.dof)
         marks.caption[0] = "Solved. " + marks.caption[0]
         return solution.objects, marks
     return None, of_no_solution(result)
@@ -56,13 +54,18 @@ def flattened(lists: Iterable[Iterable[str]] | None) -> set[str]:
 
 
 def of_analysis(analysis: Any, dof: int | None = None) -> Marks:
+    if analysis.status == "stopped":
+        return Marks(["The analysis was stopped, so what is free or redundant is not marked."])
     dof = analysis.dof if dof is None else dof
     caption = f"{counted(dof, 'freedom')} left" if dof else "Fully constrained"
     if dof and dof == analysis.dof and not analysis.deformations:
         caption = f"Rigid, with {counted(dof, 'freedom')} to move as a whole"
     if analysis.redundancy:
         caption += f", {counted(analysis.redundancy, 'redundant equation')}"
-    return Marks([caption + "."], free=set(analysis.free) if dof else set(), redundant=flattened(analysis.dependent))
+    verdicts = zip(analysis.dependent, analysis.values_agree, strict=False)
+    conflict = flattened(names for names, agree in verdicts if agree is False)
+    redundant = flattened(analysis.dependent) - conflict
+    return Marks([caption + "."], set(analysis.free) if dof else set(), redundant, conflict)
 
 
 def of_no_solution(result: Any) -> Marks:
@@ -74,7 +77,7 @@ def of_no_solution(result: Any) -> Marks:
         conflicts = getattr(result, "conflicts", None) or []
         lines = [f"Conflict: {', '.join(names[:40])}." for names in conflicts[:4]]
         return Marks(["No solution exists. Shown as drawn.", *lines], conflict=flattened(conflicts))
-    unmet = {entry["id"] for entry in getattr(result, "unsatisfied", None) or ()}
+    unmet = set(getattr(result, "unsatisfied", None) or ())
     caption = "Stopped before a solution was found." if result.status == "stopped" else "No solution was found."
     return Marks([caption + " Shown as drawn."], conflict=unmet, conflict_means="not met by the best attempt")
 

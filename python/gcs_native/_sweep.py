@@ -1,0 +1,187 @@
+"""One figure, solved for each row of a table of dimension values."""
+
+from __future__ import annotations
+
+import csv
+import io
+import os
+from collections.abc import Iterable, Mapping
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from gcs_native import _core, _progress, _solution
+from gcs_native._core import InputError
+from gcs_native._many import tally, worker_count
+from gcs_native._placed import FIELDS
+
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import ArrayLike, NDArray
+
+    from gcs_native._files import Path
+    from gcs_native._options import CallOptions
+    from gcs_native._problem import Problem
+
+FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "'")
+
+
+class SweepResult:
+    """Arrays with one entry for each row. A row that is not solved has NaN for all its numbers.
+
+    Indexed by an id, it gives a point's coordinates, with the shape (rows, dim), or a radius, with the shape (rows,).
+    """
+
+    def __init__(
+        self, problem: Problem, values: dict[str, NDArray[np.float64]], kept: list[str], codes: Any, numbers: Any
+    ) -> None:
+        """Internal: results come from `Problem.sweep`."""
+        self.problem = problem
+        self.values = values
+        """The values that were asked for, by the id of their constraint."""
+        self._kept, self._codes, self._numbers = kept, codes, numbers
+
+    @cached_property
+    def status(self) -> NDArray[np.object_]:
+        """Of each row: "solved", "infeasible", "failed", or "stopped" where the sweep ended before it."""
+        import numpy as np
+
+        status: NDArray[np.object_] = np.array(_core.STATUSES, dtype=object)[self._codes]
+        return status
+
+    @cached_property
+    def solved(self) -> NDArray[np.bool_]:
+        solved: NDArray[np.bool_] = self._codes == _core.STATUSES.index("solved")
+        return solved
+
+    @property
+    def counts(self) -> dict[str, int]:
+        """How many rows have each status."""
+        counts = {status: int((self._codes == code).sum()) for code, status in enumerate(_core.STATUSES)}
+        return {status: count for status, count in counts.items() if count}
+
+    @cached_property
+    def objects(self) -> dict[str, dict[str, NDArray[np.float64]]]:
+        """As a solution's `objects`, with an array in place of each field."""
+        objects: dict[str, dict[str, NDArray[np.float64]]] = {}
+        column = 0
+        for name in self._kept:
+            for field in FIELDS.get(self.problem._native.object_type(name), ["radius"]):
+                end = column + (1 if field == "radius" else self.problem.dim)
+                objects.setdefault(name, {})[field] = self._numbers[
+                    :, column if field == "radius" else slice(column, end)
+                ]
+                column = end
+        return objects
+
+    def points(self, ids: Iterable[str] | None = None) -> NDArray[np.float64]:
+        """An array with the shape (rows, points, dim), of these points or of all that were kept."""
+        import numpy as np
+
+        names = [name for name, fields in self.objects.items() if list(fields) == ["at"]] if ids is None else list(ids)
+        spots = np.empty((len(self), len(names), self.problem.dim))
+        for column, name in enumerate(names):
+            spots[:, column] = self.objects[name]["at"]
+        return spots
+
+    def solution(self, row: int) -> _solution.Solution:
+        """One solved row, as a solution of the problem with that row's values."""
+        if not self.solved[row]:
+            raise InputError(f"row {row} has no solution: its status is {self.status[row]}.")
+        if self._kept != self.problem.objects:
+            raise InputError("the sweep kept only some objects; leave out `objects` to have whole solutions.")
+        problem = self.problem.copy()
+        for name, values in self.values.items():
+            problem.set_value(name, float(values[row]))
+        return _solution._restore(problem, self._numbers[row].tolist(), None)
+
+    def __getitem__(self, id: str) -> NDArray[np.float64]:
+        fields = self.objects[id]
+        if len(fields) > 1:
+            raise KeyError(f'"{id}" has {" and ".join(fields)}; read them from objects["{id}"]')
+        return next(iter(fields.values()))
+
+    def __len__(self) -> int:
+        return len(self._codes)
+
+    def to_csv(self) -> str:
+        """The values, the status, then a column for each number, such as `A.x`, `wall.normal.z` and `hole.radius`."""
+        import numpy as np
+
+        header = [*self.values, "status"]
+        for name, fields in self.objects.items():
+            for field in fields:
+                stem = name if list(fields) == ["at"] else f"{name}.{field}"
+                header += [stem] if field == "radius" else [f"{stem}.{axis}" for axis in "xyz"[: self.problem.dim]]
+        first = io.StringIO()
+        # A spreadsheet would run a cell that starts like a formula, but shows one after an apostrophe as text.
+        csv.writer(first).writerow("'" * cell.lstrip(" ").startswith(FORMULA_STARTS) + cell for cell in header)
+        table = np.column_stack([*self.values.values(), self._numbers])
+        return first.getvalue().removesuffix("\r\n") + "\n" + _core.csv_rows(table, self._codes, len(self.values))
+
+    def save(self, path: Path) -> None:
+        """Writes `to_csv()`, whole or not at all."""
+        from gcs_native._files import write_whole
+
+        write_whole(path, self.to_csv())
+
+    def __str__(self) -> str:
+        return f"{len(self):,} row{'s' * (len(self) != 1)}: {tally(self.counts) or 'nothing to solve'}"
+
+    def __repr__(self) -> str:
+        return f"<SweepResult of {self}>"
+
+
+def table_of(problem: Problem, content: bytes, name: str) -> Mapping[str, ArrayLike]:
+    from gcs_native._table import read_table
+
+    try:
+        return read_table(content, dict.fromkeys(c["id"] for c in problem.to_dict()["constraints"] if "value" in c))
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
+
+
+def columns_of(values: Mapping[str, ArrayLike]) -> dict[str, NDArray[np.float64]]:
+    """A single number stands for a whole column."""
+    import numpy as np
+
+    columns = {}
+    for name, column in values.items():
+        try:
+            if np.iscomplexobj(column):
+                raise TypeError
+            columns[name] = np.array(column, dtype=np.float64)
+        except (TypeError, ValueError):
+            raise InputError(f'the values of "{name}" are not all real numbers.') from None
+        if columns[name].ndim > 1:
+            raise InputError(f'the values of "{name}" have the shape {columns[name].shape}; flatten them with ravel().')
+    lengths = {name: len(column) for name, column in columns.items() if column.ndim}
+    if not columns:
+        raise InputError("a sweep needs the values of at least one constraint.")
+    if len(set(lengths.values())) > 1:
+        raise InputError(f"the columns differ in length: {lengths}.")
+    return {name: np.broadcast_to(column, max(lengths.values(), default=1)) for name, column in columns.items()}
+
+
+def sweep(
+    problem: Problem,
+    values: Mapping[str, ArrayLike] | Path,
+    follow: bool,
+    objects: Iterable[str] | None,
+    threads: int | None,
+    options: CallOptions,
+) -> SweepResult:
+    import numpy as np
+
+    problem = problem.copy()
+    if isinstance(values, (str, os.PathLike)):
+        with open(values, "rb") as file:
+            values = table_of(problem, file.read(), os.fspath(values))
+    columns = columns_of(values)
+    kept: list[str] = [*problem.objects] if objects is None else [objects] if isinstance(objects, str) else [*objects]
+    kept = list(dict.fromkeys(kept))
+    table = np.column_stack(list(columns.values()))
+    threads = worker_count("threads", threads)
+    with _progress.call_bar("sweeping", "solved") as bar:
+        keywords = {**options, "progress": options.get("progress") or bar}
+        codes, numbers = _core.sweep(problem._native, list(columns), table, follow, kept, threads, keywords)
+    return SweepResult(problem, columns, kept, codes, numbers)
