@@ -2,23 +2,30 @@
 
 #include <algorithm>
 #include <atomic>
+#include <cmath>
 #include <future>
 #include <limits>
 #include <numeric>
 #include <span>
 #include <string>
+#include <utility>
 
 #include <gcs/model/edit.hpp>
 #include <gcs/model/handles.hpp>
 #include <gcs/support/float_environment.hpp>
 #include <gcs/support/text.hpp>
+#include <gcs/tracking/extrapolation.hpp>
 #include <gcs/tracking/follower.hpp>
 
 namespace gcs {
 namespace detail::tracking {
 namespace {
 
-constexpr std::size_t most_rows_at_once = 128;
+constexpr double not_a_number = std::numeric_limits<double>::quiet_NaN();
+constexpr std::size_t least_rows_to_guess = 1000;
+constexpr std::size_t longest_stretch = 256;
+constexpr std::size_t longest_run = 8192;
+constexpr double guess_share = 1e-3;  ///< Of the tolerance.
 
 std::vector<Index> driven_constraints(const Model& model, const std::vector<ConstraintRef>& dimensions) {
   if (dimensions.empty()) refuse({"a sweep needs at least one dimension."});
@@ -57,83 +64,148 @@ std::vector<Index> kept_entries(const Model& model, const std::optional<std::vec
   return entries;
 }
 
-/// Threads take the next few rows as they become free. Each row is written by one thread.
-class Sweep {
- public:
-  Sweep(const Model& model, const std::vector<ConstraintRef>& dimensions, std::span<const double> values,
-        const SweepOptions& options)
-      : model_(model),
-        options_(options),
-        control_(options),
-        driven_(driven_constraints(model, dimensions)),
-        kept_(kept_entries(model, options.objects)),
-        values_(values),
-        rows_(values.size() / driven_.size()) {
-    if (options.threads < 1) refuse({"threads is ", std::to_string(options.threads), "; it must be 1 or more."});
-    check_values(model, driven_, values, control_);
-    result_.width = kept_.size();
-    result_.statuses.assign(rows_, Status::stopped);
-    result_.numbers.assign(rows_ * kept_.size(), std::numeric_limits<double>::quiet_NaN());
+/// What the threads of a sweep share. Each row is written by one of them.
+struct Table {
+  const Model& model;
+  const SweepOptions& options;
+  std::vector<Index> driven;
+  std::vector<Index> kept;
+  std::span<const double> values;
+  std::size_t rows = values.size() / driven.size();
+  SweepResult result{};
+
+  [[nodiscard]] std::span<const double> row(std::size_t index) const {
+    return values.subspan(index * driven.size(), driven.size());
   }
 
-  SweepResult run() && {
-    const std::size_t threads = options_.follow ? 1 : std::min<std::size_t>(options_.threads, rows_);
+  void write(std::size_t index, Status status, const Placement& placement) {
+    result.statuses[index] = status;
+    double* number = result.numbers.data() + index * kept.size();
+    for (const Index entry : kept) *number++ = status == Status::solved ? placement[entry] : not_a_number;
+  }
+};
+
+/// Solves rows in order. Where they lie close together, most are extrapolated from those that were solved, and kept
+/// if they meet every constraint far within the tolerance. The last of each such stretch is solved as well.
+class RowSolver {
+ public:
+  RowSolver(Table& table, Control& control)
+      : table_(table),
+        control_(control),
+        follower_(table.model, table.driven, table.options.tolerance, control),
+        model_(table.model) {}
+
+  void step(std::size_t row) {
+    if (try_guess(row)) return;
+    if (guessed_ > 0) {
+      confirm();
+      if (try_guess(row)) return;
+    }
+    solve(row);
+  }
+
+  /// The next row has nothing to do with those so far.
+  void finish() {
+    if (guessed_ > 0) confirm();
+    curve_.clear();
+  }
+
+ private:
+  bool try_guess(std::size_t row) {
+    if (table_.rows < least_rows_to_guess || !curve_.ready() || guessed_ == longest_stretch) return false;
+    for (std::size_t k = 0; k < table_.driven.size(); ++k)
+      model_.constraints[table_.driven[k]].value = table_.row(row)[k];
+    const Allowance allowed = allowance_for(model_, table_.options.tolerance);
+    curve_.guess(row, guess_);
+    if (!is_solution(model_, guess_, {guess_share * allowed.length, guess_share * allowed.angle})) return false;
+    table_.write(row, Status::solved, guess_);
+    ++guessed_;
+    return true;
+  }
+
+  /// From the drawing, two close rows can lie on different branches: half a turn of a crank is reached either way
+  /// round. So if the end of a stretch was guessed wrong, all of it is solved.
+  void confirm() {
+    const std::size_t first = curve_.last_row() + 1;
+    const std::size_t last = curve_.last_row() + std::exchange(guessed_, 0);
+    curve_.guess(last, guess_);
+    const double near = 1e-7 * extent_of(model_);
+    const auto agree = [near](double a, double b) { return std::abs(a - b) <= near; };
+    if ((solve(last) && std::ranges::equal(guess_, follower_.placement(), agree)) || table_.options.follow) return;
+    curve_.clear();
+    for (std::size_t row = first; row < last; ++row) solve(row);
+    curve_.clear();
+  }
+
+  bool solve(std::size_t row) {
+    const Status status =
+        control_.stopped() ? Status::stopped : follower_.solve(table_.row(row), table_.options.follow);
+    table_.write(row, status, follower_.placement());
+    status == Status::solved ? curve_.add(row, follower_.placement()) : curve_.clear();
+    return status == Status::solved;
+  }
+
+  Table& table_;
+  const Control& control_;
+  Follower follower_;
+  Model model_;
+  Extrapolation curve_;
+  Placement guess_;
+  std::size_t guessed_ = 0;  ///< How many rows, after the curve's last one.
+};
+
+/// Threads take runs of rows as they become free. The runs do not depend on the threads, so no result does.
+class Crew {
+ public:
+  Crew(Table& table, Control& control)
+      : table_(table),
+        control_(control),
+        run_(table.options.follow ? table.rows : std::clamp<std::size_t>(table.rows / 128, 1, longest_run)),
+        rows_between_polls_(1 + 2048 / (table.model.drawing.size() + table.model.constraints.size())) {}
+
+  void run() {
+    const std::size_t threads = std::min<std::size_t>(table_.options.threads, table_.rows / run_);
     std::vector<std::future<void>> helpers;  // Their destructors wait, also where an exception passes.
     for (std::size_t k = 1; k < threads; ++k)
       helpers.push_back(std::async(std::launch::async, [this] { work(false); }));
     work(true);
     for (std::future<void>& helper : helpers) {
-      while (helper.wait_for(std::chrono::milliseconds(5)) != std::future_status::ready) (void)should_stop(true);
+      while (helper.wait_for(std::chrono::milliseconds(5)) != std::future_status::ready) poll(true);
       helper.get();
     }
-    return std::move(result_);
   }
 
  private:
-  bool should_stop(bool is_caller) {
-    if (is_caller) control_.report({static_cast<double>(done_) / static_cast<double>(rows_), solved_});
-    return control_.should_stop();
+  void poll(bool is_caller) {
+    if (is_caller) control_.report({static_cast<double>(done_) / static_cast<double>(table_.rows), solved_});
+    (void)control_.should_stop();
   }
 
-  void work(bool is_caller) {
-    if (rows_ == 0 || should_stop(is_caller)) return;
+  void work(bool is_caller) try {
     const FloatEnvironment environment;
-    // A larger figure takes fewer rows at once, so that threads end together and a cancel is seen in time.
-    const std::size_t share =
-        std::min(rows_ / (32 * static_cast<std::size_t>(options_.threads)), 4096 / (model_.drawing.size() + 1));
-    const std::size_t step = std::clamp<std::size_t>(share, 1, most_rows_at_once);
-    try {
-      Follower follower(model_, driven_, options_.tolerance, control_);
-      for (std::size_t first = 0; (first = next_.fetch_add(step)) < rows_ && !should_stop(is_caller);) {
-        solve_rows(follower, first, std::min(first + step, rows_));
+    RowSolver solver(table_, control_);
+    for (std::size_t first = 0; (first = next_.fetch_add(run_)) < table_.rows && !control_.stopped();) {
+      const std::size_t end = std::min(first + run_, table_.rows);
+      while (first < end && !control_.stopped()) {
+        const std::size_t pause = std::min(first + rows_between_polls_, end);
+        for (std::size_t row = first; row < pause && !control_.stopped(); ++row) solver.step(row);
+        const Status* statuses = table_.result.statuses.data();
+        solved_ += static_cast<std::size_t>(std::count(statuses + first, statuses + pause, Status::solved));
+        done_ += pause - first;
+        first = pause;
+        poll(is_caller);
       }
-    } catch (...) {
-      next_ = rows_;
-      throw;
+      solver.finish();
     }
+  } catch (...) {
+    next_ = table_.rows;
+    throw;
   }
 
-  void solve_rows(Follower& follower, std::size_t first, std::size_t end) {
-    std::size_t solved = 0;
-    for (std::size_t row = first; row < end && !control_.stopped(); ++row) {
-      result_.statuses[row] = follower.solve(values_.subspan(row * driven_.size(), driven_.size()), options_.follow);
-      if (result_.statuses[row] != Status::solved) continue;
-      ++solved;
-      double* number = result_.numbers.data() + row * kept_.size();
-      for (const Index entry : kept_) *number++ = follower.placement()[entry];
-    }
-    done_ += end - first;
-    solved_ += solved;
-  }
-
-  const Model& model_;
-  const SweepOptions& options_;
-  Control control_;
-  std::vector<Index> driven_;
-  std::vector<Index> kept_;
-  std::span<const double> values_;
-  std::size_t rows_;
-  SweepResult result_;
+  Table& table_;
+  Control& control_;
+  std::size_t run_;
+  std::size_t rows_between_polls_;
   std::atomic<std::size_t> next_ = 0;
   std::atomic<std::size_t> done_ = 0;
   std::atomic<std::size_t> solved_ = 0;
@@ -144,8 +216,19 @@ class Sweep {
 
 SweepResult sweep(const Problem& problem, const std::vector<ConstraintRef>& dimensions,
                   const std::vector<double>& values, const SweepOptions& options) {
-  const detail::FloatEnvironment environment;
-  return detail::tracking::Sweep(detail::model_of(problem), dimensions, values, options).run();
+  using namespace detail;
+  using namespace tracking;
+  const FloatEnvironment environment;
+  Control control(options);
+  if (options.threads < 1) refuse({"threads is ", std::to_string(options.threads), "; it must be 1 or more."});
+  const Model& model = model_of(problem);
+  Table table{model, options, driven_constraints(model, dimensions), kept_entries(model, options.objects), values};
+  check_values(model, table.driven, values, control);
+  table.result.width = table.kept.size();
+  table.result.statuses.assign(table.rows, Status::stopped);
+  table.result.numbers.assign(table.rows * table.kept.size(), not_a_number);
+  if (table.rows > 0 && !control.should_stop()) Crew(table, control).run();
+  return std::move(table.result);
 }
 
 }  // namespace gcs
