@@ -1,5 +1,7 @@
 // The scalar kernels, and the choice between instruction sets.
 #include <bit>
+#include <cstdlib>
+#include <string_view>
 
 #include <gcs/search/kernel_table.hpp>
 
@@ -8,12 +10,19 @@ namespace gcs::detail {
 const Kernels scalar::kernels = scalar::table;
 
 InstructionSet widest_instruction_set() {
+  static const InstructionSet widest = [] {
+    [[maybe_unused]] const char* const cap = std::getenv("GCS_INSTRUCTION_SET");
 #if defined(__x86_64__)
-  __builtin_cpu_init();
-  if (__builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq")) return InstructionSet::avx512;
-  if (__builtin_cpu_supports("avx2")) return InstructionSet::avx2;
+    const std::string_view name = cap == nullptr ? "" : cap;
+    __builtin_cpu_init();
+    if (name == "scalar" || !__builtin_cpu_supports("avx2")) return InstructionSet::scalar;
+    const bool wide = name != "avx2" && __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq");
+    return wide ? InstructionSet::avx512 : InstructionSet::avx2;
+#else
+    return InstructionSet::scalar;
 #endif
-  return InstructionSet::scalar;
+  }();
+  return widest;
 }
 
 const Kernels& kernels_for([[maybe_unused]] InstructionSet set) {

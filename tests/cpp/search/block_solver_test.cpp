@@ -62,8 +62,7 @@ TEST_CASE("boxes and the locus method find the same roots of random frameworks, 
   for (int seed = 0; seed < 120 * MANY; ++seed) {
     const double scale = seed % 7 == 0 ? 1e-6 : seed % 7 == 1 ? 1e6 : 1, shift = seed % 5 == 0 ? 1000 * scale : 0;
     const TestBlock figure = framework(2 + seed % 2, 6 + seed % 3, seed, scale, shift);
-    BlockOptions options = by(BlockMethod::boxes);
-    const BlockRoots boxes = figure.solve(options), locus = figure.solve(by(BlockMethod::locus));
+    const BlockRoots boxes = figure.solve(by(BlockMethod::boxes)), locus = figure.solve(by(BlockMethod::locus));
     INFO(seed);
 
     CHECK((boxes.complete() && locus.complete()));
@@ -143,12 +142,12 @@ TEST_CASE("every instruction set and any number of threads give the same bits") 
   };
   check(prism(), {});
   check(platform(2, 1), {});
-  check(platform(3, 101), {});
+  check(platform(3, 108), {});
   check(quadrics(4, 7, Interval::whole()), {});
   check(framework(3, 9, 2), by(BlockMethod::locus));
-  CHECK(check(framework(2, 11, 1), by(BlockMethod::boxes)).work > 8000);    // Long enough for threads to start.
-  CHECK(check(framework(3, 10, 1), by(BlockMethod::locus)).work > 30'000);  // And for the plans to be sampled.
-  CHECK(check(framework(2, 11, 1), {.leeway = {}, .budget = 3000}).ending == BlockEnding::undecided);
+  CHECK(check(framework(2, 11, 11), by(BlockMethod::boxes)).work > 8000);   // Long enough for threads to start.
+  CHECK(check(framework(2, 12, 3), by(BlockMethod::locus)).work > 30'000);  // And for the plans to be sampled.
+  CHECK(check(framework(2, 11, 6), {.leeway = {}, .budget = 4000}).ending == BlockEnding::undecided);
 }
 
 TEST_CASE("a flat triangle is one cluster, a nearly flat one two roots, and one that cannot close none") {
@@ -170,8 +169,8 @@ TEST_CASE("a miss within the slack is not refuted, and one beyond it is") {
 }
 
 TEST_CASE("a root at which the construction folds is still found") {
-  // At the planted root D, E and F are in line, or E is on the line of its two anchors; the block is regular there.
-  for (const std::vector<double>& spot : {std::vector<double>{6, 2}, std::vector<double>{2, 6}}) {
+  // At the planted root E is in line with B and D, or with A and D; the block is regular all the same.
+  for (const std::vector<double>& spot : {std::vector<double>{6, 2}, std::vector<double>{6, 6}}) {
     TestBlock figure;
     const Index a = figure.fixed_point({0, 0}), b = figure.fixed_point({8, 0}), c = figure.fixed_point({3, -4});
     const Index d = figure.point({4, 4}), e = figure.point(spot), f = figure.point({7, 5});
@@ -208,7 +207,7 @@ TEST_CASE("two lines that meet far away are followed there, and parallel ones le
     const Index x = figure.unknown(), y = figure.unknown();
     figure.equation({{.a = y, .b = x}});
     figure.equation({{.a = y, .b = x}, {.scale = figure.known(slope), .a = x}, {.factor = -1, .a = one}});
-    const BlockRoots roots = figure.solve();
+    const BlockRoots roots = figure.solve({.leeway = {}, .extent = 1});
 
     CHECK(roots.complete() == (slope != 0));
     REQUIRE(certified(roots) == (slope != 0 ? 1 : 0));

@@ -33,7 +33,8 @@ enum class BlockMethod : std::uint8_t {
 
 enum class InstructionSet : std::uint8_t { scalar, avx2, avx512 };
 
-/// The widest that this machine runs. All give the same results, bit for bit.
+/// The widest that this machine runs, and that the environment variable GCS_INSTRUCTION_SET allows.
+/// All give the same results, bit for bit.
 InstructionSet widest_instruction_set();
 
 struct BlockOptions {
@@ -43,7 +44,7 @@ struct BlockOptions {
   /// The size of the figure's lengths: unbounded unknowns are first sought within a few of these. 0 guesses it.
   double extent = 0;
   int threads = 1;           ///< Started only once a search has proved long.
-  std::int64_t budget = 0;   ///< The most boxes to try (some 0.3 microseconds each), on one thread; 0 for no limit.
+  std::int64_t budget = 0;   ///< The most boxes to try (about a microsecond each), on one thread; 0 for no limit.
   bool refute_only = false;  ///< Stop at the first small box that cannot be ruled out, and list no root.
   BlockMethod method = BlockMethod::automatic;
   InstructionSet instruction_set = widest_instruction_set();
