@@ -4,6 +4,7 @@ namespace gcs::python {
 
 // One for each file here.
 void bind_problem(pybind11::module_& module);
+void bind_batch(pybind11::module_& module);
 void bind_solve(pybind11::module_& module);
 void bind_sweep(pybind11::module_& module);
 void bind_rigidity(pybind11::module_& module);
@@ -17,6 +18,7 @@ PYBIND11_MODULE(_core, module) {
   module.attr("__version__") = GCS_VERSION;
 
   bind_problem(module);
+  bind_batch(module);
   bind_solve(module);
   bind_sweep(module);
   bind_rigidity(module);

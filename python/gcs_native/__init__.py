@@ -1,6 +1,7 @@
 """A geometric constraint solver for 2D sketches and 3D assemblies. Start from `load` or `Problem`."""
 
 from gcs_native._analyze import Analysis
+from gcs_native._batch import BatchSummary, batch, iter_batch
 from gcs_native._core import CancelToken, InputError, Progress, __version__
 from gcs_native._dxf import write_dxf
 from gcs_native._files import load, load_all
@@ -17,6 +18,7 @@ from gcs_native._sweep import SweepResult
 __all__ = [
     "Analysis",
     "Arc",
+    "BatchSummary",
     "CallOptions",
     "CancelToken",
     "Circle",
@@ -39,9 +41,11 @@ __all__ = [
     "Sphere",
     "SweepResult",
     "__version__",
+    "batch",
     "draw",
     "framework",
     "from_networkx",
+    "iter_batch",
     "load",
     "load_all",
     "write_dxf",

@@ -19,6 +19,7 @@ from gcs_native._cli.common import CLOSED_PIPE, INTERRUPTED, REFUSED, complain
 
 COMMANDS = [
     "solve",
+    "batch",
     "draw",
     "sweep",
     "analyze",

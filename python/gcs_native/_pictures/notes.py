@@ -50,6 +50,8 @@ def shortened(name: str) -> str:
 def dimension_text(name: str, constraint: Json, named: bool) -> str:
     """A value in as few digits as a person would read. An id that a person chose is always shown."""
     kind, value = constraint["type"], constraint["value"]
+    if constraint.get("signed") and value % 360 > 180:  # Its arc is drawn the short way round.
+        value = value % 360 - 360
     digits = f"{value:.{4 if abs(value) < 100 else 6 if abs(value) >= 1000 else 5}g}".replace("-", "\u2212")
     if kind == "offset" and len(constraint["on"]) == 1:
         digits = f"{constraint['axis']} {digits}"

@@ -8,7 +8,7 @@ import re
 import unicodedata
 from collections.abc import Iterable, Sequence
 from html import escape
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 FONT_SIZE = 12
 LINE_HEIGHT = 15
@@ -106,28 +106,28 @@ class Sheet:
     def cover(self, box: Box) -> None:
         self.reach += [box.corner, box.corner + box.size]
 
-    def path(self, layer: int, strokes: Iterable[Sequence[complex]], title: str = "", **style: object) -> None:
+    def path(self, layer: int, strokes: Iterable[Sequence[complex]], title: str = "", **style: Any) -> None:
         if strokes := [stroke for stroke in strokes if stroke]:
             self.cover(Box.around(spot for stroke in strokes for spot in stroke))
             moves = ("M" + "L".join(map(pair, stroke)) for stroke in strokes)
             self.add(layer, "path", title=title, d="".join(moves), **style)
 
-    def disc(self, layer: int, center: complex, radius: float, title: str = "", **style: object) -> None:
+    def disc(self, layer: int, center: complex, radius: float, title: str = "", **style: Any) -> None:
         self.cover(Box.around([center], radius))
         x, y = pair(center).split()
         self.add(layer, "circle", title=title, cx=x, cy=y, r=f"{radius:.1f}", **style)
 
-    def rectangle(self, layer: int, box: Box, title: str = "", **style: object) -> None:
+    def rectangle(self, layer: int, box: Box, title: str = "", **style: Any) -> None:
         self.cover(box)
         (x, y), (width, height) = pair(box.corner).split(), pair(box.size).split()
         self.add(layer, "rect", title=title, x=x, y=y, width=width, height=height, **style)
 
-    def text(self, middle: complex, text: str, **style: object) -> None:
+    def text(self, middle: complex, text: str, **style: Any) -> None:
         self.cover(Box.about(middle, text_size(text)))
         x, y = pair(middle + 0.36j * FONT_SIZE).split()
         self.add(LABELS, "text", as_text(text), x=x, y=y, text_anchor="middle", **style)
 
-    def text_from(self, left: complex, text: str, **style: object) -> None:
+    def text_from(self, left: complex, text: str, **style: Any) -> None:
         self.cover(Box.about(left + text_size(text).real / 2, text_size(text)))
         x, y = pair(left + 0.36j * FONT_SIZE).split()
         self.add(LABELS, "text", as_text(text), x=x, y=y, **style)

@@ -1,0 +1,114 @@
+// The inner loop of a batch: read, solve and write a chunk of problems, without the GIL.
+#include <array>
+#include <chrono>
+#include <cstdint>
+#include <exception>
+#include <new>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <tuple>
+#include <vector>
+
+#include <gcs/solve.hpp>
+#include <gcs/support/control.hpp>
+#include <gcs/support/json_writer.hpp>
+#include <gcs/support/text.hpp>
+
+#include "common.hpp"
+
+namespace gcs::python {
+namespace {
+
+/// As Python's Task: index, digest, source, text, error, and the status that an error gives.
+/// The views are of bytes objects, which the caller's list keeps alive.
+using Task =
+    std::tuple<std::uint64_t, std::uint64_t, std::string_view, std::string_view, std::string_view, std::string>;
+
+struct Answer {
+  std::string status;
+  std::string json;
+};
+
+Answer error_answer(std::string_view status, std::string_view error) {
+  detail::JsonWriter json;
+  json.begin_object().field("status", status).field("error", error).end_object();
+  return {std::string(status), json.take()};
+}
+
+template <class Result>
+Answer answer_of(const Result& result) {
+  return {to_string(result.status), to_json(result)};
+}
+
+class Question {
+ public:
+  Question(const py::dict& options, const std::optional<CancelToken>& cancel) {
+    const py::dict keywords = options.attr("copy")();
+    const auto take = [&](const char* name) -> py::object { return keywords.attr("pop")(name, py::none()); };
+    if (py::bool_(take("all"))) detail::refuse({"a batch cannot search for every solution yet."});
+    if (const py::object size = take("max_bytes"); !size.is_none()) limits_.max_bytes = size.cast<std::size_t>();
+    CallOptions& common = track_;
+    const Call reader(common, keywords);
+    common.progress = nullptr;  // Workers get no signals, and need not take the GIL to look for one.
+    common.cancel = cancel;
+    const detail::Control checked(common);
+  }
+
+  /// Whatever goes wrong with one problem is that problem's answer.
+  [[nodiscard]] Answer answer(std::string_view text) const {
+    try {
+      const Problem problem = parse(text, limits_);
+      return answer_of(solve(problem, track_));
+    } catch (const InputError& error) {
+      return error_answer("refused", error.what());
+    } catch (const std::bad_alloc&) {
+      return error_answer("failed", "out of memory");
+    } catch (const std::exception& error) {
+      return error_answer("failed", error.what());
+    }
+  }
+
+ private:
+  Limits limits_;
+  SolveOptions track_;
+};
+
+/// The answer's own keys follow those that say which problem it is for.
+void append_line(std::string& lines, const Task& task, const Answer& answer) {
+  std::array<char, 16> digest{};
+  for (int k = 0; k < 16; ++k) digest[k] = "0123456789abcdef"[(std::get<1>(task) >> (60 - 4 * k)) & 15];
+  detail::JsonWriter json;
+  json.begin_object().field("index", std::get<0>(task)).field("digest", std::string_view(digest.data(), digest.size()));
+  lines += json.field("source", std::get<2>(task)).take();
+  lines += ',';
+  lines.append(answer.json, 1);
+  lines += '\n';
+}
+
+/// Ends early once `seconds` have passed. An answer that a cancel may have cut short is dropped.
+py::tuple solve_chunk(const std::vector<Task>& tasks, const py::dict& options, double seconds,
+                      const std::optional<CancelToken>& cancel) {
+  const Question question(options, cancel);
+  std::string lines;
+  std::vector<std::string> statuses;
+  {
+    const py::gil_scoped_release released;
+    const auto end = std::chrono::steady_clock::now() + std::chrono::duration<double>(seconds);
+    for (const Task& task : tasks) {
+      const auto& [index, digest, source, text, error, status] = task;
+      Answer answer = error.empty() ? question.answer(text) : error_answer(status, error);
+      if (cancel && cancel->cancelled()) break;
+      append_line(lines, task, answer);
+      statuses.push_back(std::move(answer.status));
+      if (std::chrono::steady_clock::now() > end) break;
+    }
+  }
+  return py::make_tuple(py::bytes(lines), statuses);
+}
+
+}  // namespace
+
+void bind_batch(py::module_& module) { module.def("solve_chunk", &solve_chunk); }
+
+}  // namespace gcs::python

@@ -1,0 +1,103 @@
+"""The file of results. It is the batch's only state: each line says which inputs it came from."""
+
+from __future__ import annotations
+
+import contextlib
+import errno
+import fcntl
+import os
+import re
+import stat
+from array import array
+from collections import Counter
+from pathlib import Path
+
+from gcs_native._core import InputError
+
+OPENING = b'{"index":'
+RESULT = re.compile(rb'\{"index": ?(\d{1,10}), ?"digest": ?"([0-9a-f]{16})",.*?"status": ?"(\w+)".*\}\r?\n')
+
+
+class Ledger:
+    """Appends whole lines to a file that it holds locked."""
+
+    def __init__(self, path: Path, *, resume: bool, overwrite: bool) -> None:
+        self.path = path
+        self.digests = array("Q")  # For each index, that of its earlier result, or 0.
+        self.counts: Counter[str] = Counter()  # Of the earlier results.
+        self.size = 0  # Of the whole lines. What follows them is cut off before the next write.
+        self.tidy = False
+        self.descriptor = os.open(path, os.O_WRONLY | os.O_CREAT | os.O_APPEND, 0o666)
+        try:
+            status = os.fstat(self.descriptor)
+            self.is_file = stat.S_ISREG(status.st_mode)
+            if self.is_file:
+                self.lock()
+                if resume:
+                    self.read()
+                elif status.st_size and not overwrite:
+                    raise InputError(
+                        f"{path} holds results already. Use --resume to go on with it, or --overwrite to replace it"
+                    )
+        except BaseException:
+            self.close()
+            raise
+
+    def lock(self) -> None:
+        try:
+            fcntl.flock(self.descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            raise InputError(f"another batch is writing to {self.path}") from None
+        except OSError as error:  # Some network file systems have no locks.
+            if error.errno not in (errno.ENOLCK, errno.ENOSYS, errno.EOPNOTSUPP):
+                raise
+
+    def read(self) -> None:
+        with self.path.open("rb") as file:
+            for number, line in enumerate(file, 1):
+                if not line.endswith(b"\n") and OPENING.startswith(line.rstrip(b"\0")[: len(OPENING)]):
+                    return  # A write was cut short.
+                if not (found := RESULT.fullmatch(line)):
+                    raise InputError(f"{self.path}: line {number} is no result of a batch, so it cannot be resumed")
+                index = int(found[1])
+                self.digests.frombytes(bytes(self.digests.itemsize * max(index + 1 - len(self.digests), 0)))
+                if self.digests[index]:
+                    raise InputError(f"{self.path}: line {number} is a second result for index {index}")
+                self.digests[index] = int(found[2], 16)
+                self.counts[found[3].decode()] += 1
+                self.size += len(line)
+
+    def other_inputs(self) -> InputError:
+        return InputError(
+            f"{self.path} holds the results of other inputs or options, so it cannot be resumed. "
+            "Give the same ones again, or another file for the results"
+        )
+
+    def cut_back(self) -> None:
+        if self.is_file and not self.tidy:
+            os.ftruncate(self.descriptor, self.size)
+        self.tidy = True
+
+    def write(self, lines: bytes) -> None:
+        try:
+            self.cut_back()
+            rest = memoryview(lines)
+            while rest:
+                rest = rest[os.write(self.descriptor, rest) :]
+        except BrokenPipeError:
+            raise
+        except OSError as error:
+            self.tidy = False
+            with contextlib.suppress(OSError):
+                self.cut_back()
+            cause = f"{error.strerror}. The results so far are kept; --resume goes on from them"
+            raise OSError(error.errno, cause, str(self.path)) from None
+        self.size += len(lines)
+
+    def finish(self) -> None:
+        self.cut_back()
+        if self.is_file:
+            os.fsync(self.descriptor)
+
+    def close(self) -> None:
+        os.close(self.descriptor)
