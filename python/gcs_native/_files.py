@@ -2,16 +2,14 @@
 
 from __future__ import annotations
 
-import codecs
-import io
 import itertools
-import json
 import os
 from collections.abc import Iterator
 from typing import IO
 
 from gcs_native import _core
 from gcs_native._core import MAX_BYTES, MAX_DEPTH, InputError
+from gcs_native._lines import problem_lines
 from gcs_native._problem import Problem
 
 Path = str | os.PathLike[str]
@@ -19,9 +17,6 @@ LINES_SUFFIXES = (".jsonl", ".ndjson")
 ONE_LINE = "JSON Lines holds each problem on one line, with no list around them. A single problem goes in a .json file."
 FREECAD_SUFFIXES = (".fcstd", ".fcstd1", ".fcbak")
 ARCHIVE_START = b"PK\x03\x04"
-
-# What cannot be decoded becomes a lone surrogate, which the reader refuses, with its line.
-codecs.register_error("gcs_native.spoil", lambda error: ("\ud800", getattr(error, "end", 0)))
 
 
 def load(path: Path, *, sketch: str | None = None, max_bytes: int | None = None, max_depth: int = MAX_DEPTH) -> Problem:
@@ -68,27 +63,6 @@ def load_all(path: Path, *, max_bytes: int | None = None, max_depth: int = MAX_D
                 raise InputError(f"{name}: line {number}: {cause}") from None
     if is_empty:
         raise InputError(f"{name}: the file is empty.")
-
-
-def problem_lines(file: io.BufferedReader, max_bytes: int = MAX_BYTES) -> Iterator[tuple[int, bytes]]:
-    """The number and the text of each line of JSON Lines that is not empty or a comment, for `Problem.from_json`.
-
-    No line is refused here, so that a batch can go on past it. One that is too long comes cut just past the limit.
-    """
-    encoding = json.detect_encoding(file.peek(4)[:4])
-    is_wide = not encoding.startswith("utf-8")
-    # Latin-1 passes bytes through unchanged, and the wrapper knows every kind of line end.
-    text = io.TextIOWrapper(file, encoding if is_wide else "latin-1", errors="gcs_native.spoil")
-    for number in itertools.count(1):
-        line = text.readline(max_bytes + 1)
-        if not line:
-            return
-        data = line.encode("utf-8" if is_wide else "latin-1", "surrogatepass")
-        start = data[:4096].removeprefix(b"\xef\xbb\xbf").strip()
-        if (start or len(data) > 4096) and not start.startswith(b"//"):
-            yield number, data.removesuffix(b"\n")
-        while line and not line.endswith("\n"):
-            line = text.readline(1 << 20)
 
 
 def write_whole(path: Path, text: str) -> None:
