@@ -14,6 +14,7 @@ void bind_solve(py::module_& module) {
       .def_readonly("flipped", &SolveResult::flipped)
       .def_readonly("conflicts", &SolveResult::conflicts)
       .def_readonly("minimal", &SolveResult::minimal)
+      .def("own_problem", [](const SolveResult& result) { return result.problem; })
       .def("to_json", [](const SolveResult& result) { return to_json(result); });
 
   module.def("solve", [](Problem problem, const py::dict& keywords) {  // NOLINT(performance-unnecessary-value-param)

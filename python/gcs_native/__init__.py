@@ -4,6 +4,7 @@ from gcs_native._analyze import Analysis
 from gcs_native._batch import BatchSummary, batch, iter_batch
 from gcs_native._core import CancelToken, InputError, Progress, __version__
 from gcs_native._dxf import write_dxf
+from gcs_native._editor import Editor, Edits
 from gcs_native._files import load, load_all
 from gcs_native._frameworks import framework, from_networkx
 from gcs_native._handles import Arc, Circle, Constraint, Cylinder, Line, Object, Plane, Point, Segment, Sphere
@@ -25,6 +26,8 @@ __all__ = [
     "Constraint",
     "Cylinder",
     "Distribution",
+    "Editor",
+    "Edits",
     "Geometry",
     "InputError",
     "Line",

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 from gcs_native import _analyze, _core
 from gcs_native._builder import Builder
 from gcs_native._display import Drawable
+from gcs_native._editor import Editor
 from gcs_native._handles import HANDLES, Constraint, Object
 from gcs_native._network import Network
 from gcs_native._solve import SolveResult
@@ -109,6 +110,10 @@ class Problem(Builder, Drawable):
     def solve(self, **options: Unpack[CallOptions]) -> SolveResult:
         """The solution that the drawing means: sides stay as drawn, and what is free moves as little as it can."""
         return SolveResult(self, _core.solve(self._native, options))
+
+    def editor(self, **options: Unpack[CallOptions]) -> Editor:
+        """Solves once, and keeps what it learned for drags and other edits. The problem need not solve."""
+        return Editor(self, **options)
 
     def analyze(
         self, *, max_overlapping: int = 100, check_values: bool = True, **options: Unpack[CallOptions]

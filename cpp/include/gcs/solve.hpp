@@ -29,6 +29,7 @@ struct Repair {
 
 struct SolveResult {
   Status status = Status::failed;
+  Problem problem;  ///< What was solved. After an edit, it has the edit and is drawn where that started.
 
   // When solved.
   std::vector<Solution> solutions;  ///< The one solution.

@@ -60,7 +60,6 @@ class Reducer {
     open_.reserve(equations);
     for (Index k = 0; k < equations; ++k) {
       const Index equation = k < equations - first_rule ? k + first_rule : k + first_rule - equations;
-      if (!options.skipped.empty() && options.skipped[equation] != 0) continue;
       if (!take_out(equation, false)) open_.push_back(equation);
     }
   }
@@ -216,7 +215,6 @@ class Reducer {
     std::array<double, 2 * most_terms> slopes;
     int used = 0;
     double constant = 0;
-    double size = 0;
     double steepest = 0;
     const auto add = [&](Index root, double slope) {
       if (root == zero) return;
@@ -234,14 +232,10 @@ class Reducer {
     for (const Piece& piece : equation.all()) {
       const double weight = piece.weight * piece.right.offset;
       constant += weight * piece.left.offset;
-      size += std::abs(weight * piece.left.offset);
       add(piece.left.p, weight * piece.left.p_sign);
       add(piece.left.q, weight * piece.left.q_sign);
     }
-    if (used == 0) {
-      if (std::abs(constant) > 64 * rounding * size) out_.mismatches.push_back(index);
-      return true;
-    }
+    if (used == 0) return true;  // If it does not hold, the final check will say so.
     const bool is_length = system_.numbers[roots[0]].is_length;
     const int lengths = (equation.unit == Unit::area ? 2 : equation.unit == Unit::length ? 1 : 0) - (is_length ? 1 : 0);
     const double usual = lengths == 0 ? 1 : system_.extent;

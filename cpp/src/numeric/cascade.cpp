@@ -62,12 +62,10 @@ bool Cascade::advance(double rest) {
   reduced.set_rest(state, rest);
   bool kept = true;
   for (Index block = 0; kept && block < rows_.size(); ++block) {
-    outcomes_[block].failed = false;
     if (columns_[block].empty()) continue;
     open(block);
     kept = carry(block_, before_, state, allowed_error_);
     if (kept && rest == 0) conclude(block);
-    outcomes_[block].failed = !kept;
     if (block % blocks_between_polls == blocks_between_polls - 1 && control_.should_stop()) kept = false;
   }
   if (kept && guards_hold(before_, state, 1e-6)) return true;
@@ -92,7 +90,7 @@ bool Cascade::force() {
       found = root.found || root.residual <= allowed_error_;
       block_.factor(0);
     }
-    outcomes_[block] = {.motions = {}, .singular = false, .failed = !found};
+    outcomes_[block] = {};
     if (found) conclude(block);
     all = all && found;
     if ((!found || block % blocks_between_polls == 0) && control_.should_stop()) return false;
@@ -189,13 +187,6 @@ Motions Cascade::motions() const {
 
 bool Cascade::regular() const { return std::ranges::none_of(outcomes_, &Outcome::singular); }
 
-bool Cascade::keeps_guards() const {
-  for (Index guard = 0; guard < reduced.guards.size(); ++guard) {
-    if (!(sum_of(reduced.guards[guard], state) > 0)) return false;
-  }
-  return true;
-}
-
 bool Cascade::can_move(Index number) const {
   const Index root = reduced.ties[number].root;
   if (root == zero || reduced.roots[root].column == zero) return root != zero;
@@ -223,28 +214,9 @@ Goal Cascade::aim(std::span<const Hold> targets) {
   return goal;
 }
 
-std::vector<Index> Cascade::failed_equations() const {
-  std::vector<Index> equations;
-  for (Index block = 0; block < rows_.size(); ++block) {
-    if (!outcomes_[block].failed) continue;
-    for (const Index row : rows_[block]) equations.push_back(reduced.info[row].equation);
-  }
-  return equations;
-}
-
 void Cascade::values(std::vector<double>& into) const {
   into.resize(reduced.ties.size());
   for (Index number = 0; number < count(into); ++number) into[number] = reduced.value(number, state);
-}
-
-bool project(const Model& model, const System& system, std::span<const char> skipped, Control& control,
-             std::vector<double>& values) {
-  Cascade cascade(reduce(model, system, {.driven = {}, .holds = {}, .skipped = skipped}), 1e-12 * system.extent,
-                  control);
-  bool found = cascade.force();
-  if (cascade.join_singular()) found = cascade.force();
-  cascade.values(values);
-  return found && cascade.reduced.mismatches.empty();
 }
 
 }  // namespace gcs::detail::numeric

@@ -70,7 +70,7 @@ class Finder {
 
   /// With its placement as one of the whole model.
   Verdict solve_rest() {
-    const Excerpt part = cutter_.cut(model_, rest(), true);
+    const Excerpt part = cutter_.cut(model_, model_.drawing, rest(), true);
     Verdict verdict = solve(part.model, part.model.drawing);
     Placement placement = model_.drawing;
     part.put_back(model_, verdict.best.placement, placement);
@@ -79,7 +79,7 @@ class Finder {
   }
 
   Answer ask(std::span<const Index> set) {
-    const Excerpt part = cutter_.cut(model_, set, true);
+    const Excerpt part = cutter_.cut(model_, model_.drawing, set, true);
     const Verdict verdict = solve(part.model, part.model.drawing);
     return verdict.best.solved ? Answer::solved : verdict.refuted ? Answer::refuted : Answer::unknown;
   }
@@ -185,7 +185,7 @@ class Finder {
     aside_[index] = 0;
     Set set = outward_from(index);
     std::ranges::rotate(set, set.begin() + 1);
-    Model part = cutter_.cut(model_, set, true).model;
+    Model part = cutter_.cut(model_, model_.drawing, set, true).model;
     Model without = part;
     without.constraints.pop_back();
     without.operands.ends.pop_back();

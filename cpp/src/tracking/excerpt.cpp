@@ -28,13 +28,13 @@ Cutter::Cutter(const Model& whole) : place_(whole.objects.size(), none) {
   rules_at_ = transposed(scopes, count(whole.objects));
 }
 
-Index Cutter::take(const Model& whole, Index object, Excerpt& excerpt) {
+Index Cutter::take(const Model& whole, const Placement& placement, Index object, Excerpt& excerpt) {
   if (object == none) return none;
   if (place_[object] != none) return place_[object];
   Object copy = whole.objects[object];
-  for (Index& part : copy.parts) part = take(whole, part, excerpt);
+  for (Index& part : copy.parts) part = take(whole, placement, part, excerpt);
   Placement& drawing = excerpt.model.drawing;
-  const auto numbers = whole.drawing.begin() + copy.place;
+  const auto numbers = placement.begin() + copy.place;
   copy.place = count(drawing);
   drawing.insert(drawing.end(), numbers, numbers + placement_size(copy.type, whole.dim));
   excerpt.model.objects.push_back(copy);
@@ -42,7 +42,7 @@ Index Cutter::take(const Model& whole, Index object, Excerpt& excerpt) {
   return place_[object] = count(excerpt.objects) - 1;
 }
 
-Excerpt Cutter::cut(const Model& whole, std::span<const Index> rules, bool all_arcs) {
+Excerpt Cutter::cut(const Model& whole, const Placement& placement, std::span<const Index> rules, bool all_arcs) {
   Excerpt excerpt;
   excerpt.model.dim = whole.dim;
   // Also on the way out of a failed allocation, so that the next cut starts clean.
@@ -58,19 +58,19 @@ Excerpt Cutter::cut(const Model& whole, std::span<const Index> rules, bool all_a
     std::vector<Index> on;
     for (const Index rule : rules) {
       if (rule >= count(whole.constraints)) {
-        take(whole, rule - count(whole.constraints), excerpt);
+        take(whole, placement, rule - count(whole.constraints), excerpt);
         continue;
       }
       on.clear();
-      for (const Index operand : whole.operands[rule]) on.push_back(take(whole, operand, excerpt));
+      for (const Index operand : whole.operands[rule]) on.push_back(take(whole, placement, operand, excerpt));
       Constraint copy = whole.constraints[rule];
-      copy.at = take(whole, copy.at, excerpt);
+      copy.at = take(whole, placement, copy.at, excerpt);
       excerpt.add(copy, on);
     }
     for (Index k = 0; all_arcs && k < count(excerpt.objects); ++k) {
       for (const Index rule : rules_at_[excerpt.objects[k]]) {
         const Index object = rule - count(whole.constraints);
-        if (object >= 0 && whole.type(object) == ObjectType::arc) take(whole, object, excerpt);
+        if (object >= 0 && whole.type(object) == ObjectType::arc) take(whole, placement, object, excerpt);
       }
     }
   }

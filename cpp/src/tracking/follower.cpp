@@ -41,7 +41,7 @@ void Follower::plan(const Placement& start) {
     }
   }
   job_.allowed = allowance_for(model_, tolerance_);
-  track_.emplace(model_, start, job_, ReduceOptions{.driven = driven_, .holds = {}, .skipped = {}});
+  track_.emplace(model_, start, job_, ReduceOptions{.driven = driven_, .holds = {}});
   for (Index k = 0; k < count(asked); ++k) model_.constraints[driven_[k]].value = asked[k];
   start_parameters_ = track_->cascade.reduced.parameters;
   start_ = track_->cascade.state;

@@ -44,10 +44,8 @@ Blocks blocks_of(const System& system) {
     }
     earlier.close();
   }
-  Blocks blocks{order.rows, order.columns,      transposed(earlier, order.size()),
-                column_of,  order.block_of_row, order.first_loose};
+  Blocks blocks{order.rows, order.columns, transposed(earlier, order.size())};
   for (Index& column : blocks.numbers.items) column = unknowns[column];
-  for (Index& column : blocks.of_number) column = column == none ? none : order.block_of_column[column];
   return blocks;
 }
 
@@ -63,56 +61,65 @@ Reach::Reach(const Model& model) : cutter_(model) {
       const Index rule = system.origins[equation].rule;
       if (rule != none && rule < count(model.constraints)) constraints_of_block.add(rule);
     }
+    freedoms_.push_back(std::max(0, count(blocks.numbers[block]) - count(blocks.equations[block])));
+    all_freedoms_ += freedoms_.back();
     objects_of_block_.close();
     constraints_of_block.close();
   }
   blocks_of_object_ = transposed(objects_of_block_, count(model.objects));
   blocks_of_constraint_ = transposed(constraints_of_block, count(model.constraints));
   later_ = std::move(blocks.later);
-  first_loose_ = blocks.first_loose;
   visit_of_block_.assign(later_.size(), 0);
 }
 
-std::vector<Index> Reach::spread(std::vector<Index> blocks) {
+Reached Reach::spread(std::vector<Index> blocks) {
   ++visit_;
-  std::vector<Index> objects;
+  Reached reached;
   while (!blocks.empty()) {
     const Index block = blocks.back();
     blocks.pop_back();
     if (std::exchange(visit_of_block_[block], visit_) == visit_) continue;
-    objects.insert(objects.end(), objects_of_block_[block].begin(), objects_of_block_[block].end());
+    reached.freedoms += freedoms_[block];
     blocks.insert(blocks.end(), later_[block].begin(), later_[block].end());
+    for (const Index object : objects_of_block_[block]) {
+      reached.objects.push_back(object);
+      // An object is cut out whole, so what is loose in its other numbers must come along.
+      for (const Index other : blocks_of_object_[object]) {
+        if (freedoms_[other] > 0) blocks.push_back(other);
+      }
+    }
   }
-  sort_unique(objects);
-  return objects;
+  sort_unique(reached.objects);
+  return reached;
 }
 
-std::vector<Index> Reach::of_value(Index constraint) {
-  return spread({blocks_of_constraint_[constraint].begin(), blocks_of_constraint_[constraint].end()});
+Reached Reach::of_values(std::span<const Index> constraints) {
+  std::vector<Index> blocks;
+  for (const Index constraint : constraints) {
+    blocks.insert(blocks.end(), blocks_of_constraint_[constraint].begin(), blocks_of_constraint_[constraint].end());
+  }
+  return spread(std::move(blocks));
 }
 
-std::vector<Index> Reach::of_objects(std::span<const Index> objects) {
+Reached Reach::of_objects(std::span<const Index> objects) {
   std::vector<Index> loose;
   for (const Index object : objects) {
     for (const Index block : blocks_of_object_[object]) {
-      if (block >= first_loose_) loose.push_back(block);
+      if (freedoms_[block] > 0) loose.push_back(block);
     }
   }
   return spread(std::move(loose));
 }
 
-Excerpt Reach::cut(const Model& model, std::span<const Index> moving, Index first) {
-  std::vector<Index> rules;
+Excerpt Reach::cut(const Model& model, const Placement& placement, std::span<const Index> moving,
+                   std::span<const Index> also) {
+  std::vector<Index> rules(also.begin(), also.end());
   for (const Index object : moving) {
     rules.insert(rules.end(), cutter_.rules_at(object).begin(), cutter_.rules_at(object).end());
     rules.push_back(model.arc_rule(object));  // So that an object in no constraint comes along.
   }
   sort_unique(rules);
-  if (first != none) {
-    std::erase(rules, first);
-    rules.insert(rules.begin(), first);
-  }
-  Excerpt excerpt = cutter_.cut(model, rules, false);
+  Excerpt excerpt = cutter_.cut(model, placement, rules, false);
   for (Index k = 0; k < count(excerpt.objects); ++k) {
     if (placement_size(excerpt.model.type(k), model.dim) == 0 || std::ranges::binary_search(moving, excerpt.objects[k]))
       continue;

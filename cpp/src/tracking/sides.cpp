@@ -75,7 +75,7 @@ Tracked to_stored_side(const Model& model, Index constraint, const Placement& so
 /// A distance between points has no side of its own, but the block that it is solved in has two roots.
 Tracked to_other_root(const Model& model, Index constraint, const Placement& solution, const Job& job) {
   // As a parameter, the distance is not taken out by a square root.
-  Track run(model, solution, job, {.driven = {&constraint, 1}, .holds = {}, .skipped = {}});
+  Track run(model, solution, job, {.driven = {&constraint, 1}, .holds = {}});
   run.run();
   for (Index equation = run.system.equations.size() - 1; equation >= 0; --equation) {
     if (run.system.origins[equation].rule != constraint || !run.cascade.cross_over(equation)) continue;

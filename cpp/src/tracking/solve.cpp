@@ -5,6 +5,7 @@
 
 #include <gcs/equations/lower.hpp>
 #include <gcs/model/json.hpp>
+#include <gcs/rigidity/freedom.hpp>
 #include <gcs/support/float_environment.hpp>
 #include <gcs/tracking/conflicts.hpp>
 #include <gcs/tracking/report.hpp>
@@ -27,8 +28,10 @@ ConstraintError named_error(const Model& model, Index rule, const RuleError& err
   return {model.rule_id(rule), error.length, error.angle};
 }
 
-SolveResult report_failure(const Model& model, const Placement& attempt, const Job& job) {
+SolveResult report_failure(const Problem& problem, const Placement& attempt, const Job& job) {
+  const Model& model = model_of(problem);
   SolveResult result;
+  result.problem = problem;
   result.status = job.control.stopped() ? Status::stopped : Status::failed;
   const double extent = extent_of(model);
   const std::vector<RuleError> errors = rule_errors(model, attempt, job.allowed);
@@ -45,9 +48,10 @@ SolveResult report(const Problem& problem, Verdict verdict, const Job& job) {
   const Model& model = model_of(problem);
   Tracked& best = verdict.best;
   SolveResult result;
+  result.problem = problem;
   if (best.solved && !job.control.stopped()) {
     result.status = Status::solved;
-    result.dof = best.motions.count;
+    result.dof = best.motions.known ? best.motions.count : generic_freedom(model, best.placement, job.control).dof;
     result.dof_exact = best.motions.exact && best.motions.known;
     const bool is_drawn =
         !best.on_branch && std::ranges::none_of(model.drawing, [](double x) { return std::isnan(x); });
@@ -61,7 +65,7 @@ SolveResult report(const Problem& problem, Verdict verdict, const Job& job) {
   }
   const Conflicts conflicts =
       job.control.stopped() && !verdict.refuted ? Conflicts{} : find_conflicts(model, verdict, job);
-  if (conflicts.sets.empty()) return report_failure(model, best.placement, job);
+  if (conflicts.sets.empty()) return report_failure(problem, best.placement, job);
   result.status = Status::infeasible;
   result.minimal = conflicts.minimal;
   for (const std::vector<Index>& set : conflicts.sets) {
@@ -80,7 +84,7 @@ SolveResult solve(const Problem& problem, const SolveOptions& options) {
   Control control(options);
   const Model& model = model_of(problem);
   const tracking::Job job{allowance_for(model, options.tolerance), control};
-  if (control.should_stop()) return tracking::report_failure(model, complete_drawing(model), job);
+  if (control.should_stop()) return tracking::report_failure(problem, complete_drawing(model), job);
   return tracking::report(problem, tracking::solve_drawing(model, job), job);
 }
 

@@ -90,7 +90,7 @@ Tracked track(const Model& model, const Placement& start, const Job& job) {
     std::vector<Hold> holds;
     bool more = add_holds(first, share, holds);
     for (int round = 0; more && round < 12 && !job.control.should_stop(); ++round) {
-      Track held(model, start, job, {.driven = {}, .holds = holds, .skipped = {}});
+      Track held(model, start, job, {.driven = {}, .holds = holds});
       if (held.run()) held.cascade.settle();
       more = add_holds(held, share, holds);
       const Tracked tried = held.result();

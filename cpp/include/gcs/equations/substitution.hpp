@@ -44,7 +44,6 @@ struct Hold {
 struct ReduceOptions {
   std::span<const Index> driven;  ///< Constraints whose values stay parameters, as all angles do.
   std::span<const Hold> holds;
-  std::span<const char> skipped;  ///< Empty, or for each equation whether to leave it out.
 };
 
 /// A System on the sides that its values have. Row `i` is: the sum of `rows[i]` = rest * `info[i].drawn_error`.
@@ -89,8 +88,7 @@ struct Reduced {
   std::vector<Row> info;
   Lists<Product> guards;  ///< Those that are not constant.
 
-  Index idle = 0;                 ///< Roots that no row has: each is one freedom.
-  std::vector<Index> mismatches;  ///< Equations that became constant, and are not 0 within rounding.
+  Index idle = 0;  ///< Roots that no row has: each is one freedom.
 
   [[nodiscard]] State start() const;
   void set_rest(State& state, double rest) const;

@@ -34,11 +34,8 @@ class Cascade {
   [[nodiscard]] Motions motions() const;
   /// Whether every block had full rank there.
   [[nodiscard]] bool regular() const;
-  [[nodiscard]] bool keeps_guards() const;
   /// Whether the number is in a loose block, or in no equation.
   [[nodiscard]] bool can_move(Index number) const;
-  /// The equations of the blocks that last failed.
-  [[nodiscard]] std::vector<Index> failed_equations() const;
   void values(std::vector<double>& into) const;
 
   Reduced reduced;
@@ -48,7 +45,6 @@ class Cascade {
   struct Outcome {
     Motions motions;
     bool singular = false;
-    bool failed = false;
   };
 
   void open(Index block);
@@ -66,10 +62,5 @@ class Cascade {
   Block block_;
   State before_;
 };
-
-/// Moves `values`, which start as the System's, onto the equations that are not `skipped`, by as little as it can.
-/// Sides stay. False if it finds no such place.
-bool project(const Model& model, const System& system, std::span<const char> skipped, Control& control,
-             std::vector<double>& values);
 
 }  // namespace gcs::detail::numeric

@@ -8,7 +8,7 @@
 
 namespace gcs::detail::tracking {
 
-/// It has no ids, and is drawn where the whole is.
+/// It has no ids.
 struct Excerpt {
   Model model;
   std::vector<Index> objects;  ///< For each of its objects, the same in the whole.
@@ -43,13 +43,14 @@ class Cutter {
 
   /// The constraints among `rules`, in that order, with the objects that they need; and the arcs among `rules`.
   /// With `all_arcs`, also every arc that shares a point with the excerpt, since nothing can drop an arc's equation.
-  Excerpt cut(const Model& whole, std::span<const Index> rules, bool all_arcs);
+  /// It is drawn at `placement`.
+  Excerpt cut(const Model& whole, const Placement& placement, std::span<const Index> rules, bool all_arcs);
 
   /// The rules that read an object with numbers of its own: constraints, arcs, and what has a radius.
   [[nodiscard]] std::span<const Index> rules_at(Index object) const { return rules_at_[object]; }
 
  private:
-  Index take(const Model& whole, Index object, Excerpt& excerpt);
+  Index take(const Model& whole, const Placement& placement, Index object, Excerpt& excerpt);
 
   Lists<> rules_at_;
   std::vector<Index> place_;

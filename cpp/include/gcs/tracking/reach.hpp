@@ -11,12 +11,14 @@ struct Blocks {
   Lists<> equations;
   Lists<> numbers;
   Lists<> later;  ///< The blocks that read its numbers.
-  std::vector<Index> of_number;
-  std::vector<Index> of_equation;
-  Index first_loose = 0;
 };
 
 Blocks blocks_of(const System& system);
+
+struct Reached {
+  std::vector<Index> objects;  ///< Those with numbers of their own, in rising order.
+  Index freedoms = 0;          ///< What they have while all others stay.
+};
 
 /// The plan that an editor keeps. It holds while the model keeps its constraints, and no value enters or leaves a
 /// special case. It knows only the structure, so it holds only where the Jacobian has the rank that this suggests.
@@ -24,22 +26,26 @@ class Reach {
  public:
   explicit Reach(const Model& model);
 
-  /// The objects with numbers of their own that a new value can move.
-  std::vector<Index> of_value(Index constraint);
-  /// Those that can move along with these.
-  std::vector<Index> of_objects(std::span<const Index> objects);
+  /// What new values can move.
+  Reached of_values(std::span<const Index> constraints);
+  /// What can move along with these objects.
+  Reached of_objects(std::span<const Index> objects);
+  /// Those of the whole figure, by the structure.
+  [[nodiscard]] Index freedoms() const { return all_freedoms_; }
 
-  /// Every rule at `moving`, with the other objects that they read held by `fixed`. `first` leads, unless it is `none`.
-  Excerpt cut(const Model& model, std::span<const Index> moving, Index first);
+  /// Every rule at `moving`, and `also`, drawn at `placement`. The other objects that they read are held still.
+  Excerpt cut(const Model& model, const Placement& placement, std::span<const Index> moving,
+              std::span<const Index> also);
 
  private:
-  std::vector<Index> spread(std::vector<Index> blocks);
+  Reached spread(std::vector<Index> blocks);
 
+  std::vector<Index> freedoms_;  ///< For each block.
+  Index all_freedoms_ = 0;
   Lists<> later_;
   Lists<> objects_of_block_;
   Lists<> blocks_of_object_;
   Lists<> blocks_of_constraint_;
-  Index first_loose_ = 0;
   Cutter cutter_;
   std::vector<unsigned> visit_of_block_;
   unsigned visit_ = 0;

@@ -13,7 +13,7 @@ Verdict solve_drawing(const Model& model, const Job& job);
 SolveResult report(const Problem& problem, Verdict verdict, const Job& job);
 
 /// The status, and what the placement leaves unmet, with no search for conflicts.
-SolveResult report_failure(const Model& model, const Placement& attempt, const Job& job);
+SolveResult report_failure(const Problem& problem, const Placement& attempt, const Job& job);
 
 ConstraintError named_error(const Model& model, Index rule, const RuleError& error, double extent);
 
