@@ -6,6 +6,7 @@ namespace gcs::python {
 void bind_problem(pybind11::module_& module);
 void bind_batch(pybind11::module_& module);
 void bind_solve(pybind11::module_& module);
+void bind_solve_all(pybind11::module_& module);
 void bind_sweep(pybind11::module_& module);
 void bind_editor(pybind11::module_& module);
 void bind_rigidity(pybind11::module_& module);
@@ -21,6 +22,7 @@ PYBIND11_MODULE(_core, module) {
   bind_problem(module);
   bind_batch(module);
   bind_solve(module);
+  bind_solve_all(module);
   bind_sweep(module);
   bind_editor(module);
   bind_rigidity(module);

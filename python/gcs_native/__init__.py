@@ -14,6 +14,7 @@ from gcs_native._pictures import Picture, draw
 from gcs_native._problem import Problem
 from gcs_native._solution import Geometry, Solution
 from gcs_native._solve import SolveResult
+from gcs_native._solve_all import CountResult, SearchOptions, SearchResult, SolutionIterator, SolveAllResult
 from gcs_native._sweep import SweepResult
 
 __all__ = [
@@ -24,6 +25,7 @@ __all__ = [
     "CancelToken",
     "Circle",
     "Constraint",
+    "CountResult",
     "Cylinder",
     "Distribution",
     "Editor",
@@ -38,8 +40,12 @@ __all__ = [
     "Point",
     "Problem",
     "Progress",
+    "SearchOptions",
+    "SearchResult",
     "Segment",
     "Solution",
+    "SolutionIterator",
+    "SolveAllResult",
     "SolveResult",
     "Sphere",
     "SweepResult",

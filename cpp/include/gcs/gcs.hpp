@@ -10,5 +10,6 @@
 #include <gcs/problem.hpp>
 #include <gcs/solution.hpp>
 #include <gcs/solve.hpp>
+#include <gcs/solve_all.hpp>
 #include <gcs/suggest.hpp>
 #include <gcs/sweep.hpp>

@@ -20,6 +20,7 @@ from gcs_native._cli.common import CLOSED_PIPE, INTERRUPTED, REFUSED, complain
 COMMANDS = [
     "solve",
     "batch",
+    "count",
     "draw",
     "sweep",
     "analyze",

@@ -1,0 +1,130 @@
+// A Plan at the level of numbers: what the search runs.
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <optional>
+#include <vector>
+
+#include <gcs/equations/body.hpp>
+#include <gcs/equations/system.hpp>
+#include <gcs/equations/verify.hpp>
+#include <gcs/math/interval.hpp>
+#include <gcs/planning/plan.hpp>
+#include <gcs/support/control.hpp>
+
+namespace gcs::detail {
+
+/// In place of a rule, in an Origin: it takes out a displacement, or one of the two directions of a line. Such a guard
+/// may be 0, but then it tells nothing apart, and `Origin::object` is the object to avoid next time.
+inline constexpr Index by_gauge = -2;
+/// Likewise: it ties a cluster to another one, which is solved.
+inline constexpr Index by_link = -3;
+
+/// The numbers of one object in one frame, as in Slots. What it does not have is `zero`.
+struct Site {
+  ObjectType type = ObjectType::point;
+  std::array<Index, 3> at{}, way{}, anchor{};
+  Index size = zero;
+};
+
+/// The objects that two frames share, which say how the one lies in the other.
+struct Joint {
+  Span sites;  ///< In pairs: in the host, and in the body.
+  /// Whether the body is kept by every displacement that keeps the shared objects.
+  bool symmetric = false;
+};
+
+enum class StageKind : std::uint8_t {
+  side,   ///< Chooses +1 or -1 for its one unknown.
+  block,  ///< Solves as many equations as it has unknowns. Further equations are checks.
+  loose,  ///< Has too few equations to solve. It may still be refuted.
+  fit,    ///< Checks that the objects of `joint` stand alike in both frames.
+  pose,   ///< Finds where a frame lies: by `joint` in its neighbour, which lies at pose `from`, or is the root.
+  carry,  ///< Moves site `site` by pose `from`, to site `site + 1`.
+};
+
+struct Stage {
+  StageKind kind = StageKind::block;
+  bool inverted = false;  ///< Of a pose: the frame is the joint's host.
+  Span unknowns{};        ///< In `Unfolded::unknowns`.
+  Span equations{};
+  Span guards{};
+  Index joint = none;
+  Index from = none;
+  Index pose = none;  ///< That it finds.
+  Index site = none;
+  Span shapes{};
+};
+
+/// Points that the equations of a block hold in a known shape: `dim` numbers each, where they go and where they were.
+struct HeldShape {
+  std::vector<Index> at, shape;
+};
+
+struct Output {
+  Index object = none;
+  Site site;
+  Index frame = 0;  ///< In `Unfolded::drawn_frames`.
+};
+
+struct Unfolded {
+  int dim = 2;
+  double extent = 1;
+  double grain = 1;  ///< A typical length.
+
+  /// The System's numbers, and then a copy of an object's for each frame that holds it. Unknowns are unbounded.
+  std::vector<Interval> numbers;
+  std::vector<double> hints;  ///< The drawing in each number's frame, or NaN.
+  std::vector<char> is_length;
+  std::vector<Index>
+      rule_of_value;  ///< When widened: for each of the System's numbers, the rule that it is the value of.
+
+  Lists<Term> equations, guards;
+  std::vector<Origin> origins, guard_origins;
+  std::vector<Index> unknowns;
+  std::vector<Index> tiers;  ///< For each of `unknowns`: its place in the order that matching finds.
+  std::vector<Site> sites;
+  std::vector<Joint> joints;
+  std::vector<HeldShape> shapes;
+  Index poses = 0;
+
+  std::vector<Stage> stages;  ///< In solving order.
+  Lists<> parents;            ///< For each stage, those whose numbers it reads.
+  Index first_output = 0;     ///< The stages from here on only bring objects into one frame, and cannot fail.
+  std::vector<Output> outputs;
+  std::vector<BodyFrame> drawn_frames;  ///< Where the drawing has each root's frame.
+
+  bool rigid = true;        ///< One frame ends up with every object, and no stage is loose.
+  bool only_bars = true;    ///< The figure is points, with `fixed` and positive distances alone.
+  bool exact_gauge = true;  ///< Else the gauge may lose a solution, or keep one twice.
+  bool may_repeat = false;  ///< A symmetric rigid group may give one placement more than once.
+};
+
+struct UnfoldOptions {
+  /// Lets each rule be off by this much, so that finding no root proves that there is no solution.
+  std::optional<Allowance> widen;
+  /// Solves each block of bars that hangs on a bar (in space, a triangle) in a frame of its own. It then depends on no
+  /// other block, and no error builds up along a chain.
+  bool localize = true;
+  bool merge = false;        ///< Makes one block of all that can be solved together.
+  std::vector<Index> avoid;  ///< Objects that are not to fix a gauge, where others can.
+};
+
+/// Nothing, where `control` stopped the call.
+std::optional<Unfolded> unfold(const Model& model, const System& system, const Plan& plan, const UnfoldOptions& options,
+                               Control& control);
+
+/// A part of a step that matching cuts no further.
+struct RefinedBlock {
+  Index step = none;
+  Index size = 0;  ///< In degrees of freedom. Helpers, and what an equality hands over, do not count.
+  std::vector<Index> objects, rules;
+  std::vector<Index> reads;  ///< Earlier blocks.
+};
+
+/// The blocks of size 1 or more that the steps of `plan` come to, in solving order.
+std::optional<std::vector<RefinedBlock>> refined_blocks(const Model& model, const System& system, const Plan& plan,
+                                                        Control& control);
+
+}  // namespace gcs::detail

@@ -1,0 +1,56 @@
+// Backtracking between stages (the papers' M1), with conflict-directed backjumping.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include <gcs/search/stages.hpp>
+
+namespace gcs::detail {
+
+class Backtracker {
+ public:
+  enum class Outcome : std::uint8_t { found, exhausted, interrupted };
+
+  /// `stages` must outlive this.
+  explicit Backtracker(Stages& stages);
+
+  /// Chooses the next combination of a root for each stage before the outputs. After an interruption, it goes on from
+  /// where it was.
+  Outcome next(Control& control);
+
+  /// Runs the output stages for the combination that was found. False where that was interrupted.
+  [[nodiscard]] bool bring_together(Control& control);
+
+  /// Those of all the roots chosen.
+  [[nodiscard]] std::uint8_t doubt() const { return doubts_.back() | output_doubt_; }
+  /// Whether it is plain that nothing follows the combination that was found.
+  [[nodiscard]] bool at_last() const;
+  /// The share of the search that is behind, if all branches were alike.
+  [[nodiscard]] double fraction() const;
+
+ private:
+  void retreat();
+
+  Stages& stages_;
+  const Index size_;
+  Index depth_ = 0;       ///< The stage in hand; -1 at the end.
+  bool entering_ = true;  ///< Else its next root is due.
+  Index fruitful_ = 0;    ///< The stages before this one have led to a combination since they were entered.
+  std::vector<Index> choices_;
+  std::vector<std::uint8_t> doubts_;  ///< For each stage, those of all before it.
+  std::uint8_t output_doubt_ = 0;
+  std::vector<std::vector<Index>> culprits_;  ///< For each stage, the earlier ones that its roots failed by.
+  std::vector<Index> merged_;
+};
+
+struct Tally {
+  std::string digits;      ///< Where it was interrupted, a lower bound.
+  std::uint8_t doubt = 0;  ///< Those of all that were counted.
+  bool finished = true;
+};
+
+/// Counts the combinations. Stages that share no unchosen ancestor are counted apart, and multiplied.
+Tally count_combinations(Stages& stages, Control& control);
+
+}  // namespace gcs::detail

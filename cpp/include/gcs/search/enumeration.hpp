@@ -1,0 +1,95 @@
+// From a model to its solutions, each placed near the drawing and verified.
+#pragma once
+
+#include <map>
+#include <optional>
+
+#include <gcs/search/backtracker.hpp>
+#include <gcs/solve_all.hpp>
+
+namespace gcs::detail {
+
+struct EnumerationOptions {
+  Planner planner = Planner::automatic;
+  Method method = Method::automatic;
+  SearchOptions search;
+};
+
+/// Writes the objects that the chosen roots have solved, in the drawing's frame, and returns a bound on their errors.
+double write_placement(const Model& model, const Stages& stages, Placement& placement);
+
+/// Takes a placement that is near a solution onto it. False if that does not end at one.
+bool polish(const Model& model, const Allowance& allowed, Control& control, Placement& placement);
+
+class Enumeration {
+ public:
+  enum class Event : std::uint8_t {
+    solution,
+    end,
+    interrupted,
+    restarted,  ///< With another gauge. The solutions given so far will come again.
+  };
+
+  /// `model` must outlive this. Without a `plan`, it makes its own.
+  Enumeration(const Model& model, const EnumerationOptions& options, std::optional<Plan> plan = std::nullopt);
+  Enumeration(const Enumeration&) = delete;
+  Enumeration& operator=(const Enumeration&) = delete;
+
+  /// Unless the caller `can_forget` solutions, it restarts only before the first.
+  Event next(Control& control, bool can_forget);
+
+  /// Of the latest solution.
+  [[nodiscard]] const Placement& placement() const { return placement_; }
+  [[nodiscard]] std::optional<double> error_bound() const { return error_bound_; }
+  [[nodiscard]] std::size_t found() const { return found_; }
+  /// Whether it is plain, with no more search, that the latest was the last.
+  [[nodiscard]] bool at_last() const { return backtracker_ && backtracker_->at_last(); }
+
+  /// In place of `next`. It lists solutions only where there are few, and some root is in doubt.
+  CountResult count(Control& control);
+
+  [[nodiscard]] SearchResult result() const;
+  /// Once it is `infeasible`: rules that have no solution together.
+  [[nodiscard]] const std::vector<Index>& conflict() const { return conflict_; }
+  [[nodiscard]] const std::optional<Plan>& plan() const { return plan_; }
+  [[nodiscard]] const System& system() const { return system_; }
+  [[nodiscard]] std::int64_t work() const { return stages_ ? stages_->work() : 0; }
+
+ private:
+  bool prepare(Control& control);
+  void begin_search();
+  bool restart();
+  bool accept(Control& control);
+  bool is_repeat(double bound);
+  bool conclude(Control& control);
+
+  const Model& model_;
+  EnumerationOptions options_;
+  System system_;
+  std::optional<Plan> plan_;
+  UnfoldOptions unfolding_;
+  std::optional<Unfolded> unfolded_;
+  std::optional<Stages> stages_;
+  std::optional<Backtracker> backtracker_;
+  int attempts_ = 0;
+  bool flat_ = false;     ///< The plan was given up for one that is cut by matching alone.
+  bool trusted_ = false;  ///< Enclosures alone can show that a placement is a solution.
+
+  std::optional<Status> status_;
+  Placement placement_;
+  std::optional<double> error_bound_;
+  std::size_t found_ = 0, isolated_ = 0;
+  bool all_certified_ = true;
+  bool unverified_ = false;                ///< Some root that could not be ruled out was no solution.
+  std::multimap<double, Placement> seen_;  ///< Those that may come twice, by a projection.
+  std::vector<Index> conflict_;
+};
+
+/// The plan that takes a figure as one cluster, and leaves the rest to matching.
+Plan whole_plan(const Model& model, bool deforms);
+
+/// Tries to prove that the clusters of `plan` have no solution within the tolerance. Returns the rules that it used.
+std::optional<std::vector<Index>> refute(const Model& model, const System& system, const Plan& plan,
+                                         SearchOptions options, Control& control);
+
+}  // namespace gcs::detail

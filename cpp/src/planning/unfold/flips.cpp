@@ -1,0 +1,106 @@
+// Counts each line and plane once, though its numbers give it a direction.
+//
+// Turning lines over maps roots to roots. Each guard here changes sign with the parity of a set of lines: its own, and
+// those whose direction fixes an axis of its frame. Guards whose sets are independent over GF(2) keep one root of each
+// family. A flip that no guard sees moves no object.
+#include <algorithm>
+#include <cmath>
+
+#include "unfolder.hpp"
+
+namespace gcs::detail {
+namespace {
+
+bool is_undirected(ObjectType type) { return type == ObjectType::line || type == ObjectType::plane; }
+
+/// Of two sorted sets.
+std::vector<Index> sum(std::span<const Index> a, std::span<const Index> b) {
+  std::vector<Index> result;
+  std::ranges::set_symmetric_difference(a, b, std::back_inserter(result));
+  return result;
+}
+
+}  // namespace
+
+bool Unfolder::is_new_parity(std::vector<Index> lines) {
+  while (!lines.empty() && !parities_[lines.back()].empty()) lines = sum(lines, parities_[lines.back()]);
+  if (lines.empty()) return false;
+  parities_[lines.back()] = lines;
+  return true;
+}
+
+/// A stored side or facing is such a guard already.
+void Unfolder::note_stored_directions() {
+  parities_.resize(model_.objects.size());
+  for (Index rule = 0; rule < count(model_.constraints); ++rule) {
+    const Constraint& c = model_.constraints[rule];
+    const auto on = model_.operands[rule];
+    if (on.size() != 2) continue;
+    const auto set_of = [&](Index object) {
+      return is_undirected(model_.type(object)) ? std::vector{object} : std::vector<Index>();
+    };
+    const bool in_order = model_.shape(on[0]) <= model_.shape(on[1]);
+    const Index first = on[in_order ? 0 : 1], second = on[in_order ? 1 : 0];
+    if (c.facing != 0 && owned_[rule].guards.size > 0) is_new_parity(sum(set_of(first), set_of(second)));
+    if (c.side != 0 && c.type == ConstraintType::tangent) is_new_parity(set_of(first));
+    if (c.side != 0 && c.type == ConstraintType::distance && c.value > 0) is_new_parity(set_of(second));
+  }
+}
+
+void Unfolder::choose_directions(Index desk) {
+  const Desk& d = desks_[desk];
+  const auto set_of = [&](Index object) {
+    return object != none && is_undirected(model_.type(object)) ? std::vector{object} : std::vector<Index>();
+  };
+  std::array<std::vector<Index>, 3> axes;
+  for (int k = 0; k < d.gauge.turned; ++k) {
+    if (!d.gauge.features[k].is_position) axes[k] = set_of(d.gauge.features[k].object);
+  }
+  axes[dim_ - 1] = sum(axes[0], axes[1]);
+  const bool turns_over = !axes[0].empty() || !axes[1].empty();
+  const BodyFrame frame = turns_over ? frame_at(d.gauge, witness()) : d.gauge.drawn;
+
+  // The sum of those coordinates that have the parity of axis `lead`, weighted so that the drawing is well inside.
+  const auto guard = [&](const Triple& numbers, const Vec3& generic, const std::vector<Index>& own, Index object) {
+    constexpr std::array tilt{0.2137, 0.1571, 0.1093};
+    std::array order{0, 1, 2};
+    std::ranges::sort(order, std::greater{}, [&](int k) { return std::abs(generic[k]); });
+    for (const int lead : order) {
+      if (std::abs(generic[lead]) < 1e-6 || !is_new_parity(sum(own, axes[lead]))) continue;
+      const bool is_length = out.is_length[numbers[0]] != 0;
+      std::vector<Term> terms;
+      for (int k = 0; k < dim_; ++k) {
+        if (axes[k] != axes[lead]) continue;
+        const double drawn = out.hints[numbers[k]] / (is_length ? out.grain : 1);
+        terms.push_back({.scale = constant(drawn + std::copysign(tilt[k], drawn), false), .a = numbers[k]});
+      }
+      draft_guard(desk, terms, {by_gauge, object, is_length ? Unit::length : Unit::angle});
+    }
+  };
+  for (const Index copy : d.copies) {
+    const Index object = copies_[copy].object;
+    if (!is_undirected(model_.type(object))) continue;
+    const Site site = raw_site(copy);
+    const Vec3 way = turns_over ? frame.local(vector_at(site.way, witness_)) : Vec3{{1.0, 0.0, 0.0}};
+    guard(site.way, way, {object}, object);
+  }
+  if (!turns_over) return;
+
+  std::vector<Index> copies = d.copies;
+  std::ranges::stable_partition(copies, [&](Index copy) { return !is_avoided(copies_[copy].object); });
+  for (const Index copy : copies) {
+    const Index object = copies_[copy].object;
+    if (!has_frame(object) || model_.type(object) == ObjectType::segment) continue;
+    const Site site = raw_site(copy);
+    Vec3 spot = (1 / out.grain) * (spot_of(site, witness_) - frame.origin);
+    if (site.size == zero) {
+      const Vec3 way = vector_at(site.way, witness_);
+      guard(site.at, frame.local(spot - dot(spot, way) * way), {}, object);
+    } else if (std::abs(dot(spot, normal_of(site, witness_))) > 1e-6 && is_new_parity({object})) {
+      const Term term{.factor = out.hints[site.size] < 0 ? -1.0 : 1.0, .a = site.size};
+      draft_guard(desk, std::array{term}, {by_gauge, object, Unit::length});
+    }
+  }
+}
+
+}  // namespace gcs::detail

@@ -1,0 +1,291 @@
+// Takes out the displacements of a cluster: a point goes to the origin, a vector along the first axis, and in space a
+// second one into the first plane. Each such choice sets numbers to exactly 0, and a guard picks the half that is kept.
+// Where a solution has that vector vanish, the guard cannot decide, and the search says so.
+#include <algorithm>
+#include <cmath>
+
+#include "unfolder.hpp"
+
+namespace gcs::detail {
+namespace {
+
+using algebra::Vec3;
+
+/// At the witness, a vector that is shorter than this (in grains, or as a sine) is 0 in every solution.
+constexpr double vanishing = 1e-6;
+
+bool has_way(ObjectType type) {
+  return type == ObjectType::line || type == ObjectType::plane || type == ObjectType::segment;
+}
+
+Vec3 without(Vec3 vector, std::span<const Vec3> orthonormal) {
+  for (const Vec3& way : orthonormal) vector = vector - dot(vector, way) * way;
+  return vector;
+}
+
+}  // namespace
+
+bool Unfolder::is_avoided(Index object) const { return std::ranges::count(options_.avoid, object) != 0; }
+
+/// `values` are those of the System's numbers.
+Vec3 Unfolder::vector_at(const Triple& numbers, std::span<const double> values) const {
+  return algebra::vec_of<3>([&](int k) { return values[slots_[numbers[k]].source]; });
+}
+
+Vec3 Unfolder::normal_of(const Site& flat, std::span<const double> values) const {
+  const Vec3 way = vector_at(flat.way, values);
+  return dim_ == 3 ? way : Vec3{{-way[1], way[0], 0.0}};
+}
+
+Vec3 Unfolder::spot_of(const Site& site, std::span<const double> values) const {
+  if (site.size == zero) return vector_at(site.at, values);
+  return vector_at(site.anchor, values) + values[slots_[site.size].source] * normal_of(site, values);
+}
+
+Vec3 Unfolder::gradient(const Stop& stop, const BodyFrame& frame, std::span<const double> values) const {
+  if (is_point(stop.copy)) return frame.axes[stop.axis];
+  const Site site = raw_site(stop.copy);
+  if (site.size != zero) return normal_of(site, values);
+  return without(frame.axes[stop.axis], std::array{vector_at(site.way, values)});
+}
+
+/// The frame that the gauge comes to where the System's numbers have these values.
+BodyFrame Unfolder::frame_at(const Gauge& gauge, std::span<const double> values) const {
+  BodyFrame frame;
+  const auto turn = [&](bool positions) {
+    std::array<Vec3, 2> vectors{};
+    for (int k = 0; k < gauge.turned; ++k) {
+      const Feature& feature = gauge.features[k];
+      if (feature.is_position && !positions) break;
+      vectors[k] = vector_at(feature.numbers, values) - (feature.is_position ? 1.0 : 0.0) * frame.origin;
+    }
+    const Vec3 first = unit(vectors[0]);
+    const Vec3 rest = without(without(vectors[1], std::array{first}), std::array{first});
+    const Vec3 second = norm(rest) > 1e-9 * norm(vectors[1]) ? unit(rest) : algebra::across(first);
+    frame.axes = {first, second, cross(first, second)};
+  };
+  if (gauge.stopped > 0 && is_point(gauge.stops[0].copy)) {
+    frame.origin = algebra::padded(&values[slots_[copies_[gauge.stops[0].copy].first].source], dim_);
+  } else {
+    turn(false);
+    std::array<Vec3, 3> held{};
+    for (int k = 0; k < gauge.stopped; ++k) {
+      const Vec3 slope = gradient(gauge.stops[k], frame, values);
+      held[k] = unit(without(slope, held));
+      const double rate = dot(slope, held[k]);
+      const double gap = dot(slope, spot_of(raw_site(gauge.stops[k].copy), values) - frame.origin);
+      if (std::abs(rate) > vanishing) frame.origin = frame.origin + (gap / rate) * held[k];
+    }
+  }
+  turn(true);
+  return frame;
+}
+
+void Unfolder::set_hints(Index copy, const BodyFrame& drawn) {
+  const Site site = raw_site(copy);
+  const auto set = [&](const Triple& numbers, const Vec3& vector) {
+    for (int k = 0; k < dim_ && numbers[k] != zero; ++k) out.hints[numbers[k]] = dot(drawn.axes[k], vector);
+  };
+  set(site.at, vector_at(site.at, system_.values) - drawn.origin);
+  if (site.type == ObjectType::point) return;
+  set(site.way, vector_at(site.way, system_.values));
+  if (site.size == zero) return;
+  double& size = out.hints[site.size];
+  size = system_.values[slots_[site.size].source];
+  if (site.anchor[0] != zero && resolved(site.anchor[0]) == zero) {
+    size = dot(normal_of(site, system_.values), spot_of(site, system_.values) - drawn.origin);
+  }
+}
+
+void Unfolder::take_gauge(Index desk) {
+  Desk& d = desks_[desk];
+  if (d.grounded) {
+    d.gauge.drawn = frame_at({}, system_.values);
+    find_ground_freedom();
+    turn_ground(desk);
+    stop_translations(desk, none);
+  } else if (d.gauge.turned < dim_ - 1 || d.gauge.stopped < dim_) {
+    turn_freely(desk);
+    d.gauge.drawn = frame_at(d.gauge, system_.values);
+  }
+  for (const Index copy : d.copies) set_hints(copy, d.gauge.drawn);
+  if (has_flips_) choose_directions(desk);
+}
+
+void Unfolder::turn_freely(Index desk) {
+  Desk& d = desks_[desk];
+  if (d.gauge.turned == 0 && d.gauge.stopped == 0) {
+    if (!d.axes.empty()) {
+      for (const Feature& axis : d.axes) use_feature(desk, axis);
+      stop_translations(desk, d.axes_origin);
+    } else {
+      Feature feature;
+      const Index origin = first_feature(desk, feature);
+      if (feature.object != none) use_feature(desk, feature);
+      if (origin != none) stop_translations(desk, origin);
+    }
+  }
+  // A position turns with the cluster only once no translation can change it.
+  for (const bool positions : {d.gauge.stopped == dim_, true}) {
+    while (d.gauge.turned < dim_ - 1) {
+      const Feature feature = next_feature(desk, positions);
+      if (feature.object == none) break;
+      use_feature(desk, feature);
+    }
+    stop_translations(desk, none);
+  }
+}
+
+/// The best start among the earliest objects: a bar of a triangle, else the direction that most equations read, else
+/// any bar. Returns the point to put at the origin, if there is one.
+Index Unfolder::first_feature(Index desk, Feature& feature) {
+  const Desk& d = desks_[desk];
+  if (d.copies.empty()) return none;
+  const Index first_copy = d.copies.front();
+  const auto is_free = [&](Index copy) { return copy >= first_copy && is_open(copies_[copy].first); };
+  Lists<> ends;
+  std::vector<Index> uses(copies_.size() - first_copy, 0);
+  for (const Index row : d.rows) {
+    const Bar bar = settled(rows_[row].bar);
+    if (bar.a != none && is_free(bar.a) && is_free(bar.b)) {
+      ends.add(bar.a - first_copy);
+      ends.add(bar.b - first_copy);
+      ends.close();
+    } else if (rows_[row].origin.unit == Unit::angle) {
+      for (const Term& term : drafts_[row]) {
+        for (const Index number : {term.a, term.c}) {
+          if (slots_[number].copy >= first_copy) ++uses[slots_[number].copy - first_copy];
+        }
+      }
+    }
+  }
+  const Lists<> bars_at = transposed(ends, count(uses));
+
+  using Score = std::array<Index, 4>;
+  Score best{-2};
+  Index origin = none;
+  const auto consider = [&](const Score& score, const Feature& candidate, Index from) {
+    if (score <= best) return;
+    best = score;
+    feature = candidate;
+    origin = from;
+  };
+  std::vector<Index> beside(uses.size(), none);
+  for (Index bar = 0; bar < ends.size(); ++bar) {
+    const Index a = ends[bar][0], b = ends[bar][1];
+    const Index step = std::max(copies_[first_copy + a].step, copies_[first_copy + b].step);
+    if (best[0] == 0 && -step < best[1]) continue;
+    constexpr std::size_t most_bars = 16;
+    const auto some = [&](Index end) { return bars_at[end].first(std::min(bars_at[end].size(), most_bars)); };
+    for (const Index other : some(a)) beside[ends[other][0] + ends[other][1] - a] = bar;
+    Index triangles = 0;
+    for (const Index other : some(b)) triangles += beside[ends[other][0] + ends[other][1] - b] == bar ? 1 : 0;
+    const Index object = copies_[first_copy + b].object;
+    consider({-is_avoided(object), -step, triangles > 0 ? 1 + triangles : 0, count(bars_at[a]) + count(bars_at[b])},
+             {raw_site(first_copy + b).at, object, true}, first_copy + a);
+  }
+  const auto point = std::ranges::find_if(d.copies, [&](Index copy) { return is_point(copy) && is_free(copy); });
+  const Index first_point = point == d.copies.end() ? none : *point;
+  for (const Index copy : d.copies) {
+    const Index object = copies_[copy].object;
+    if (has_way(model_.type(object))) {
+      consider({-is_avoided(object), -copies_[copy].step, 1, uses[copy - first_copy]}, {raw_site(copy).way, object},
+               first_point);
+    }
+  }
+  return feature.object == none ? first_point : origin;
+}
+
+/// The earliest vector that the remaining rotations move. Ways and points that bars hold are the least likely to
+/// vanish.
+Unfolder::Feature Unfolder::next_feature(Index desk, bool positions) {
+  const Desk& d = desks_[desk];
+  const Gauge& gauge = d.gauge;
+  const auto has_bar = [&](Index object, Index other) {
+    return other != none && model_bars_.find_unordered(object, other) != none;
+  };
+  const Index origin = gauge.stopped > 0 ? copies_[gauge.stops[0].copy].object : none;
+  std::optional<BodyFrame> frame;
+  std::array<Index, 3> best{-2};
+  Feature feature;
+  for (const Index copy : d.copies) {
+    const Site site = raw_site(copy);
+    const Index object = copies_[copy].object;
+    for (const bool is_position : {false, true}) {
+      const Triple& numbers = is_position ? site.at : site.way;
+      if (numbers[0] == zero || (is_position && !positions)) continue;
+      const Index holds = is_position ? has_bar(object, origin) + has_bar(object, gauge.features[0].object) : 1;
+      const std::array<Index, 3> score{-is_avoided(object), -copies_[copy].step, holds};
+      if (score <= best ||
+          !std::all_of(&numbers[gauge.turned], &numbers[0] + dim_, [&](Index n) { return is_open(n); })) {
+        continue;
+      }
+      if (!frame) frame = frame_at(gauge, witness());
+      Vec3 vector = vector_at(numbers, witness_);
+      if (is_position) vector = (1 / out.grain) * (vector - frame->origin);
+      if (is_position && site.way[0] != zero) vector = without(vector, std::array{vector_at(site.way, witness_)});
+      if (norm(without(vector, std::span(frame->axes).first(gauge.turned))) < vanishing) continue;
+      best = score;
+      feature = {numbers, object, is_position};
+    }
+  }
+  return feature;
+}
+
+void Unfolder::use_feature(Index desk, const Feature& feature) {
+  Gauge& gauge = desks_[desk].gauge;
+  const int axis = gauge.turned++;
+  gauge.features[axis] = feature;
+  for (int k = axis + 1; k < dim_; ++k) slots_[feature.numbers[k]].pin = zero;
+  const Unit unit = feature.is_position ? Unit::length : Unit::angle;
+  draft_guard(desk, std::array{Term{.a = feature.numbers[axis]}}, {by_gauge, feature.object, unit});
+}
+
+/// Pins what translations still move: of `origin`, or else of a point, or else of lines and planes.
+void Unfolder::stop_translations(Index desk, Index origin) {
+  Desk& d = desks_[desk];
+  Gauge& gauge = d.gauge;
+  if (origin != none) {
+    for (int k = 0; k < dim_; ++k) {
+      slots_[same(copies_[origin].first + k)].pin = zero;
+      gauge.stops[gauge.stopped++] = {origin, k};
+    }
+    return;
+  }
+  std::vector<Vec3> held = d.grounded ? ground_holds_ : std::vector<Vec3>();
+  if (count(held) + gauge.stopped >= dim_) return;
+  std::vector<Index> copies;
+  for (const Index copy : d.copies) {
+    const Index object = copies_[copy].object;
+    if (has_frame(object) && model_.type(object) != ObjectType::segment) copies.push_back(copy);
+  }
+  std::ranges::stable_partition(copies, [&](Index copy) { return is_point(copy); });
+  if (copies.empty()) return;
+  const bool by_point = d.grounded && is_point(copies[0]) && (gauge.stopped == 0 || is_point(gauge.stops[0].copy));
+  const std::span<const double> values = by_point ? system_.values : witness();
+  const BodyFrame frame = frame_at(d.grounded ? Gauge{} : gauge, values);
+  for (int k = 0; k < gauge.stopped; ++k) held.push_back(unit(without(gradient(gauge.stops[k], frame, values), held)));
+
+  for (const Index copy : copies) {
+    const Site site = raw_site(copy);
+    while (count(held) < dim_) {
+      Vec3 best{};
+      int axis = 0;
+      const auto number_of = [&](int k) { return same(site.size != zero ? site.size : site.at[k]); };
+      for (int k = 0; k < dim_; ++k) {
+        const Vec3 rest = without(gradient({copy, k}, frame, values), held);
+        if (!is_open(number_of(k)) || norm(rest) <= norm(best)) continue;
+        best = rest;
+        axis = k;
+      }
+      if (norm(best) < vanishing) break;
+      held.push_back(unit(best));
+      gauge.stops[gauge.stopped++] = {copy, axis};
+      const Index number = number_of(axis);
+      const Index pin = d.grounded ? constant(system_.values[slots_[number].source], true) : zero;
+      slots_[number].pin = pin;
+    }
+  }
+}
+
+}  // namespace gcs::detail

@@ -1,0 +1,213 @@
+// The displacements that rules tied to the axes leave free, and the equations that take their rotations out.
+#include <algorithm>
+#include <cmath>
+
+#include <gcs/equations/context.hpp>
+
+#include "unfolder.hpp"
+
+namespace gcs::detail {
+namespace {
+
+using algebra::Vec3;
+
+constexpr double vanishing = 1e-7;
+
+Vec3 axis_vector(int k) {
+  return algebra::vec_of<3>([&](int j) { return j == k ? 1.0 : 0.0; });
+}
+
+/// Linear conditions on a velocity field `shift + spin x position`, kept orthonormal. Those that no translation can
+/// make up for are conditions on the rotation.
+struct Conditions {
+  std::vector<Vec3> shifts, spins_of_shifts, spins;
+
+  void add(Vec3 shift, Vec3 spin) {
+    for (std::size_t k = 0; k < shifts.size(); ++k) {
+      const double share = dot(shift, shifts[k]);
+      shift = shift - share * shifts[k];
+      spin = spin - share * spins_of_shifts[k];
+    }
+    if (const double length = norm(shift); length > vanishing) {
+      shifts.push_back((1 / length) * shift);
+      spins_of_shifts.push_back((1 / length) * spin);
+    } else if (const Vec3 rest = free_part(spin); norm(rest) > vanishing) {
+      spins.push_back(unit(rest));
+    }
+  }
+  [[nodiscard]] Vec3 free_part(Vec3 spin) const {
+    for (const Vec3& held : spins) spin = spin - dot(spin, held) * held;
+    return spin;
+  }
+  [[nodiscard]] bool allow(const Vec3& axis) const {
+    return norm(axis) > vanishing && norm(unit(axis) - free_part(unit(axis))) < vanishing;
+  }
+};
+
+}  // namespace
+
+void Unfolder::find_ground_freedom() {
+  if (std::exchange(ground_known_, true)) return;
+  Conditions conditions;
+  if (dim_ == 2) conditions.spins = {axis_vector(0), axis_vector(1)};
+  std::optional<Vec3> center;
+  const auto scaled = [&](const Vec3& spot) {
+    return (1 / system_.extent) * (spot - center.emplace(center.value_or(spot)));
+  };
+  const auto hold = [&](const Vec3& spot, const Vec3& way) { conditions.add(way, cross(scaled(spot), way)); };
+  const auto read = [&](std::span<const double> values, Index first) { return algebra::padded(&values[first], dim_); };
+
+  std::vector<Vec3> steady{axis_vector(0), axis_vector(1), axis_vector(2)};  // Axes that are the same in all solutions.
+  std::vector<Index> fixed_points, offsets;
+  for (Index rule = 0; rule < count(model_.constraints); ++rule) {
+    const ConstraintType type = model_.constraints[rule].type;
+    if (type == ConstraintType::horizontal || type == ConstraintType::vertical) conditions.add({}, axis_vector(2));
+    if (type == ConstraintType::offset) offsets.push_back(rule);
+    if (type != ConstraintType::fixed || conditions.shifts.size() + conditions.spins.size() == dim_ + 3U) continue;
+    for (const Index object : owners_of(model_, model_.operands[rule])) {
+      if (!has_frame(object)) continue;
+      const Vec3 spot = read(model_.drawing, model_.objects[object].place);
+      if (model_.type(object) == ObjectType::point) {
+        for (int k = 0; k < dim_; ++k) hold(spot, axis_vector(k));
+        fixed_points.push_back(object);
+        steady.push_back(scaled(spot) - scaled(read(model_.drawing, model_.objects[fixed_points[0]].place)));
+        continue;
+      }
+      const Vec3 way = unit(read(model_.drawing, model_.objects[object].place + dim_));
+      const std::array sides{algebra::across(way), cross(way, algebra::across(way))};
+      steady.push_back(way);
+      for (const Vec3& side : sides) conditions.add({}, side);
+      if (model_.type(object) == ObjectType::plane) hold(spot, way);
+      for (int k = 0; k < dim_ - 1 && model_.type(object) == ObjectType::line; ++k) hold(spot, sides[k]);
+    }
+  }
+  std::vector<Index> tied;
+  for (const Index rule : offsets) {
+    const Vec3 axis = axis_vector(model_.constraints[rule].axis);
+    const auto on = model_.operands[rule];
+    // Where no rotation is left, it does not matter where the points are.
+    const std::span<const double> values = conditions.spins.size() == 3 ? system_.values : witness();
+    const auto spot = [&](Index point) { return read(values, system_.slots[point].at); };
+    on.size() == 1 ? hold(spot(on[0]), axis)
+                   : conditions.add({}, cross(scaled(spot(on[1])) - scaled(spot(on[0])), axis));
+    tied.insert(tied.end(), on.begin(), on.end());
+  }
+  ground_holds_ = conditions.shifts;
+  const auto turns = 3 - conditions.spins.size();
+  if (turns == 0) return;
+  if (turns == 3) return ground_turns_.push_back({.whole = true});
+
+  // Offsets leave the rotation about a coordinate axis, and that about the line through two of their points.
+  if (!fixed_points.empty()) tied.insert(tied.begin(), fixed_points[0]);
+  constexpr Index most_points = 12;
+  Turn through;
+  for (Index i = 0; i < std::min(count(tied), most_points) && dim_ == 3; ++i) {
+    for (Index j = 0; j < i; ++j) {
+      const auto spot = [&](Index k) { return scaled(read(witness(), system_.slots[tied[k]].at)); };
+      if (conditions.allow(spot(i) - spot(j))) through = {unit(spot(i) - spot(j)), {tied[j], tied[i]}};
+    }
+  }
+  const auto axis = std::ranges::find_if(steady, [&](const Vec3& way) { return conditions.allow(way); });
+  if (axis != steady.end()) ground_turns_.push_back({unit(*axis)});
+  const bool is_other = axis == steady.end() || norm(cross(unit(*axis), through.axis)) > vanishing;
+  if (through.through[0] != none && is_other && ground_turns_.size() < turns) ground_turns_.push_back(through);
+  // What else is left is no rotation about one axis. Holding the figure as drawn then finds only some solutions.
+  for (const Turn& turn : ground_turns_) conditions.add({}, turn.axis);
+  for (int k = 0; k < 3 && conditions.spins.size() < 3; ++k) {
+    const Vec3 rest = conditions.free_part(axis_vector(k));
+    if (norm(rest) < 0.5) continue;
+    ground_turns_.push_back({unit(rest)});
+    conditions.add({}, rest);
+    out.exact_gauge = false;
+  }
+}
+
+/// Holds a vector in the half plane about the axis where the drawing has it.
+void Unfolder::turn_ground(Index desk) {
+  Desk& d = desks_[desk];
+  struct Vector {
+    Triple to, from;
+    Index object;
+  };
+  const auto at = [&](const Vector& v, std::span<const double> values) {
+    return vector_at(v.to, values) - vector_at(v.from, values);
+  };
+  const auto point = [&](Index object) { return raw_site(copy_in(desk, object)).at; };
+  const auto require = [&](const Vector& v, const Vec3& along, bool is_guard, const Vector* axis) {
+    // With an axis that is not constant, it is `axis x v` that is held.
+    std::vector<Term> terms;
+    for (int k = 0; k < dim_; ++k) {
+      const Index weight = constant(along[k], false);
+      if (weight == zero) continue;
+      if (axis == nullptr) terms.push_back({.scale = weight, .a = v.to[k], .b = v.from[k]});
+      for (int step = 1; step < 3 && axis != nullptr; ++step) {
+        const int i = (k + step) % 3, j = (k + 3 - step) % 3;
+        terms.push_back({step == 1 ? 1.0 : -1.0, weight, one, axis->to[i], axis->from[i], v.to[j], v.from[j]});
+      }
+    }
+    const Origin origin{by_gauge, v.object, axis != nullptr ? Unit::area : Unit::length};
+    is_guard ? draft_guard(desk, terms, origin) : draft(desk, terms, {origin, {}});
+  };
+
+  while (!ground_turns_.empty()) {
+    const Turn turn = ground_turns_.front();
+    std::optional<Vector> axis;
+    const auto [tail, head] = ground_turns_.back().through;
+    if (tail != none) {
+      if (held(desk, tail) == none || held(desk, head) == none) return;
+      axis = Vector{point(head), point(tail), head};
+    }
+    const auto moved = [&](const Vector& v) {
+      const Vec3 vector = (v.from[0] == zero ? 1 : 1 / out.grain) * at(v, witness());
+      return norm(turn.whole ? vector : cross(turn.axis, vector));
+    };
+    std::optional<Vector> found;
+    if (axis && turn.through[0] == none) {
+      found = std::exchange(axis, std::nullopt);  // The second turn keeps it.
+    } else {
+      const auto base = std::ranges::find(d.members, ObjectType::point, [&](Index o) { return model_.type(o); });
+      std::array<Index, 4> best{-2};
+      for (const Index copy : d.copies) {
+        const Site site = raw_site(copy);
+        const Index object = copies_[copy].object;
+        const bool is_way = site.way[0] != zero;
+        if (!is_way && site.type != ObjectType::point) continue;
+        const Vector v = is_way ? Vector{site.way, {}, object} : Vector{site.at, point(*base), object};
+        const std::array<Index, 4> score{-is_avoided(object), !is_way || site.type == ObjectType::segment,
+                                         -copies_[copy].step,
+                                         is_way || model_bars_.find_unordered(object, *base) != none};
+        if (score <= best || moved(v) < 10 * vanishing) continue;
+        best = score;
+        found = v;
+      }
+      if (!found) return;
+      out.exact_gauge &= best[1] != 0;  // A line would be counted for each of its directions.
+    }
+
+    // The drawing may be degenerate, which the witness is not.
+    const auto lever = [&](std::span<const double> values) {
+      const Vec3 vector = at(*found, values);
+      return turn.whole ? vector : cross(axis ? unit(at(*axis, values)) : turn.axis, vector);
+    };
+    const std::span<const double> values =
+        norm(lever(system_.values)) > 0.1 * norm(lever(witness())) ? system_.values : witness();
+    const Vec3 ahead = unit(lever(values));
+    ground_turns_.erase(ground_turns_.begin());
+    if (turn.whole) {
+      require(*found, algebra::across(ahead), false, nullptr);
+      require(*found, cross(ahead, algebra::across(ahead)), false, nullptr);
+      require(*found, ahead, true, nullptr);
+      ground_turns_.push_back({.axis = unit(at(*found, witness())), .steady = ahead});
+    } else if (axis) {
+      require(*found, cross(unit(at(*axis, values)), ahead), false, &*axis);
+      require(*found, ahead, true, &*axis);
+    } else {
+      const Vec3 about = norm(turn.steady) > 0 ? turn.steady : turn.axis;
+      const Vec3 normal = unit(cross(about, at(*found, values)));
+      require(*found, normal, false, nullptr);
+      require(*found, cross(normal, about), true, nullptr);
+    }
+  }
+}
+
+}  // namespace gcs::detail

@@ -1,0 +1,183 @@
+// Chooses independent equations among redundant ones, by the rank at the witness.
+//
+// The choice decides how large the blocks are, so rows are offered in the order in which a construction would close
+// them. That is why this elimination keeps to a given order, where the one in math/ looks for the sparsest.
+#include <algorithm>
+#include <cmath>
+#include <queue>
+
+#include "unfolder.hpp"
+
+namespace gcs::detail {
+namespace {
+
+/// Gaussian elimination, a row at a time.
+class RowSpace {
+ public:
+  explicit RowSpace(Index columns) : values_(columns, 0), present_(columns, 0), pivot_of_(columns, none) {}
+
+  void add(Index column, double value) {
+    if (std::exchange(present_[column], 1) == 0) {
+      touched_.push_back(column);
+      if (pivot_of_[column] != none) due_.push(pivot_of_[column]);
+    }
+    values_[column] += value;
+    note(value);
+  }
+
+  /// A slope by a known number, beside which the others may be mere noise.
+  void note(double value) { largest_ = std::max(largest_, std::abs(value)); }
+
+  /// Ends the row that `add` built, and keeps it if it is independent of those kept before.
+  bool keep() {
+    while (!due_.empty()) {
+      const Index pivot = due_.top();
+      due_.pop();
+      const double factor = std::exchange(values_[pivot_columns_[pivot]], 0);
+      if (std::abs(factor) <= rounding * largest_) continue;
+      for (const Entry& entry : rows_[pivot]) add(entry.column, -factor * entry.value);
+    }
+    double best = 0;
+    for (const Index column : touched_) best = std::max(best, std::abs(values_[column]));
+    const bool independent = best > noise * largest_;
+    if (independent) {
+      // The column that came last has been in the fewest rows.
+      Index pivot = none;
+      for (const Index column : touched_) {
+        if (std::abs(values_[column]) >= 0.05 * best) pivot = std::max(pivot, column);
+      }
+      for (const Index column : touched_) {
+        if (column != pivot && std::abs(values_[column]) > rounding * largest_) {
+          rows_.add({column, values_[column] / values_[pivot]});
+        }
+      }
+      rows_.close();
+      pivot_of_[pivot] = count(pivot_columns_);
+      pivot_columns_.push_back(pivot);
+    }
+    for (const Index column : touched_) values_[column] = present_[column] = 0;
+    touched_.clear();
+    largest_ = 0;
+    return independent;
+  }
+
+ private:
+  struct Entry {
+    Index column;
+    double value;
+  };
+  static constexpr double rounding = 1e-14;
+  static constexpr double noise = 1e-8;
+
+  std::vector<double> values_;
+  std::vector<char> present_;
+  std::vector<Index> pivot_of_, pivot_columns_, touched_;
+  Lists<Entry> rows_;
+  std::priority_queue<Index, std::vector<Index>, std::greater<>> due_;
+  double largest_ = 0;
+};
+
+}  // namespace
+
+/// Takes the copies one at a time, by step, and then the one that is left with the least freedom. Returns the desk's
+/// rows (by their place) as they close, and numbers the columns in that order too.
+std::vector<Index> Unfolder::closing_order(const Desk& desk) {
+  std::vector<Index> copy_of, freedom;
+  for (const Index number : desk.unknowns) {
+    slots_[number].column = none;
+    const Index copy = slots_[number].copy;
+    if (copy == none) continue;
+    if (copy_of.empty() || copy_of.back() != copy) {
+      copy_of.push_back(copy);
+      freedom.push_back(0);
+    }
+    slots_[number].column = count(copy_of) - 1;
+    freedom.back() += slots_[number].pin == none ? 1 : 0;
+  }
+  // The rows of a rule with helpers close together.
+  Lists<> groups_of, rows_of;
+  for (Index place = 0; place < count(desk.rows); ++place) {
+    const Index row = desk.rows[place];
+    bool has_helper = false;
+    for (const Term& term : drafts_[row]) {
+      for (const Index raw : {term.a, term.b, term.c, term.d}) {
+        const Slot& slot = slots_[same(raw)];
+        has_helper |= slot.state == State::unsolved && slot.copy == none;
+        const auto begin = groups_of.items.begin() + groups_of.start(groups_of.size());
+        if (slot.column != none && std::find(begin, groups_of.items.end(), slot.column) == groups_of.items.end()) {
+          groups_of.add(slot.column);
+        }
+      }
+    }
+    rows_of.add(place);
+    const Index rule = rows_[row].origin.rule;
+    const bool goes_on = place + 1 < count(desk.rows) && rows_[desk.rows[place + 1]].origin.rule == rule;
+    constexpr Index most_together = 16;
+    if (has_helper && goes_on && count(rows_of.items) - rows_of.start(rows_of.size()) < most_together) continue;
+    groups_of.close();
+    rows_of.close();
+  }
+
+  const Lists<> bundles_of = transposed(groups_of, count(copy_of));
+  std::vector<Index> open(groups_of.size()), order, rank(copy_of.size(), none);
+  using Key = std::array<Index, 3>;
+  std::priority_queue<Key, std::vector<Key>, std::greater<>> queue;
+  const auto offer = [&](Index group) { queue.push({copies_[copy_of[group]].step, freedom[group], group}); };
+  const auto review = [&](Index bundle) {
+    if (open[bundle] == 0) order.insert(order.end(), rows_of[bundle].begin(), rows_of[bundle].end());
+    if (open[bundle] != 1) return;
+    for (const Index group : groups_of[bundle]) {
+      if (rank[group] != none) continue;
+      freedom[group] -= std::min(count(rows_of[bundle]), dim_);
+      offer(group);
+    }
+  };
+  for (Index bundle = 0; bundle < groups_of.size(); ++bundle) {
+    open[bundle] = count(groups_of[bundle]);
+    review(bundle);
+  }
+  for (Index group = 0; group < count(copy_of); ++group) offer(group);
+  for (Index taken = 0; !queue.empty();) {
+    const Index group = queue.top()[2];
+    queue.pop();
+    if (rank[group] != none) continue;
+    rank[group] = taken++;
+    for (const Index bundle : bundles_of[group]) {
+      --open[bundle];
+      review(bundle);
+    }
+  }
+
+  std::vector<Index> numbers = desk.unknowns;
+  std::ranges::stable_sort(numbers, {}, [&](Index number) {
+    return slots_[number].column == none ? count(rank) : rank[slots_[number].column];
+  });
+  for (Index column = 0; column < count(numbers); ++column) slots_[numbers[column]].column = column;
+  return order;
+}
+
+/// In rising order. The rank is taken before the gauge, whose own rows are always among them.
+std::vector<Index> Unfolder::independent_rows(const Desk& desk) {
+  const std::vector<Index> order = closing_order(desk);
+  const std::vector<double>& values = witness();
+  RowSpace space(count(desk.unknowns));
+  std::vector<Index> chosen;
+  for (Index done = 0; done < count(order); ++done) {
+    if (done % 64 == 63 && control_.should_stop()) break;
+    const Index row = desk.rows[order[done]];
+    if (rows_[row].origin.rule == by_gauge) {
+      chosen.push_back(row);
+      continue;
+    }
+    differentiate(std::as_const(drafts_)[row], values.data(), [&](Index number, double slope) {
+      const Slot& slot = slots_[same(number)];
+      const double scaled = slope * (out.is_length[number] != 0 ? out.grain : 1);
+      slot.column != none ? space.add(slot.column, scaled) : space.note(number > one ? scaled : 0);
+    });
+    if (space.keep()) chosen.push_back(row);
+  }
+  std::ranges::sort(chosen);
+  return chosen;
+}
+
+}  // namespace gcs::detail

@@ -1,0 +1,300 @@
+#include <gcs/search/enumeration.hpp>
+
+#include <algorithm>
+#include <cmath>
+
+#include <gcs/equations/lower.hpp>
+#include <gcs/numeric/cascade.hpp>
+#include <gcs/planning/make_plan.hpp>
+
+namespace gcs::detail {
+namespace {
+
+using algebra::Vec3;
+
+constexpr int most_attempts = 3;
+
+}  // namespace
+
+double write_placement(const Model& model, const Stages& stages, Placement& placement) {
+  const Unfolded& unfolded = stages.unfolded();
+  const Interval* x = stages.numbers().data();
+  const int dim = model.dim;
+  double worst = 0;
+  for (const Output& output : unfolded.outputs) {
+    const Site& site = output.site;
+    double error = 0;
+    // What a loose stage has left unsolved stays as drawn.
+    const auto value = [&](Index number) {
+      const double width = x[number].width();
+      error += width;
+      return width < infinity ? x[number].lo + 0.5 * width : unfolded.hints[number];
+    };
+    const auto vector = [&](const std::array<Index, 3>& numbers) {
+      return Vec3{{value(numbers[0]), value(numbers[1]), dim == 3 ? value(numbers[2]) : 0.0}};
+    };
+    double* into = &placement[model.objects[output.object].place];
+    if (placement_size(site.type, dim) == 1) {
+      *into = value(site.size);
+      worst = std::max(worst, error);
+      continue;
+    }
+    const BodyFrame& frame = unfolded.drawn_frames[output.frame];
+    Vec3 spot{};
+    if (site.type != ObjectType::point) {
+      const Vec3 way = vector(site.way);
+      std::copy_n(frame.global(way).begin(), dim, into + dim);
+      worst = std::max(worst, error + 0x1p-48);
+      const bool is_flat = dim == 2 || site.type == ObjectType::plane;
+      error *= is_flat ? x[site.size].magnitude() : 0;
+      if (is_flat) spot = vector(site.anchor) + value(site.size) * (dim == 3 ? way : Vec3{{-way[1], way[0], 0.0}});
+    }
+    spot = spot + vector(site.at);
+    const Vec3 moved = frame.origin + frame.global(spot);
+    std::copy_n(moved.begin(), dim, into);
+    const auto size = [](const Vec3& v) { return std::abs(v[0]) + std::abs(v[1]) + std::abs(v[2]); };
+    worst = std::max(worst, error + 0x1p-48 * size(spot) + 0x1p-52 * size(moved));
+  }
+  return worst;
+}
+
+bool polish(const Model& model, const Allowance& allowed, Control& control, Placement& placement) {
+  if (!std::ranges::all_of(placement, [](double number) { return std::isfinite(number); })) return false;
+  const System system = lower(model, placement);
+  std::vector<double> values = system.values;
+  numeric::project(model, system, {}, control, values);
+  placement = raise(model, system, values);
+  return is_solution(model, placement, allowed);
+}
+
+Plan whole_plan(const Model& model, bool deforms) {
+  Plan plan;
+  plan.deforms = deforms;
+  Cluster& cluster = plan.clusters.emplace_back();
+  Step& step = plan.steps.emplace_back();
+  step.cluster = 0;
+  for (Index object = 0; object < count(model.objects); ++object) {
+    if (placement_size(model.type(object), model.dim) > 0) plan.items.push_back(object);
+  }
+  step.objects = {0, count(plan.items)};
+  for (Index rule = 0; rule < count(model.constraints); ++rule) {
+    using enum ConstraintType;
+    const ConstraintType type = model.constraints[rule].type;
+    cluster.grounded |= type == fixed || type == offset || type == horizontal || type == vertical;
+    plan.items.push_back(rule);
+  }
+  for (Index object = 0; object < count(model.objects); ++object) {
+    if (model.type(object) == ObjectType::arc) plan.items.push_back(model.arc_rule(object));
+  }
+  step.rules = {step.objects.size, count(plan.items) - step.objects.size};
+  return plan;
+}
+
+std::optional<std::vector<Index>> refute(const Model& model, const System& system, const Plan& plan,
+                                         SearchOptions options, Control& control) {
+  UnfoldOptions unfolding;
+  unfolding.widen = options.allowed;
+  const std::optional<Unfolded> unfolded = unfold(model, system, plan, unfolding, control);
+  if (!unfolded || !unfolded->exact_gauge) return std::nullopt;
+  options.refuting = true;
+  options.midpoints = options.propagate = false;
+  Stages stages(*unfolded, options);
+  if (Backtracker(stages).next(control) != Backtracker::Outcome::exhausted) return std::nullopt;
+  return stages.rules_used();
+}
+
+Enumeration::Enumeration(const Model& model, const EnumerationOptions& options, std::optional<Plan> plan)
+    : model_(model), options_(options), system_(lower(model)), plan_(std::move(plan)), placement_(model.drawing) {
+  options_.search.propagate = options.method == Method::propagate;
+  unfolding_.localize = options.method == Method::automatic || options.method == Method::backtrack;
+  unfolding_.merge = options.method == Method::global;
+}
+
+/// False where it was stopped.
+bool Enumeration::prepare(Control& control) {
+  if (!plan_) {
+    PlannerOptions options;
+    options.planner = options_.planner;
+    plan_ = make_plan(model_, system_, options, control);
+    if (!plan_) return false;
+  }
+  if (plan_->deforms) {
+    status_ = Status::underconstrained;
+    return true;
+  }
+  unfolded_ = unfold(model_, system_, *plan_, unfolding_, control);
+  if (unfolded_ && !unfolded_->rigid && !flat_) {
+    flat_ = true;
+    plan_ = whole_plan(model_, false);
+    unfolded_ = unfold(model_, system_, *plan_, unfolding_, control);
+  }
+  if (!unfolded_) return false;
+  if (!unfolded_->rigid) status_ = Status::underconstrained;
+  const auto is_fit = [](const Stage& stage) { return stage.kind == StageKind::fit; };
+  trusted_ = unfolded_->only_bars && std::ranges::none_of(unfolded_->stages, is_fit);
+  stages_.emplace(*unfolded_, options_.search);
+  begin_search();
+  return true;
+}
+
+void Enumeration::begin_search() {
+  backtracker_.emplace(*stages_);
+  found_ = isolated_ = 0;
+  all_certified_ = true;
+  unverified_ = false;
+  seen_.clear();
+}
+
+/// Where the gauge has degenerated, another one may not.
+bool Enumeration::restart() {
+  if (stages_->degenerate().empty() || attempts_ + 1 == most_attempts) return false;
+  unfolding_.avoid.insert(unfolding_.avoid.end(), stages_->degenerate().begin(), stages_->degenerate().end());
+  if (++attempts_ + 1 == most_attempts && plan_->refine) {
+    flat_ = true;
+    plan_ = whole_plan(model_, false);
+  }
+  backtracker_.reset();
+  stages_.reset();
+  found_ = 0;
+  return true;
+}
+
+Enumeration::Event Enumeration::next(Control& control, bool can_forget) {
+  while (!status_) {
+    if (!stages_) {
+      if (!prepare(control)) return Event::interrupted;
+      continue;
+    }
+    const Backtracker::Outcome outcome = backtracker_->next(control);
+    if (outcome == Backtracker::Outcome::interrupted) return Event::interrupted;
+    const bool ended = outcome == Backtracker::Outcome::exhausted;
+    const bool in_doubt = ended ? stages_->lossy() : (backtracker_->doubt() & Doubt::gauge) != 0;
+    if (const bool gave_some = found_ > 0; in_doubt && (can_forget || !gave_some) && restart()) {
+      if (gave_some) return Event::restarted;
+    } else if (ended) {
+      if (!conclude(control)) return Event::interrupted;
+    } else if (!backtracker_->bring_together(control)) {
+      return Event::interrupted;
+    } else if (accept(control)) {
+      if (found_ % 64 == 1) control.report({backtracker_->fraction(), found_});
+      return Event::solution;
+    }
+  }
+  return Event::end;
+}
+
+bool Enumeration::accept(Control& control) {
+  const std::uint8_t doubt = backtracker_->doubt();
+  const Allowance& allowed = options_.search.allowed;
+  double bound = write_placement(model_, *stages_, placement_);
+  bool certified = (doubt & ~Doubt::check) == 0;
+  // A bar is off by no more than its ends are.
+  const bool is_enclosed = trusted_ && doubt == 0 && 8 * bound <= allowed.length;
+  if (!is_enclosed && !is_solution(model_, placement_, allowed)) {
+    const Placement before = placement_;
+    const bool solved = polish(model_, allowed, control, placement_);
+    double moved = 0;
+    for (std::size_t k = 0; k < before.size(); ++k) moved = std::max(moved, std::abs(placement_[k] - before[k]));
+    // One that has moved far is some other solution, which comes in its own turn.
+    if (!solved || moved > 1e-3 * unfolded_->extent) {
+      unverified_ = true;
+      return false;
+    }
+    bound += 2 * moved;
+    certified &= moved <= 1e3 * allowed.length;
+  }
+  if ((!certified || unfolded_->may_repeat) && is_repeat(certified ? 4 * bound : 100 * allowed.length)) return false;
+  error_bound_ = certified ? std::optional(bound) : std::nullopt;
+  all_certified_ &= certified;
+  isolated_ += (doubt & Doubt::moving) == 0 ? 1 : 0;
+  ++found_;
+  return true;
+}
+
+/// All solutions are in one frame, with one direction for each line, so a repeat has the same numbers.
+bool Enumeration::is_repeat(double bound) {
+  bound += 1e-13 * unfolded_->extent;
+  double mark = 0;
+  for (std::size_t k = 0; k < placement_.size(); ++k) mark += placement_[k] * std::sin(static_cast<double>(k + 1));
+  const double reach = bound * static_cast<double>(placement_.size());
+  const auto is_near = [&](double a, double b) { return std::abs(a - b) <= bound; };
+  for (auto at = seen_.lower_bound(mark - reach); at != seen_.end() && at->first <= mark + reach; ++at) {
+    if (std::ranges::equal(at->second, placement_, is_near)) return true;
+  }
+  constexpr std::size_t most_numbers = std::size_t{1} << 22;
+  if (seen_.size() * placement_.size() < most_numbers) {
+    seen_.emplace(mark, placement_);
+  } else {
+    all_certified_ = false;
+  }
+  return false;
+}
+
+/// False where it was stopped.
+bool Enumeration::conclude(Control& control) {
+  if (control.stopped()) return false;
+  if (found_ > 0) {
+    status_ = isolated_ > 0 ? Status::solved : Status::underconstrained;
+    return true;
+  }
+  // No exact root is not yet no solution within the tolerance.
+  Plan plan = *plan_;
+  plan.refine = true;
+  const auto rules = options_.search.midpoints ? std::nullopt : refute(model_, system_, plan, options_.search, control);
+  if (!rules && control.stopped()) return false;
+  status_ = rules ? Status::infeasible : Status::failed;
+  if (rules) conflict_ = *rules;
+  return true;
+}
+
+CountResult Enumeration::count(Control& control) {
+  Tally tally{"0", 0, false};
+  while (!status_ && (stages_ || prepare(control)) && !status_) {
+    tally = count_combinations(*stages_, control);
+    if (!tally.finished || !((tally.doubt & Doubt::gauge) != 0 || stages_->lossy()) || !restart()) break;
+    tally = {"0", 0, false};
+  }
+  constexpr std::size_t most_digits_to_list = 5;
+  const bool in_doubt = tally.finished && (tally.doubt != 0 || unfolded_->may_repeat || tally.digits == "0");
+  if (in_doubt && tally.digits.size() <= most_digits_to_list) {
+    if (tally.digits == "0") conclude(control);
+    for (Event event{}; event != Event::end && event != Event::interrupted;) event = next(control, true);
+    return {result(), std::to_string(found_)};
+  }
+  if (tally.finished) {
+    // Too many to verify. The first solution shows that there is one.
+    const bool has_one = !in_doubt || next(control, true) == Event::solution;
+    if (has_one) status_ = Status::solved;
+    if (!has_one) tally.digits = "0";
+    unverified_ |= in_doubt && (tally.doubt & Doubt::check) != 0;
+  }
+  all_certified_ = tally.doubt == 0 && !in_doubt;
+  found_ = tally.digits == "0" ? 0 : 1;
+  return {result(), tally.digits};
+}
+
+SearchResult Enumeration::result() const {
+  SearchResult result;
+  result.status = status_.value_or(Status::stopped);
+  if (result.status == Status::stopped) {
+    result.reason = "the search has not reached its end";
+  } else if (result.status == Status::underconstrained) {
+    result.reason = found_ > 0 ? "at these values the figure deforms" : "the figure deforms";
+  } else if (result.status == Status::infeasible) {
+    result.complete = true;
+  } else if (options_.search.midpoints) {
+    result.reason = "passing on midpoints may lose solutions";
+  } else if (!unfolded_->exact_gauge) {
+    result.reason = "the displacements that the constraints leave could not be taken out exactly";
+  } else if (stages_->lossy()) {
+    result.reason = "some branch deforms, is singular, or is too deep for its errors to be bounded";
+  } else if (unverified_ || result.status == Status::failed) {
+    result.reason = "some branch comes too near to a solution to be ruled out";
+  } else {
+    result.complete = true;
+  }
+  result.certified = found_ > 0 ? all_certified_ : result.complete;
+  return result;
+}
+
+}  // namespace gcs::detail

@@ -1,0 +1,198 @@
+#include <gcs/solve_all.hpp>
+
+#include <algorithm>
+#include <array>
+#include <stdexcept>
+#include <utility>
+
+#include <gcs/model/json.hpp>
+#include <gcs/search/enumeration.hpp>
+#include <gcs/support/text.hpp>
+
+namespace gcs {
+namespace {
+
+using detail::Control;
+using detail::Enumeration;
+
+constexpr std::array<std::string_view, 4> method_names{"auto", "backtrack", "propagate", "global"};
+
+/// An enumeration that keeps to a limit, and knows why it stopped.
+class Listing {
+ public:
+  Listing(const Problem& problem, const SolveAllOptions& options)
+      : enumeration(detail::model_of(problem), settings(problem, options)), limit_(options.limit) {}
+
+  Enumeration::Event next(Control& control, bool can_forget) {
+    if (limit_ && enumeration.found() >= *limit_ && !enumeration.at_last()) {
+      cause = "the limit was reached";
+      return Enumeration::Event::interrupted;
+    }
+    const Enumeration::Event event = enumeration.next(control, can_forget);
+    cause = event == Enumeration::Event::interrupted ? "the time ran out, or the call was cancelled" : "";
+    return event;
+  }
+
+  [[nodiscard]] SearchResult result() const {
+    SearchResult result = enumeration.result();
+    if (result.status == Status::stopped && !cause.empty()) result.reason = cause;
+    return result;
+  }
+
+  [[nodiscard]] Solution solution(const Problem& problem) const {
+    const std::optional<double> bound = enumeration.error_bound();
+    return {problem, enumeration.placement(), bound.has_value(), bound.value_or(0)};
+  }
+
+  Enumeration enumeration;
+  std::string_view cause;
+
+ private:
+  static detail::EnumerationOptions settings(const Problem& problem, const SolveAllOptions& options) {
+    constexpr int most_threads = 1024;
+    if (options.threads < 1 || options.threads > most_threads) throw InputError("threads must be from 1 to 1024.");
+    detail::EnumerationOptions settings{options.planner, options.method, {}};
+    settings.search.allowed = detail::allowance_for(detail::model_of(problem), options.tolerance);
+    settings.search.midpoints = options.midpoints;
+    settings.search.threads = options.threads;
+    return settings;
+  }
+
+  std::optional<std::size_t> limit_;
+};
+
+void write_fields(detail::JsonWriter& json, const SearchResult& result) {
+  json.field("status", to_string(result.status))
+      .field("complete", result.complete)
+      .field("certified", result.certified);
+  if (!result.reason.empty()) json.field("reason", result.reason);
+}
+
+}  // namespace
+
+const char* to_string(Method method) noexcept { return method_names[static_cast<std::size_t>(method)].data(); }
+
+Method method_named(std::string_view name) {
+  const auto found = std::ranges::find_if(method_names, [&](auto known) { return detail::is_word(name, known); });
+  if (found != method_names.end()) return static_cast<Method>(found - method_names.begin());
+  detail::refuse({"there is no method ", detail::in_quotes(name), "; use ", detail::listed(method_names), ".",
+                  detail::suggestion(name, method_names)});
+}
+
+Solutions::Solutions(const Problem& problem, std::vector<double> numbers, std::vector<double> bounds)
+    : problem_(problem), numbers_(std::move(numbers)), bounds_(std::move(bounds)) {}
+
+Solution Solutions::operator[](std::size_t index) const {
+  if (!problem_ || index >= size()) throw std::out_of_range("there is no solution with that index");
+  const std::size_t width = numbers_.size() / size();
+  const double* first = numbers_.data() + index * width;
+  return {*problem_, {first, first + width}, bounds_[index] >= 0, std::max(bounds_[index], 0.0)};
+}
+
+SolveAllResult solve_all(const Problem& problem, const SolveAllOptions& options) {
+  const detail::FloatEnvironment environment;
+  Control control(options);
+  Listing listing(problem, options);
+  const std::size_t room = options.max_bytes / sizeof(double) / (detail::model_of(problem).drawing.size() + 1);
+  std::vector<double> numbers, bounds;
+  for (;;) {
+    const Enumeration::Event event = listing.next(control, true);
+    if (event == Enumeration::Event::restarted) {
+      numbers.clear();
+      bounds.clear();
+      continue;
+    }
+    if (event != Enumeration::Event::solution) break;
+    if (bounds.size() == room) {
+      listing.cause = "the solutions would take more memory than max_bytes; count them, or take them one at a time";
+      break;
+    }
+    const detail::Placement& placement = listing.enumeration.placement();
+    if (numbers.capacity() - numbers.size() < placement.size()) {
+      numbers.reserve(std::min(room, std::max<std::size_t>(4 * bounds.size(), 4)) * placement.size());
+    }
+    numbers.insert(numbers.end(), placement.begin(), placement.end());
+    bounds.push_back(listing.enumeration.error_bound().value_or(-1));
+  }
+  return {listing.result(), {problem, std::move(numbers), std::move(bounds)}};
+}
+
+SearchResult for_each_solution(const Problem& problem, const std::function<bool(const Solution&)>& take,
+                               const SolveAllOptions& options) {
+  Control control(options);
+  std::optional<Listing> listing;
+  // The caller's function runs in the caller's floating-point environment.
+  const auto advance = [&] {
+    const detail::FloatEnvironment environment;
+    if (!listing) listing.emplace(problem, options);
+    return listing->next(control, false) == Enumeration::Event::solution;
+  };
+  while (advance()) {
+    if (!take(listing->solution(problem)) || control.should_stop()) break;
+  }
+  return listing->result();
+}
+
+CountResult count_solutions(const Problem& problem, const SolveAllOptions& options) {
+  const detail::FloatEnvironment environment;
+  Control control(options);
+  CountResult result = Listing(problem, options).enumeration.count(control);
+  if (result.status == Status::stopped) result.reason = "the time ran out, or the call was cancelled";
+  return result;
+}
+
+struct SolutionStream::State {
+  State(const Problem& given, const SolveAllOptions& options)
+      : problem(given), call(options), listing(problem, options) {}
+
+  Problem problem;
+  CallOptions call;
+  Listing listing;
+};
+
+SolutionStream::SolutionStream(const Problem& problem, const SolveAllOptions& options) {
+  const detail::FloatEnvironment environment;
+  const Control checked(options);
+  state_ = new State(problem, options);
+}
+
+SolutionStream::SolutionStream(SolutionStream&& other) noexcept : state_(std::exchange(other.state_, nullptr)) {}
+
+SolutionStream& SolutionStream::operator=(SolutionStream&& other) noexcept {
+  std::swap(state_, other.state_);
+  return *this;
+}
+
+SolutionStream::~SolutionStream() { delete state_; }
+
+std::optional<Solution> SolutionStream::next() { return next(state_->call); }
+
+std::optional<Solution> SolutionStream::next(const CallOptions& call) {
+  const detail::FloatEnvironment environment;
+  Control control(call);
+  if (call.cancel && call.cancel->cancelled()) return std::nullopt;
+  if (state_->listing.next(control, false) != Enumeration::Event::solution) return std::nullopt;
+  return state_->listing.solution(state_->problem);
+}
+
+SearchResult SolutionStream::result() const { return state_->listing.result(); }
+
+std::string to_json(const SearchResult& result) {
+  detail::JsonWriter json;
+  write_fields(json.begin_object(), result);
+  return json.end_object().take();
+}
+
+std::string to_json(const SolveAllResult& result) {
+  detail::JsonWriter json;
+  write_fields(json.begin_object(), result);
+  return json.field("solutions", result.solutions).end_object().take();
+}
+
+std::string to_json(const CountResult& result) {
+  detail::JsonWriter json;
+  write_fields(json.begin_object(), result);
+  return json.key("count").raw(result.count).end_object().take();
+}
+
+}  // namespace gcs

@@ -1,0 +1,429 @@
+#include <gcs/search/stages.hpp>
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+#include <numeric>
+
+#include <gcs/search/block_solver.hpp>
+
+namespace gcs::detail {
+namespace {
+
+/// A branch that misses by less than this many tolerances is followed: least squares may yet bring it within one.
+constexpr double near_miss = 64;
+/// A spare equation that holds within this share of the tolerance needs no second look.
+constexpr double clearly_met = 0.125;
+/// A box wider than this share of a typical length is of no use to later blocks.
+constexpr double too_wide = 1e-5;
+
+void append(Lists<Term>& into, const Lists<Term>& from, Span span) {
+  for (Index row = span.first; row < span.first + span.size; ++row) {
+    into.items.insert(into.items.end(), from[row].begin(), from[row].end());
+    into.close();
+  }
+}
+
+}  // namespace
+
+/// A block with no closed form. It remembers its roots by the values that it read, since backtracking comes back to
+/// the same ones, and since mirror images have the same distances.
+struct Stages::OpenBlock {
+  std::vector<Index> inputs;
+  std::vector<double> floors;
+  std::array<std::optional<BlockSolver>, 2> solvers;  ///< Without and with the spare equations.
+  std::map<std::vector<double>, BlockRoots> known;
+};
+
+struct Stages::Propagator {
+  Block block;
+  std::optional<Contractor> contractor;
+  std::vector<double> slack, floors;
+  std::vector<Interval> numbers;
+};
+
+Stages::Stages(const Unfolded& unfolded, const SearchOptions& options)
+    : unfolded_(unfolded),
+      options_(options),
+      numbers_(unfolded.numbers),
+      poses_(unfolded.poses),
+      states_(unfolded.stages.size()),
+      closed_(unfolded, options.refuting ? 0 : near_miss * options.allowed.length) {
+  boxes_.reserve(2 * unfolded.unknowns.size());
+  doubts_.reserve(2 * unfolded.stages.size());
+  forms_.reserve(unfolded.first_output);
+}
+
+Stages::~Stages() = default;
+
+bool Stages::poll(Control& control) {
+  if ((options_.budget > 0 && work_ > options_.budget) || control.should_stop()) return false;
+  next_poll_ = work_ + 256;
+  return true;
+}
+
+void Stages::choose(Index stage, Index root) {
+  State& state = states_[stage];
+  if (state.chosen == root) return;
+  state.chosen = root;
+  state.changed_at = ++clock_;
+  const auto numbers = unknowns(stage);
+  const Interval* box = boxes_.data() + state.boxes + root * numbers.size();
+  for (const Index number : numbers) numbers_[number] = *box++;
+}
+
+void Stages::add_root(Index stage, std::span<const Interval> box, std::uint8_t doubt) {
+  State& state = states_[stage];
+  const Index size = unfolded_.stages[stage].unknowns.size;
+  if (state.roots == state.capacity) {
+    state.capacity = std::max(2, 4 * state.capacity);
+    const Index boxes = std::exchange(state.boxes, count(boxes_));
+    const Index doubts = std::exchange(state.doubts, count(doubts_));
+    boxes_.resize(boxes_.size() + state.capacity * size);
+    doubts_.resize(doubts_.size() + state.capacity);
+    std::copy_n(boxes_.begin() + boxes, state.roots * size, boxes_.begin() + state.boxes);
+    std::copy_n(doubts_.begin() + doubts, state.roots, doubts_.begin() + state.doubts);
+  }
+  Interval* into = boxes_.data() + state.boxes + state.roots * size;
+  for (Index k = 0; k < size; ++k) into[k] = box.empty() ? numbers_[unknowns(stage)[k]] : box[k];
+  doubts_[state.doubts + state.roots++] = doubt;
+}
+
+void Stages::give_up(Index stage) {
+  lossy_ = true;
+  if (!options_.refuting && unfolded_.stages[stage].kind != StageKind::loose) return;
+  states_[stage].roots = 0;
+  for (const Index number : unknowns(stage)) numbers_[number] = Interval::whole();
+  add_root(stage, {}, Doubt::unsolved);
+}
+
+bool Stages::solve(Index stage, Control& control) {
+  State& state = states_[stage];
+  const Stage& s = unfolded_.stages[stage];
+  state.roots = 0;
+  state.chosen = none;
+  state.solved_at = -1;
+  const auto is_unsolved = [&](Index parent) { return (doubt(parent, states_[parent].chosen) & Doubt::unsolved) != 0; };
+  if (lossy_ && std::ranges::any_of(unfolded_.parents[stage], is_unsolved)) {
+    for (const Index number : unknowns(stage)) numbers_[number] = Interval::whole();
+    add_root(stage, {}, Doubt::unsolved);
+  } else if (s.kind == StageKind::side) {
+    const double drawn = unfolded_.hints[unknowns(stage)[0]];
+    for (const double side : {drawn, -drawn}) add_root(stage, std::array{Interval(side)}, 0);
+  } else if (s.kind == StageKind::pose) {
+    const Pose pose = joint_pose(unfolded_, unfolded_.joints[s.joint], s.inverted, numbers_.data());
+    poses_[s.pose] = s.from == none ? pose : composed(poses_[s.from], pose);
+    const bool is_known = pose.determined && poses_[s.pose].turn_error < 1;
+    lossy_ |= !is_known;
+    add_root(stage, {}, is_known ? 0 : options_.refuting ? Doubt::unsolved : Doubt::moving);
+  } else if (s.kind == StageKind::carry) {
+    carry_site(poses_[s.from], unfolded_.sites[s.site], unfolded_.sites[s.site + 1], unfolded_.dim, numbers_.data());
+    add_root(stage, {}, 0);
+  } else if (s.kind == StageKind::fit) {
+    fit(stage);
+  } else if (s.kind == StageKind::loose && !options_.refuting) {
+    give_up(stage);
+  } else if (!solve_block(stage, control)) {
+    return false;
+  }
+  state.pruned |= state.roots == 0;
+  state.solved_at = clock_;
+  return true;
+}
+
+void Stages::fit(Index stage) {
+  const Joint& joint = unfolded_.joints[unfolded_.stages[stage].joint];
+  const Pose pose = joint_pose(unfolded_, joint, false, numbers_.data());
+  const auto [length, angle] = misfit(unfolded_, joint, pose, numbers_.data());
+  const double far = options_.refuting ? 0 : near_miss;
+  const Allowance& allowed = options_.allowed;
+  // Where the shared objects leave a turn, another one may fit, if they only just do.
+  const double leeway = pose.determined ? 0 : 1e-6;
+  if (length.lo > far * allowed.length + leeway * unfolded_.extent || angle.lo > far * allowed.angle + leeway) {
+    if (!pose.determined && options_.refuting) give_up(stage);
+    return;
+  }
+  const bool met = length.hi <= clearly_met * allowed.length && angle.hi <= clearly_met * allowed.angle;
+  lossy_ |= !pose.determined;
+  add_root(stage, {}, (met ? 0 : Doubt::check) | (pose.determined ? 0 : Doubt::moving));
+}
+
+bool Stages::solve_block(Index stage, Control& control) {
+  const Stage& s = unfolded_.stages[stage];
+  if (s.kind == StageKind::loose) return search_boxes(stage, true, control);
+  rows_.resize(s.unknowns.size);
+  std::iota(rows_.begin(), rows_.end(), s.equations.first);
+  if (s.unknowns.size == 0) {
+    offer(stage, {}, 0);
+    return true;
+  }
+  const Square square{rows_, unknowns(stage)};
+  State& state = states_[stage];
+  if (state.form == none) {
+    state.form = count(forms_);
+    forms_.push_back(closed_.classify(square));
+  }
+  const Form& form = forms_[state.form];
+  const bool has_spares = s.equations.size > s.unknowns.size;
+  const FewRoots* roots = form.kind == Form::Kind::open ? nullptr : &closed_.solve(form, square, numbers_);
+  if (has_spares && (roots == nullptr || roots->singular || !roots->simple)) {
+    if (try_spare_rows(stage)) return true;
+    if (roots != nullptr) closed_.solve(form, square, numbers_);
+  }
+  if (roots == nullptr || roots->singular) return search_boxes(stage, roots != nullptr, control);
+  take(stage, *roots);
+  return true;
+}
+
+/// Any square choice of a block's equations has all of its solutions among its roots. One may be regular where the one
+/// that suits generic values is not.
+bool Stages::try_spare_rows(Index stage) {
+  const Stage& s = unfolded_.stages[stage];
+  constexpr Index most_tries = 48;
+  Index tries = 0;
+  for (Index spare = s.unknowns.size; spare < s.equations.size; ++spare) {
+    for (Index place = s.unknowns.size - 1; place >= 0 && ++tries <= most_tries; --place) {
+      const Index was = std::exchange(rows_[place], s.equations.first + spare);
+      const Square square{rows_, unknowns(stage)};
+      if (const Form form = closed_.classify(square); form.kind != Form::Kind::open) {
+        const FewRoots& roots = closed_.solve(form, square, numbers_);
+        if (!roots.singular && roots.simple) {
+          take(stage, roots);
+          return true;
+        }
+      }
+      rows_[place] = was;
+    }
+  }
+  return false;
+}
+
+void Stages::take(Index stage, const FewRoots& roots) {
+  const std::size_t size = rows_.size();
+  for (Index root = 0; root < roots.size; ++root) {
+    offer(stage, std::span(roots.boxes).subspan(root * size, size), roots.simple ? 0 : Doubt::multiple);
+  }
+  put_nearest_first(stage);
+}
+
+double Stages::allowed_error(Index row) const {
+  const Unit unit = unfolded_.origins[row].unit;
+  if (unit != Unit::area) return unit == Unit::angle ? options_.allowed.angle : options_.allowed.length;
+  double squared = 0;
+  for (const Term& term : unfolded_.equations[row]) {
+    if (term.factor < 0) squared -= evaluate<Interval>({&term, 1}, numbers_.data()).mid();
+  }
+  return options_.allowed.length * (2 * std::sqrt(std::max(squared, 0.0)) + options_.allowed.length);
+}
+
+double Stages::floor_of(Index guard) const {
+  const Origin& origin = unfolded_.guard_origins[guard];
+  return origin.rule == none && origin.unit == Unit::length ? options_.allowed.length : 0;
+}
+
+/// Tries the root in `numbers_` on the stage's guards, and on the equations that were not solved. Nothing if it fails.
+std::optional<std::uint8_t> Stages::judge(Index stage) {
+  const Stage& s = unfolded_.stages[stage];
+  std::uint8_t doubt = 0;
+  Index degenerate = none;
+  for (Index guard = s.guards.first; guard < s.guards.first + s.guards.size; ++guard) {
+    const Interval margin = evaluate(unfolded_.guards[guard], numbers_.data());
+    if (margin.lo > floor_of(guard)) continue;
+    const Origin& origin = unfolded_.guard_origins[guard];
+    if (origin.rule == by_gauge ? margin.hi < 0 : margin.hi <= floor_of(guard)) return std::nullopt;
+    doubt |= origin.rule == by_gauge ? Doubt::gauge : Doubt::check | Doubt::multiple;
+    if (origin.rule == by_gauge) degenerate = origin.object;
+  }
+  for (Index k = 0; k < s.equations.size && s.equations.size > s.unknowns.size; ++k) {
+    const Index row = s.equations.first + k;
+    if (k < count(rows_) && rows_[k] == row) continue;
+    const Interval error = evaluate(unfolded_.equations[row], numbers_.data());
+    const double allowed = options_.refuting ? 0 : allowed_error(row);
+    if (error.mignitude() > near_miss * allowed) return std::nullopt;
+    if (!(error.magnitude() <= clearly_met * allowed)) doubt |= Doubt::check;
+  }
+  if (degenerate != none && std::ranges::count(degenerate_, degenerate) == 0) degenerate_.push_back(degenerate);
+  return doubt;
+}
+
+void Stages::offer(Index stage, std::span<const Interval> box, std::uint8_t doubt) {
+  const auto numbers = unknowns(stage);
+  bool wide = options_.midpoints;
+  for (Index k = 0; k < count(numbers); ++k) {
+    numbers_[numbers[k]] = box[k];
+    wide |= box[k].width() > too_wide * (unfolded_.is_length[numbers[k]] != 0 ? unfolded_.grain : 1);
+  }
+  const auto more = judge(stage);
+  states_[stage].pruned |= !more;
+  if (!more) return;
+  if (wide && !options_.refuting) {
+    for (const Index number : numbers) numbers_[number] = numbers_[number].mid();
+    doubt |= Doubt::rounded;
+    lossy_ = true;
+  }
+  add_root(stage, {}, doubt | *more);
+}
+
+void Stages::put_nearest_first(Index stage) {
+  const State& state = states_[stage];
+  if (state.roots < 2) return;
+  const auto numbers = unknowns(stage);
+  const auto box = [&](Index root) {
+    return std::span(boxes_).subspan(state.boxes + root * numbers.size(), numbers.size());
+  };
+  Index nearest = 0;
+  double least = infinity;
+  for (Index root = 0; root < state.roots; ++root) {
+    double sum = 0;
+    for (Index k = 0; k < count(numbers); ++k) {
+      const double gap = (box(root)[k].lo - unfolded_.hints[numbers[k]]) *
+                         (unfolded_.is_length[numbers[k]] != 0 ? 1 : unfolded_.grain);
+      if (!std::isnan(gap)) sum += gap * gap;
+    }
+    if (sum < least) nearest = root;
+    least = std::min(least, sum);
+  }
+  if (nearest == 0) return;
+  std::ranges::swap_ranges(box(0), box(nearest));
+  std::swap(doubts_[state.doubts], doubts_[state.doubts + nearest]);
+}
+
+/// `singular` blocks are likely to have a continuum, and get only a short search.
+bool Stages::search_boxes(Index stage, bool singular, Control& control) {
+  const Stage& s = unfolded_.stages[stage];
+  const auto numbers = unknowns(stage);
+  if (states_[stage].open == none) {
+    states_[stage].open = count(open_);
+    OpenBlock& open = *open_.emplace_back(std::make_unique<OpenBlock>());
+    const auto read = [&](std::span<const Term> terms) {
+      for (const Term& t : terms) open.inputs.insert(open.inputs.end(), {t.scale, t.side, t.a, t.b, t.c, t.d});
+    };
+    for (Index k = 0; k < s.equations.size; ++k) read(unfolded_.equations[s.equations.first + k]);
+    for (Index k = 0; k < s.guards.size; ++k) {
+      read(unfolded_.guards[s.guards.first + k]);
+      open.floors.push_back(floor_of(s.guards.first + k));
+    }
+    std::ranges::sort(open.inputs);
+    open.inputs.erase(std::unique(open.inputs.begin(), open.inputs.end()), open.inputs.end());
+  }
+  OpenBlock& open = *open_[states_[stage].open];
+  for (const Index number : numbers) numbers_[number] = Interval::whole();
+  std::vector<double> key;
+  key.reserve(2 * open.inputs.size());
+  for (const Index number : open.inputs) key.insert(key.end(), {numbers_[number].lo, numbers_[number].hi});
+
+  const auto run = [&](bool with_spares) -> const BlockRoots& {
+    const Span rows{s.equations.first, with_spares ? s.equations.size : s.unknowns.size};
+    std::optional<BlockSolver>& solver = open.solvers[with_spares ? 1 : 0];
+    if (!solver) {
+      Block block;
+      append(block.equations, unfolded_.equations, rows);
+      append(block.guards, unfolded_.guards, s.guards);
+      block.unknowns.assign(numbers.begin(), numbers.end());
+      BlockHints hints;
+      hints.dim = unfolded_.dim;
+      for (const HeldShape& held : std::span(unfolded_.shapes).subspan(s.shapes.first, s.shapes.size)) {
+        hints.bodies.push_back({held.at, held.shape});
+      }
+      if (!unfolded_.tiers.empty() && s.kind == StageKind::block &&
+          s.unknowns.first + s.unknowns.size <= count(unfolded_.tiers)) {
+        hints.tiers.assign(&unfolded_.tiers[s.unknowns.first], &unfolded_.tiers[s.unknowns.first] + s.unknowns.size);
+      }
+      solver.emplace(std::move(block), hints);
+    }
+    std::vector<double> slack;
+    for (Index k = 0; k < rows.size && with_spares && !options_.refuting; ++k) {
+      const double error = allowed_error(rows.first + k);
+      slack.push_back(std::max(error, unfolded_.origins[rows.first + k].unit == Unit::area
+                                          ? options_.allowed.length * unfolded_.extent
+                                          : 0));
+    }
+    constexpr std::int64_t short_search = 20000;
+    BlockOptions options;
+    options.leeway = {slack, open.floors};
+    options.extent = unfolded_.extent;
+    options.threads = options_.threads;
+    options.budget = options_.budget > 0 ? std::max<std::int64_t>(1, options_.budget - work_) : 0;
+    if (singular) options.budget = options.budget > 0 ? std::min(options.budget, short_search) : short_search;
+    options.refute_only = s.kind == StageKind::loose;
+    const BlockRoots& roots = solver->solve(numbers_, options, control);
+    work_ += roots.work;
+    return roots;
+  };
+
+  auto found = open.known.find(key);
+  if (found == open.known.end()) {
+    const BlockRoots* roots = &run(s.kind == StageKind::loose);
+    if (!roots->complete() && s.kind != StageKind::loose && s.equations.size > s.unknowns.size) roots = &run(true);
+    if (roots->ending == BlockEnding::stopped) return false;
+    constexpr std::size_t most_remembered = std::size_t{1} << 21;
+    remembered_ += key.size() + 2 * roots->boxes.items.size() + 32;
+    if (remembered_ > most_remembered) {
+      for (const auto& block : open_) block->known.clear();
+      remembered_ = 0;
+    }
+    found = open.known.emplace(std::move(key), *roots).first;
+  }
+  const BlockRoots& roots = found->second;
+  const bool moving = roots.ending == BlockEnding::continuum;
+  for (Index root = 0; root < roots.size() && !(moving && states_[stage].roots > 0); ++root) {
+    const bool certified = roots.kinds[root] == RootKind::certified;
+    offer(stage, roots.boxes[root], certified ? 0 : moving ? Doubt::multiple | Doubt::moving : Doubt::multiple);
+  }
+  put_nearest_first(stage);
+  if (!roots.complete()) give_up(stage);
+  return true;
+}
+
+bool Stages::propagates(Index stage) {
+  if (!propagator_) {
+    Propagator& all = *(propagator_ = std::make_unique<Propagator>());
+    all.block.equations = unfolded_.equations;
+    all.block.guards = unfolded_.guards;
+    for (Index later = 0; later < unfolded_.first_output; ++later) {
+      if (unfolded_.stages[later].kind == StageKind::side) continue;
+      all.block.unknowns.insert(all.block.unknowns.end(), unknowns(later).begin(), unknowns(later).end());
+    }
+    const Allowance& allowed = options_.allowed;
+    for (const Origin& origin : unfolded_.origins) {
+      const double length = allowed.length * (origin.unit == Unit::area ? 4 * unfolded_.extent : 1);
+      all.slack.push_back(near_miss * (origin.unit == Unit::angle ? allowed.angle : length));
+    }
+    all.floors.assign(unfolded_.guards.size(), -DBL_MIN);
+    all.contractor.emplace(all.block);
+  }
+  Propagator& all = *propagator_;
+  all.numbers = numbers_;
+  for (Index later = stage + 1; later < unfolded_.first_output; ++later) {
+    const bool is_side = unfolded_.stages[later].kind == StageKind::side;
+    for (const Index number : unknowns(later)) all.numbers[number] = is_side ? Interval(-1, 1) : Interval::whole();
+  }
+  work_ += unfolded_.equations.size();
+  return all.contractor->contract(all.numbers, {all.slack, all.floors});
+}
+
+std::vector<Index> Stages::rules_used() const {
+  std::vector<char> used(states_.size(), 0);
+  std::vector<Index> rules;
+  for (Index stage = count(states_) - 1; stage >= 0; --stage) {
+    if (used[stage] == 0 && !states_[stage].pruned) continue;
+    for (const Index parent : unfolded_.parents[stage]) used[parent] = 1;
+    const Stage& s = unfolded_.stages[stage];
+    for (Index k = 0; k < s.equations.size; ++k) rules.push_back(unfolded_.origins[s.equations.first + k].rule);
+    for (Index k = 0; k < s.guards.size; ++k) rules.push_back(unfolded_.guard_origins[s.guards.first + k].rule);
+    // A length that a frame was built on is in no equation.
+    for (Index k = 0; k < s.equations.size; ++k) {
+      for (const Term& term : unfolded_.equations[s.equations.first + k]) {
+        for (const Index number : {term.a, term.b}) {
+          if (number < count(unfolded_.rule_of_value)) rules.push_back(unfolded_.rule_of_value[number]);
+        }
+      }
+    }
+  }
+  std::erase_if(rules, [](Index rule) { return rule < 0; });
+  std::ranges::sort(rules);
+  rules.erase(std::unique(rules.begin(), rules.end()), rules.end());
+  return rules;
+}
+
+}  // namespace gcs::detail
