@@ -62,7 +62,10 @@ bool polish(const Model& model, const Allowance& allowed, Control& control, Plac
   if (!std::ranges::all_of(placement, [](double number) { return std::isfinite(number); })) return false;
   const System system = lower(model, placement);
   std::vector<double> values = system.values;
-  numeric::project(model, system, {}, control, values);
+  numeric::Cascade cascade(reduce(model, system, {}), allowed.length, control);
+  cascade.force();
+  if (cascade.join_singular()) cascade.force();
+  cascade.values(values);
   placement = raise(model, system, values);
   return is_solution(model, placement, allowed);
 }
