@@ -11,6 +11,7 @@
 #include <vector>
 
 #include <gcs/solve.hpp>
+#include <gcs/solve_all.hpp>
 #include <gcs/support/control.hpp>
 #include <gcs/support/json_writer.hpp>
 #include <gcs/support/text.hpp>
@@ -41,14 +42,27 @@ Answer answer_of(const Result& result) {
   return {to_string(result.status), to_json(result)};
 }
 
+std::size_t count_of(const py::object& value, std::string_view name) {
+  const Py_ssize_t number = PyIndex_Check(value.ptr()) != 0 ? PyNumber_AsSsize_t(value.ptr(), nullptr) : 0;
+  if (number < 1) detail::refuse({name, " must be a whole number of 1 or more."});
+  return static_cast<std::size_t>(number);
+}
+
 class Question {
  public:
   Question(const py::dict& options, const std::optional<CancelToken>& cancel) {
     const py::dict keywords = options.attr("copy")();
     const auto take = [&](const char* name) -> py::object { return keywords.attr("pop")(name, py::none()); };
-    if (py::bool_(take("all"))) detail::refuse({"a batch cannot search for every solution yet."});
-    if (const py::object size = take("max_bytes"); !size.is_none()) limits_.max_bytes = size.cast<std::size_t>();
-    CallOptions& common = track_;
+    all_ = py::bool_(take("all"));
+    if (const py::object size = take("max_bytes"); !size.is_none()) limits_.max_bytes = count_of(size, "max_bytes");
+    if (all_) {
+      if (const py::object name = take("planner"); !name.is_none())
+        search_.planner = planner_named(name.cast<std::string>());
+      if (const py::object name = take("method"); !name.is_none())
+        search_.method = method_named(name.cast<std::string>());
+      if (const py::object limit = take("limit"); !limit.is_none()) search_.limit = count_of(limit, "limit");
+    }
+    CallOptions& common = all_ ? static_cast<CallOptions&>(search_) : track_;
     const Call reader(common, keywords);
     common.progress = nullptr;  // Workers get no signals, and need not take the GIL to look for one.
     common.cancel = cancel;
@@ -59,7 +73,7 @@ class Question {
   [[nodiscard]] Answer answer(std::string_view text) const {
     try {
       const Problem problem = parse(text, limits_);
-      return answer_of(solve(problem, track_));
+      return all_ ? answer_of(solve_all(problem, search_)) : answer_of(solve(problem, track_));
     } catch (const InputError& error) {
       return error_answer("refused", error.what());
     } catch (const std::bad_alloc&) {
@@ -70,8 +84,10 @@ class Question {
   }
 
  private:
+  bool all_ = false;
   Limits limits_;
   SolveOptions track_;
+  SolveAllOptions search_;
 };
 
 /// The answer's own keys follow those that say which problem it is for.

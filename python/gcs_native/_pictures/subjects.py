@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any
 
-from gcs_native._pictures.styles import Marks
-from gcs_native._placed import Json
+from gcs_native._pictures.styles import CLUSTERS, Marks
+from gcs_native._placed import Json, Placed
 from gcs_native._problem import Problem
 from gcs_native._solution import Solution
 
@@ -83,4 +83,27 @@ def of_no_solution(result: Any) -> Marks:
 
 
 def of_plan(plan: Any) -> tuple[Json | None, Marks]:
-    raise NotImplementedError
+    if plan.status == "stopped":
+        return None, Marks(["Stopped before the plan was made."])
+    marks = Marks([f"Plan by {plan.planner}: {counted(len(plan.blocks), 'step')}, largest block {plan.max_block}."])
+    marks.caption.append("#n is the first step that solves an object.")
+    marks.free = set(plan.loose_objects)
+    own = [list(cluster.objects) for cluster in plan.clusters]
+    for step, block in enumerate(plan.blocks):
+        own[block.cluster] += block.shared
+        for name in block.objects:
+            marks.remarks.setdefault(name, f"#{step}")
+    weights = [len(names) for names in own]
+    for _, number in reversed(list(plan.walk_clusters())):
+        weights[number] += sum(weights[child] for child in plan.clusters[number].children)
+    # A root is just its children together, so to colour it would only muddy them.
+    shown = [k for k, cluster in enumerate(plan.clusters) if cluster.parent is not None or not cluster.children]
+    for number in sorted(shown, key=lambda k: -weights[k])[: len(CLUSTERS)]:
+        inside = [number]
+        for cluster in inside:
+            inside += plan.clusters[cluster].children
+        marks.clusters.append((f"K{number}", [name for cluster in inside for name in own[cluster]]))
+    if len(shown) > len(CLUSTERS):
+        marks.caption.append(f"The {len(CLUSTERS)} largest of {len(shown)} clusters are coloured.")
+    solutions = plan.problem.solve(timeout=ANALYSIS_SECONDS).solutions if Placed(plan.problem.to_dict()).undrawn else []
+    return solutions[0].objects if solutions else None, marks

@@ -1,0 +1,150 @@
+import fcntl
+import io
+import json
+import os
+import pty
+import signal
+import struct
+import subprocess
+import sys
+import termios
+
+import pytest
+
+import cases
+import families
+import gcs_native
+from gcs_native import _cli
+
+EXAMPLES = cases.ROOT / "examples"
+GCS = [sys.executable, "-m", "gcs_native"]
+
+
+@pytest.fixture
+def gcs(capsys, monkeypatch):
+    def run(*words, stdin=b""):
+        monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(stdin)))
+        code = _cli.main([str(word) for word in words])
+        return code, *capsys.readouterr()
+
+    return run
+
+
+def test_json_is_the_result_of_the_call(gcs):
+    problem = gcs_native.load(EXAMPLES / "triangle.json")
+
+    for options, result in (([], problem.solve()), (["--all"], problem.solve_all())):
+        code, out, err = gcs("solve", EXAMPLES / "triangle.json", "--json", *options)
+        assert (code, json.loads(out), err) == (0, result.to_dict(), "")
+
+
+def test_the_exit_code_tells_an_answer_from_none(gcs):
+    assert gcs("solve", EXAMPLES / "bracket.json")[0] == 0
+    assert gcs("solve", EXAMPLES / "conflict.json")[0] == 1
+    assert gcs("solve", EXAMPLES / "prism.json", "--all", "--limit", 1)[0] == 1
+
+
+@pytest.mark.parametrize("name", ["bracket.json", "bracket.FCStd"])
+def test_a_dash_reads_standard_input(gcs, name):
+    assert gcs("solve", "-", "--json", stdin=(EXAMPLES / name).read_bytes()) == gcs("solve", EXAMPLES / name, "--json")
+
+
+def test_a_wrong_file_is_refused_with_the_id_and_the_cause(gcs):
+    wrong = (EXAMPLES / "bracket.json").read_bytes().replace(b'"diameter"', b'"diamter"')
+    code, out, err = gcs("solve", "-", stdin=wrong)
+
+    assert (code, out) == (2, "")
+    assert '"bore"' in err and 'Did you mean "diameter"' in err
+
+
+@pytest.mark.parametrize(
+    ("words", "cause"),
+    [
+        ([], "usage"),
+        (["slove", "a.json"], 'Did you mean "solve"'),
+        (["solve", "absent.json"], "absent.json: No such file"),
+        (["solve", EXAMPLES], "directory"),
+        (["solve", "-"], "empty"),
+        (["solve", "-", "--limit", "3"], "add --all"),
+        (["solve", "-", "--timeout", "-1"], "not a number above 0"),
+        (["solve", EXAMPLES / "bracket.json", "--max-bytes", "100"], "limit of 100 bytes"),
+        (["solve", EXAMPLES / "bracket.json", "--sketch", "A"], "no FreeCAD document"),
+        (["draw", EXAMPLES / "bracket.json", "-o", "a.png"], "not as .png"),
+        (["draw", EXAMPLES / "bracket.json", "-o", EXAMPLES / "absent" / "a.svg"], "a.svg: No such file"),
+        (["sweep", EXAMPLES / "bracket.json", "-"], "<stdin>: the file is empty"),
+    ],
+)
+def test_a_mistake_is_refused_with_its_cause(gcs, words, cause):
+    code, out, err = gcs(*words)
+
+    assert (code, out) == (2, "") and cause in err
+
+
+def test_each_command_has_help_with_examples(gcs):
+    assert gcs("--version")[:2] == (0, f"gcs {gcs_native.__version__}\n")
+    for command in _cli.COMMANDS:
+        code, out, _ = gcs(command, "--help")
+        assert code == 0 and f"examples:\n  gcs {command} " in out
+
+
+def test_draw_writes_a_picture_even_of_a_conflict_but_no_dxf(gcs, tmp_path):
+    assert gcs("draw", EXAMPLES / "conflict.json", "-o", tmp_path / "a.svg")[0] == 0
+    assert gcs("draw", EXAMPLES / "conflict.json", "-o", tmp_path / "a.dxf")[0] == 1
+    assert [(path.name, path.read_text()[:4]) for path in tmp_path.iterdir()] == [("a.svg", "<svg")]
+
+
+def test_sweep_reads_a_table_and_prints_one(gcs):
+    code, out, _ = gcs("sweep", EXAMPLES / "bracket.json", "-", "--objects", "B", stdin=b"width\n90,5\n")
+    header, row = (line.split(",") for line in out.splitlines())
+
+    assert (code, header, row[:2]) == (0, ["width", "status", "B.x", "B.y"], ["90.5", "solved"])
+    assert float(row[2]) == pytest.approx(90.5)
+
+
+def test_batch_ends_with_a_summary(gcs, tmp_path):
+    code, out, _ = gcs("batch", EXAMPLES / "bracket.json", EXAMPLES / "conflict.json", "-o", tmp_path / "o", "--json")
+
+    assert (code, json.loads(out)["counts"]) == (1, {"solved": 1, "infeasible": 1})
+
+
+def test_an_id_cannot_drive_the_terminal(gcs):
+    problem = gcs_native.Problem()
+    problem.point(0, 0, id="\x1b[2J")
+    code, out, _ = gcs("solve", "-", stdin=problem.to_json().encode())
+
+    assert code == 0 and "[2J" in out and "\x1b" not in out
+
+
+@pytest.mark.parametrize(("environment", "coloured"), [({}, True), ({"NO_COLOR": "1"}, False)])
+def test_a_terminal_gets_colour_unless_it_declines(environment, coloured):
+    screen, terminal = pty.openpty()
+    environment = os.environ | {"TERM": "xterm", "NO_COLOR": ""} | environment
+    subprocess.run([*GCS, "solve", EXAMPLES / "triangle.json"], stdout=terminal, env=environment, check=True)
+
+    assert os.read(screen, 100).startswith(b"\x1b[") == coloured
+    os.close(screen)
+    os.close(terminal)
+
+
+def test_a_closed_pipe_ends_it_quietly():
+    reader, writer = os.pipe()
+    os.close(reader)
+    ended = subprocess.run([*GCS, "solve", EXAMPLES / "bracket.json"], stdout=writer, stderr=subprocess.PIPE)
+    os.close(writer)
+
+    assert (ended.returncode, ended.stderr) == (141, b"")
+
+
+def test_a_long_search_shows_progress_and_stops_on_ctrl_c(tmp_path):
+    gcs_native.Problem.from_dict(families.laman(40)).save(tmp_path / "hard.json")
+    screen, terminal = pty.openpty()
+    fcntl.ioctl(terminal, termios.TIOCSWINSZ, struct.pack("4H", 24, 80, 0, 0))
+    command = [*GCS, "solve", tmp_path / "hard.json", "--all", "--timeout", "60"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=terminal) as process:
+        os.close(terminal)
+        shown = b""
+        while b"solving" not in shown:
+            shown += os.read(screen, 100)
+        process.send_signal(signal.SIGINT)
+        assert (process.stdout.read(), process.wait()) == (b"", 130)
+    os.close(screen)

@@ -1,0 +1,33 @@
+import runpy
+
+import cases
+import check
+import pytest
+
+import gcs_native
+
+EXAMPLES = cases.ROOT / "examples"
+
+
+@pytest.mark.parametrize(
+    ("script", "expected"),
+    [
+        ("three_circles", "8 circles; that there is no other is proved"),
+        ("trilateration", "4 beacons: [[3.0, 2.0, 1.2]]"),
+        ("coupler_curve", "3,601 solved"),
+    ],
+)
+def test_a_script_finds_what_geometry_says(script, expected, capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    runpy.run_path(str(EXAMPLES / f"{script}.py"))
+
+    assert expected in capsys.readouterr().out
+
+
+@pytest.mark.parametrize("name", ["bracket", "four_bar", "platform", "prism", "triangle", "truss"])
+def test_a_figure_is_solved_and_rigid(name):
+    problem = gcs_native.load(EXAMPLES / f"{name}.json")
+    data, placement = problem.to_dict(), problem.solve().solutions[0].objects
+
+    assert check.worst_error(data, placement) < 1e-8
+    assert check.counts(data, placement)["deformations"] == 0
