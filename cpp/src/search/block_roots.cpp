@@ -3,11 +3,14 @@
 #include <numeric>
 
 #include <gcs/graph/disjoint_sets.hpp>
+#include <gcs/search/box_clusters.hpp>
 
 namespace gcs::detail {
 namespace {
 
-constexpr double widest_cluster = 0x1p-6;  ///< As a share of the scale.
+constexpr Index most_once_stopped = 4096;  ///< Boxes: a stopped call has no time for more.
+// As shares of the scale.
+constexpr double widest_cluster = 0x1p-6, widest_margin = 0x1p-10;
 
 void reflect(const Mirror& mirror, std::span<Interval> box) {
   for (const Index j : mirror.unknowns) box[j] = -box[j];
@@ -45,6 +48,10 @@ void find_mirror(const Quadrics& quadrics, Mirror& mirror) {
 }
 
 void RootCollector::collect(const Context& context, Lists<Interval>& settled, Control& control, BlockRoots& roots) {
+  if (roots.ending == BlockEnding::stopped && settled.size() > most_once_stopped) {
+    settled.items.resize(settled.start(most_once_stopped));
+    settled.ends.resize(most_once_stopped);
+  }
   if (!prove_clusters(context, settled, control)) roots.ending = BlockEnding::stopped;
   merge_overlaps(context);
 
@@ -69,9 +76,11 @@ bool RootCollector::prove_clusters(const Context& context, Lists<Interval>& sett
       reflect(context.mirror, settled[box]);
     }
   }
-  hulls_.clear();
-  const std::vector<Index> hull_of = cluster_boxes(settled, context.quadrics.scales, 4, hulls_);
-  found_ = hulls_;
+  std::vector<double> margins(settled.size());
+  for (Index box = 0; box < settled.size(); ++box) {
+    margins[box] = std::min(4 * relative_width(settled[box], context.quadrics.scales), widest_margin) + underflow;
+  }
+  const std::vector<Index> hull_of = cluster_boxes(settled, context.quadrics.scales, std::move(margins), found_);
   proved_.assign(found_.size(), 0);
 
   // A stopped call still proves what some 10 ms allow, so that it can return what it has found.
@@ -80,10 +89,10 @@ bool RootCollector::prove_clusters(const Context& context, Lists<Interval>& sett
   for (Index box = 0; box < searched; ++box) {
     Index cluster = hull_of[box], image = mirrored ? hull_of[box + searched] : cluster;
     if (tried[cluster] != 0) continue;
-    if (image != cluster && hulls_[cluster][context.mirror.halved].mid() < 0) std::swap(cluster, image);
+    if (image != cluster && found_[cluster][context.mirror.halved].mid() < 0) std::swap(cluster, image);
     tried[cluster] = tried[image] = 1;
-    if ((n > 32 || box % 32 == 31) ? control.should_stop() && --grace < 0 : control.stopped() && --grace < 0)
-      return false;
+    const bool stop = n > 32 || box % 16 == 0 ? control.should_stop() : control.stopped();
+    if (stop && --grace < 0) return false;
     proved_[cluster] = proved_[image] = certifier_.certify(context.quadrics, found_[cluster]) ? 1 : 0;
     if (image == cluster) continue;
     std::ranges::copy(found_[cluster], found_[image].begin());
@@ -93,11 +102,17 @@ bool RootCollector::prove_clusters(const Context& context, Lists<Interval>& sett
 }
 
 // A cluster that holds no root can be proved to stand for one next to it, which another cluster then has too.
+// And the fringe of a multiple root comes in scraps, which belong with it.
 void RootCollector::merge_overlaps(const Context& context) {
   while (true) {
+    std::vector<double> margins(found_.size());
+    for (Index cluster = 0; cluster < found_.size(); ++cluster) {
+      if (proved_[cluster] != 0) continue;
+      margins[cluster] =
+          std::clamp(4 * relative_width(found_[cluster], context.quadrics.scales), 0x1p-22, widest_margin);
+    }
     Lists<Interval> merged;
-    merged.items.reserve(found_.items.size());
-    const std::vector<Index> group_of = cluster_boxes(found_, context.quadrics.scales, 0, merged);
+    const std::vector<Index> group_of = cluster_boxes(found_, context.quadrics.scales, std::move(margins), merged);
     if (merged.size() == found_.size()) return;
     std::vector<Index> members(merged.size());
     std::vector<char> proved(merged.size());

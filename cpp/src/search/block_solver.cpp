@@ -4,6 +4,7 @@
 
 #include <gcs/search/block_race.hpp>
 #include <gcs/search/block_roots.hpp>
+#include <gcs/search/box_clusters.hpp>
 #include <gcs/search/chart.hpp>
 #include <gcs/search/platform.hpp>
 
@@ -195,7 +196,7 @@ class BlockSolver::State {
 
   void refute(const Quadrics& quadrics, std::span<const Interval> domain) {
     Lists<Interval> boxes;
-    if (run({&quadrics}, domain, {.settled = 0, .count_tiny = true}, boxes) != Ending::finished)
+    if (run({&quadrics}, domain, {.settled = 0, .count_all = true}, boxes) != Ending::finished)
       lower_to(BlockEnding::undecided);
   }
 
@@ -217,10 +218,10 @@ class BlockSolver::State {
       coarse.clear();
       if (run({&quadrics, nullptr, resolution}, domain, {.settled = crowd / 8}, coarse) != Ending::crowded) break;
     }
-    cluster_boxes(coarse, quadrics.scales, 0, parts);
+    cluster_boxes(coarse, quadrics.scales, {}, parts);
     for (Index part = 0; part < parts.size() && !given_up(); ++part) {
       coarse.clear();
-      run({&quadrics}, parts[part], {.work = 1 << 16, .settled = 0, .count_tiny = true}, coarse);
+      run({&quadrics}, parts[part], {.work = 1 << 16, .settled = 0, .count_all = true}, coarse);
       if (coarse.empty()) continue;
       for (const Interval side : coarse[0]) boxes.add(side);
       boxes.close();

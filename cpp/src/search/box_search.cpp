@@ -12,12 +12,14 @@ using Ending = BoxSearch::Ending;
 
 constexpr std::int64_t work_before_threads = 4096;
 constexpr int most_threads = 256;
+constexpr Index most_sides = 1 << 26;  ///< Of all settled boxes: a gigabyte.
 
 void make_ready(const BoxTask& task, const Kernels& kernels, Frontier& frontier) {
   for (ItemStack* stack : {&frontier.fresh, &frontier.contracted, &frontier.settled, &frontier.waiting}) {
     stack->reset(2 * task.quadrics->unknowns);
   }
   frontier.cells.reset(task.locus == nullptr ? 0 : task.locus->fields());
+  frontier.stalled = 0;
   kernels.prepare(task, frontier);
 }
 
@@ -108,7 +110,7 @@ class Crew {
         empty = true;
         break;
       }
-      if (frontier.settled.size > 0) collect(frontier.settled);
+      if (frontier.settled.size > 0) collect(frontier);
       if (hungry_.load(std::memory_order_relaxed)) give(frontier);
       if (done - reported < between_polls) continue;
       const std::int64_t total = work_ += done - reported;
@@ -120,23 +122,20 @@ class Crew {
     return empty;
   }
 
-  void collect(ItemStack& boxes) {
-    const Quadrics& quadrics = *task_.quadrics;
+  void collect(Frontier& frontier) {
+    const Index n = task_.quadrics->unknowns;
+    ItemStack& boxes = frontier.settled;
     bool crowded = false;
     {
       const std::lock_guard lock(mutex_);
       for (Index item = 0; item < boxes.size; ++item) {
-        bool counts = limits_.count_tiny;
-        for (Index j = 0; j < quadrics.unknowns; ++j) {
-          settled_.add({boxes.field(j)[item], boxes.field(quadrics.unknowns + j)[item]});
-          counts = counts || settled_.items.back().width() > 0x1p-35 * quadrics.scales[j];
-        }
+        for (Index j = 0; j < n; ++j) settled_.add({boxes.field(j)[item], boxes.field(n + j)[item]});
         settled_.close();
-        crowd_ += counts ? 1 : 0;
       }
-      crowded = crowd_ > limits_.settled;
+      crowd_ += limits_.count_all ? boxes.size : frontier.stalled;
+      crowded = crowd_ > limits_.settled || count(settled_.items) > most_sides;
     }
-    boxes.size = 0;
+    boxes.size = frontier.stalled = 0;
     if (crowded) end(Ending::crowded);
   }
 

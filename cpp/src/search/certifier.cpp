@@ -3,8 +3,6 @@
 #include <numeric>
 #include <utility>
 
-#include <gcs/graph/disjoint_sets.hpp>
-
 namespace gcs::detail {
 
 // With c the centre and Y about J(c)^-1, the map T(d) = d - Y F(c + d) has the roots for its fixed points. Since F is
@@ -183,57 +181,6 @@ bool Certifier::surplus_holds(const Quadrics& quadrics) {
     if (!(sum.magnitude() <= quadrics.constants[row].slack)) return false;
   }
   return true;
-}
-
-std::vector<Index> cluster_boxes(const Lists<Interval>& boxes, std::span<const double> scales, double reach,
-                                 Lists<Interval>& hulls) {
-  const Index n = count(scales);
-  // Sweeps along an oblique direction, since many roots can share any one coordinate.
-  struct Shadow {
-    double lo, hi, margin;
-    Index box;
-  };
-  std::vector<Shadow> shadows(boxes.size());
-  std::vector<double> direction(n);
-  for (Index j = 0; j < n; ++j) direction[j] = 1 / ((1 + 0.618 * j / n) * scales[j]);
-  for (Index box = 0; box < boxes.size(); ++box) {
-    Shadow shadow{0, 0, 0, box};
-    double size = 0;
-    for (Index j = 0; j < n; ++j) {
-      const Interval side = boxes[box][j];
-      shadow.lo += direction[j] * side.lo;
-      shadow.hi += direction[j] * side.hi;
-      size += direction[j] * side.magnitude();
-      shadow.margin = std::max(shadow.margin, reach * side.width() / scales[j]);
-    }
-    const double pad = n * (shadow.margin + 2 * ulp * size);
-    shadows[box] = {shadow.lo - pad, shadow.hi + pad, shadow.margin, box};
-  }
-  std::sort(shadows.begin(), shadows.end(), [](const Shadow& a, const Shadow& b) { return a.lo < b.lo; });
-
-  DisjointSets sets(boxes.size());
-  for (auto first = shadows.begin(); first != shadows.end(); ++first) {
-    for (auto second = first + 1; second != shadows.end() && second->lo <= first->hi; ++second) {
-      const std::span<const Interval> a = boxes[first->box], b = boxes[second->box];
-      const double margin = std::min(first->margin, second->margin);
-      Index j = 0;
-      while (j < n && std::max(a[j].lo - b[j].hi, b[j].lo - a[j].hi) <= margin * scales[j]) ++j;
-      if (j == n) sets.join(first->box, second->box);
-    }
-  }
-
-  std::vector<Index> hull_of(boxes.size(), none);
-  for (Index box = 0; box < boxes.size(); ++box) {
-    Index& found = hull_of[sets.find(box)];
-    if (found == none) {
-      found = hulls.size();
-      hulls.items.insert(hulls.items.end(), boxes[box].begin(), boxes[box].end());
-      hulls.close();
-    }
-    hull_of[box] = found;
-    for (Index j = 0; j < n; ++j) hulls[found][j] = hull(hulls[found][j], boxes[box][j]);
-  }
-  return hull_of;
 }
 
 }  // namespace gcs::detail

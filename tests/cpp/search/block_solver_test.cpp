@@ -6,10 +6,6 @@ using namespace gcs;
 using namespace gcs::detail;
 using namespace gcs::detail::testing;
 
-#ifndef MANY
-#define MANY 1
-#endif
-
 namespace {
 
 BlockOptions by(BlockMethod method) { return {.leeway = {}, .method = method}; }
@@ -59,7 +55,7 @@ TEST_CASE("a prism has 24 placements, by boxes and by one driver") {
 
 TEST_CASE("boxes and the locus method find the same roots of random frameworks, and the planted one once") {
   int driven = 0;
-  for (int seed = 0; seed < 120 * MANY; ++seed) {
+  for (int seed = 0; seed < 120; ++seed) {
     const double scale = seed % 7 == 0 ? 1e-6 : seed % 7 == 1 ? 1e6 : 1, shift = seed % 5 == 0 ? 1000 * scale : 0;
     const TestBlock figure = framework(2 + seed % 2, 6 + seed % 3, seed, scale, shift);
     const BlockRoots boxes = figure.solve(by(BlockMethod::boxes)), locus = figure.solve(by(BlockMethod::locus));
@@ -74,9 +70,26 @@ TEST_CASE("boxes and the locus method find the same roots of random frameworks, 
   CHECK(driven > 100);
 }
 
+TEST_CASE("on a coarse grid, where roots are multiple and points coincide, a complete search has the planted root") {
+  int complete = 0, multiple = 0;
+  for (int seed = 100; seed < 150; ++seed) {
+    const TestBlock figure = framework(2 + seed % 2, 5 + seed % 3, seed, 1, 0, 2);
+    const BlockRoots boxes = figure.solve(by(BlockMethod::boxes));
+    if (!boxes.complete()) continue;
+    const BlockRoots locus = figure.solve(by(BlockMethod::locus));
+    INFO(seed);
+
+    CHECK((locus.complete() && same_roots(boxes, locus)));
+    CHECK((figure.hits(boxes) == 1 && figure.hits(locus) == 1));
+    ++complete;
+    multiple += certified(boxes) < boxes.size() ? 1 : 0;
+  }
+  CHECK((complete > 30 && multiple > 3));
+}
+
 TEST_CASE("random quadrics keep their planted root, within bounds and without") {
   int complete = 0;
-  for (int seed = 0; seed < 200 * MANY; ++seed) {
+  for (int seed = 0; seed < 200; ++seed) {
     const TestBlock bounded = quadrics(1 + seed % 4, seed, {-50, 50}),
                     free = quadrics(1 + seed % 4, seed, Interval::whole());
     const BlockRoots near = bounded.solve(), all = free.solve({.leeway = {}, .extent = 0.25});
@@ -95,7 +108,7 @@ TEST_CASE("random quadrics keep their planted root, within bounds and without") 
 }
 
 TEST_CASE("a body on bars has the same placements with its hint as without") {
-  for (int seed = 0; seed < 12 * MANY; ++seed) {
+  for (int seed = 0; seed < 12; ++seed) {
     const TestBlock figure = platform(seed % 12 == 0 ? 3 : 2, seed);
     const BlockRoots hinted = figure.solve(), plain = figure.solve(by(BlockMethod::boxes));
     INFO(seed);
@@ -108,7 +121,7 @@ TEST_CASE("a body on bars has the same placements with its hint as without") {
 }
 
 TEST_CASE("a platform on six legs has an even number of placements, with the planted one among them") {
-  for (int seed = 100; seed < 100 + 6 * MANY; ++seed) {
+  for (int seed = 100; seed < 106; ++seed) {
     const TestBlock figure = platform(3, seed);
     const BlockRoots roots = figure.solve();
     INFO(seed);

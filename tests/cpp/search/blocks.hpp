@@ -88,14 +88,16 @@ inline std::vector<double> random_spot(Random& random, double scale = 1, double 
 }
 
 /// A generic rigid framework, grown by splitting bars (Henneberg's second step) on `dim` fixed points.
-/// Unless it is shifted, those have 0 for their last coordinate.
-inline TestBlock framework(int dim, int points, std::uint64_t seed, double scale = 1, double shift = 0) {
+/// Unless it is shifted, those have 0 for their last coordinate. On a coarse `grid` it is far from generic.
+inline TestBlock framework(int dim, int points, std::uint64_t seed, double scale = 1, double shift = 0,
+                           double grid = 0) {
   Random random(seed);
   TestBlock figure(dim);
   std::vector<Index> at;
   std::vector<std::pair<int, int>> bars;
   for (int point = 0; point < points; ++point) {
     std::vector<double> spot = random_spot(random, scale, shift);
+    for (double& x : spot) x = grid > 0 ? grid * std::round(x / grid) : x;
     if (point < dim && shift == 0) spot[dim - 1] = 0;
     at.push_back(point < dim ? figure.fixed_point(spot) : figure.point(spot));
     if (point < dim) continue;

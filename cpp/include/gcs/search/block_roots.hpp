@@ -1,6 +1,7 @@
 // From the boxes that a search leaves to the list of roots.
 #pragma once
 
+#include <gcs/search/block_solver.hpp>
 #include <gcs/search/certifier.hpp>
 
 namespace gcs::detail {
@@ -34,7 +35,7 @@ class RootCollector {
   void judge(const Context& context, Index found, BlockRoots& roots);
 
   Certifier certifier_;
-  Lists<Interval> hulls_, found_;  ///< For each cluster: all its boxes, and what the proof narrowed them to.
+  Lists<Interval> found_;  ///< For each cluster: its hull, or what a proof narrowed that to.
   std::vector<char> proved_;
   std::vector<Interval> numbers_;
 };

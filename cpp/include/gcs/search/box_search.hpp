@@ -21,7 +21,7 @@ class BoxSearch {
   struct Limits {
     std::int64_t work = 0;         ///< Boxes and cells to try, or 0 for any number.
     std::int64_t settled = crowd;  ///< More settled boxes than this are a crowd.
-    bool count_tiny = false;       ///< Whether those that closed in on a point count towards it.
+    bool count_all = false;        ///< Whether those that closed in on a point count towards it.
     int threads = 1;
   };
 

@@ -1,7 +1,6 @@
-// From the boxes that a search leaves to roots: clusters them, and proves each by Krawczyk's test.
+// The proof that a small box holds exactly one root.
 #pragma once
 
-#include <gcs/search/block_solver.hpp>
 #include <gcs/search/quadrics.hpp>
 
 namespace gcs::detail {
@@ -29,10 +28,5 @@ class Certifier {
   std::vector<double> defect_;  ///< |I - Y J|, transposed.
   std::vector<double> step_, reach_, norms_;
 };
-
-/// Appends the hull of each set of boxes that touch, or come within their own size of each other, to `hulls`.
-/// Gives the hull of each box. The hulls do not depend on the order of the boxes.
-std::vector<Index> cluster_boxes(const Lists<Interval>& boxes, std::span<const double> scales, double reach,
-                                 Lists<Interval>& hulls);
 
 }  // namespace gcs::detail

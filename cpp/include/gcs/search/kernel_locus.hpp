@@ -349,7 +349,7 @@ class Tracer {
       moved += motion[k] * share;
     }
     const Mask shrank = less(kept, splat(0.5 * K));
-    const unsigned sharp = alive_ & bits(less(moved + blur, splat(0x1p-38 * program_.size)));
+    const unsigned sharp = alive_ & bits(both(shrank, less(moved + blur, splat(0x1p-38 * program_.size))));
     // Where a construction folds, its errors shrink only as the root of the cell's size, and boxes do better.
     constexpr double finest = K == 1 ? 0x1p-20 : K == 2 ? 0.01 : 0.03;
     const unsigned stuck = alive_ & ~sharp & bits(less(widest, select(shrank, splat(0x1p-40), splat(finest))));

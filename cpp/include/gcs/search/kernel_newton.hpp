@@ -63,13 +63,15 @@ class BoxNewton {
   }
 
   struct Choice {
-    unsigned settled;  ///< Lanes.
-    unsigned split;    ///< Lanes. Those in neither shrank so well that they go round again whole.
-    Real unknown;      ///< To split.
+    unsigned settled;    ///< Lanes.
+    unsigned converged;  ///< Lanes in which the step, by itself, has closed in on a point.
+    unsigned split;      ///< Lanes. Those in neither shrank so well that they go round again whole.
+    Real unknown;        ///< To split.
   };
 
   [[nodiscard]] Choice choose() const {
     score();
+    Real loosest = naught;
     Real best = naught, unknown = naught, lowest = splat(largest_number), widest = naught, kept = naught, had = naught;
     for (Index j = 0; j < n_; ++j) {
       const double per_scale = 1 / quadrics_.scales[j];
@@ -85,11 +87,14 @@ class BoxNewton {
       unknown = select(better, splat(j), unknown);
       best = select(better, score, best);
       widest = max(widest, size);
+      loosest = max(loosest, select(less(splat(0x1p-40), size), u_radius_[j], naught));
       kept += size;
       had += radius_[j] * (2 * per_scale);
     }
     const Mask shrank = both(less(kept, 0.7 * had), less(splat(0x1p-36), widest)), splits = less(naught, best);
-    return {~bits(either(shrank, splits)), ~bits(shrank) & bits(splits), select(shrank, splat(-1), unknown)};
+    const Mask converged = both(less(widest, splat(0x1p-35)), less(loosest, splat(0.5)));
+    return {~bits(either(shrank, splits)), bits(converged), ~bits(shrank) & bits(splits),
+            select(shrank, splat(-1), unknown)};
   }
 
   Real* const lo;

@@ -57,6 +57,7 @@ struct Frontier {
   ItemStack contracted;  ///< Boxes on their way to Newton's step.
   ItemStack settled;     ///< Boxes that are tiny, or that no split would help.
   ItemStack waiting;     ///< Empty between kernels.
+  Index stalled = 0;     ///< Those of the settled boxes that did not close in on a point.
   std::vector<Vector> scratch, locus_scratch;
 };
 
