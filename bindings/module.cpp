@@ -3,6 +3,7 @@
 namespace gcs::python {
 
 // One for each file here.
+void bind_plan(pybind11::module_& module);
 void bind_problem(pybind11::module_& module);
 void bind_batch(pybind11::module_& module);
 void bind_solve(pybind11::module_& module);
@@ -21,6 +22,7 @@ PYBIND11_MODULE(_core, module) {
 
   bind_problem(module);
   bind_batch(module);
+  bind_plan(module);
   bind_solve(module);
   bind_solve_all(module);
   bind_sweep(module);

@@ -11,6 +11,7 @@ from gcs_native._handles import Arc, Circle, Constraint, Cylinder, Line, Object,
 from gcs_native._network import Distribution, Network
 from gcs_native._options import CallOptions
 from gcs_native._pictures import Picture, draw
+from gcs_native._plan import Block, Cluster, DTreeNode, Plan, PlannerTable
 from gcs_native._problem import Problem
 from gcs_native._solution import Geometry, Solution
 from gcs_native._solve import SolveResult
@@ -21,12 +22,15 @@ __all__ = [
     "Analysis",
     "Arc",
     "BatchSummary",
+    "Block",
     "CallOptions",
     "CancelToken",
     "Circle",
+    "Cluster",
     "Constraint",
     "CountResult",
     "Cylinder",
+    "DTreeNode",
     "Distribution",
     "Editor",
     "Edits",
@@ -36,7 +40,9 @@ __all__ = [
     "Network",
     "Object",
     "Picture",
+    "Plan",
     "Plane",
+    "PlannerTable",
     "Point",
     "Problem",
     "Progress",

@@ -5,7 +5,7 @@ import os
 from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any
 
-from gcs_native import _analyze, _core
+from gcs_native import _analyze, _core, _plan
 from gcs_native._builder import Builder
 from gcs_native._display import Drawable
 from gcs_native._editor import Editor
@@ -144,6 +144,26 @@ class Problem(Builder, Drawable):
         With `anchor`, they take out the displacements too. A call that is stopped raises TimeoutError.
         """
         return _analyze.suggest(self, anchor, options)
+
+    def plan(
+        self,
+        planner: str = "auto",
+        *,
+        refine: bool = True,
+        seeds: Iterable[Iterable[str]] | None = None,
+        **options: Unpack[CallOptions],
+    ) -> _plan.Plan:
+        """How the figure is cut into small systems, by "auto", "shared", "hoffmann", "dtree", "equational" or "none".
+
+        With `refine`, matching cuts each block further. `seeds` are rigid sets of objects to start clusters from.
+        """
+        return _plan.plan(self, planner, refine, seeds, options)
+
+    def compare_planners(
+        self, *, seeds: Iterable[Iterable[str]] | None = None, **options: Unpack[CallOptions]
+    ) -> _plan.PlannerTable:
+        """What each planner makes of the figure. The options hold for each plan by itself."""
+        return _plan.compare(self, seeds, options)
 
     def network(self, **options: Unpack[CallOptions]) -> Network:
         """The object-constraint network, with the papers' counting algorithms."""

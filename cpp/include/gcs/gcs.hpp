@@ -6,6 +6,7 @@
 #include <gcs/editor.hpp>
 #include <gcs/measure.hpp>
 #include <gcs/network.hpp>
+#include <gcs/plan.hpp>
 #include <gcs/planner.hpp>
 #include <gcs/problem.hpp>
 #include <gcs/solution.hpp>

@@ -150,10 +150,8 @@ class PathSearch {
     for (Index v = 0; v < tree.reached; ++v) {
       const auto& [original, parent, low1, low2, size] = tree.vertices[v];
       Vertex& vertex = vertices_[number[v]];
-      vertex = {original,          v == 0 ? none : number[parent],
-                number[low1],      number[low2],
-                size,              count(graph[original]),
-                arcs_of_.start(v), arcs_of_.ends[v],
+      vertex = {original,       v == 0 ? none : number[parent], number[low1],      number[low2],
+                size,           count(graph[original]),         arcs_of_.start(v), arcs_of_.ends[v],
                 vertex.tree_arc};
     }
     for (Edge& edge : edges_) edge = {number[edge[0]], number[edge[1]]};

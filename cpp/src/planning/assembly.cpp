@@ -154,6 +154,9 @@ Index Assembly::commit(Index part, StepKind kind, Move move, Index size) {
   step.bodies = written([&] {
     for (const Index body : bodies_) items.push_back(parts_[body].cluster);
   });
+  step.shared = written([&] {
+    std::ranges::copy_if(trial_.bodies.items, std::back_inserter(items), [&](Index node) { return holds(part, node); });
+  });
   for (const Index node : unknown_) enter(part, node);
   for (const Index body : bodies_) part = unite(part, body);
   step.rules = written([&] {
@@ -205,6 +208,7 @@ Index Assembly::place(Index part, Index other) {
   }
   if (!is_held(other)) return none;
   bodies_.push_back(other);
+  trial_.bodies.items = attached_;
   return commit(part, StepKind::place, Move::other, 0);
 }
 
@@ -233,12 +237,13 @@ Index Assembly::visit_arrival(Index part, Index node) {
   return part;
 }
 
+void Assembly::wake(Index part) {
+  const auto nodes = interface(part);
+  arrivals_.assign(nodes.rbegin(), nodes.rend());
+}
+
 Index Assembly::grow(Index part, bool sharing) {
   candidates_.clear();
-  // Other parts may have grown in between, so a part that has been left alone starts from its whole interface.
-  const auto nodes = interface(part);
-  std::erase_if(arrivals_, [&](Index node) { return !holds(part, node); });
-  if (arrivals_.empty()) arrivals_.assign(nodes.begin(), nodes.end());
   for (std::size_t next = 0;; ++next) {
     while (!arrivals_.empty()) {
       const Index node = arrivals_.back();

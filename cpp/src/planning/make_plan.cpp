@@ -1,8 +1,10 @@
 #include <algorithm>
 #include <utility>
 
+#include <gcs/planning/dtree.hpp>
 #include <gcs/planning/make_plan.hpp>
 #include <gcs/planning/rigidify.hpp>
+#include <gcs/planning/unfold.hpp>
 
 namespace gcs::detail {
 namespace {
@@ -58,32 +60,45 @@ Plan flattened(Figure& figure, const Plan& plan) {
     block.rules = gather(&Step::rules, rule_seen);
     flat.clusters.push_back({plan.clusters[root].grounded, none});
 
+    // The ground is the first cluster, where there is one.
+    const Frame frame = !plan.clusters[root].grounded ? Frame::free : root == 0 ? Frame::ground : Frame::upright;
+    const auto is_fixed = [&](Index rule) { return frame == Frame::ground && figure.kind(rule) == RuleKind::fixed; };
     nodes.clear();
     for (const Index object : flat[block.objects]) {
       if (figure.freedoms(object) == 0) continue;
-      const auto is_fixed = [&](Index rule) { return figure.kind(rule) == RuleKind::fixed; };
       if (std::ranges::none_of(figure.rules_at(object), is_fixed)) block.size += figure.freedoms(object);
       nodes.push_back(object);
     }
-    // The ground is the first cluster, where there is one.
-    const Frame frame = !plan.clusters[root].grounded ? Frame::free : root == 0 ? Frame::ground : Frame::upright;
     block.size -= figure.dor(nodes, frame) - figure.dor({}, frame);
   }
   return flat;
 }
 
-Plan planned(Figure& figure, const PlannerOptions& options) {
-  switch (options.planner) {
+Plan plan_by(Planner planner, Figure& figure, const Lists<>& seeds) {
+  switch (planner) {
     case Planner::automatic:
-      return from_the_bottom_up(figure, options.seeds, true, options.seeds.empty());
-    case Planner::hoffmann:
-      return from_the_bottom_up(figure, options.seeds, false, false);
+      return from_the_bottom_up(figure, seeds, true, seeds.empty());
     case Planner::shared:
+      return from_the_bottom_up(figure, seeds, true, false);
+    case Planner::hoffmann:
+      return from_the_bottom_up(figure, seeds, false, false);
     case Planner::dtree:
-      return from_the_bottom_up(figure, options.seeds, true, false);
+      return plan_by_dtree(figure, seeds);
     default:
-      return flattened(figure, from_the_bottom_up(figure, options.seeds, true, false));
+      return flattened(figure, from_the_bottom_up(figure, seeds, true, false));
   }
+}
+
+/// As it will be solved: after refinement, if the plan has that.
+Index largest_block(const Model& model, const System& system, const Plan& plan, Control& control) {
+  Index largest = 0;
+  if (!plan.refine) {
+    for (const Step& step : plan.steps) largest = std::max(largest, step.size);
+  } else if (const auto blocks = refined_blocks(model, system, plan, control)) {
+    for (const RefinedBlock& block : *blocks)
+      largest = std::max(largest, std::min(block.size, plan.steps[block.step].size));
+  }
+  return largest;
 }
 
 }  // namespace
@@ -92,10 +107,30 @@ std::optional<Plan> make_plan(const Model& model, const System& system, const Pl
                               Control& control) {
   if (control.should_stop()) return std::nullopt;
   Figure figure(model, system, control);
-  Plan plan = planned(figure, options);
-  plan.refine = options.planner == Planner::equational || (options.refine && options.planner != Planner::none);
+  const auto make = [&](Planner planner) {
+    Plan plan = plan_by(planner, figure, options.seeds);
+    plan.refine = planner == Planner::equational || (options.refine && planner != Planner::none);
+    return plan;
+  };
+  Plan best = make(options.planner);
+  // Counting freedoms of whole objects cannot see all that matching sees, and overlapping bodies are chosen greedily.
+  constexpr Index most_objects = 4000;
+  const auto is_large = [&](const Step& step) { return step.size > options.good_enough; };
+  if (options.planner == Planner::automatic && figure.node_limit() <= most_objects &&
+      std::ranges::any_of(best.steps, is_large) && !control.stopped()) {
+    Index least = largest_block(model, system, best, control);
+    for (const Planner rival : {Planner::shared, Planner::hoffmann, Planner::dtree, Planner::equational}) {
+      if (least <= options.good_enough || control.should_stop()) break;
+      Plan plan = make(rival);
+      if (control.stopped() || plan.refine != best.refine) break;
+      if (const Index size = largest_block(model, system, plan, control); size < least) {
+        least = size;
+        best = std::move(plan);
+      }
+    }
+  }
   if (control.stopped()) return std::nullopt;
-  return plan;
+  return best;
 }
 
 }  // namespace gcs::detail

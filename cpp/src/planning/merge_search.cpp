@@ -10,7 +10,11 @@ MergeSearch::MergeSearch(Assembly& assembly)
     : assembly_(assembly),
       figure_(assembly.figure),
       nodes_(figure_.node_limit()),
-      rule_searches_(figure_.rule_limit(), 0) {}
+      rule_searches_(figure_.rule_limit(), 0) {
+  for (Index rule = 0; rule < figure_.rule_limit(); ++rule) {
+    if (figure_.kind(rule) == RuleKind::placed) placed_rules_.push_back(rule);
+  }
+}
 
 // Where the part leaves a displacement free, the first nodes that it moves take it out.
 void MergeSearch::pin(Index node) {
@@ -38,6 +42,17 @@ bool MergeSearch::seat(Index node) {
   return true;
 }
 
+bool MergeSearch::splits_a_part(std::span<const Index> vertices) const {
+  bool splits = false;
+  for (const Index vertex : vertices) {
+    if (node_at_[vertex] == none) continue;
+    assembly_.for_each_part(node_at_[vertex], [&](Index other) {
+      splits |= parts_[other].search != search_ || std::ranges::count(vertices, parts_[other].vertex) == 0;
+    });
+  }
+  return splits;
+}
+
 // A set has just become dense if the scope can take no more. One that holds an earlier set is not minimal, but it is
 // the next to try if a rank refutes that.
 void MergeSearch::demand(Index weight) {
@@ -48,7 +63,7 @@ void MergeSearch::demand(Index weight) {
   constexpr Index most_sets = 12;
   const auto reached = flow_.reached();
   const bool is_minimal = std::ranges::none_of(reached, [&](Index vertex) { return tight_[vertex] != 0; });
-  if (!is_minimal && sets_.size() >= most_sets) return;
+  if ((!is_minimal && sets_.size() >= most_sets) || (!sharing_ && splits_a_part(reached))) return;
   for (const Index vertex : reached) {
     tight_[vertex] = 1;
     if (node_at_[vertex] != none) sets_.add(node_at_[vertex]);
@@ -57,6 +72,8 @@ void MergeSearch::demand(Index weight) {
 }
 
 void MergeSearch::take_rule(Index rule) {
+  if (std::exchange(rule_searches_[rule], search_) == search_) return;
+  if (!assembly_.is_open(rule) || !figure_.admits(assembly_[part_].frame, rule)) return;
   scope_.clear();
   if (std::ranges::all_of(figure_.scope(rule), [&](Index node) { return seat(node); })) demand(figure_.equations(rule));
 }
@@ -65,14 +82,15 @@ void MergeSearch::take_rule(Index rule) {
 // in k clusters is charged k - 1 times. A simplex of points is counted by its bars, which is exact for a hinge too.
 void MergeSearch::take_part(Index other) {
   const auto interface = assembly_.interface(other);
-  const bool is_simplex = count(interface) <= figure_.model.dim + 1 &&
+  const bool is_simplex = sharing_ && count(interface) <= figure_.model.dim + 1 &&
                           std::ranges::all_of(interface, [&](Index node) { return figure_.is_point(node); });
   if (is_simplex) {
     for (std::size_t second = 1; second < interface.size(); ++second) {
       for (std::size_t first = 0; first < second; ++first) {
         bool counted = false;
         assembly_.for_each_part(interface[first], [&](Index earlier) {
-          counted |= earlier != other && parts_[earlier].search == search_ && assembly_.holds(earlier, interface[second]);
+          counted |=
+              earlier != other && parts_[earlier].search == search_ && assembly_.holds(earlier, interface[second]);
         });
         scope_.clear();
         if (!counted && seat(interface[first]) && seat(interface[second])) demand(1);
@@ -91,37 +109,37 @@ void MergeSearch::take_part(Index other) {
 }
 
 void MergeSearch::spread_from(Index node) {
-  const Frame frame = assembly_[part_].frame;
   const auto rules = figure_.rules_at(node);
   if (count(rules) > 8 * reach_) cut_short_ = true;
-  for (const Index rule : rules.first(std::min<std::size_t>(rules.size(), 8 * reach_))) {
-    if (std::exchange(rule_searches_[rule], search_) == search_) continue;
-    if (assembly_.is_open(rule) && figure_.admits(frame, rule)) take_rule(rule);
-  }
+  for (const Index rule : rules.first(std::min(count(rules), 8 * reach_))) take_rule(rule);
   assembly_.for_each_part(node, [&](Index other) {
     if (other != part_ && std::exchange(parts_[other].search, search_) != search_) take_part(other);
   });
 }
 
-std::span<const MergeSearch::Proposal> MergeSearch::propose(Index part, Index reach) {
+void MergeSearch::propose() {
   static const Flow empty;
   flow_ = empty;  // Keeps its arrays.
   ++search_;
-  part_ = part;
-  reach_ = reach;
   parts_.resize(assembly_.part_limit());
   node_at_.clear();
   tight_.clear();
   sets_.clear();
-  pinned_ = assembly_[part].basis;
-  pinned_dor_ = assembly_[part].dor;
+  pinned_ = assembly_[part_].basis;
+  pinned_dor_ = assembly_[part_].dor;
 
-  const auto interface = assembly_.interface(part);
-  cut_short_ = count(interface) > reach;
-  border_.assign(interface.rbegin(), interface.rbegin() + std::min(count(interface), reach));
+  const auto interface = assembly_.interface(part_);
+  cut_short_ = count(interface) > reach_;
+  border_.assign(interface.rbegin(), interface.rbegin() + std::min(count(interface), reach_));
   for (const Index node : border_) spread_from(node);
-  for (Index vertex = 0; vertex < count(node_at_); ++vertex) {
-    if (node_at_[vertex] != none) spread_from(node_at_[vertex]);
+  while (!placed_rules_.empty() && !assembly_.is_open(placed_rules_.back())) placed_rules_.pop_back();
+  Index placed = assembly_[part_].frame == Frame::ground ? count(placed_rules_) : 0;
+  for (Index vertex = 0; vertex < count(node_at_) || (placed > 0 && !cut_short_);) {
+    if (vertex == count(node_at_)) {
+      take_rule(placed_rules_[--placed]);
+    } else if (const Index node = node_at_[vertex++]; node != none) {
+      spread_from(node);
+    }
   }
   if (sets_.size() > 1) {
     for (Index vertex = 0; vertex < count(node_at_); ++vertex) {
@@ -132,22 +150,27 @@ std::span<const MergeSearch::Proposal> MergeSearch::propose(Index part, Index re
 
   proposals_.clear();
   for (Index set = 0; set < sets_.size(); ++set) {
-    if (!sets_[set].empty()) proposals_.push_back({assembly_.size_of(part, sets_[set], Bodies::smaller), set});
+    if (!sets_[set].empty()) proposals_.push_back({assembly_.size_of(part_, sets_[set], Bodies::smaller), set});
   }
   std::ranges::sort(proposals_, {}, [](const Proposal& proposal) { return std::pair(proposal.size, proposal.set); });
-  return proposals_;
 }
 
-Index MergeSearch::merge(Index part) {
+MergeSearch::Outcome MergeSearch::merge(Index part, Index reach, Index least, Index most, bool sharing) {
+  part_ = part;
+  reach_ = reach;
+  sharing_ = sharing;
+  propose();
   for (const Proposal& proposal : proposals_) {
+    if (proposal.size < least) continue;
+    if (proposal.size > most) return {none, proposal.size};
     const auto nodes = sets_[proposal.set];
     const bool meets_parts = !std::ranges::all_of(nodes, [&](Index node) { return assembly_.is_fresh(node); });
     Index merged = assembly_.join(part, nodes, Move::merge, Bodies::smaller);
     if (merged == none && meets_parts) merged = assembly_.join(part, nodes, Move::merge, Bodies::always);
-    if (merged != none) return merged;
+    if (merged != none) return {merged};
     work_ += 8 * nodes.size();
   }
-  return none;
+  return {};
 }
 
 }  // namespace gcs::detail

@@ -27,9 +27,7 @@ class Rigidification {
 
   Index run(const Lists<>& seeds) {
     if (ground_ != none) start_ground();
-    for (Index part = 0; part < assembly_.part_limit() && whole_ == none; ++part) {
-      if (assembly_.is_live(part)) grow(part);
-    }
+    grow_all();
     for (Index seed = 0; seed < seeds.size(); ++seed) start_at(seeds[seed], seed);
     start_at_rules(Frame::free);
     if (whole_ == none) merge();
@@ -46,10 +44,21 @@ class Rigidification {
     return part;
   }
 
-  bool is_over() { return whole_ != none || (++polls_ % 16 == 0 ? figure_.control.should_stop() : figure_.control.stopped()); }
+  void grow_all() {
+    for (Index part = 0; part < assembly_.part_limit() && whole_ == none; ++part) {
+      if (!assembly_.is_live(part)) continue;
+      assembly_.wake(part);
+      grow(part);
+    }
+  }
+
+  bool is_over() {
+    return whole_ != none || (++polls_ % 16 == 0 ? figure_.control.should_stop() : figure_.control.stopped());
+  }
 
   [[nodiscard]] bool is_fresh(Index rule) const {
-    return std::ranges::all_of(figure_.scope(rule), [&](Index n) { return figure_.is_radius(n) || assembly_.is_fresh(n); });
+    return std::ranges::all_of(figure_.scope(rule),
+                               [&](Index n) { return figure_.is_radius(n) || assembly_.is_fresh(n); });
   }
   [[nodiscard]] bool may_seed(Index rule, Frame frame = Frame::free) const {
     return assembly_.is_open(rule) && figure_.admits(frame, rule) && (sharing_ || is_fresh(rule));
@@ -114,20 +123,21 @@ class Rigidification {
     }
   }
 
-  /// Merges from `start` if a block of at most `most` is proposed and confirmed; a larger proposal waits its turn.
-  bool try_merge(Start start, Index reach, Index most) {
+  /// Merges from `start` if that makes no larger block than there is, or is its turn; else it waits its turn.
+  bool try_merge(Start start, Index reach) {
     if (start.rule == none ? !assembly_.is_live(start.part) : !may_seed(start.rule)) return false;
     const Index part = start.rule == none ? start.part : assembly_.try_seed(start.rule);
     if (part == none) return false;
-    const auto proposals = search_->propose(part, reach);
+    const Index most = std::max({start.size, assembly_.largest_block(), 3});
+    const auto [merged, larger] = search_->merge(part, reach, start.size, most, sharing_);
     cut_short_ = cut_short_ || search_->was_cut_short();
-    if (!proposals.empty() && proposals[0].size > most) {
-      start.size = proposals[0].size;
-      waiting_.push_back(start);
-      std::ranges::push_heap(waiting_, std::greater{});
-    } else if (const Index merged = search_->merge(part); merged != none) {
+    if (merged != none) {
       starts_.push_back({0, none, grow(merged)});
       return true;
+    }
+    if (larger > 0) {
+      waiting_.push_back({larger, start.rule, start.part});
+      std::ranges::push_heap(waiting_, std::greater{});
     }
     if (start.rule != none) assembly_.drop_seed(part);
     return false;
@@ -162,7 +172,7 @@ class Rigidification {
       std::vector<Start>& from = is_new ? starts_ : waiting_;
       const Start start = from.back();
       from.pop_back();
-      if (!try_merge(start, reach, std::max({start.size, assembly_.largest_block(), 3}))) continue;
+      if (!try_merge(start, reach)) continue;
       merged = true;
       limit = search_->work() + patience;
       if (is_small && whole_ == none) list_starts();
@@ -194,7 +204,8 @@ class Rigidification {
     }
     Index held = ground_;
     if (held == none && !bodies.empty()) {
-      const auto largest = std::ranges::max_element(bodies, {}, [&](Index part) { return assembly_[part].nodes.size(); });
+      const auto largest =
+          std::ranges::max_element(bodies, {}, [&](Index part) { return assembly_[part].nodes.size(); });
       held = *largest;
       bodies.erase(largest);
     }
@@ -202,8 +213,13 @@ class Rigidification {
     return nodes.empty() && bodies.empty() ? held : assembly_.force(held, nodes, bodies, Move::merge);
   }
 
-  /// In a figure that deforms: what keeps its bearing but may slide, and lone bars.
+  /// In a figure that deforms: what keeps its bearing but may slide, and lone bars. Its rigid parts may overlap.
   void keep_what_is_rigid() {
+    if (!std::exchange(sharing_, true)) {
+      grow_all();
+      start_at_rules(Frame::free);
+      merge();
+    }
     if (ground_ != none) start_at_rules(Frame::upright);
     for (Index rule = 0; rule < figure_.rule_limit() && !is_over(); ++rule) {
       if (may_seed(rule)) assembly_.try_seed(rule);

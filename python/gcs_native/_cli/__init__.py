@@ -24,6 +24,7 @@ COMMANDS = [
     "draw",
     "sweep",
     "analyze",
+    "plan",
 ]
 
 EPILOG = """\

@@ -49,7 +49,9 @@ class Assembly {
 
   /// The extension step: adds single nodes, and places the parts that come to be held, until nothing more fits.
   /// Without `sharing`, it takes no node from another part.
+  /// It goes on from the nodes that the part has just gained, or after `wake` from its whole interface.
   Index grow(Index part, bool sharing);
+  void wake(Index part);
 
   /// Starts a part from the two nodes of a rule, which `drop_seed` undoes so long as nothing else was done.
   Index try_seed(Index rule, Frame frame = Frame::free);

@@ -8,16 +8,26 @@
 #include <gcs/planning/plan.hpp>
 #include <gcs/support/control.hpp>
 
+namespace gcs {
+class Plan;
+}
+
 namespace gcs::detail {
 
 struct PlannerOptions {
   Planner planner = Planner::automatic;
   bool refine = true;  ///< `equational` always refines, and `none` never does.
   Lists<> seeds;       ///< Sets of objects to start clusters from, in this order, before any other.
+  /// `auto` tries the other planners too if its own largest block is larger than this. A smaller one is usually
+  /// solved in less time than that takes.
+  Index good_enough = 12;
 };
 
 /// The plan of `model`, whose lowering is `system`; or nothing, where `control` stopped the call.
 std::optional<Plan> make_plan(const Model& model, const System& system, const PlannerOptions& options,
                               Control& control);
+
+/// The steps of a plan that was made before. Throws InputError unless it fits `model`.
+const Plan& plan_for(const gcs::Plan& plan, const Model& model);
 
 }  // namespace gcs::detail

@@ -11,18 +11,17 @@ namespace gcs::detail {
 
 class MergeSearch {
  public:
-  struct Proposal {
-    Index size;  ///< Of its block.
-    Index set;
+  struct Outcome {
+    Index part = none;  ///< That the merge has made.
+    Index larger = 0;   ///< Else the size of the next larger proposal, or 0.
   };
 
   explicit MergeSearch(Assembly& assembly);
 
-  /// What counting proposes, smallest first, among the `reach` nodes that are nearest to the part.
-  std::span<const Proposal> propose(Index part, Index reach);
-
-  /// Solves the first of the last proposals that a rank confirms. Returns the part that results, or `none`.
-  Index merge(Index part);
+  /// Looks among the `reach` nodes that are nearest to the part. Of the blocks that counting proposes with a size from
+  /// `least` to `most`, it solves the smallest that a rank confirms. Without `sharing`, a block takes a node from
+  /// another part only if it holds that whole part.
+  Outcome merge(Index part, Index reach, Index least, Index most, bool sharing);
 
   /// Whether the last search left out nodes that it could have reached.
   [[nodiscard]] bool was_cut_short() const { return cut_short_; }
@@ -36,12 +35,19 @@ class MergeSearch {
     Index vertex = none;
   };
 
+  struct Proposal {
+    Index size;  ///< Of its block.
+    Index set;
+  };
+
+  void propose();
   void spread_from(Index node);
   void take_rule(Index rule);
   void take_part(Index other);
   bool seat(Index node);
   void pin(Index node);
   void demand(Index weight);
+  [[nodiscard]] bool splits_a_part(std::span<const Index> vertices) const;
 
   Assembly& assembly_;
   Figure& figure_;
@@ -49,12 +55,14 @@ class MergeSearch {
   Index part_ = none;
   Index reach_ = 0;
   Index search_ = 0;
+  bool sharing_ = true;
   bool cut_short_ = false;
   std::size_t work_ = 0;
   std::vector<Seat> nodes_, parts_;
   std::vector<Index> rule_searches_;
   std::vector<Index> node_at_;  ///< For each vertex of the flow; `none` for a body.
   std::vector<char> tight_;
+  std::vector<Index> placed_rules_;  ///< They tie one node to the ground, and to no node of it.
   std::vector<Index> pinned_;
   Index pinned_dor_ = 0;
   std::vector<Index> scope_;

@@ -63,12 +63,25 @@ struct Step {
   Span links;
   Index size = 0;  ///< The degrees of freedom that it solves for.
   Move move = Move::other;
+  Span shared = {};  ///< For reports: objects that both the cluster and a body held before.
+};
+
+/// A node of Gao and Zhang's D-tree, for reports. The ground is the object after the model's last.
+struct TreeNode {
+  Index left = none;  ///< It is solved first.
+  Index right = none;
+  Span objects;  ///< Of a leaf.
+  Span separator;
+  Span auxiliary;        ///< In pairs: the constraints that the right half reads from the left.
+  Index deficit = 0;     ///< Of the separator.
+  bool coupled = false;  ///< Neither half is rigid, so they are solved together.
 };
 
 struct Plan {
   std::vector<Cluster> clusters;
   std::vector<Link> links;
-  std::vector<Step> steps;  ///< In solving order.
+  std::vector<Step> steps;     ///< In solving order.
+  std::vector<TreeNode> tree;  ///< Of `dtree`. A node comes before its halves.
   std::vector<Index> items;
   bool refine = true;  ///< Whether each block is cut further by matching (the papers' "+ED").
 

@@ -1,0 +1,20 @@
+// A plan in the user's ids and words.
+#pragma once
+
+#include <span>
+#include <string>
+
+#include <gcs/plan.hpp>
+#include <gcs/planning/unfold.hpp>
+
+namespace gcs::detail {
+
+/// Fills in the blocks, the clusters and the rest of `report`. `refined` is read only if the plan refines.
+void report_plan(const Model& model, const Plan& plan, std::span<const RefinedBlock> refined, gcs::Plan& report,
+                 Control& control);
+
+/// What a block does. `objects` and `rules` are its own, by index.
+std::string in_words(const Model& model, const PlanBlock& block, std::span<const Index> objects,
+                     std::span<const Index> rules);
+
+}  // namespace gcs::detail
