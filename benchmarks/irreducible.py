@@ -1,0 +1,213 @@
+"""Blocks that will not split: beside IBEX and PHCpack, on two threads, in each instruction set, and at random."""
+
+from __future__ import annotations
+
+import itertools
+import json
+import math
+import os
+import random
+import statistics
+import subprocess
+import sys
+import time
+
+import numpy as np
+
+import export
+import gcs_native
+import harness
+from harness import Json, Report
+
+PEER_SECONDS = 30
+LEAST_PEER_SECONDS = 0.03  # Below this a peer's time is mostly its start.
+
+
+def framework(dim: int, points: int, seed: int) -> Json:
+    """A generic rigid framework in which no point has only `dim` bars, grown by Henneberg's second step."""
+    rng = random.Random(f"{dim} {points} {seed}")
+    while True:
+        bars = list(itertools.combinations(range(dim + 1), 2))
+        for new in range(dim + 1, points):
+            ends = bars.pop(rng.randrange(len(bars)))
+            others = rng.sample([old for old in range(new) if old not in ends], dim - 1)
+            bars += [(old, new) for old in (*ends, *others)]
+        if all(sum(point in bar for bar in bars) > dim for point in range(points)):
+            break
+    at = [[rng.uniform(0, 10) for _ in range(dim)] for _ in range(points)]
+    return {
+        "format": "gcs/1",
+        "dim": dim,
+        "objects": {f"p{k}": {"type": "point", "at": spot} for k, spot in enumerate(at)},
+        "constraints": [
+            {"type": "distance", "on": [f"p{a}", f"p{b}"], "value": math.dist(at[a], at[b])} for a, b in bars
+        ],
+    }
+
+
+def shape(objects: Json) -> np.ndarray:
+    """What displacements keep of a placement of points: all distances, and the signed sizes of all simplices."""
+    at = np.array([objects[name]["at"] for name in sorted(objects)])
+    simplices = at[list(itertools.combinations(range(len(at)), at.shape[1] + 1))]
+    sizes = np.linalg.det(simplices[:, 1:] - simplices[:, :1]) / 10 ** (at.shape[1] - 1)
+    return np.concatenate([np.linalg.norm(at[:, None] - at, axis=2).ravel(), sizes])
+
+
+def shapes(result: gcs_native.SolveAllResult) -> np.ndarray:
+    return np.array([shape(solution.to_dict()["objects"]) for solution in result.solutions])
+
+
+def among(wanted: np.ndarray, found: np.ndarray) -> bool:
+    return len(found) > 0 and bool(np.abs(found - wanted).max(axis=1).min() < 1e-5)
+
+
+def first_call(problem: Json, repeat: int = 5) -> tuple[float, gcs_native.SolveAllResult]:
+    """The least CPU time of a `solve_all` on a problem that has just been loaded."""
+    best = math.inf
+    for _ in range(repeat):
+        loaded = gcs_native.Problem.from_dict(problem)
+        start = time.process_time()
+        result = loaded.solve_all(timeout=60)
+        best = min(best, time.process_time() - start)
+    return best, result
+
+
+def proved(result: gcs_native.SolveAllResult) -> bool:
+    return result.complete and all(solution.certified for solution in result.solutions)
+
+
+def tagged() -> dict[str, Json]:
+    return {name: p for name, p in harness.cases("enumerate").items() if "irreducible" in p["meta"]["tags"]}
+
+
+def beside_peers(report: Report) -> None:
+    peers = {"ibexsolve": export.run_ibex, "phc": export.run_phc}
+    peers = {name: run for name, run in peers.items() if harness.installed(name)}
+    if not peers:
+        raise harness.Skip("neither ibexsolve nor phc is installed")
+    rows, ratios, wrong = [], [], 0
+    for name, problem in tagged().items():
+        if report.quick and name not in ("prism-24", "octahedron-16"):
+            continue
+        ours, result = first_call(problem)
+        wrong += not proved(result) or len(result.solutions) != problem["meta"]["expect"]["solutions"]
+        system, fastest, cells = export.System(problem), float(PEER_SECONDS), []
+        for run in peers.values():
+            limit = math.ceil(fastest)  # Only the faster one counts.
+            outcome = run(system, limit)
+            finished = outcome.solutions is not None
+            fastest = min(fastest, outcome.seconds if finished else PEER_SECONDS)
+            cells.append(harness.duration(outcome.seconds) if finished else f"over {limit} s")
+        counts = fastest >= LEAST_PEER_SECONDS
+        ratios += [fastest / ours] if counts else []
+        ratio = harness.figure(fastest / ours)
+        rows.append([name, len(result.solutions), harness.duration(ours), *cells, ratio if counts else f"({ratio})"])
+    report.table("A first solve_all, on one thread", ["case", "solutions", "ours", *peers, "times faster"], rows)
+    report.note("A ratio in brackets is left out, since a peer takes under 30 ms.")
+    report.at_most("irreducible cases with a wrong count or no proof", wrong, 0)
+    if ratios:
+        report.at_least(
+            "irreducible cases beside the faster peer, geometric mean", harness.geometric_mean(ratios), 100, "x"
+        )
+        report.at_least("irreducible cases beside the faster peer, least", min(ratios), 10, "x")
+
+
+def two_threads(report: Report) -> None:
+    if (os.cpu_count() or 1) < 2:
+        raise harness.Skip("there is only one core")
+    rows, gains = [], []
+    for seed in range(1000):
+        problem = gcs_native.Problem.from_dict(framework(3, 11, seed))
+        start = time.process_time()
+        if not problem.solve_all(timeout=1).complete or time.process_time() - start < 0.1:
+            continue
+        one, two = (
+            harness.wall_seconds(lambda: problem.solve_all(threads=threads), 3)  # noqa: B023
+            for threads in (1, 2)
+        )
+        gains.append(one / two)
+        rows.append([seed, harness.duration(one), harness.duration(two), one / two])
+        if len(rows) == (1 if report.quick else 8):
+            break
+    report.table("Searches over 100 ms: frameworks of 11 points in space", ["seed", "one thread", "two", "gain"], rows)
+    report.at_least("two threads, geometric mean", harness.geometric_mean(gains), 1.7, "x")
+
+
+def lanes(report: Report) -> None:
+    problems = {name: p for name, p in tagged().items() if name in ("laman-10", "geiringer-7", "stewart-40")}
+    script = "import json, sys, irreducible; print([irreducible.first_call(p, 3)[0] for p in json.load(sys.stdin)])"
+    times = []
+    for cap in ("scalar", "avx2", "avx512"):  # The library reads the variable once, so each needs a process.
+        child = subprocess.run(
+            [sys.executable, "-c", script],
+            input=json.dumps(list(problems.values())).encode(),
+            env=os.environ | {"GCS_INSTRUCTION_SET": cap, "PYTHONPATH": os.pathsep.join(sys.path)},
+            stdout=subprocess.PIPE,
+            check=True,
+        )
+        times.append(json.loads(child.stdout))
+    rows = [
+        [name, *map(harness.duration, row), row[0] / row[1], row[0] / row[2]]
+        for name, *row in zip(problems, *times, strict=True)
+    ]
+    header = ["case", "scalar", "up to AVX2", "up to AVX-512", "gain of AVX2", "gain of AVX-512"]
+    report.table("Vector lanes: the whole call", header, rows)
+
+
+def random_frameworks(report: Report) -> None:
+    rows, every, failures = [], [], 0
+    for dim, points in itertools.product((2, 3), range(6, 11)):
+        times = []
+        for seed in range(2 if report.quick else 100):
+            problem = framework(dim, points, seed)
+            seconds, result = first_call(problem, 1)
+            failures += not (proved(result) and among(shape(problem["objects"]), shapes(result)))
+            times.append(seconds)
+        every += times
+        rows.append([dim, points, len(times), harness.duration(statistics.median(times)), harness.duration(max(times))])
+    rows.append(["all", "", len(every), harness.duration(statistics.median(every)), harness.duration(max(every))])
+    report.table("Seeded generic frameworks", ["dimension", "points", "figures", "median", "slowest"], rows)
+    report.at_most("frameworks not complete and certified, with the planted solution", failures, 0)
+
+
+def agreement(report: Report) -> None:
+    harness.require("phc")
+    import check
+
+    rows, lost = [], 0
+    sizes = (
+        [(2, 6, 1)]
+        if report.quick
+        else [(2, 6, 3), (2, 7, 2), (2, 8, 1), (2, 9, 1), (3, 6, 3), (3, 7, 2), (3, 8, 1), (3, 9, 1)]
+    )
+    for dim, points, seeds in sizes:
+        for seed in range(seeds):
+            problem = framework(dim, points, seed)
+            result, system = first_call(problem, 1)[1], export.System(problem)
+            outcome = export.run_phc(system, 300)
+            if outcome.solutions is None:
+                rows.append([dim, points, seed, len(result.solutions), outcome.status, None, None])
+                continue
+            ours, theirs = (
+                shapes(result),
+                np.array([shape(placement) for placement in system.placements(outcome.roots)]),
+            )
+            only_theirs = sum(not among(one, ours) for one in theirs)
+            only_ours = [k for k, one in enumerate(ours) if not among(one, theirs)]
+            # The independent checker shows that these are solutions, and so that PHCpack lost them.
+            untrue = sum(check.worst_error(problem, result.solutions[k].to_dict()["objects"]) > 1e-9 for k in only_ours)
+            lost += only_theirs + untrue
+            rows.append(
+                [dim, points, seed, len(ours), len(theirs), only_theirs, ", ".join(map(str, only_ours)) or "none"]
+            )
+    header = ["dimension", "points", "seed", "ours", "PHCpack", "that we lack", "ours that it lost"]
+    report.table("Real solutions beside PHCpack's", header, rows)
+    report.at_most("solutions that PHCpack has and we lack, or that we invent", lost, 0)
+
+
+SECTIONS = (beside_peers, two_threads, lanes, random_frameworks, agreement)
+
+
+def run(report: Report) -> None:
+    for measure in SECTIONS:
+        report.section(measure)
