@@ -11,11 +11,11 @@ import tempfile
 from itertools import cycle, islice
 from pathlib import Path
 
-import families
-import harness
 import numpy as np
 
+import families
 import gcs_native
+import harness
 
 
 def run(report: harness.Report) -> None:

@@ -139,6 +139,7 @@ def csv_rows(table: object, codes: object, status_column: int, /) -> str: ...
 def solve_chunk(
     tasks: Sequence[object], options: object, seconds: float, cancel: CancelToken | None, /
 ) -> tuple[bytes, list[str]]: ...
+
 # bindings/editor.cpp
 
 class Edits:

@@ -1,9 +1,9 @@
 import runpy
 
-import cases
-import check
 import pytest
 
+import cases
+import check
 import gcs_native
 
 EXAMPLES = cases.ROOT / "examples"

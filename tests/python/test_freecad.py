@@ -3,13 +3,13 @@
 import io
 import zipfile
 
-import cases
-import check
-import families
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+import cases
+import check
+import families
 import gcs_native
 from gcs_native import InputError, _freecad
 

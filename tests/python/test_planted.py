@@ -1,9 +1,10 @@
 """The generator of planted figures gives what it says, by check.py."""
 
-import check
 import numpy as np
-import planted
 import pytest
+
+import check
+import planted
 
 DISPLACEMENTS = {"free": {2: 3, 3: 6}, "aligned": {2: 2, 3: 3}, "anchored": {2: 0, 3: 0}}
 

@@ -31,7 +31,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     what.add_argument("--plan", nargs="?", const="auto", choices=solve.PLANNERS, help="the plan of this planner")
     look = parser.add_argument_group("how")
     look.add_argument("--ids", action=argparse.BooleanOptionalAction, help="label objects (default: if they are few)")
-    look.add_argument("--no-dimensions", dest="dimensions", action="store_false", help="leave constraints out")
+    look.add_argument("--dimensions", action=argparse.BooleanOptionalAction, help="(default: yes, but on a plan)")
     look.add_argument("--size", type=common.positive_float, metavar="PIXELS", help="of the figure's longer side")
     look.add_argument("--view", nargs=2, type=float, metavar=("AZIMUTH", "ELEVATION"), help="in 3D (default: -60 25)")
     look.add_argument("--most", type=common.positive_int, metavar="N", help="solutions in a gallery (default: 48)")

@@ -32,7 +32,7 @@ def draw(
     subject: Drawable,
     path: Path | None = None,
     *,
-    dimensions: bool = True,
+    dimensions: bool | None = None,
     ids: bool | None = None,
     size: float | None = None,
     view: tuple[float, float] = (-60, 25),
@@ -40,9 +40,9 @@ def draw(
 ) -> Picture:
     """A picture of a problem as it is drawn, a solution, an analysis, a plan, or the result of a solving call.
 
-    With a `path`, it is saved too. `ids` are shown by default where they are few. `size` is about the figure's longer
-    side, in pixels. A figure in space is seen from `view`: an azimuth and an elevation, in degrees. A gallery shows at
-    `most` so many solutions.
+    With a `path`, it is saved too. By default `dimensions` are shown but on a plan, and `ids` where they are few.
+    `size` is about the figure's longer side, in pixels. A figure in space is seen from `view`: an azimuth and an
+    elevation, in degrees. A gallery shows at `most` so many solutions.
     """
     from gcs_native._pictures import painter, subjects
     from gcs_native._placed import Placed
@@ -64,7 +64,8 @@ def draw(
         svg = painter.paint_gallery([(Placed(data, objects), caption) for objects, caption in panels], marks, look)
     else:
         placement, marks = subjects.single(result)
-        svg = painter.paint_figure(Placed(data, placement), marks, painter.Look(view, size, dimensions, ids))
+        look = painter.Look(view, size, not marks.remarks if dimensions is None else dimensions, ids)
+        svg = painter.paint_figure(Placed(data, placement), marks, look)
     picture = Picture(svg)
     if path is not None:
         picture.save(path)

@@ -48,7 +48,7 @@ def shortened(name: str) -> str:
 
 
 def dimension_text(name: str, constraint: Json, named: bool) -> str:
-    """A value in as few digits as a person would read. An id that a person chose is always shown."""
+    """A value in as few digits as a person would read. Its id is shown if it is `named`, or says something."""
     kind, value = constraint["type"], constraint["value"]
     if constraint.get("signed") and value % 360 > 180:  # Its arc is drawn the short way round.
         value = value % 360 - 360
@@ -56,7 +56,8 @@ def dimension_text(name: str, constraint: Json, named: bool) -> str:
     if kind == "offset" and len(constraint["on"]) == 1:
         digits = f"{constraint['axis']} {digits}"
     text = {"radius": "R", "diameter": "Ø"}.get(kind, "") + digits + "°" * (kind == "angle")
-    return f"{shortened(name)} = {text}" if named or not GENERATED_ID.fullmatch(name) else text
+    says_nothing = GENERATED_ID.fullmatch(name) or name == "".join(constraint["on"])
+    return text if says_nothing and not named else f"{shortened(name)} = {text}"
 
 
 def direction(way: complex) -> complex:

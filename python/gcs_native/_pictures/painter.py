@@ -240,14 +240,18 @@ def paint_figure(figure: Placed, marks: Marks, look: Look) -> str:
 
 
 def paint_gallery(panels: list[tuple[Placed, str]], marks: Marks, look: Look) -> str:
-    """All at one scale, each with its caption."""
-    columns = min(len(panels), 8, math.ceil(math.sqrt(1.5 * len(panels))))
-    side = look.size or max(170, min(300, 900 / columns))
+    """Each with its caption; all at one scale, unless that would leave some too small to read."""
+    columns = min(len(panels), 8, max(4, math.ceil(math.sqrt(1.3 * len(panels)))))
+    side = look.size or max(170, min(300, 800 / columns))
     trials = [Outlines(figure, look.view, side) for figure, _ in panels]
-    widest = max(max(trial.frame.size.real, trial.frame.size.imag) * trial.size for trial in trials)
+    widths = [max(trial.frame.size.real, trial.frame.size.imag) / trial.camera.scale for trial in trials]
+    if max(widths) <= 2.5 * min(widths):
+        widths = [max(widths)] * len(widths)
+    else:
+        marks.caption.append("Each is drawn at its own scale.")
     sheets = [
-        Painter(Outlines(trial.figure, look.view, side * side * (trial.size / widest)), Marks(), look).paint()
-        for trial in trials
+        Painter(Outlines(trial.figure, look.view, side * trial.size / width), Marks(), look).paint()
+        for trial, width in zip(trials, widths, strict=True)
     ]
     sizes = [panel.box.size for panel in sheets] + [text_size(caption) for _, caption in panels]
     cell = complex(max(size.real for size in sizes) + 16, max(size.imag for size in sizes) + 16 + LINE_HEIGHT)

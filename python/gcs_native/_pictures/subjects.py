@@ -93,16 +93,11 @@ def of_plan(plan: Any) -> tuple[Json | None, Marks]:
         own[block.cluster] += block.shared
         for name in block.objects:
             marks.remarks.setdefault(name, f"#{step}")
-    weights = [len(names) for names in own]
-    for _, number in reversed(list(plan.walk_clusters())):
-        weights[number] += sum(weights[child] for child in plan.clusters[number].children)
-    # A root is just its children together, so to colour it would only muddy them.
-    shown = [k for k, cluster in enumerate(plan.clusters) if cluster.parent is not None or not cluster.children]
-    for number in sorted(shown, key=lambda k: -weights[k])[: len(CLUSTERS)]:
-        inside = [number]
-        for cluster in inside:
-            inside += plan.clusters[cluster].children
-        marks.clusters.append((f"K{number}", [name for cluster in inside for name in own[cluster]]))
+    # A cluster also holds its children, but their colours would be muddied by its own.
+    shown = sorted((k for k, cluster in enumerate(plan.clusters) if cluster.objects), key=lambda k: -len(own[k]))
+    for number in shown[: len(CLUSTERS)]:
+        parent = plan.clusters[number].parent
+        marks.clusters.append((f"K{number}" + ("" if parent is None else f", goes into K{parent}"), own[number]))
     if len(shown) > len(CLUSTERS):
         marks.caption.append(f"The {len(CLUSTERS)} largest of {len(shown)} clusters are coloured.")
     solutions = plan.problem.solve(timeout=ANALYSIS_SECONDS).solutions if Placed(plan.problem.to_dict()).undrawn else []

@@ -26,9 +26,10 @@ import math
 import random
 import sys
 
+import numpy as np
+
 import check
 import families
-import numpy as np
 
 KINDS = ("loose", "rigid", "redundant", "near-singular", "singular")
 TIES = ("free", "aligned", "anchored")

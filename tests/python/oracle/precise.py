@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import math
 
-import check
 import mpmath
 import numpy as np
 from scipy.optimize import linprog
+
+import check
 
 DIGITS = 40
 MOST_STEPS = 15

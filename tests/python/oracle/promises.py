@@ -12,13 +12,13 @@ import copy
 import random
 from collections import Counter
 
+import numpy as np
+
 import check
 import families
-import numpy as np
+import gcs_native
 import planted
 import precise
-
-import gcs_native
 
 TOLERANCE = 1e-8  # The calls allow 1e-9, but check.py weighs some errors differently.
 REGULAR = ("loose", "rigid", "redundant")

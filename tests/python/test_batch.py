@@ -1,0 +1,279 @@
+import fcntl
+import json
+import pickle
+import random
+import resource
+import shutil
+import signal
+import subprocess
+import sys
+import time
+
+import pytest
+
+import cases
+import families
+import gcs_native
+from gcs_native import InputError
+
+GCS = [sys.executable, "-m", "gcs_native"]
+
+
+def bar(length):
+    """A problem whose solution tells its length."""
+    return {
+        "format": "gcs/1",
+        "dim": 2,
+        "objects": {"A": {"type": "point", "at": [1, 0]}},
+        "constraints": [{"type": "offset", "on": ["A"], "axis": "x", "value": length}],
+    }
+
+
+def write_bars(path, count):
+    path.write_text("".join(json.dumps(bar(index)) + "\n" for index in range(count)))
+    return path
+
+
+def write_strips(path, count):
+    """Problems that take long enough for a batch to be caught halfway."""
+    path.write_text((json.dumps(families.strip(30)) + "\n") * count)
+    return path
+
+
+def results(path):
+    return sorted(map(json.loads, path.read_bytes().splitlines()), key=lambda result: result["index"])
+
+
+def lengths(found):
+    return [round(result["solutions"][0]["objects"]["A"]["at"][0]) for result in found]
+
+
+def wait_until(holds):
+    end = time.monotonic() + 60
+    while not holds():
+        assert time.monotonic() < end
+        time.sleep(0.002)
+
+
+@pytest.fixture
+def out(tmp_path):
+    return tmp_path / "out.jsonl"
+
+
+@pytest.mark.parametrize("jobs", [1, 3])
+def test_each_problem_gets_its_own_result(tmp_path, out, jobs):
+    summary = gcs_native.batch(write_bars(tmp_path / "in.jsonl", 3000), out, jobs=jobs)
+
+    assert summary.counts == {"solved": 3000}
+    assert lengths(results(out)) == [result["index"] for result in results(out)] == list(range(3000))
+
+
+def test_a_line_holds_what_the_call_gives():
+    problem = gcs_native.Problem.from_dict(cases.read("enumerate/strip-6"))
+
+    for every, result in ((False, problem.solve()), (True, problem.solve_all())):
+        (line,) = gcs_native.iter_batch([problem], all=every)
+        assert line.items() >= result.to_dict().items()
+
+
+def test_indices_run_across_files_folders_and_documents(tmp_path):
+    (tmp_path / "b").mkdir()
+    (tmp_path / "a.JSON").write_text(json.dumps(bar(7), indent=1))
+    (tmp_path / "notes.txt").write_text("no problem")
+    write_bars(tmp_path / "b" / "lines.jsonl", 2)
+    shutil.copy(cases.path("freecad/sketches.FCStd"), tmp_path / "c.FCStd")
+    out = tmp_path / "b" / "a.jsonl"
+
+    assert gcs_native.batch([tmp_path, tmp_path / "a.JSON"], out).counts == {"solved": 10, "refused": 2}
+    found = results(out)
+    assert lengths(found[:3] + found[-1:]) == [7, 0, 1, 7]
+    assert found[2]["source"].endswith("lines.jsonl:2")
+    assert found[9]["source"].endswith("c.FCStd:Oval") and "Ellipse" in found[9]["error"]
+    assert gcs_native.batch([tmp_path, tmp_path / "a.JSON"], out, resume=True).resumed == 12
+
+
+def test_a_bad_line_is_refused_and_stops_nothing(tmp_path, out):
+    good = json.dumps(bar(5)).encode()
+    lines = [good[:40], b"\xff\xfe\x00 \x01", good.replace(b"offset", b"ofset"), b"", good + b" " * 1000, b"[]", good]
+    (tmp_path / "in.jsonl").write_bytes(b"\r\n".join(lines))
+
+    gcs_native.batch(tmp_path / "in.jsonl", out, max_bytes=500)
+
+    found = results(out)
+    assert [result["status"] for result in found] == ["refused"] * 5 + ["solved"]
+    assert 'Did you mean "offset"' in found[2]["error"] and "max_bytes" in found[3]["error"]
+    assert found[-1]["source"].endswith(":7")
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be"])
+def test_any_encoding_gives_the_same_results(tmp_path, encoding):
+    path = write_bars(tmp_path / "in.jsonl", 3)
+    path.write_bytes(path.read_text().replace("\n", "\r\n\r\n").encode(encoding))
+
+    assert lengths(gcs_native.iter_batch(path, jobs=1)) == [0, 1, 2]
+
+
+def test_a_problem_that_runs_out_of_time_is_stopped_alone():
+    endless = families.laman(40)
+    found = gcs_native.iter_batch([endless, cases.read("enumerate/strip-6")], all=True, timeout=0.2, jobs=1)
+
+    assert [result["status"] for result in found] == ["stopped", "solved"]
+
+
+def test_only_a_bounded_part_of_an_endless_input_is_read():
+    taken = []
+
+    def endless():
+        while True:
+            taken.append(None)
+            yield bar(1)
+
+    found = gcs_native.iter_batch(endless(), jobs=2)
+    assert [next(found)["status"] for _ in range(10)] == ["solved"] * 10
+    found.close()
+    assert len(taken) < 10_000
+
+
+def test_results_are_never_overwritten_unasked(tmp_path, out):
+    source = write_bars(tmp_path / "in.jsonl", 3)
+    out.write_text("precious")
+
+    for options, cause in [({}, "--resume.*--overwrite"), ({"resume": True}, "line 1 is no result")]:
+        with pytest.raises(InputError, match=cause):
+            gcs_native.batch(source, out, **options)
+    for inputs, cause in [(out, "both an input"), (tmp_path / "absent.jsonl", "absent"), ([], "no problem")]:
+        with pytest.raises(InputError, match=cause):
+            gcs_native.batch(inputs, out, overwrite=True)
+    assert out.read_text() == "precious"
+    gcs_native.batch(source, out, overwrite=True)
+    assert lengths(results(out)) == [0, 1, 2]
+
+
+def test_two_batches_cannot_share_a_file(tmp_path, out):
+    with out.open("w") as held:
+        fcntl.flock(held, fcntl.LOCK_EX)
+        with pytest.raises(InputError, match="another batch"):
+            gcs_native.batch([bar(1)], out, resume=True)
+
+
+@pytest.mark.parametrize("from_file", [True, False])
+def test_resume_fills_gaps_and_mends_a_torn_line(tmp_path, out, from_file):
+    source = write_bars(tmp_path / "in.jsonl", 20) if from_file else [bar(index) for index in range(20)]
+    gcs_native.batch(source, out)
+    lines, rng = out.read_bytes().splitlines(keepends=True), random.Random(1)
+
+    for torn in (0, 1, 30, -1):
+        out.write_bytes(b"".join(rng.sample(lines[1:], 8)) + lines[0][:torn])
+        summary = gcs_native.batch(source, out, resume=True)
+        assert (summary.resumed, summary.total) == (8, 20)
+        assert sorted(out.read_bytes().splitlines(keepends=True)) == sorted(lines)
+
+
+def test_resume_refuses_other_inputs_or_another_question(tmp_path, out):
+    source = write_bars(tmp_path / "in.jsonl", 5)
+    gcs_native.batch(source, out, jobs=1)
+    out.write_bytes(kept := out.read_bytes()[:-200])
+    changed = tmp_path / "changed.jsonl"
+    changed.write_text(source.read_text().replace('"value": 4', '"value": 9'))
+
+    for inputs, every in [(changed, False), ([source, source], False), (source, True), ([bar(0)], False)]:
+        with pytest.raises(InputError, match="other inputs"):
+            gcs_native.batch(inputs, out, resume=True, all=every)
+        assert out.read_bytes() == kept
+    assert gcs_native.batch(source.rename(tmp_path / "moved.jsonl"), out, resume=True, timeout=5).total == 5
+
+
+def test_resume_checks_a_stream_before_it_writes(out):
+    gcs_native.batch(map(bar, range(5)), out, jobs=1)
+    out.write_bytes(kept := out.read_bytes().split(b"\n", 1)[1])
+
+    for other in ([0, 1, 2, 3, 9], [0, 1, 2]):
+        with pytest.raises(InputError, match="other inputs"):
+            gcs_native.batch(map(bar, other), out, resume=True)
+        assert out.read_bytes() == kept
+
+
+def test_a_batch_that_is_killed_and_resumed_has_each_index_once(tmp_path, out):
+    count, rng = 3000, random.Random(8)
+    command = [*GCS, "batch", write_strips(tmp_path / "in.jsonl", count), "--out", out, "--resume"]
+    out.touch()
+
+    for ending, code in ((signal.SIGKILL, -9), (signal.SIGINT, 130), (signal.SIGKILL, -9)):
+        enough = out.stat().st_size + rng.randrange(1, 300_000)
+        with subprocess.Popen(command, stderr=subprocess.DEVNULL) as process:
+            wait_until(lambda: out.stat().st_size > enough)  # noqa: B023
+            process.send_signal(ending)
+        assert process.returncode == code
+    assert 0 < out.read_bytes().count(b"\n") < count
+
+    assert subprocess.run(command, stdout=subprocess.DEVNULL).returncode == 0
+    assert [(result["index"], result["status"]) for result in results(out)] == [(k, "solved") for k in range(count)]
+
+
+def test_a_full_disk_leaves_whole_lines_and_says_how_to_go_on(tmp_path, out):
+    source = write_bars(tmp_path / "in.jsonl", 500)
+
+    def limit_files():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (20_000, 20_000))
+
+    ended = subprocess.run(
+        [*GCS, "batch", source, "--out", out], preexec_fn=limit_files, capture_output=True, text=True
+    )
+
+    assert ended.returncode == 2 and "--resume" in ended.stderr
+    assert 0 < len(results(out)) < 500
+    gcs_native.batch(source, out, resume=True)
+    assert lengths(results(out)) == list(range(500))
+
+
+def test_a_result_comes_while_the_pipe_is_still_open():
+    with subprocess.Popen([*GCS, "batch", "-", "--out", "-"], stdin=subprocess.PIPE, stdout=subprocess.PIPE) as process:
+        for length in range(3):
+            process.stdin.write(json.dumps(bar(length)).encode() + b"\n")
+            process.stdin.flush()
+            assert lengths([json.loads(process.stdout.readline())]) == [length]
+    assert process.returncode == 0
+
+
+def test_problems_and_results_can_be_pickled():
+    problem = gcs_native.Problem.from_dict(cases.read("enumerate/strip-6"))
+
+    for thing in (problem, problem.solve(), problem.solve_all(), problem.analyze(), problem.plan()):
+        assert pickle.loads(pickle.dumps(thing)).to_dict() == thing.to_dict()
+
+
+@pytest.fixture
+def cluster():
+    """The address of a scheduler on this machine, and the processes of its two workers."""
+    distributed = pytest.importorskip("distributed")
+    local = {"host": "127.0.0.1", "scheduler_port": 0, "dashboard_address": "127.0.0.1:0", "protocol": "tcp"}
+    with distributed.LocalCluster(n_workers=0, silence_logs=50, **local) as scheduler:
+        address = scheduler.scheduler_address
+        options = [
+            "--host=127.0.0.1",
+            "--nthreads=1",
+            "--no-nanny",
+            "--no-dashboard",
+            "--dashboard-address=127.0.0.1:0",
+        ]
+        command = [sys.executable, "-m", "distributed.cli.dask_worker", address, *options]
+        workers = [subprocess.Popen(command, stderr=subprocess.DEVNULL) for _ in range(2)]
+        try:
+            wait_until(lambda: len(scheduler.scheduler.workers) == 2)
+            yield address, workers
+        finally:
+            for worker in workers:
+                worker.kill()
+                worker.wait()
+
+
+def test_a_cluster_that_loses_a_worker_gives_each_index_once(tmp_path, out, cluster):
+    (address, workers), count = cluster, 1500
+    found = gcs_native.iter_batch(write_strips(tmp_path / "in.jsonl", count), scheduler=address)
+
+    early = [next(found) for _ in range(100)]
+    workers[0].kill()
+
+    assert sorted((r["index"], r["status"]) for r in [*early, *found]) == [(k, "solved") for k in range(count)]
+    summary = gcs_native.batch([bar(3), {}], out, scheduler=address)
+    assert summary.counts == {"solved": 1, "refused": 1}
