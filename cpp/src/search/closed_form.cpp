@@ -49,6 +49,17 @@ Form ClosedForms::classify(const Square& square) {
   return form;
 }
 
+Index ClosedForms::quadratic_rows(const Square& square) {
+  mark(square, true);
+  Index rows = 0;
+  for (Index place = 0; place < count(square.rows); ++place) {
+    quadratic_part(terms(square, place), other_);
+    rows += other_.empty() ? 0 : 1;
+  }
+  mark(square, false);
+  return rows;
+}
+
 bool ClosedForms::is_spheres(const Square& square, Form& form) const {
   const int dim = unfolded_.dim;
   if (count(square.rows) != dim) return false;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 #include <gcs/equations/lower.hpp>
 #include <gcs/numeric/cascade.hpp>
@@ -13,6 +14,21 @@ namespace {
 using algebra::Vec3;
 
 constexpr int most_attempts = 3;
+
+/// A guess at the work in the blocks that have no closed form: it doubles with each quadratic equation.
+double search_cost(const Unfolded& unfolded) {
+  ClosedForms closed(unfolded, 0);
+  std::vector<Index> rows;
+  double cost = 0;
+  for (const Stage& stage : unfolded.stages) {
+    if (stage.kind != StageKind::block || stage.unknowns.size < 2) continue;
+    rows.resize(stage.unknowns.size);
+    std::iota(rows.begin(), rows.end(), stage.equations.first);
+    const Square square{rows, std::span(unfolded.unknowns).subspan(stage.unknowns.first, stage.unknowns.size)};
+    if (closed.classify(square).kind == Form::Kind::open) cost += std::exp2(std::min(closed.quadratic_rows(square), 1000));
+  }
+  return cost;
+}
 
 }  // namespace
 
@@ -130,6 +146,19 @@ bool Enumeration::prepare(Control& control) {
     flat_ = true;
     plan_ = whole_plan(model_, false);
     unfolded_ = unfold(model_, system_, *plan_, unfolding_, control);
+  }
+  // A planner keeps objects whole. Offsets and directions often come apart better when they are only matched.
+  if (unfolded_ && !flat_ && options_.planner == Planner::automatic && options_.may_replan && !unfolded_->only_bars &&
+      !unfolding_.merge) {
+    if (const double cost = search_cost(*unfolded_); cost > 0 && plan_->clusters.size() > 1) {
+      Plan whole = whole_plan(model_, false);
+      std::optional<Unfolded> other = unfold(model_, system_, whole, unfolding_, control);
+      flat_ = other && other->rigid && other->exact_gauge && 2 * search_cost(*other) <= cost;
+      if (flat_) {
+        plan_ = std::move(whole);
+        unfolded_ = std::move(other);
+      }
+    }
   }
   if (!unfolded_) return false;
   if (!unfolded_->rigid) status_ = Status::underconstrained;

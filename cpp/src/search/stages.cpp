@@ -218,7 +218,8 @@ double Stages::allowed_error(Index row) const {
 
 double Stages::floor_of(Index guard) const {
   const Origin& origin = unfolded_.guard_origins[guard];
-  return origin.rule == none && origin.unit == Unit::length ? options_.allowed.length : 0;
+  if (origin.rule != none) return 0;
+  return options_.allowed.length * (origin.unit == Unit::area ? options_.allowed.length : 1);
 }
 
 /// Tries the root in `numbers_` on the stage's guards, and on the equations that were not solved. Nothing if it fails.

@@ -50,6 +50,7 @@ class ClosedForms {
   ClosedForms(const Unfolded& unfolded, double near);
 
   [[nodiscard]] Form classify(const Square& square);
+  [[nodiscard]] Index quadratic_rows(const Square& square);
 
   /// Leaves the unknowns in `numbers` at no use. The result lasts until the next call.
   const FewRoots& solve(const Form& form, const Square& square, std::span<Interval> numbers);

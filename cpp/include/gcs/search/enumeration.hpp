@@ -13,6 +13,7 @@ struct EnumerationOptions {
   Planner planner = Planner::automatic;
   Method method = Method::automatic;
   SearchOptions search;
+  bool may_replan = true;  ///< Whether a plan by `auto` may give way to one that searches faster.
 };
 
 /// Writes the objects that the chosen roots have solved, in the drawing's frame, and returns a bound on their errors.

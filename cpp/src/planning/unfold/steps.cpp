@@ -238,7 +238,11 @@ Index Unfolder::copy_in(Index desk, Index object) {
     if (slots_[number].state == State::unsolved) desks_[desk].unknowns.push_back(number);
   }
   const Owned& owned = owned_[model_.rule_limit() + object];
-  for (Index k = 0; k < owned.equations.size; ++k) add_equation(desk, owned.equations.first + k);
+  if (dim_ == 2 && model_.type(object) == ObjectType::segment) {
+    define_as_line(desk, copy);
+  } else {
+    for (Index k = 0; k < owned.equations.size; ++k) add_equation(desk, owned.equations.first + k);
+  }
   for (Index k = 0; k < owned.guards.size; ++k) add_guard(desk, owned.guards.first + k);
   return copy;
 }
@@ -257,6 +261,7 @@ void Unfolder::add_rule(Index desk, Index rule) {
     draft_bar(desk, {a, copy_in(desk, (*ends)[1]), owned_[rule].numbers.first}, {rule, none, Unit::area});
     return;
   }
+  if (add_step_along(desk, rule)) return;
   const Owned& owned = owned_[rule];
   rule_shift_ = count(slots_) - owned.numbers.first;
   for (Index source = owned.numbers.first; source < owned.numbers.first + owned.numbers.size; ++source) {
@@ -284,6 +289,7 @@ void Unfolder::add_equation(Index desk, Index equation) {
   const Origin& origin = system_.origins[equation];
   std::vector<Term> terms;
   translate(desk, system_.equations[equation], terms);
+  use_offsets(system_.equations[equation], terms);
   if (options_.widen && origin.rule != none) widen(origin, terms);
   if (!substitute(terms)) draft(desk, terms, {origin, {}});
 }

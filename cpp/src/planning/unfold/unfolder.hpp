@@ -1,6 +1,7 @@
 // The state that the files of this folder share. Each has one part of the work:
 //
 //   steps.cpp    copies of objects, and the equations of rules
+//   lines.cpp    forms of a line's equations that cut better
 //   links.cpp    the equations of links and bodies
 //   gauge.cpp    taking out displacements
 //   ground.cpp   the displacements that rules tied to the axes leave
@@ -57,6 +58,8 @@ class Unfolder {
     Index step = 0;
     Index older = none;   ///< The next copy of this object.
     Index origin = none;  ///< Where it is not solved for: the copy that it is carried from.
+    Index offset = none;  ///< Of a 2D segment: the size of its line, which its anchor follows.
+    Index through = none;  ///< Of a 3D line: the copy of a point on it.
   };
 
   /// Frames that are joined make a tree, whose root is the frame of a desk.
@@ -152,6 +155,11 @@ class Unfolder {
   [[nodiscard]] bool is_point(Index copy) const { return model_.type(copies_[copy].object) == ObjectType::point; }
   /// The value of each number at a generic placement, in the frame of the drawing.
   const std::vector<double>& witness();
+
+  // lines.cpp
+  void define_as_line(Index desk, Index copy);
+  void use_offsets(std::span<const Term> from, std::vector<Term>& terms) const;
+  bool add_step_along(Index desk, Index rule);
 
   // links.cpp
   void add_link(Index desk, const Link& link);
