@@ -25,7 +25,8 @@ double search_cost(const Unfolded& unfolded) {
     rows.resize(stage.unknowns.size);
     std::iota(rows.begin(), rows.end(), stage.equations.first);
     const Square square{rows, std::span(unfolded.unknowns).subspan(stage.unknowns.first, stage.unknowns.size)};
-    if (closed.classify(square).kind == Form::Kind::open) cost += std::exp2(std::min(closed.quadratic_rows(square), 1000));
+    if (closed.classify(square).kind == Form::Kind::open)
+      cost += std::exp2(std::min(closed.quadratic_rows(square), 1000));
   }
   return cost;
 }

@@ -170,6 +170,10 @@ bool Stages::solve_block(Index stage, Control& control) {
     if (try_spare_rows(stage)) return true;
     if (roots != nullptr) closed_.solve(form, square, numbers_);
   }
+  if (form.kind == Form::Kind::linear && roots->singular && !has_spares && s.unknowns.size > 3) {
+    give_up(stage);  // A whole line of roots, of which boxes can say no more.
+    return true;
+  }
   if (roots == nullptr || roots->singular) return search_boxes(stage, roots != nullptr, control);
   take(stage, *roots);
   return true;

@@ -19,6 +19,7 @@ void Unfolder::flush(Index desk, bool last) {
   Desk& d = desks_[desk];
   if (radius_desk_ != none && desk_of(radius_desk_) == desk) radius_desk_ = none;
   if ((d.unknowns.empty() && d.rows.empty() && d.guards.empty()) || control_.stopped()) return;
+  if (!d.tangents.empty()) straighten_spokes(d);
   take_gauge(desk);
   std::erase_if(d.unknowns, [&](Index number) { return slots_[number].same != none; });
   emit_blocks(desk, choose_rows(d), last);

@@ -47,6 +47,19 @@ void Unfolder::note_stored_directions() {
   }
 }
 
+/// Keeps the sign of a sum of some coordinates of a vector, weighted so that the drawing is well inside.
+void Unfolder::guard_way(Index desk, const Triple& numbers, std::array<bool, 3> axes, Index object) {
+  constexpr std::array tilt{0.2137, 0.1571, 0.1093};
+  const bool is_length = out.is_length[numbers[0]] != 0;
+  std::vector<Term> terms;
+  for (int k = 0; k < dim_; ++k) {
+    if (!axes[k]) continue;
+    const double drawn = out.hints[numbers[k]] / (is_length ? out.grain : 1);
+    terms.push_back({.scale = constant(drawn + std::copysign(tilt[k], drawn), false), .a = numbers[k]});
+  }
+  draft_guard(desk, terms, {by_gauge, object, is_length ? Unit::length : Unit::angle});
+}
+
 void Unfolder::choose_directions(Index desk) {
   const Desk& d = desks_[desk];
   const auto set_of = [&](Index object) {
@@ -60,21 +73,12 @@ void Unfolder::choose_directions(Index desk) {
   const bool turns_over = !axes[0].empty() || !axes[1].empty();
   const BodyFrame frame = turns_over ? frame_at(d.gauge, witness()) : d.gauge.drawn;
 
-  // The sum of those coordinates that have the parity of axis `lead`, weighted so that the drawing is well inside.
   const auto guard = [&](const Triple& numbers, const Vec3& generic, const std::vector<Index>& own, Index object) {
-    constexpr std::array tilt{0.2137, 0.1571, 0.1093};
     std::array order{0, 1, 2};
     std::ranges::sort(order, std::greater{}, [&](int k) { return std::abs(generic[k]); });
     for (const int lead : order) {
       if (std::abs(generic[lead]) < 1e-6 || !is_new_parity(sum(own, axes[lead]))) continue;
-      const bool is_length = out.is_length[numbers[0]] != 0;
-      std::vector<Term> terms;
-      for (int k = 0; k < dim_; ++k) {
-        if (axes[k] != axes[lead]) continue;
-        const double drawn = out.hints[numbers[k]] / (is_length ? out.grain : 1);
-        terms.push_back({.scale = constant(drawn + std::copysign(tilt[k], drawn), false), .a = numbers[k]});
-      }
-      draft_guard(desk, terms, {by_gauge, object, is_length ? Unit::length : Unit::angle});
+      guard_way(desk, numbers, {axes[0] == axes[lead], axes[1] == axes[lead], axes[2] == axes[lead]}, object);
     }
   };
   for (const Index copy : d.copies) {

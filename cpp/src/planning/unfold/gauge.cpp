@@ -110,6 +110,7 @@ void Unfolder::take_gauge(Index desk) {
   }
   for (const Index copy : d.copies) set_hints(copy, d.gauge.drawn);
   if (has_flips_) choose_directions(desk);
+  if (!bearings_.empty()) direct_segments(desk);
 }
 
 void Unfolder::turn_freely(Index desk) {

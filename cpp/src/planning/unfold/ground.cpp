@@ -181,6 +181,7 @@ void Unfolder::turn_ground(Index desk) {
         found = v;
       }
       if (!found) return;
+      ground_feature_ = found->object;
       out.exact_gauge &= best[1] != 0;  // A line would be counted for each of its directions.
     }
 

@@ -1,9 +1,124 @@
 // Other equations for lines, with the same roots as the System's, that matching can cut into closed forms.
 #include <algorithm>
 
+#include <gcs/equations/context.hpp>
+
 #include "unfolder.hpp"
 
 namespace gcs::detail {
+
+/// Most of a sketch is linear once its directions are known, and angles alone give most directions. This finds those
+/// lines: the ones that angles tie to the axes, or else the largest family, which the gauge will hold.
+void Unfolder::find_steady_lines() {
+  using enum ConstraintType;
+  const Index axes = count(model_.objects);
+  DisjointSets families(axes + 1);
+  std::vector<char> directed(axes, 0);
+  bool is_tied = false;
+  for (Index rule = 0; rule < count(model_.constraints); ++rule) {
+    const Constraint& c = model_.constraints[rule];
+    const auto on = model_.operands[rule];
+    const auto is_line = [&](Index object) { return model_.shape(object) == Shape::line; };
+    const bool ties = c.type == horizontal || c.type == vertical || c.type == fixed;
+    is_tied |= ties || c.type == offset;
+    if (ties && is_line(on[0])) families.join(on[0], axes);
+    if (on.size() == 2 && is_line(on[0]) && is_line(on[1]) && uses_lines(model_, rule)) families.join(on[0], on[1]);
+    for (const Index object : on) directed[object] |= c.side != 0 || owned_[rule].guards.size > 0 ? 1 : 0;
+  }
+  std::vector<Index> sizes(axes + 1, 0);
+  for (Index object = 0; object < axes; ++object) ++sizes[families.find(object)];
+  const auto largest = std::ranges::max_element(sizes);
+  const Index steady = is_tied        ? families.find(axes)
+                       : *largest > 2 ? static_cast<Index>(largest - sizes.begin())
+                                      : none;
+  bearings_.assign(axes, Bearing::loose);
+  for (Index object = 0; object < axes; ++object) {
+    if (families.find(object) != steady || system_.slots[object].way == none) continue;
+    const bool either_way = model_.type(object) == ObjectType::segment && directed[object] == 0;
+    bearings_[object] = either_way ? Bearing::either_way : Bearing::steady;
+  }
+}
+
+Index Unfolder::new_side(double drawn, double at_witness) {
+  const Index side = new_number(State::side, false);
+  out.hints[side] = drawn < 0 ? -1 : 1;
+  witness();
+  witness_[side] = at_witness < 0 ? -1 : 1;
+  return side;
+}
+
+/// The length of a steady segment is linear in its ends. False unless `rule` is about such lengths, and has been added.
+bool Unfolder::add_steady_length(Index desk, Index rule) {
+  if (bearings_.empty() || rule >= count(model_.constraints)) return false;
+  const Constraint& c = model_.constraints[rule];
+  const auto on = model_.operands[rule];
+  const bool is_length = c.type == ConstraintType::distance && on.size() == 1 && c.value > 0;
+  if (!is_length && c.type != ConstraintType::equal) return false;
+  if (std::ranges::any_of(on, [&](Index object) { return bearings_[object] == Bearing::loose; })) return false;
+  const Index first = raw_site(copy_in(desk, on[0])).size;
+  const Index second = is_length ? owned_[rule].numbers.first : raw_site(copy_in(desk, on[1])).size;
+  const bool has_sign = std::ranges::any_of(on, [&](Index object) { return bearings_[object] == Bearing::either_way; });
+  std::vector<Term> terms{{.a = first}, {.factor = -1, .side = has_sign ? new_side(1, 1) : one, .a = second}};
+  const Origin origin{rule, none, Unit::length};
+  if (options_.widen && !is_length) widen(origin, terms);
+  if (!substitute(terms)) draft(desk, terms, {origin});
+  return true;
+}
+
+/// Notes a row that makes a steady line perpendicular to a spoke.
+void Unfolder::note_tangent(Index desk, Index rule) {
+  if (bearings_.empty() || options_.widen || model_.constraints[rule].type != ConstraintType::tangent) return;
+  const auto on = model_.operands[rule];
+  const Span equations = owned_[rule].equations;
+  const bool has_contact = system_.equations[equations.first].size() == 2 && owned_[rule].numbers.size == 0 &&
+                           system_.equations[equations.first][0].a + 1 == system_.equations[equations.first][1].a;
+  if (has_contact && (bearings_[on[0]] != Bearing::loose || bearings_[on[1]] != Bearing::loose)) {
+    desks_[desk].tangents.push_back(count(rows_) - 1);
+  }
+}
+
+/// Such a spoke is one radius long where it is that far to the left or the right, which is linear.
+void Unfolder::straighten_spokes(Desk& desk) {
+  PairMap spokes;
+  for (Index place = 0; place < count(desk.rows); ++place) {
+    const auto terms = drafts_[desk.rows[place]];
+    if (rows_[desk.rows[place]].origin.unit != Unit::area || terms.size() != 3 || terms[2].b != zero) continue;
+    spokes.insert_unordered(same(terms[0].a), same(terms[0].b), place);
+  }
+  for (const Index tangent : std::exchange(desk.tangents, {})) {
+    const Term x = drafts_[tangent][0], y = drafts_[tangent][1];
+    const Index place = spokes.find_unordered(same(x.c), same(x.d));
+    if (place == none || rows_[desk.rows[place]].origin.unit != Unit::area) continue;
+    const auto circle = drafts_[desk.rows[place]];
+    if (std::minmax({same(circle[1].a), same(circle[1].b)}) != std::minmax({same(y.c), same(y.d)})) continue;
+    std::vector<Term> terms{{.a = x.a, .c = y.c, .d = y.d}, {.factor = -1, .a = y.a, .c = x.c, .d = x.d}};
+    const auto drawn = [&](Index number) { return system_.values[slots_[number].source]; };
+    const double lean = drawn(x.a) * (drawn(y.c) - drawn(y.d)) - drawn(y.a) * (drawn(x.c) - drawn(x.d));
+    terms.push_back(
+        {.factor = -1, .side = new_side(lean, evaluate<double>(terms, witness().data())), .a = circle[2].a});
+    Origin origin = rows_[desk.rows[place]].origin;
+    origin.unit = Unit::length;
+    desk.rows[place] = count(rows_);
+    draft(none, terms, {origin});
+  }
+  std::ranges::sort(desk.rows);
+}
+
+/// Where no rule tells a steady segment from its reverse, its line keeps one direction and its length takes a sign.
+/// Else each way round would be a branch, and the wrong one would fail only once both ends are known.
+void Unfolder::direct_segments(Index desk) {
+  const Desk& d = desks_[desk];
+  for (const Index copy : d.copies) {
+    const Index object = copies_[copy].object;
+    if (bearings_[object] != Bearing::either_way || std::exchange(copies_[copy].is_directed, true)) continue;
+    const Site site = raw_site(copy);
+    if (object == d.gauge.features[0].object || object == ground_feature_) {
+      draft_guard(desk, std::array{Term{.a = site.size}}, {none, object, Unit::length});
+    } else {
+      guard_way(desk, site.way, {true, true, false}, object);
+    }
+  }
+}
 
 /// The System measures heights over a 2D segment from its first end, which ties its line to that end. Here the line has
 /// an offset of its own, and both ends are on it: any two conditions can then place it, before either end is known.
@@ -49,8 +164,8 @@ void Unfolder::use_offsets(std::span<const Term> from, std::vector<Term>& terms)
   }
 }
 
-/// Of two points on a line in space, the second is written as a step from the first, which gives the line's way at once.
-/// False unless `rule` is such a second one, and has been added.
+/// Of two points on a line in space, the second is written as a step from the first, which gives the line's way at
+/// once. False unless `rule` is such a second one, and has been added.
 bool Unfolder::add_step_along(Index desk, Index rule) {
   if (dim_ != 3 || options_.widen || rule >= count(model_.constraints)) return false;
   const Constraint& constraint = model_.constraints[rule];
@@ -58,7 +173,8 @@ bool Unfolder::add_step_along(Index desk, Index rule) {
   const bool is_incidence = constraint.type == ConstraintType::incident ||
                             (constraint.type == ConstraintType::distance && constraint.value == 0 && on.size() == 2);
   if (!is_incidence) return false;
-  const auto [point, line] = std::minmax(on[0], on[1], [&](Index a, Index b) { return model_.type(a) < model_.type(b); });
+  const auto [point, line] =
+      std::minmax(on[0], on[1], [&](Index a, Index b) { return model_.type(a) < model_.type(b); });
   if (model_.type(point) != ObjectType::point || model_.type(line) != ObjectType::line) return false;
   const Index second = copy_in(desk, point), axis = copy_in(desk, line);
   const Site site = raw_site(axis);

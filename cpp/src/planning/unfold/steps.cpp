@@ -105,6 +105,7 @@ void Unfolder::index_system() {
     out.only_bars &= object.type == ObjectType::point || object.type == ObjectType::segment;
   }
   if (options_.widen) contacts_ = contact_points(model_);
+  if (dim_ == 2 && !out.only_bars) find_steady_lines();
   if (has_flips_) note_stored_directions();
 }
 
@@ -243,6 +244,7 @@ Index Unfolder::copy_in(Index desk, Index object) {
   } else {
     for (Index k = 0; k < owned.equations.size; ++k) add_equation(desk, owned.equations.first + k);
   }
+  if (!bearings_.empty() && bearings_[object] == Bearing::either_way) return copy;
   for (Index k = 0; k < owned.guards.size; ++k) add_guard(desk, owned.guards.first + k);
   return copy;
 }
@@ -256,6 +258,7 @@ Index Unfolder::number_in(Index desk, Index number) {
 }
 
 void Unfolder::add_rule(Index desk, Index rule) {
+  if (add_steady_length(desk, rule)) return;
   if (const auto ends = bar_ends(model_, rule)) {
     const Index a = copy_in(desk, (*ends)[0]);
     draft_bar(desk, {a, copy_in(desk, (*ends)[1]), owned_[rule].numbers.first}, {rule, none, Unit::area});
@@ -273,9 +276,9 @@ void Unfolder::add_rule(Index desk, Index rule) {
   }
   for (Index k = 0; k < owned.equations.size; ++k) add_equation(desk, owned.equations.first + k);
   for (Index k = 0; k < owned.guards.size; ++k) add_guard(desk, owned.guards.first + k);
-  if (rule < count(model_.constraints) && model_.constraints[rule].type == ConstraintType::rigid) {
-    note_rigid_group(desk, rule);
-  }
+  if (rule >= count(model_.constraints)) return;
+  if (model_.constraints[rule].type == ConstraintType::rigid) note_rigid_group(desk, rule);
+  note_tangent(desk, rule);
 }
 
 void Unfolder::translate(Index desk, std::span<const Term> terms, std::vector<Term>& into) {

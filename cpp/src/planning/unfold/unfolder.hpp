@@ -40,6 +40,9 @@ class Unfolder {
 
   enum class State : std::uint8_t { known, side, unsolved, solved, carried };
 
+  /// Whether angles alone give the direction of a 2D line; and then whether a segment may as well be turned round.
+  enum class Bearing : std::uint8_t { loose, steady, either_way };
+
   struct Slot {
     Index same = none;    ///< An equality made it this other number.
     Index pin = none;     ///< The gauge made it this known number. It still counts as an unknown for the rank.
@@ -56,10 +59,11 @@ class Unfolder {
     Index frame = none;
     Index first = 0;
     Index step = 0;
-    Index older = none;   ///< The next copy of this object.
-    Index origin = none;  ///< Where it is not solved for: the copy that it is carried from.
-    Index offset = none;  ///< Of a 2D segment: the size of its line, which its anchor follows.
+    Index older = none;    ///< The next copy of this object.
+    Index origin = none;   ///< Where it is not solved for: the copy that it is carried from.
+    Index offset = none;   ///< Of a 2D segment: the size of its line, which its anchor follows.
     Index through = none;  ///< Of a 3D line: the copy of a point on it.
+    bool is_directed = false;
   };
 
   /// Frames that are joined make a tree, whose root is the frame of a desk.
@@ -118,7 +122,7 @@ class Unfolder {
     Index frame = none;
     bool grounded = false;
     std::vector<Index> members;  ///< Points, lines and planes.
-    std::vector<Index> copies, unknowns, rows, guards;
+    std::vector<Index> copies, unknowns, rows, guards, tangents;
     Gauge gauge;
     std::vector<Feature> axes;  ///< Of a rigid group that it begins with, and then its origin.
     Index axes_origin = none;
@@ -157,6 +161,12 @@ class Unfolder {
   const std::vector<double>& witness();
 
   // lines.cpp
+  void find_steady_lines();
+  Index new_side(double drawn, double at_witness);
+  bool add_steady_length(Index desk, Index rule);
+  void note_tangent(Index desk, Index rule);
+  void straighten_spokes(Desk& desk);
+  void direct_segments(Index desk);
   void define_as_line(Index desk, Index copy);
   void use_offsets(std::span<const Term> from, std::vector<Term>& terms) const;
   bool add_step_along(Index desk, Index rule);
@@ -191,6 +201,7 @@ class Unfolder {
   // flips.cpp
   void note_stored_directions();
   void choose_directions(Index desk);
+  void guard_way(Index desk, const Triple& numbers, std::array<bool, 3> axes, Index object);
   bool is_new_parity(std::vector<Index> lines);
 
   // rows.cpp
@@ -245,6 +256,7 @@ class Unfolder {
   std::vector<Index> contacts_;
   PairMap model_bars_;  ///< From two points to the rule that holds them apart.
   bool has_flips_ = false;
+  std::vector<Bearing> bearings_;  ///< For each object, or for none.
 
   std::vector<Slot> slots_;
   std::vector<double> witness_;
@@ -264,6 +276,7 @@ class Unfolder {
   std::vector<Origin> guard_rows_;
 
   bool ground_known_ = false;
+  Index ground_feature_ = none;     ///< The object that holds the ground's rotation.
   std::vector<Vec3> ground_holds_;  ///< Orthonormal: the translations that are not free.
   std::vector<Turn> ground_turns_;
   std::vector<std::vector<Index>> parities_;  ///< For each line, the reduced parity that ends with it.
