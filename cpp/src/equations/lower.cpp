@@ -117,7 +117,9 @@ class Writer {
     return vec_of<D>([&](int k) { return Symbol{first + k}; });
   }
 
-  static void append(std::span<const Term> terms, Lists<Term>& sums) {
+  template <std::size_t N>
+  static void append(const std::array<Term, N>& terms, Lists<Term>& sums) {
+    static_assert(N <= most_terms);
     for (const Term& term : terms) {
       if (term.a != term.b && term.c != term.d && term.scale != zero) sums.add(term);
     }

@@ -10,7 +10,6 @@ namespace gcs::detail {
 namespace {
 
 constexpr double rounding = 8 * std::numeric_limits<double>::epsilon();
-constexpr int most_terms = 8;
 
 /// A difference in terms of roots: p_sign * p + q_sign * q + offset. If it has one root, that is p.
 struct Side {
@@ -308,8 +307,8 @@ class Reducer {
       if (equation.unit != Unit::length) continue;
       for (const auto& [own, other] : {std::pair(&product.left, &product.right), {&product.right, &product.left}}) {
         if (!is_direction(own->p)) continue;
-        const double arm = std::max(std::abs(other->base), std::abs(other->at(start_.moves.data(), 1)));
-        out_.columns[own->p].lever = std::max(out_.columns[own->p].lever, std::abs(product.weight) * arm);
+        const double drawn = other->at(start_.moves.data(), 1);
+        out_.columns[own->p].lever += product.weight * product.weight * (other->base * other->base + drawn * drawn) / 2;
       }
     }
     out_.rows.close();
@@ -338,20 +337,22 @@ class Reducer {
     }
   }
 
-  /// The entries of one unit vector share a lever, and a direction that moves no length takes its neighbours'.
+  /// So far each lever is a sum of squared arms. The entries of one unit vector share their total, which does not
+  /// depend on the axes. A direction that moves no length takes its neighbours' lever.
   void spread_levers() {
     for (const bool unit_vectors : {true, false}) {
       for (Index row = 0; row < out_.rows.size(); ++row) {
         if (out_.info[row].unit != Unit::angle || out_.rows[row].empty()) continue;
         if (out_.rows[row][0].is_square != unit_vectors) continue;
-        double longest = 0;
-        visit_directions(row, [&](double lever) { longest = std::max(longest, lever); });
-        visit_directions(row, [&](double& lever) { lever = unit_vectors || lever == 0 ? longest : lever; });
+        double total = 0;
+        visit_directions(row, [&](double lever) { total = unit_vectors ? total + lever / 2 : std::max(total, lever); });
+        visit_directions(row, [&](double& lever) { lever = unit_vectors || lever == 0 ? total : lever; });
       }
     }
     for (Index column = out_.first_unknown; column < count(out_.columns); ++column) {
+      if (!is_direction(column)) continue;
       double& lever = out_.columns[column].lever;
-      if (is_direction(column) && lever < 1e-8 * system_.extent) lever = system_.extent;
+      lever = std::sqrt(lever) < 1e-8 * system_.extent ? system_.extent : std::sqrt(lever);
     }
     for (Index row = 0; row < out_.rows.size(); ++row) {
       double& least = out_.info[row].lever;

@@ -11,19 +11,19 @@ namespace gcs::detail::tracking {
 namespace {
 
 constexpr long most_work = 3'000'000;
-constexpr int most_open_cases = 24;
 
 /// The variables are the moves of the System's unknowns and sides from their start, so the drawing is all zeros.
 class Cases {
  public:
   Cases(const Model& model, const Placement& start, const Job& job)
       : model_(model), job_(job), system_(lower(model, start)), stamp_(system_.numbers.size(), none) {
+    add_lengths();
     closed_.assign(system_.origins.size(), 0);
     fix_rotation();
   }
 
   bool refute(const std::function<bool(const Placement&)>& try_case) {
-    int open_cases = 0;
+    bool all_closed = true;
     for (;;) {
       propagate();
       if (work_ > most_work || job_.control.should_stop()) return false;
@@ -33,10 +33,11 @@ class Cases {
         continue;
       }
       if (!contradiction_) {
-        if (try_case(placement()) || ++open_cases == most_open_cases) return false;
+        if (try_case(placement())) return false;
+        all_closed = false;
         contradiction_ = Choices().set();
       }
-      if (!next_case()) return open_cases == 0;
+      if (!next_case()) return all_closed;
     }
   }
 
@@ -84,6 +85,20 @@ class Cases {
   void collect(Polynomial& p) {
     work_ += count(p.monomials);
     p.collect([this](Index variable) { return bound(variable); });
+  }
+
+  /// A segment's definition multiplies two unknowns. What follows from it, |b - a|^2 = length^2, has only squares.
+  void add_lengths() {
+    for (Index object = 0; object < count(model_.objects); ++object) {
+      const Index size = system_.slots[object].size;
+      if (model_.type(object) != ObjectType::segment || size == none) continue;
+      const Index a = system_.slots[object].at;
+      const Index b = system_.slots[model_.objects[object].parts[1]].at;
+      for (int k = 0; k < model_.dim; ++k) system_.equations.add({.a = b + k, .b = a + k, .c = b + k, .d = a + k});
+      system_.equations.add({.factor = -1, .a = size, .c = size});
+      system_.equations.close();
+      system_.origins.push_back({none, object, Unit::area});
+    }
   }
 
   /// A figure that is not tied to the axes can be turned so that its first directions are as drawn.
@@ -250,7 +265,27 @@ class Cases {
         const double drawn = system_.values[open_side_];
         split_ = {Polynomial{{{open_side_, 0, {1}}}, {}}, Polynomial{{{open_side_, 0, {1}}, {0, 0, {2 * drawn}}}, {}}};
       }
-      if (!split_ && known == facts_.size()) eliminate_products(curved, known);
+      if (!split_ && known == facts_.size()) add_in_pairs(curved);
+      if (!split_ && known == facts_.size() && !contradiction_) eliminate_products(curved, known);
+    }
+  }
+
+  /// Two circles with a point in common may be too far apart, wherever else they slide. Their sum, each weighted by
+  /// the other's radius, is the triangle inequality.
+  void add_in_pairs(const std::vector<Polynomial>& curved) {
+    std::vector<std::pair<const Polynomial*, double>> balls;
+    for (const Polynomial& p : curved) {
+      const std::optional<Squares> form = balls.size() < 30 ? as_squares(p) : std::nullopt;
+      if (!form || !form->one_sign()) continue;
+      balls.emplace_back(&p, std::copysign(1 / std::sqrt(form->constant.most()), form->weights[0].value));
+      for (std::size_t k = 0; k + 1 < balls.size() && std::isfinite(balls.back().second); ++k) {
+        Polynomial sum;
+        sum.add(p, {balls.back().second});
+        sum.add(*balls[k].first, {balls[k].second});
+        collect(sum);
+        const std::optional<Squares> both = as_squares(sum);
+        if (both && both->never_zero()) contradiction_ = sum.choices;
+      }
     }
   }
 
@@ -278,48 +313,29 @@ class Cases {
     }
   }
 
-  /// Writes `p` as weighted squares of linear polynomials and a constant, if it is that, and draws what follows.
-  void complete_squares(Polynomial p, std::size_t known) {
-    std::vector<std::pair<Rough, Polynomial>> squares;
-    while (!p.is_constant()) {
-      const auto merit = [&](const Monomial& m) {
-        return m.is_quadratic() && m.first == m.second
-                   ? (std::abs(m.coefficient.value) - m.coefficient.error) * bound(m.first) * bound(m.first)
-                   : 0;
-      };
-      const Monomial top = *std::ranges::max_element(p.monomials, {}, merit);
-      if (!(merit(top) > 0) || squares.size() == 3) return;
-      Polynomial rest;
-      for (const Monomial& m : p.monomials) {
-        const Index partner = m.first == top.first ? m.second : m.second == top.first ? m.first : top.first;
-        if (partner != top.first) rest.monomials.push_back({partner, 0, m.coefficient / (Rough{2} * top.coefficient)});
+  std::optional<Squares> as_squares(const Polynomial& p) {
+    work_ += 4L * count(p.monomials);
+    return Squares::of(p, [this](Index variable) { return bound(variable); });
+  }
+
+  /// Draws what follows where `p` is a sum of squares and a constant.
+  void complete_squares(const Polynomial& p, std::size_t known) {
+    std::optional<Squares> form = as_squares(p);
+    if (!form) return;
+    if (form->never_zero()) contradiction_ = p.choices;
+    if (contradiction_ || known != facts_.size()) return;
+    const Rough square = -form->constant / form->weights[0];
+    if (form->one_sign() && square.may_be_zero()) {
+      for (std::size_t k = 0; k < form->roots.size() && !contradiction_; ++k) {
+        form->roots[k].monomials.push_back({0, 0, {0, root_of(-form->constant / form->weights[k]).most()}});
+        learn(form->roots[k]);
       }
-      std::erase_if(p.monomials, [&](const Monomial& m) { return m.first == top.first || m.second == top.first; });
-      p.add_product(rest, rest, -top.coefficient);
-      collect(p);
-      rest.monomials.push_back({top.first, 0, {1}});
-      rest.choices = p.choices;
-      squares.emplace_back(top.coefficient, std::move(rest));
-    }
-    const auto& [weight, first] = squares[0];
-    const Rough square = -p.constant() / weight;
-    const bool one_sign =
-        std::ranges::all_of(squares, [&](const auto& s) { return s.first.value * squares[0].first.value > 0; });
-    if (one_sign && square.value + square.error < 0) {
-      contradiction_ = p.choices;
-    } else if (one_sign && square.may_be_zero() && known == facts_.size()) {
-      for (auto& [own_weight, linear] : squares) {
-        linear.monomials.push_back({0, 0, {0, root_of(-p.constant() / own_weight).most()}});
-        if (!contradiction_) learn(linear);
-      }
-    } else if (split_ || known != facts_.size()) {
-      return;
-    } else if (squares.size() == 1) {
-      split_at(first, {{{0, 0, root_of(square)}}, {}});
-    } else if (squares.size() == 2 && !one_sign && square.may_be_zero()) {
+    } else if (!split_ && form->roots.size() == 1) {
+      split_at(form->roots[0], {{{0, 0, root_of(square)}}, {}});
+    } else if (!split_ && form->roots.size() == 2 && !form->one_sign() && square.may_be_zero()) {
       Polynomial second{{{0, 0, {0, std::sqrt(square.most()) * (1 + 0x1p-50)}}}, {}};
-      second.add(squares[1].second, root_of(-squares[1].first / weight));
-      split_at(first, second);
+      second.add(form->roots[1], root_of(-form->weights[1] / form->weights[0]));
+      split_at(form->roots[0], second);
     }
   }
 
@@ -348,7 +364,7 @@ class Cases {
 
   const Model& model_;
   const Job& job_;
-  const System system_;
+  System system_;
   std::vector<Index> stamp_;  ///< For each variable, its fact, or `none`.
   std::vector<Fact> facts_;
   std::vector<char> closed_;  ///< For each equation, whether the facts hold all that it says.

@@ -14,8 +14,8 @@ namespace gcs::detail::tracking {
 namespace {
 
 constexpr std::size_t most_conflicts = 20;
-/// In constraints handed to the solver; one that does not solve counts tenfold. It makes the limit repeatable.
-constexpr long most_work = 4'000'000;
+/// In constraints handed to the solver; those of a hard question count many times. So the limit is repeatable.
+constexpr long most_work = 2'000'000;
 
 using Set = std::vector<Index>;
 
@@ -63,8 +63,8 @@ class Finder {
   }
 
   Verdict solve(const Model& part, const Placement& start) {
-    Verdict verdict = recover(part, start, track(part, start, job_), job_);
-    work_ += (verdict.best.solved ? 1L : 10L) * (count(part.constraints) + 20);
+    Verdict verdict = recover(part, start, track(part, start, job_), Purpose::verdict, job_);
+    work_ += (verdict.best.solved ? 1L : verdict.refuted ? 10L : 400L) * (count(part.constraints) + 20);
     return verdict;
   }
 
@@ -107,6 +107,7 @@ class Finder {
   /// Looks around each unmet rule in turn: some are only on the wrong side, or hard, and no part of a conflict.
   bool find_one(const Verdict& verdict) {
     std::vector<char> tried(model_.rule_limit(), 0);
+    int dead_ends = 0;
     for (const Index seed : unmet_rules(model_, verdict.best.placement, job_.allowed)) {
       if (is_aside(seed) || tried[seed] != 0 || !has_time()) continue;
       Set set = outward_from(seed);
@@ -117,7 +118,9 @@ class Finder {
         if (answer != Answer::solved) set.resize(std::min(size, set.size()));
       }
       for (const Index rule : set) tried[rule] = 1;
-      if (answer != Answer::solved && shrink(set, answer)) return true;
+      if (answer == Answer::solved) continue;
+      if (shrink(set, answer)) return true;
+      if (++dead_ends == 2) break;
     }
     if (!verdict.refuted || !has_time()) return false;
     Set all = rest();

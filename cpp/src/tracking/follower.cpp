@@ -55,7 +55,7 @@ bool Follower::follow_plan(bool from_last) {
     parameter.to = c.value;
     if (!c.is_signed) continue;
     const double period = joins_segments(model_, parameter.constraint) ? 360 : 180;
-    parameter.from = parameter.to + std::remainder(parameter.from - parameter.to, period);
+    parameter.to = parameter.from + std::remainder(c.value - parameter.from, period);
   }
   cascade.state = start_;
   job_.allowed = allowance_for(model_, tolerance_);

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include <gcs/equations/context.hpp>
+#include <gcs/search/find_any.hpp>
 #include <gcs/support/random.hpp>
 #include <gcs/tracking/cases.hpp>
 #include <gcs/tracking/excerpt.hpp>
@@ -24,11 +25,12 @@ class Recovery {
     }
   }
 
-  /// Cheap and gentle means come first, so that as many sides as can be stay as drawn.
-  Verdict run() {
+  Verdict run(Purpose purpose) {
     // A large figure gets few of the blind attempts: each costs a whole solve, and rarely hits.
-    const int wild_pushes = std::clamp(40'000 / (count(start_) + 1), 2, 32);
-    bool done = attempt(Placement(verdict_.best.placement)) || push(0.02, 0) || push(0.2, 0) || split_into_cases();
+    const int wild_pushes = std::clamp(40'000 / (count(start_) + 1), 2, purpose == Purpose::solution ? 32 : 6);
+    const auto gently = [&] { return attempt(Placement(verdict_.best.placement)) || push(0.02, 0) || push(0.2, 0); };
+    bool done = purpose == Purpose::solution ? gently() || split_into_cases(24) || search(300'000)
+                                             : split_into_cases(3) || search(10'000) || gently();
     for (int k = 0; k < wild_pushes && !done; ++k) done = push(k % 2 == 0 ? 0.7 : 2, k / 4);
     return std::move(verdict_);
   }
@@ -47,8 +49,22 @@ class Recovery {
     return verdict_.best.solved;
   }
 
-  bool split_into_cases() {
-    verdict_.refuted = refute_by_cases(model_, start_, job_, [&](const Placement& from) { return attempt(from); });
+  bool split_into_cases(int most_attempts) {
+    const auto try_case = [&](const Placement& from) { return attempt(from) || --most_attempts == 0; };
+    verdict_.refuted = refute_by_cases(model_, start_, job_, try_case);
+    return verdict_.refuted || verdict_.best.solved || job_.control.stopped();
+  }
+
+  bool search(std::int64_t budget) {
+    Finding finding = find_any(model_, job_.allowed, budget, job_.control);
+    verdict_.refuted = finding.verdict == Finding::Verdict::none;
+    if (finding.verdict == Finding::Verdict::found) {
+      verdict_.best = {.solved = true,
+                       .on_branch = false,
+                       .regular = false,
+                       .motions = {},
+                       .placement = std::move(finding.placement)};
+    }
     return verdict_.refuted || verdict_.best.solved || job_.control.stopped();
   }
 
@@ -128,15 +144,15 @@ std::vector<Index> unmet_rules(const Model& model, const Placement& placement, c
   return unmet;
 }
 
-Verdict recover(const Model& model, const Placement& start, Tracked first, const Job& job) {
+Verdict recover(const Model& model, const Placement& start, Tracked first, Purpose purpose, const Job& job) {
   if (first.solved || job.control.stopped()) return {std::move(first)};
-  return Recovery(model, start, std::move(first), job).run();
+  return Recovery(model, start, std::move(first), job).run(purpose);
 }
 
 Verdict solve_from(const Model& model, const Placement& start, const Job& job) {
   Tracked first = track(model, start, job);
   if (first.solved) return {std::move(first)};
-  Verdict verdict = recover(model, start, std::move(first), job);
+  Verdict verdict = recover(model, start, std::move(first), Purpose::solution, job);
   if (verdict.best.solved) verdict.best = review(model, verdict.best.placement, job, &start);
   return verdict;
 }

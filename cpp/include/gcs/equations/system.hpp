@@ -45,6 +45,8 @@ struct Term {
   [[nodiscard]] bool is_square() const { return a == c && b == d; }
 };
 
+inline constexpr int most_terms = 9;  ///< In one equation or guard.
+
 enum class Unit : std::uint8_t {
   length,
   area,  ///< The terms with a positive factor, and the rest, each add up to a squared length.

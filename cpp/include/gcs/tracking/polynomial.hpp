@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <bitset>
 #include <cmath>
+#include <optional>
 #include <utility>
 #include <vector>
 
@@ -99,6 +100,48 @@ struct Polynomial {
   [[nodiscard]] bool is_constant() const { return monomials.size() == 1; }
   [[nodiscard]] bool is_linear() const { return !monomials.front().is_quadratic(); }
   [[nodiscard]] Rough constant() const { return monomials.back().coefficient; }
+};
+
+/// The sum of weights[k] * roots[k]^2, and a constant. The roots are linear and independent.
+struct Squares {
+  std::vector<Rough> weights;
+  std::vector<Polynomial> roots;
+  Rough constant;
+
+  [[nodiscard]] bool one_sign() const {
+    return std::ranges::all_of(weights, [&](Rough weight) { return weight.value * weights[0].value > 0; });
+  }
+  [[nodiscard]] bool never_zero() const {
+    return one_sign() && !constant.may_be_zero() && constant.value * weights[0].value > 0;
+  }
+
+  /// Completes the squares of a collected polynomial. Nothing if it has none, or too many, or something is left over.
+  template <class Bound>
+  static std::optional<Squares> of(Polynomial p, const Bound& bound) {
+    const auto merit = [&](const Monomial& m) {
+      if (!m.is_quadratic() || m.first != m.second) return 0.0;
+      return (std::abs(m.coefficient.value) - m.coefficient.error) * bound(m.first) * bound(m.first);
+    };
+    Squares form;
+    do {
+      const Monomial top = *std::ranges::max_element(p.monomials, {}, merit);
+      if (!(merit(top) > 0) || form.roots.size() == 6) return std::nullopt;
+      Polynomial root;
+      for (const Monomial& m : p.monomials) {
+        const Index partner = m.first == top.first ? m.second : m.second == top.first ? m.first : top.first;
+        if (partner != top.first) root.monomials.push_back({partner, 0, m.coefficient / (Rough{2} * top.coefficient)});
+      }
+      std::erase_if(p.monomials, [&](const Monomial& m) { return m.first == top.first || m.second == top.first; });
+      p.add_product(root, root, -top.coefficient);
+      p.collect(bound);
+      root.monomials.push_back({top.first, 0, {1}});
+      root.choices = p.choices;
+      form.weights.push_back(top.coefficient);
+      form.roots.push_back(std::move(root));
+    } while (!p.is_constant());
+    form.constant = p.constant();
+    return form;
+  }
 };
 
 }  // namespace gcs::detail::tracking

@@ -10,9 +10,14 @@ struct Verdict {
   bool refuted = false;  ///< Proved to have no solution within the tolerance.
 };
 
+enum class Purpose : std::uint8_t {
+  solution,  ///< Gentle means come first, so that as many sides as can be stay as drawn.
+  verdict,   ///< One of many questions about a conflict: proofs come first, and it gives up sooner.
+};
+
 /// Any solution, as near to `start` as can be had; or a proof that there is none; or neither.
 /// `first` is what `track` made of `start`. A solution is not yet settled, nor are its motions counted.
-Verdict recover(const Model& model, const Placement& start, Tracked first, const Job& job);
+Verdict recover(const Model& model, const Placement& start, Tracked first, Purpose purpose, const Job& job);
 
 /// `track`, and if that fails `recover`, with the solution settled and its motions counted.
 Verdict solve_from(const Model& model, const Placement& start, const Job& job);
