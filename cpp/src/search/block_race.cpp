@@ -51,11 +51,12 @@ bool Race::attempt(std::int64_t cells, Lists<Interval>& settled) {
   const BoxSearch::Ending ending =
       search_.run({&field_.quadrics, &program_}, field_.domain, {.work = cells, .threads = field_.options.threads},
                   kernels_for(field_.options.instruction_set), control_, settled);
-  work_ += search_.work;
+
   stopped_ = ending == BoxSearch::Ending::stopped;
-  if (stopped_ || ending == BoxSearch::Ending::finished) return true;
-  settled.clear();
-  return false;
+  const bool done = stopped_ || ending == BoxSearch::Ending::finished;
+  work_ += done ? search_.work : cells;
+  if (!done) settled.clear();
+  return done;
 }
 
 double Race::estimate(const LocusProgram* program, Index sample, double enough) {

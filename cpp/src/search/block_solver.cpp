@@ -67,15 +67,21 @@ class BlockSolver::State {
     for (Index number = 0; number < count(used_); ++number) given_[number] = numbers[used_[number]];
 
     numbers_ = given_;
-    if (std::ranges::any_of(numbers_, &Interval::empty) || !contractor_.contract(numbers_, options.leeway))
-      return roots_;
+    if (std::ranges::any_of(numbers_, &Interval::empty)) return roots_;
+    if (!contractor_.contract(numbers_, options.leeway, &control)) return roots_;
     std::vector<Index> far;
-    for (const Index number : block_.unknowns) {
-      if (!(numbers_[number].width() < 0x1p20 * extent())) far.push_back(number);
+    std::vector<double> reaches;
+    const double length = extent();
+    for (Index j = 0; j < count(block_.unknowns); ++j) {
+      const double size = hints_.is_length.empty() || hints_.is_length[j] != 0 ? length : 1;
+      if (numbers_[block_.unknowns[j]].width() < 0x1p12 * std::max(size, hints_.is_length.empty() ? 1.0 : 0.0))
+        continue;
+      far.push_back(block_.unknowns[j]);
+      reaches.push_back(4 * size);
     }
     if (block_.unknowns.empty()) settled_.close();
-    if (!quadrics_ || !(far.empty() ? search_bounded() : search_unbounded(far))) {
-      lower_to(BlockEnding::undecided);
+    if (!quadrics_ || !(far.empty() ? search_bounded() : search_unbounded(far, reaches))) {
+      lower_to(control.stopped() ? BlockEnding::stopped : BlockEnding::undecided);
     } else if (!options.refute_only) {
       collector_.collect({block_, *quadrics_, given_, options.leeway, mirror_}, settled_, control, roots_);
     }
@@ -94,7 +100,7 @@ class BlockSolver::State {
 
   void lower_to(BlockEnding ending) { roots_.ending = std::max(roots_.ending, ending); }
 
-  /// These two give false where the numbers are too large to search.
+  /// False where the numbers are too large to search; and so is `search_unbounded`.
   bool search_bounded() {
     if (!quadrics_->bind(numbers_, options_->leeway)) return false;
     if (block_.unknowns.empty()) return !options_->refute_only;
@@ -114,8 +120,8 @@ class BlockSolver::State {
     std::optional<LocusPlanner>& planner = planners_[exact && !hints_.bodies.empty() ? 1 : 0];
     if (!planner) planner.emplace(Linkage(*quadrics_, hints_, exact));
     if (planner->drivers() != 1 && mirror_.halved == none && options_->method == BlockMethod::automatic) {
-      if (const std::optional<Platform> platform = Platform::find(planner->linkage()))
-        return search_platform(*platform);
+      const std::optional<Platform> platform = Platform::find(planner->linkage());
+      if (platform) return search_platform(*platform);
     }
     Race race({*quadrics_, *planner, domain_, mirror_.unknowns, *options_}, search_, *control_);
     const bool done = race.run(settled_);
@@ -132,21 +138,21 @@ class BlockSolver::State {
     std::vector<Interval> domains;
     for (Index face = 0; face < Platform::faces && !given_up(); ++face) {
       Lists<Interval> boxes;
-      if (!quadrics.bind(platform.face(face), {}) || run({&quadrics}, quadrics.domain(), {}, boxes) == Ending::crowded)
-        return false;
+      if (!quadrics.bind(platform.face(face), {})) return false;
+      if (run({&quadrics}, quadrics.domain(), {}, boxes) == Ending::crowded) return false;
       for (Index box = 0; box < boxes.size(); ++box) platform.restore(boxes[box], domains);
     }
     find(*quadrics_, domains, settled_);
     return true;
   }
 
-  bool search_unbounded(std::span<const Index> far) {
-    const Chart chart(block_, numbers_, far, 4 * extent(), options_->leeway);
+  bool search_unbounded(std::span<const Index> far, const std::vector<double>& reaches) {
+    const Chart chart(block_, numbers_, far, reaches, options_->leeway);
     bool any_near = true;
-    for (const Index number : far) {
-      const Interval near = chart.near(number);
+    for (Index k = 0; k < count(far); ++k) {
+      const Interval near = chart.near(k);
       any_near = any_near && !near.empty();
-      numbers_[number] = near.empty() ? widened(numbers_[number].mid(), extent()) : near;
+      numbers_[far[k]] = near.empty() ? widened(numbers_[far[k]].mid(), reaches[k]) : near;
     }
     if (!quadrics_->bind(numbers_, options_->leeway)) return false;
     if (any_near) find(*quadrics_, quadrics_->domain(), settled_);

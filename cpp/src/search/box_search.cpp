@@ -263,7 +263,8 @@ Ending BoxSearch::run(const BoxTask& task, std::span<const Interval> domain, con
   Crew crew(task, limits, kernels, control, settled);
   start(task, domain, kernels);
   const Ending ending = crew.lead(frontier_);
-  work = crew.work();
+  // How far a search had come when it was crowded out depends on the threads.
+  work = ending == Ending::crowded && limits.work == 0 ? limits.settled : crew.work();
   return ending;
 }
 

@@ -14,13 +14,13 @@ Interval slack_of(const Leeway& leeway, Index row) {
 
 }  // namespace
 
-Chart::Chart(const Block& block, std::span<const Interval> numbers, std::span<const Index> far, double reach,
-             const Leeway& leeway)
+Chart::Chart(const Block& block, std::span<const Interval> numbers, std::span<const Index> far,
+             std::vector<double> reaches, const Leeway& leeway)
     : numbers_(numbers.begin(), numbers.end()),
       far_(far.begin(), far.end()),
       centres_(numbers.size(), none),
       originals_(count(block.unknowns)),
-      reach_(reach) {
+      reaches_(std::move(reaches)) {
   choose_centres(block);
   w_ = known({0, 1});
   block_.unknowns = block.unknowns;
@@ -198,15 +198,16 @@ bool Chart::face(Index face, Interval w, std::vector<Interval>& numbers) const {
   numbers = numbers_;
   numbers[w_] = w;
   for (Index k = 0; k < count(far_); ++k) {
-    const Interval side = k != face / 2 ? Interval(-reach_, reach_) : face % 2 == 0 ? -reach_ : reach_;
+    const double reach = reaches_[k];
+    const Interval side = k != face / 2 ? Interval(-reach, reach) : face % 2 == 0 ? -reach : reach;
     numbers[far_[k]] = intersect(side, (numbers_[far_[k]] - numbers_[centres_[far_[k]]]) * w);
     if (numbers[far_[k]].empty()) return false;
   }
   return true;
 }
 
-Interval Chart::near(Index number) const {
-  return is_far(number) ? intersect(numbers_[number], widened(numbers_[centres_[number]], reach_)) : numbers_[number];
+Interval Chart::near(Index k) const {
+  return intersect(numbers_[far_[k]], widened(numbers_[centres_[far_[k]]], reaches_[k]));
 }
 
 void Chart::restore(std::span<const Interval> box, Lists<Interval>& boxes) const {

@@ -59,13 +59,14 @@ Contractor::Contractor(const Block& block) : block_(block) {
   tails_.resize(longest + 1);
 }
 
-bool Contractor::contract(std::span<Interval> numbers, const Leeway& leeway) {
+bool Contractor::contract(std::span<Interval> numbers, const Leeway& leeway, Control* control) {
   const Index rows = places_.size(), equations = block_.equations.size();
   head_ = waiting_ = 0;
   std::fill(queued_.begin(), queued_.end(), 0);
   for (Index row = 0; row < rows; ++row) enqueue(row);
 
   for (std::int64_t turns = std::int64_t{turns_for_each_row} * rows; waiting_ > 0 && turns > 0; --turns) {
+    if (control != nullptr && turns % 4096 == 0 && control->should_stop()) break;
     row_ = queue_[head_];
     head_ = head_ + 1 == rows ? 0 : head_ + 1;
     --waiting_;

@@ -137,7 +137,9 @@ bool LocusPlanner::compile(Index index, std::span<const Index> mirrored, LocusPr
   const Index moving = count(program.slots);
   program.places_all = moving * dim_ == linkage_.quadrics.unknowns;
   const auto last_is_mirrored = [&](const Linkage::Slots& slots) {
-    return slots[0] >= linkage_.quadrics.unknowns || std::ranges::find(mirrored, slots[dim_ - 1]) != mirrored.end();
+    const Index last = slots[dim_ - 1];
+    return last >= linkage_.quadrics.unknowns ? linkage_.quadrics.slots[last].is_zero()
+                                              : std::ranges::count(mirrored, last) > 0;
   };
   program.halved = program.places_all && count(linkage_.bodies) == 1 && count(mirrored) == moving &&
                    std::ranges::all_of(linkage_.points, last_is_mirrored);

@@ -149,6 +149,7 @@ TEST_CASE("every instruction set and any number of threads give the same bits") 
         const BlockRoots roots = figure.solve(options);
         CHECK(roots.boxes.items == expected.boxes.items);
         CHECK((roots.kinds == expected.kinds && roots.ending == expected.ending && roots.drivers == expected.drivers));
+        CHECK(roots.work == expected.work);
       }
     }
     return expected;
@@ -243,6 +244,22 @@ TEST_CASE("one circle touches three others from outside, though nothing bounds i
 
   REQUIRE((roots.complete() && roots.kinds == std::vector{RootKind::certified}));
   CHECK((roots.boxes[0][0].contains(100.0) && roots.boxes[0][1].contains(0.0) && roots.boxes[0][2].contains(3.0)));
+}
+
+TEST_CASE("a ratio that nothing bounds is found in a figure of any size") {
+  for (const double size : {1e-12, 1.0, 1e12}) {
+    // The point is on a circle and on a line through its centre, and y is `ratio` times x.
+    TestBlock figure;
+    const Index x = figure.point(), y = x + 1, ratio = figure.unknown();
+    figure.bar(x, figure.fixed_point({0, 0}), 5 * size);
+    figure.equation({{.factor = 3, .a = y}, {.factor = -4, .a = x}});
+    figure.equation({{.a = ratio, .c = x}, {.factor = -1, .a = y}});
+    figure.hints.is_length = {1, 1, 0};
+    const BlockRoots roots = figure.solve({.leeway = {}, .extent = size});
+
+    REQUIRE((roots.complete() && certified(roots) == 2));
+    CHECK(widened(4.0 / 3, 1e-12).contains(roots.boxes[0][2]));
+  }
 }
 
 TEST_CASE("a root on the edge of a guard is marked, and a floor rules it out") {

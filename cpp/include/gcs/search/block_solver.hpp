@@ -23,6 +23,8 @@ struct BlockHints {
   std::vector<BodyHint> bodies = {};
   /// For each unknown, or for none. If given, the search is by boxes, and splits the lowest tier that is still wide.
   std::vector<Index> tiers = {};
+  /// For each unknown, or for none if all are lengths. The others are sought near 1, not near the extent.
+  std::vector<char> is_length = {};
 };
 
 enum class BlockMethod : std::uint8_t {
@@ -63,7 +65,7 @@ enum class RootKind : std::uint8_t {
 enum class BlockEnding : std::uint8_t {
   complete,   ///< No root lies outside the boxes listed.
   undecided,  ///< The budget ran out, `refute_only` failed to, or roots at infinity could not be told from far ones.
-  continuum,  ///< The roots seem to fill a curve or more. Some of them are listed.
+  continuum,  ///< The roots seem to fill a curve or more, which is not proved. Some of them are listed.
   stopped,    ///< By the Control.
 };
 

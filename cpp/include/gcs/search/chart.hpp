@@ -9,11 +9,12 @@ namespace gcs::detail {
 
 /// Writes each far unknown as x = centre + y / w, and multiplies each row by the power of w that clears it.
 /// Products of w with other numbers become unknowns of their own, so the rows stay quadratic.
-/// Every x that is `reach` or more from the centres has an image with 0 < w <= 1 on a face of the cube |y| <= reach.
+/// Every x with an entry out of reach of its centre has an image with 0 < w <= 1 on a face of the box |y| <= reach.
 class Chart {
  public:
-  /// `far` lists the unbounded unknowns. `numbers` holds all that the block uses, and no more.
-  Chart(const Block& block, std::span<const Interval> numbers, std::span<const Index> far, double reach,
+  /// `far` lists the unbounded unknowns, and `reaches` has one for each of them.
+  /// `numbers` holds all that the block uses, and no more.
+  Chart(const Block& block, std::span<const Interval> numbers, std::span<const Index> far, std::vector<double> reaches,
         const Leeway& leeway);
 
   /// Its unknowns are the original's, with y for x; then w; then the products. It needs no leeway.
@@ -21,8 +22,8 @@ class Chart {
   [[nodiscard]] Index faces() const { return 2 * count(far_); }
   /// The numbers on one face, for w within `w`. False if the original's domain does not reach it.
   bool face(Index face, Interval w, std::vector<Interval>& numbers) const;
-  /// The part of a number's domain that no face covers.
-  [[nodiscard]] Interval near(Index number) const;
+  /// The part of the domain of `far[k]` that is within reach.
+  [[nodiscard]] Interval near(Index k) const;
   /// Appends the original unknowns for a box of this block's unknowns.
   void restore(std::span<const Interval> box, Lists<Interval>& boxes) const;
 
@@ -58,7 +59,7 @@ class Chart {
   std::vector<Product> products_;
   Index originals_;  ///< Unknowns.
   Index w_ = none;
-  double reach_;
+  std::vector<double> reaches_;
 };
 
 }  // namespace gcs::detail

@@ -6,6 +6,7 @@
 
 #include <gcs/equations/system.hpp>
 #include <gcs/math/interval.hpp>
+#include <gcs/support/control.hpp>
 
 namespace gcs::detail {
 
@@ -30,8 +31,8 @@ class Contractor {
   explicit Contractor(Block&&) = delete;
 
   /// Narrows the unknowns in `numbers` until no equation gains a tenth of a width, or each has had some 30 turns.
-  /// False proves that there is no solution, and leaves the unknowns at no use.
-  [[nodiscard]] bool contract(std::span<Interval> numbers, const Leeway& leeway = {});
+  /// False proves that there is no solution, and leaves the unknowns at no use. A `control` may end it early.
+  [[nodiscard]] bool contract(std::span<Interval> numbers, const Leeway& leeway = {}, Control* control = nullptr);
 
  private:
   bool revise(std::span<const Term> terms, Interval sum, Interval* numbers);
