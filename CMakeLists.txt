@@ -32,6 +32,7 @@ file(GLOB_RECURSE gcs_sources CONFIGURE_DEPENDS cpp/src/*.cpp)
 add_library(gcs_objects OBJECT ${gcs_sources})
 set_target_properties(gcs_objects PROPERTIES POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden UNITY_BUILD OFF)
 target_link_libraries(gcs_objects PRIVATE gcs_private)
+set_property(SOURCE cpp/src/c/border.cpp PROPERTY COMPILE_DEFINITIONS GCS_VERSION="${PROJECT_VERSION}")
 # The code is tuned at -O2. A host's debug build gets that too: unoptimized, we would call its std::isnan.
 target_compile_options(gcs_objects PRIVATE $<$<OR:$<CONFIG:Release>,$<NOT:$<BOOL:${PROJECT_IS_TOP_LEVEL}>>>:-O2>)
 

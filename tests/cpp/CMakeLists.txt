@@ -13,3 +13,10 @@ foreach(layer IN LISTS layers)
   target_compile_options(test_${layer} PRIVATE -O1)
   add_test(NAME ${layer} COMMAND test_${layer})
 endforeach()
+
+target_compile_definitions(test_guest PRIVATE GCS_ROOT="${PROJECT_SOURCE_DIR}")
+
+enable_language(C)
+add_executable(test_c ../consumers/c/host.c)
+target_link_libraries(test_c PRIVATE gcs::gcs)
+add_test(NAME c COMMAND test_c)
