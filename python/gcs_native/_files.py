@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 import itertools
 import os
 from collections.abc import Iterator
@@ -53,7 +54,7 @@ def load_all(path: Path, *, max_bytes: int | None = None, max_depth: int = MAX_D
         yield Problem._wrap(_core.load(os.fsencode(name), max_bytes, max_depth))
         return
     is_empty = True
-    with open(name, "rb") as file:
+    with io.BufferedReader(io.FileIO(name), 1 << 18) as file:
         for number, line in problem_lines(file, max_bytes):
             is_empty = False
             try:

@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator
 
 from gcs_native._core import MAX_BYTES
 
-PIECE = 1 << 22
+PIECE = 1 << 16
 
 # What cannot be decoded becomes a lone surrogate, which the reader refuses, with its line.
 codecs.register_error("gcs_native.spoil", lambda error: ("\ud800", getattr(error, "end", 0)))
@@ -28,7 +28,7 @@ def problem_lines(file: io.BufferedReader, max_bytes: int = MAX_BYTES) -> Iterat
 
 
 def _lines(file: io.BufferedReader, max_bytes: int) -> Iterator[bytes]:
-    start = file.peek(1 << 16)
+    start = file.peek(PIECE)
     encoding = json.detect_encoding(start[:4])
     if not encoding.startswith("utf-8"):
         text = io.TextIOWrapper(file, encoding, errors="gcs_native.spoil")

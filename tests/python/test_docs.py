@@ -66,3 +66,12 @@ def test_the_links_of_a_page_lead_somewhere(page):
     targets = re.findall(r"\]\((?!\w+:)([^)#]+)", prose)
 
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_references_name_all_that_is_public():
+    python, cpp = ((cases.ROOT / "docs" / name).read_text(encoding="utf-8") for name in ("python.md", "cpp.md"))
+    names = [name for name in [*gcs_native.__all__, *dir(gcs_native.Problem)] if not name.startswith("_")]
+    headers = {header.name for header in (cases.ROOT / "cpp/include/gcs").glob("*.hpp")} - {"export.hpp"}
+
+    assert [name for name in names if not re.search(rf"[`.]{name}\b", python)] == []
+    assert [name for name in headers if name not in cpp] == []
