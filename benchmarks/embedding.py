@@ -14,11 +14,10 @@ from collections.abc import Callable
 from pathlib import Path
 
 import families
-import harness
-from harness import Report, cpu_seconds, duration
-
 import gcs_native
+import harness
 from gcs_native import CancelToken, InputError, Problem
+from harness import Report, cpu_seconds, duration
 
 Call = Callable[[CancelToken], object]
 

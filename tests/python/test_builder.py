@@ -7,12 +7,12 @@ import subprocess
 import sys
 import threading
 
-import cases
-import check
 import numpy as np
 import pytest
 from pytest import approx
 
+import cases
+import check
 import gcs_native
 from gcs_native import CancelToken, InputError, Problem
 

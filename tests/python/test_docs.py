@@ -12,9 +12,9 @@ import subprocess
 import sys
 from pathlib import Path
 
-import cases
 import pytest
 
+import cases
 import gcs_native
 
 PAGES = sorted([*cases.ROOT.glob("*.md"), *(cases.ROOT / "docs").rglob("*.md")])

@@ -1,7 +1,8 @@
 import re
 
-import cases
 import pytest
+
+import cases
 
 LAYERS = ["support", "math", "graph", "model", "equations", "numeric", "rigidity", "planning", "search", "tracking"]
 HEADERS = cases.ROOT / "cpp" / "include" / "gcs"

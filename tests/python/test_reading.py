@@ -6,15 +6,15 @@ import re
 import stat
 from importlib import resources
 
-import cases
 import jsonschema
 import numpy as np
-import planted
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+import cases
 import gcs_native
+import planted
 from gcs_native import InputError, Problem
 
 BRACKET = (cases.ROOT / "examples" / "bracket.json").read_text()

@@ -22,6 +22,14 @@ void check(bool holds, const char* what) {
   std::exit(1);
 }
 
+void check_same(const std::string& text, const std::string& expected) {
+  std::size_t at = 0;
+  while (at < text.size() && text[at] == expected[at]) ++at;
+  const std::size_t from = at < 100 ? 0 : at - 100;
+  if (text != expected) std::fprintf(stderr, "%.200s\n%.200s\n", &text[from], &expected[from]);
+  check(text == expected, "the answers are the same, bit for bit");
+}
+
 std::string every_solution(const char* name, std::size_t expected, int threads,
                            gcs::Planner planner = gcs::Planner::automatic) {
   gcs::SolveAllOptions options;
@@ -87,6 +95,6 @@ int main() {
                          std::ref(texts[k]));
   }
   for (std::thread& thread : threads) thread.join();
-  for (const std::string& text : texts) check(text == expected, "the answers are the same, bit for bit");
+  for (const std::string& text : texts) check_same(text, expected);
   std::fputs(expected.c_str(), stdout);
 }
