@@ -2,6 +2,8 @@
 
 #include <stdexcept>
 
+#include <gcs/plan.hpp>
+
 #include "common.hpp"
 
 namespace gcs::python {
@@ -29,6 +31,8 @@ py::dict read_options(SolveAllOptions& options, const py::dict& keywords) {
     const bool given = !value.is_none();
     if (name == "planner") {
       if (given) options.planner = planner_named(word(value, "planner"));
+    } else if (name == "plan") {
+      if (given) options.plan = value.cast<const Plan*>();  // The caller's dict holds it.
     } else if (name == "method") {
       if (given) options.method = method_named(word(value, "method"));
     } else if (name == "limit") {

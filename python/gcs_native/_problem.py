@@ -12,7 +12,7 @@ from gcs_native._editor import Editor
 from gcs_native._handles import HANDLES, Constraint, Object
 from gcs_native._network import Network
 from gcs_native._solve import SolveResult
-from gcs_native._solve_all import CountResult, SearchOptions, SolutionIterator, SolveAllResult
+from gcs_native._solve_all import CountResult, SearchOptions, SolutionIterator, SolveAllResult, native_options
 from gcs_native._sweep import SweepResult, sweep
 
 if TYPE_CHECKING:
@@ -118,7 +118,7 @@ class Problem(Builder, Drawable):
 
     def solve_all(self, **options: Unpack[SearchOptions]) -> SolveAllResult:
         """Every real solution of a figure that cannot deform, with proof."""
-        return SolveAllResult(self, _core.solve_all(self._native, options))
+        return SolveAllResult(self, _core.solve_all(self._native, native_options(options)))
 
     def iter_solutions(self, **options: Unpack[SearchOptions]) -> SolutionIterator:
         """The solutions of `solve_all`, each found when it is asked for. `timeout` counts for each one anew."""
@@ -126,7 +126,7 @@ class Problem(Builder, Drawable):
 
     def count_solutions(self, **options: Unpack[SearchOptions]) -> CountResult:
         """The number of solutions, which may be far too many to list."""
-        return CountResult(self, _core.count_solutions(self._native, options))
+        return CountResult(self, _core.count_solutions(self._native, native_options(options)))
 
     def analyze(
         self, *, max_overlapping: int = 100, check_values: bool = True, **options: Unpack[CallOptions]

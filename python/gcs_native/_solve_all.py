@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, overload
 from gcs_native import _core
 from gcs_native._display import Drawable
 from gcs_native._options import CallOptions
+from gcs_native._plan import Plan
 from gcs_native._result import Result
 from gcs_native._solution import Solution
 from gcs_native._solve import MOST_LINES, placement_lines
@@ -23,6 +24,8 @@ class SearchOptions(CallOptions, total=False):
 
     planner: str | None
     """`auto`, `shared`, `hoffmann`, `dtree`, `equational` or `none`."""
+    plan: Plan | None
+    """One that `Problem.plan` made before, in place of `planner`."""
     method: str | None
     """`auto`, `backtrack`, `propagate` or `global`."""
     limit: int | None
@@ -33,6 +36,15 @@ class SearchOptions(CallOptions, total=False):
     """For blocks that have no closed form. The default is 1."""
     midpoints: bool | None
     """Pass on the midpoint of each block's root, as the papers do. Nothing is then complete or certified."""
+
+
+def native_options(options: SearchOptions) -> dict[str, Any]:
+    plan = options.get("plan")
+    if plan is None:
+        return dict(options)
+    if not isinstance(plan, Plan):
+        raise TypeError(f"plan must come from Problem.plan(), not be a {type(plan).__name__}; a name goes in planner=")
+    return {**options, "plan": plan._steps()}
 
 
 class Solutions(Sequence[Solution]):
@@ -137,7 +149,7 @@ class SolutionIterator(Iterator[Solution]):
     def __init__(self, problem: Problem, options: SearchOptions) -> None:
         """Internal: it comes from `Problem.iter_solutions`."""
         self._problem = problem.copy()
-        self._native = _core.SolutionStream(problem._native, options)
+        self._native = _core.SolutionStream(problem._native, native_options(options))
 
     def __next__(self) -> Solution:
         native = self._native.next()

@@ -25,8 +25,11 @@ double search_cost(const Unfolded& unfolded) {
     rows.resize(stage.unknowns.size);
     std::iota(rows.begin(), rows.end(), stage.equations.first);
     const Square square{rows, std::span(unfolded.unknowns).subspan(stage.unknowns.first, stage.unknowns.size)};
-    if (closed.classify(square).kind == Form::Kind::open)
-      cost += std::exp2(std::min(closed.quadratic_rows(square), 1000));
+    if (closed.classify(square).kind != Form::Kind::open) continue;
+    // Of bars alone, the locus method searches one or two parameters. Helpers take that away.
+    const bool is_mixed =
+        unfolded.only_bars && closed.quadratic_rows(square) < stage.unknowns.size && stage.shapes.size == 0;
+    cost += std::exp2(std::min(is_mixed ? stage.unknowns.size : closed.quadratic_rows(square), 1000));
   }
   return cost;
 }
@@ -125,6 +128,7 @@ std::optional<std::vector<Index>> refute(const Model& model, const System& syste
 
 Enumeration::Enumeration(const Model& model, const EnumerationOptions& options, std::optional<Plan> plan)
     : model_(model), options_(options), system_(lower(model)), plan_(std::move(plan)), placement_(model.drawing) {
+  may_replan_ = options.may_replan && options.planner == Planner::automatic && options.method == Method::automatic;
   options_.search.propagate = options.method == Method::propagate;
   unfolding_.localize = options.method == Method::automatic || options.method == Method::backtrack;
   unfolding_.merge = options.method == Method::global;
@@ -148,19 +152,7 @@ bool Enumeration::prepare(Control& control) {
     plan_ = whole_plan(model_, false);
     unfolded_ = unfold(model_, system_, *plan_, unfolding_, control);
   }
-  // A planner keeps objects whole. Offsets and directions often come apart better when they are only matched.
-  if (unfolded_ && !flat_ && options_.planner == Planner::automatic && options_.may_replan && !unfolded_->only_bars &&
-      !unfolding_.merge) {
-    if (const double cost = search_cost(*unfolded_); cost > 0 && plan_->clusters.size() > 1) {
-      Plan whole = whole_plan(model_, false);
-      std::optional<Unfolded> other = unfold(model_, system_, whole, unfolding_, control);
-      flat_ = other && other->rigid && other->exact_gauge && 2 * search_cost(*other) <= cost;
-      if (flat_) {
-        plan_ = std::move(whole);
-        unfolded_ = std::move(other);
-      }
-    }
-  }
+  if (unfolded_ && !flat_ && may_replan_ && plan_->clusters.size() > 1) try_matching_alone(control);
   if (!unfolded_) return false;
   if (!unfolded_->rigid) status_ = Status::underconstrained;
   const auto is_fit = [](const Stage& stage) { return stage.kind == StageKind::fit; };
@@ -168,6 +160,19 @@ bool Enumeration::prepare(Control& control) {
   stages_.emplace(*unfolded_, options_.search);
   begin_search();
   return true;
+}
+
+/// A planner counts freedoms, and keeps objects and bodies whole. But a body's turn costs the search as much as its
+/// bars would, and offsets and directions come apart better when they are only matched.
+void Enumeration::try_matching_alone(Control& control) {
+  const double cost = search_cost(*unfolded_);
+  if (cost == 0) return;
+  Plan whole = whole_plan(model_, false);
+  std::optional<Unfolded> other = unfold(model_, system_, whole, unfolding_, control);
+  flat_ = other && other->rigid && other->exact_gauge && search_cost(*other) <= cost;
+  if (!flat_) return;
+  plan_ = std::move(whole);
+  unfolded_ = std::move(other);
 }
 
 void Enumeration::begin_search() {

@@ -6,6 +6,7 @@
 #include <utility>
 
 #include <gcs/model/json.hpp>
+#include <gcs/planning/make_plan.hpp>
 #include <gcs/search/enumeration.hpp>
 #include <gcs/support/text.hpp>
 
@@ -21,7 +22,8 @@ constexpr std::array<std::string_view, 4> method_names{"auto", "backtrack", "pro
 class Listing {
  public:
   Listing(const Problem& problem, const SolveAllOptions& options)
-      : enumeration(detail::model_of(problem), settings(problem, options)), limit_(options.limit) {}
+      : enumeration(detail::model_of(problem), settings(problem, options), given_plan(problem, options)),
+        limit_(options.limit) {}
 
   Enumeration::Event next(Control& control, bool can_forget) {
     if (limit_ && enumeration.found() >= *limit_ && !enumeration.at_last()) {
@@ -51,11 +53,16 @@ class Listing {
   static detail::EnumerationOptions settings(const Problem& problem, const SolveAllOptions& options) {
     constexpr int most_threads = 1024;
     if (options.threads < 1 || options.threads > most_threads) throw InputError("threads must be from 1 to 1024.");
-    detail::EnumerationOptions settings{options.planner, options.method, {}};
+    detail::EnumerationOptions settings{options.planner, options.method, {}, options.plan == nullptr};
     settings.search.allowed = detail::allowance_for(detail::model_of(problem), options.tolerance);
     settings.search.midpoints = options.midpoints;
     settings.search.threads = options.threads;
     return settings;
+  }
+
+  static std::optional<detail::Plan> given_plan(const Problem& problem, const SolveAllOptions& options) {
+    if (options.plan == nullptr) return std::nullopt;
+    return detail::plan_for(*options.plan, detail::model_of(problem));
   }
 
   std::optional<std::size_t> limit_;

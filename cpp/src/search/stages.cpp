@@ -2,10 +2,9 @@
 
 #include <algorithm>
 #include <cmath>
-#include <map>
 #include <numeric>
 
-#include <gcs/search/block_solver.hpp>
+#include <gcs/search/open_block.hpp>
 
 namespace gcs::detail {
 namespace {
@@ -17,23 +16,7 @@ constexpr double clearly_met = 0.125;
 /// A box wider than this share of a typical length is of no use to later blocks.
 constexpr double too_wide = 1e-5;
 
-void append(Lists<Term>& into, const Lists<Term>& from, Span span) {
-  for (Index row = span.first; row < span.first + span.size; ++row) {
-    into.items.insert(into.items.end(), from[row].begin(), from[row].end());
-    into.close();
-  }
-}
-
 }  // namespace
-
-/// A block with no closed form. It remembers its roots by the values that it read, since backtracking comes back to
-/// the same ones, and since mirror images have the same distances.
-struct Stages::OpenBlock {
-  std::vector<Index> inputs;
-  std::vector<double> floors;
-  std::array<std::optional<BlockSolver>, 2> solvers;  ///< Without and with the spare equations.
-  std::map<std::vector<double>, BlockRoots> known;
-};
 
 struct Stages::Propagator {
   Block block;
@@ -296,87 +279,42 @@ void Stages::put_nearest_first(Index stage) {
 /// `singular` blocks are likely to have a continuum, and get only a short search.
 bool Stages::search_boxes(Index stage, bool singular, Control& control) {
   const Stage& s = unfolded_.stages[stage];
-  const auto numbers = unknowns(stage);
   if (states_[stage].open == none) {
+    std::vector<double> floors(s.guards.size);
+    for (Index k = 0; k < s.guards.size; ++k) floors[k] = floor_of(s.guards.first + k);
     states_[stage].open = count(open_);
-    OpenBlock& open = *open_.emplace_back(std::make_unique<OpenBlock>());
-    const auto read = [&](std::span<const Term> terms) {
-      for (const Term& t : terms) open.inputs.insert(open.inputs.end(), {t.scale, t.side, t.a, t.b, t.c, t.d});
-    };
-    for (Index k = 0; k < s.equations.size; ++k) read(unfolded_.equations[s.equations.first + k]);
-    for (Index k = 0; k < s.guards.size; ++k) {
-      read(unfolded_.guards[s.guards.first + k]);
-      open.floors.push_back(floor_of(s.guards.first + k));
-    }
-    std::ranges::sort(open.inputs);
-    open.inputs.erase(std::unique(open.inputs.begin(), open.inputs.end()), open.inputs.end());
+    open_.push_back(std::make_unique<OpenBlock>(unfolded_, s, std::move(floors)));
   }
   OpenBlock& open = *open_[states_[stage].open];
-  for (const Index number : numbers) numbers_[number] = Interval::whole();
-  std::vector<double> key;
-  key.reserve(2 * open.inputs.size());
-  for (const Index number : open.inputs) key.insert(key.end(), {numbers_[number].lo, numbers_[number].hi});
+  for (const Index number : unknowns(stage)) numbers_[number] = Interval::whole();
 
-  const auto run = [&](bool with_spares) -> const BlockRoots& {
-    const Span rows{s.equations.first, with_spares ? s.equations.size : s.unknowns.size};
-    std::optional<BlockSolver>& solver = open.solvers[with_spares ? 1 : 0];
-    if (!solver) {
-      Block block;
-      append(block.equations, unfolded_.equations, rows);
-      append(block.guards, unfolded_.guards, s.guards);
-      block.unknowns.assign(numbers.begin(), numbers.end());
-      BlockHints hints;
-      hints.dim = unfolded_.dim;
-      for (const HeldShape& held : std::span(unfolded_.shapes).subspan(s.shapes.first, s.shapes.size)) {
-        hints.bodies.push_back({held.at, held.shape});
-      }
-      if (!unfolded_.tiers.empty() && s.kind == StageKind::block &&
-          s.unknowns.first + s.unknowns.size <= count(unfolded_.tiers)) {
-        hints.tiers.assign(&unfolded_.tiers[s.unknowns.first], &unfolded_.tiers[s.unknowns.first] + s.unknowns.size);
-      }
-      solver.emplace(std::move(block), hints);
-    }
-    std::vector<double> slack;
-    for (Index k = 0; k < rows.size && with_spares && !options_.refuting; ++k) {
-      const double error = allowed_error(rows.first + k);
-      slack.push_back(std::max(error, unfolded_.origins[rows.first + k].unit == Unit::area
-                                          ? options_.allowed.length * unfolded_.extent
-                                          : 0));
-    }
-    constexpr std::int64_t short_search = 20000;
-    BlockOptions options;
-    options.leeway = {slack, open.floors};
-    options.extent = unfolded_.extent;
-    options.threads = options_.threads;
-    options.budget = options_.budget > 0 ? std::max<std::int64_t>(1, options_.budget - work_) : 0;
-    if (singular) options.budget = options.budget > 0 ? std::min(options.budget, short_search) : short_search;
-    options.refute_only = s.kind == StageKind::loose;
-    const BlockRoots& roots = solver->solve(numbers_, options, control);
-    work_ += roots.work;
-    return roots;
-  };
+  constexpr std::int64_t short_search = 20000;
+  BlockOptions options;
+  options.extent = unfolded_.extent;
+  options.threads = options_.threads;
+  options.budget = options_.budget > 0 ? std::max<std::int64_t>(1, options_.budget - work_) : 0;
+  if (singular) options.budget = options.budget > 0 ? std::min(options.budget, short_search) : short_search;
+  const std::size_t held = open.held();
+  const BlockRoots& roots = open.solve(numbers_, options, options_.refuting ? Allowance{} : options_.allowed, control);
+  if (roots.ending == BlockEnding::stopped) return false;
+  work_ += roots.work;
 
-  auto found = open.known.find(key);
-  if (found == open.known.end()) {
-    const BlockRoots* roots = &run(s.kind == StageKind::loose);
-    if (!roots->complete() && s.kind != StageKind::loose && s.equations.size > s.unknowns.size) roots = &run(true);
-    if (roots->ending == BlockEnding::stopped) return false;
-    constexpr std::size_t most_remembered = std::size_t{1} << 21;
-    remembered_ += key.size() + 2 * roots->boxes.items.size() + 32;
-    if (remembered_ > most_remembered) {
-      for (const auto& block : open_) block->known.clear();
-      remembered_ = 0;
-    }
-    found = open.known.emplace(std::move(key), *roots).first;
-  }
-  const BlockRoots& roots = found->second;
+  // Boxes alone cannot tell a continuum from a root of high multiplicity.
   const bool moving = roots.ending == BlockEnding::continuum;
-  for (Index root = 0; root < roots.size() && !(moving && states_[stage].roots > 0); ++root) {
+  const std::uint8_t doubt = Doubt::multiple | (moving && singular ? Doubt::moving : 0);
+  for (Index root = 0; root < roots.size(); ++root) {
     const bool certified = roots.kinds[root] == RootKind::certified;
-    offer(stage, roots.boxes[root], certified ? 0 : moving ? Doubt::multiple | Doubt::moving : Doubt::multiple);
+    if (certified || !moving || states_[stage].roots == 0) offer(stage, roots.boxes[root], certified ? 0 : doubt);
   }
   put_nearest_first(stage);
   if (!roots.complete()) give_up(stage);
+
+  constexpr std::size_t most_remembered = std::size_t{1} << 21;
+  remembered_ += open.held() - held;
+  if (remembered_ > most_remembered) {
+    for (const auto& block : open_) block->forget();
+    remembered_ = 0;
+  }
   return true;
 }
 

@@ -47,6 +47,7 @@ enum class StageKind : std::uint8_t {
 struct Stage {
   StageKind kind = StageKind::block;
   bool inverted = false;  ///< Of a pose: the frame is the joint's host.
+  bool tiered = false;    ///< Of a block: its unknowns have `Unfolded::tiers`.
   Span unknowns{};        ///< In `Unfolded::unknowns`.
   Span equations{};
   Span guards{};

@@ -58,6 +58,7 @@ class Enumeration {
 
  private:
   bool prepare(Control& control);
+  void try_matching_alone(Control& control);
   void begin_search();
   bool restart();
   bool accept(Control& control);
@@ -73,6 +74,7 @@ class Enumeration {
   std::optional<Stages> stages_;
   std::optional<Backtracker> backtracker_;
   int attempts_ = 0;
+  bool may_replan_ = false;
   bool flat_ = false;     ///< The plan was given up for one that is cut by matching alone.
   bool trusted_ = false;  ///< Enclosures alone can show that a placement is a solution.
 

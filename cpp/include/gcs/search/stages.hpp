@@ -10,6 +10,8 @@
 
 namespace gcs::detail {
 
+class OpenBlock;
+
 /// What is not proved of a root, as bits.
 struct Doubt {
   static constexpr std::uint8_t multiple = 1;   ///< Its box may hold no root, or several.
@@ -65,7 +67,6 @@ class Stages {
   [[nodiscard]] std::vector<Index> rules_used() const;
 
  private:
-  struct OpenBlock;
   struct Propagator;
   struct State {
     std::int64_t solved_at = -1, changed_at = 0;

@@ -134,6 +134,7 @@ void Unfolder::emit_blocks(Index desk, const BlockOrder& order, bool last) {
     rows.insert(rows.end(), own_checks.begin(), own_checks.end());
     emit(StageKind::block, unknowns, rows, own_guards);
     if (!options_.merge) continue;
+    out.stages.back().tiered = true;
     out.tiers.resize(out.unknowns.size() - unknowns.size());
     for (const Index column : part(order.columns, first, end)) out.tiers.push_back(order.block_of_column[column]);
   }
@@ -205,7 +206,7 @@ void Unfolder::emit(StageKind kind, std::span<const Index> unknowns, std::span<c
     for (const Index row : rows.first(unknowns.size())) {
       if (const Bar bar = settled(rows_[row].bar); bar.a != none) bars_.insert_unordered(bar.a, bar.b, bar.length);
     }
-    if (rows.size() == unknowns.size() && count(unknowns) > 2 * dim_) attach_shapes(stage);
+    if (count(unknowns) > 2 * dim_) attach_shapes(stage);
   }
   add_stage(stage, read_);
   if (report_ != nullptr && kind == StageKind::block) describe(unknowns, rows);
@@ -216,11 +217,11 @@ void Unfolder::attach_shapes(Stage& stage) {
   const auto is_here = [&](Index number) { return slots_[resolved(number)].producer == count(out.stages); };
   stage.shapes.first = count(out.shapes);
   for (const Body& body : bodies_) {
-    if (!is_here(body.axis) || !spare_.empty()) continue;
+    if (!is_here(body.axis)) continue;
     HeldShape held;
     for (Index first = 0; first < count(body.points.at); first += dim_) {
       const auto at = std::span(body.points.at).subspan(first, dim_);
-      // A point that was solved before is held by these equations too, since none of them is spare.
+      // Every solution has the whole body in this shape, whichever of its equations are in this block.
       if (std::ranges::any_of(at, [&](Index number) { return is_open(resolved(number)); })) continue;
       for (int k = 0; k < dim_; ++k) {
         held.at.push_back(resolved(at[k]));

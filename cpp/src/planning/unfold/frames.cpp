@@ -8,6 +8,7 @@ namespace gcs::detail {
 
 Index Unfolder::new_frame(Index desk) {
   frames_.push_back({.desk = desk});
+  drawn_.emplace_back();
   return count(frames_) - 1;
 }
 
@@ -237,6 +238,43 @@ Unfolder::Bar Unfolder::settled(const Bar& bar) const {
   return result.a == none || result.b == none || result.a == result.b ? Bar{} : result;
 }
 
+/// A frame of its own for the base points, which bars in `host` hold together.
+Index Unfolder::frame_on_base(Index desk, Index host, std::span<const Index> base) {
+  const Index frame = new_frame(desk);
+  Gauge gauge;
+  Triple corners{};
+  for (int i = 0; i < dim_; ++i) {
+    corners[i] = new_copy(frame, base[i], State::unsolved);
+    for (int k = i; k < dim_; ++k) slots_[copies_[corners[i]].first + k].pin = zero;
+    gauge.stops[gauge.stopped++] = {corners[0], i};
+    if (i > 0) gauge.features[gauge.turned++] = {raw_site(corners[i]).at, base[i], true};
+  }
+
+  drawn_[frame] = frame_at(gauge, system_.values);
+  const auto side = [&](int i, int j) {
+    return Bar{corners[i], corners[j], bars_.find_unordered(copy_at(host, base[i]), copy_at(host, base[j]))};
+  };
+  const Index length = side(0, 1).length;
+  slots_[copies_[corners[1]].first].pin = length;
+  bars_.insert_unordered(corners[0], corners[1], length);
+  if (dim_ == 3) {
+    const auto add = [&](const Bar& bar) {
+      const Index source = slots_[bar.length].source;
+      return draft_bar(none, bar, {source == none ? by_link : system_.numbers[source].owner, none, Unit::area});
+    };
+    const Index x = copies_[corners[2]].first;
+    const std::array rows{add(side(0, 2)), add(side(1, 2))};
+    draft_guard(none, std::array{Term{.a = x + 1}}, {by_gauge, base[2], Unit::length});
+    emit(StageKind::block, std::array{x, x + 1}, rows, std::array{count(guard_rows_) - 1});
+  }
+  const Index joint = new_joint(host, frame, base);
+  frames_[frame].parent = host;
+  frames_[frame].joint = joint;
+  return frame;
+}
+
+/// Solves a block of bars in a frame of its own, or else in the one where all that it hangs on was solved. False where
+/// it has to stay in the root.
 bool Unfolder::localize(Index desk, std::span<const Index> unknowns, std::span<const Index> rows) {
   const auto is_moved = [&](Index copy) {
     for (int k = 0; k < dim_; ++k) {
@@ -244,83 +282,50 @@ bool Unfolder::localize(Index desk, std::span<const Index> unknowns, std::span<c
     }
     return true;
   };
-  Triple base{none, none, none};
-  int known = 0;
+  const Index root = desks_[desk].frame;
+  constexpr std::size_t most_known = 8;
+  base_.clear();
+  bool on_gauge = true;
   for (const Index row : rows) {
     const Bar bar = settled(rows_[row].bar);
     if (bar.a == none) return false;
     for (const Index end : {bar.a, bar.b}) {
-      if (is_moved(end) || std::ranges::count(base, copies_[end].object) != 0) continue;
+      if (is_moved(end) || std::ranges::count(base_, copies_[end].object) != 0) continue;
       for (int k = 0; k < dim_; ++k) {
         if (is_open(copies_[end].first + k)) return false;
       }
-      if (known == dim_) return false;
-      base[known++] = copies_[end].object;
+      if (base_.size() == most_known || is_avoided(copies_[end].object)) return false;
+      base_.push_back(copies_[end].object);
+      on_gauge &= slots_[copies_[end].first + dim_ - 1].pin == zero;
     }
   }
-  if (known < dim_) return false;
-  const auto objects = std::span<const Index>(base).first(dim_);
-  const Index root = desks_[desk].frame;
-  const auto is_gauge = [&](Index object) {
-    return slots_[copies_[copy_by_frame_.find(root, object)].first + dim_ - 1].pin == zero;
-  };
-  if (std::ranges::all_of(objects, is_gauge) || std::ranges::any_of(objects, [&](Index o) { return is_avoided(o); })) {
+  if (count(base_) < dim_ || on_gauge) return false;
+  Index frame = count(base_) == dim_ ? frame_holding(desk, base_, true) : none;
+  if (frame != none && have_bars(frame, base_)) {
+    frame = frame_on_base(desk, frame, base_);
+  } else if (frame = frame_holding(desk, base_, false); frame == root) {
     return false;
   }
-  const Index host = frame_holding(desk, objects, true);
-  if (!have_bars(host, objects)) return false;
 
-  const Index frame = new_frame(desk);
-  Triple corners{};
-  for (int i = 0; i < dim_; ++i) {
-    corners[i] = new_copy(frame, base[i], State::unsolved);
-    for (int k = i; k < dim_; ++k) slots_[copies_[corners[i]].first + k].pin = zero;
-  }
-  const auto side = [&](int i, int j) {
-    const Index length = bars_.find_unordered(copy_at(host, base[i]), copy_at(host, base[j]));
-    return Bar{corners[i], corners[j], length};
-  };
-  slots_[copies_[corners[1]].first].pin = side(0, 1).length;
-  bars_.insert_unordered(corners[0], corners[1], side(0, 1).length);
-  const auto origin_of = [&](const Bar& bar) {
-    const Index source = slots_[bar.length].source;
-    return Origin{source == none ? by_link : system_.numbers[source].owner, none, Unit::area};
-  };
-  if (dim_ == 3) {
-    const Index x = copies_[corners[2]].first;
-    const Index first = draft_bar(none, side(0, 2), origin_of(side(0, 2)));
-    draft_bar(none, side(1, 2), origin_of(side(1, 2)));
-    draft_guard(none, std::array{Term{.a = x + 1}}, {by_gauge, base[2], Unit::length});
-    emit(StageKind::block, std::array{x, x + 1}, std::array{first, first + 1}, std::array{count(guard_rows_) - 1});
-  }
-
-  Gauge drawn;
-  for (int k = 0; k < dim_; ++k) drawn.stops[drawn.stopped++] = {corners[0], k};
-  for (int k = 1; k < dim_; ++k) drawn.features[drawn.turned++] = {raw_site(corners[k]).at, base[k], true};
-  const BodyFrame drawn_frame = frame_at(drawn, system_.values);
-
-  std::vector<Index> local(unknowns.size() + rows.size());
+  local_.resize(unknowns.size() + rows.size());
   for (Index k = 0; k < count(unknowns); k += dim_) {
     const Index moved = slots_[unknowns[k]].copy;
     const Index copy = new_copy(frame, copies_[moved].object, State::unsolved);
     copies_[moved].origin = copy;
-    set_hints(copy, drawn_frame);
+    set_hints(copy, drawn_[frame]);
     for (int j = 0; j < dim_; ++j) {
-      local[k + j] = copies_[copy].first + j;
+      local_[k + j] = copies_[copy].first + j;
       slots_[unknowns[k + j]].state = State::carried;
     }
   }
-  const auto local_rows = std::span(local).subspan(unknowns.size());
+  const auto local_rows = std::span(local_).subspan(unknowns.size());
   for (Index k = 0; k < count(rows); ++k) {
     const Row row = rows_[rows[k]];
     const Bar bar = settled(row.bar);
     const auto in_frame = [&](Index copy) { return copy_by_frame_.find(frame, copies_[copy].object); };
     local_rows[k] = draft_bar(none, {in_frame(bar.a), in_frame(bar.b), bar.length}, row.origin);
   }
-  emit(StageKind::block, std::span(local).first(unknowns.size()), local_rows, {});
-  const Index joint = new_joint(host, frame, objects);
-  frames_[frame].parent = host;
-  frames_[frame].joint = joint;
+  emit(StageKind::block, std::span(local_).first(unknowns.size()), local_rows, {});
   return true;
 }
 

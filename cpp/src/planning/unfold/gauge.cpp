@@ -108,6 +108,7 @@ void Unfolder::take_gauge(Index desk) {
     turn_freely(desk);
     d.gauge.drawn = frame_at(d.gauge, system_.values);
   }
+  drawn_[d.frame] = d.gauge.drawn;
   for (const Index copy : d.copies) set_hints(copy, d.gauge.drawn);
   if (has_flips_) choose_directions(desk);
   if (!bearings_.empty()) direct_segments(desk);
@@ -143,6 +144,11 @@ Index Unfolder::first_feature(Index desk, Feature& feature) {
   const Desk& d = desks_[desk];
   if (d.copies.empty()) return none;
   const Index first_copy = d.copies.front();
+  // A bar that is followed by a block of several objects is no better a start than any other bar of that block.
+  const auto step_of = [&](std::size_t k) { return copies_[d.copies[k]].step; };
+  if (d.copies.size() > 3 && step_of(1) < step_of(2) && step_of(2) == step_of(3) && out.only_bars) {
+    copies_[d.copies[0]].step = copies_[d.copies[1]].step = step_of(2);
+  }
   const auto is_free = [&](Index copy) { return copy >= first_copy && is_open(copies_[copy].first); };
   Lists<> ends;
   std::vector<Index> uses(copies_.size() - first_copy, 0);

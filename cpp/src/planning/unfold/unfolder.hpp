@@ -236,6 +236,7 @@ class Unfolder {
   void place(Index desk, Index body);
   Index pose_of(Index frame, Index root);
   void carry(Index copy);
+  Index frame_on_base(Index desk, Index host, std::span<const Index> base);
   bool localize(Index desk, std::span<const Index> unknowns, std::span<const Index> rows);
   [[nodiscard]] Bar settled(const Bar& bar) const;
   Index draft_bar(Index desk, const Bar& bar, const Origin& origin);
@@ -265,6 +266,7 @@ class Unfolder {
   PairMap copy_by_frame_;
   PairMap bars_;  ///< From two copies to the length that an equation gives them.
   std::vector<Frame> frames_;
+  std::vector<BodyFrame> drawn_;  ///< For each frame, where the drawing has it.
   std::vector<Desk> desks_;
   std::vector<Body> bodies_;
   Index step_ = 0;
@@ -285,7 +287,7 @@ class Unfolder {
   Matcher matcher_;
   Lists<> pattern_;
   std::vector<Index> columns_, chosen_, spare_;
-  std::vector<Index> parents_, read_;
+  std::vector<Index> parents_, read_, base_, local_;
   Lists<> blocks_read_;  ///< For each stage, the blocks of the report that stand for it.
 };
 
