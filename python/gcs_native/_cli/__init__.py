@@ -17,15 +17,7 @@ from collections.abc import Sequence
 import gcs_native
 from gcs_native._cli.common import CLOSED_PIPE, INTERRUPTED, REFUSED, complain
 
-COMMANDS = [
-    "solve",
-    "batch",
-    "count",
-    "draw",
-    "sweep",
-    "analyze",
-    "plan",
-]
+COMMANDS = ("solve", "count", "analyze", "plan", "draw", "batch", "sweep")
 
 EPILOG = """\
 examples:

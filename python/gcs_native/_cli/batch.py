@@ -37,6 +37,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
+    if arguments.scheduler:
+        import logging
+
+        logging.disable(logging.ERROR)  # Dask logs a traceback for each connection that it loses.
     names = ("all", "jobs", "timeout", "resume", "overwrite", "scheduler", "tolerance", "max_bytes")
     options = {name: getattr(arguments, name) for name in names} | solve.search_options(arguments)
     summary = batch(arguments.inputs, arguments.out, **options)

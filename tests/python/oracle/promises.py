@@ -23,6 +23,8 @@ import precise
 TOLERANCE = 1e-8  # The calls allow 1e-9, but check.py weighs some errors differently.
 REGULAR = ("loose", "rigid", "redundant")
 NOISES = (0.0, 0.02, 0.02, 0.02, 0.02, 0.3, 0.3, None)  # None: no drawing.
+PLANNERS = ("shared", "hoffmann", "dtree", "equational", "none")
+METHODS = ("auto", "backtrack", "propagate", "global")
 MOST_SOLUTIONS = 512
 SAMPLE = 3  # Of one search's solutions, how many go through check.py besides the planted one.
 
@@ -129,6 +131,9 @@ class Trial:
         self.well_drawn = meta.get("noise", 0.02) is not None and meta.get("noise", 0.02) < 0.1
         self.rng = random.Random(meta["source"])
         self.disguise = Disguise(problem, self.rng)
+        self.way = {}  # One search in six takes another planner and method, and is compared with the defaults.
+        if self.rng.random() < 1 / 6:
+            self.way = {"planner": self.rng.choice(PLANNERS), "method": self.rng.choice(METHODS)}
         self.broken, self.seen = [], Counter(figures=1)
         self.plain, self.disguised = map(gcs_native.Problem.from_dict, (problem, self.disguise.problem))
 
@@ -139,7 +144,7 @@ class Trial:
 
     def expect(self, holds, promise, detail=""):
         if not holds:
-            self.broken.append((promise, detail))
+            self.broken.append((promise, f"{detail} {self.way or ''}".strip()))
 
     def answer(self, call, disguised=False, **options):
         """Makes a call, and holds it to the first promise, and to never saying `infeasible`."""
@@ -176,7 +181,7 @@ class Trial:
             self.seen["solve compared with its disguise"] += 1
 
     def try_solve_all(self):
-        first = self.answer("solve_all", limit=MOST_SOLUTIONS)
+        first = self.answer("solve_all", limit=MOST_SOLUTIONS, **self.way)
         if self.kind == "loose":
             self.expect(not first["complete"], "solve_all of a figure that deforms is complete")
             return
