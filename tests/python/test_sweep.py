@@ -2,13 +2,13 @@ import csv
 import io
 import pickle
 
-import cases
-import check
 import numpy as np
-import planted
 import pytest
 
+import cases
+import check
 import gcs_native
+import planted
 from gcs_native import InputError
 
 
@@ -69,6 +69,7 @@ def test_following_remembers_the_way_that_it_came():
     p, slopes = spoke(), {"slope": np.arange(0, 171, 10)}
 
     assert p.sweep(slopes, follow=True)["tip"][-1] == pytest.approx([np.cos(np.radians(170)), np.sin(np.radians(170))])
+    assert p.sweep(slopes)["tip"][-1, 0] > 0
 
 
 def test_any_number_of_threads_gives_the_same_bits(four_bar):
@@ -80,8 +81,8 @@ def test_any_number_of_threads_gives_the_same_bits(four_bar):
     assert one.points().tobytes() == three.points().tobytes()
 
 
-@pytest.mark.parametrize("kind", ["rigid"])
-def test_each_row_is_what_solve_gives_for_its_values(kind):
+@pytest.mark.parametrize(("kind", "play"), [("rigid", 1e-6), ("loose", 1e-2)])
+def test_each_row_is_what_solve_gives_for_its_values(kind, play):
     rng, compared = np.random.default_rng(1), 0
     for seed in range(20):
         data = planted.figure(seed, kind)
@@ -93,7 +94,7 @@ def test_each_row_is_what_solve_gives_for_its_values(kind):
         for row in np.flatnonzero(result.solved):
             solution = result.solution(row)
             assert check.worst_error(solution.problem.to_dict(), solution.objects) < 1e-8
-            assert solution.points() == pytest.approx(solution.problem.solve().solutions[0].points(), abs=1e-6)
+            assert solution.points() == pytest.approx(solution.problem.solve().solutions[0].points(), abs=play)
             compared += 1
     assert compared >= 45
 
@@ -169,3 +170,9 @@ def test_close_rows_are_as_exact_as_any(follow):
     assert (one.solved == reachable).all() and not reachable.all()
     assert np.abs(one["C"][reachable] - apex_at(sides[reachable])).max() < 1e-8
     assert one["C"].tobytes() == three["C"].tobytes()
+
+
+def test_close_rows_change_branch_exactly_where_solve_does():
+    slopes = np.linspace(89.9, 90.1, 20_002)  # Past 90 degrees, the other way round is shorter.
+
+    assert (np.sign(spoke().sweep({"slope": slopes})["tip"][:, 1]) == np.sign(90 - slopes)).all()

@@ -1,0 +1,64 @@
+"""The four promises, on a few planted figures. benchmarks/planted_figures.py is the long run."""
+
+import copy
+from collections import Counter
+
+import pytest
+
+import gcs_native
+import planted
+import precise
+import promises
+
+
+def test_planted_figures_break_no_promise():
+    trials = {seed: promises.Trial(promises.figure(seed), timeout=0.3).run() for seed in range(60)}
+    seen = sum((trial.seen for trial in trials.values()), Counter())
+
+    assert {seed: trial.broken for seed, trial in trials.items() if trial.broken} == {}
+    # A solver that claimed nothing would break nothing.
+    assert seen["solve: solved"] >= 50
+    assert seen["complete results searched for the planted solution"] >= 20
+    assert seen["certificates refined"] >= 20
+    assert seen["solve compared with its disguise"] >= 15
+
+
+@pytest.fixture
+def honest():
+    problem = planted.figure(1, "rigid", 2, tie="anchored", steps=2)
+    solutions = gcs_native.Problem.from_dict(problem).solve_all().to_dict()["solutions"]
+    return promises.Trial(problem), solutions
+
+
+def test_a_point_that_is_slightly_off_is_caught(honest):
+    trial, solutions = honest
+    solutions[0]["objects"]["point1"]["at"][0] += 1e-6
+    trial.check_solution("solve", solutions[0])
+
+    assert len(trial.broken) == 1
+
+
+def test_a_missing_solution_is_caught(honest):
+    trial, solutions = honest
+    for index in range(len(solutions)):
+        trial.check_planted_is_among(solutions[:index] + solutions[index + 1 :])
+
+    assert len(trial.broken) == 1
+
+
+def test_an_error_bound_that_is_too_small_is_caught(honest):
+    trial, solutions = honest
+    solutions[0]["objects"]["point1"]["at"][0] += 3 * solutions[0]["error_bound"]
+    trial.check_certificate(solutions[0])
+
+    assert len(trial.broken) == 1
+
+
+@pytest.mark.parametrize("dim", [2, 3])
+def test_refinement_measures_a_known_error(dim):
+    for seed in range(5):
+        problem = planted.figure(seed, "rigid", dim, tie="anchored")
+        placement = copy.deepcopy(problem["meta"]["witness"])
+        placement["point1"]["at"][0] += 1e-10
+
+        assert precise.distance_to_root(problem, placement, 0, 1e-12) == pytest.approx(1e-10, rel=1e-2)
