@@ -86,14 +86,18 @@ def disturbed_sketches(report: harness.Report) -> None:
 
 
 def small_steps(sketch: Json, changed: Json) -> Json | None:
-    """Where 100 solves in a row end, or None if the branch ends on the way."""
+    """Where 100 solves in a row end. None if there is no path: one fails, changes a side, or jumps."""
     problem = gcs_native.Problem.from_dict(sketch)
+    here, last_move = problem.solve().solution.points(), math.inf
     for step in range(1, 101):
         problem.set_value(changed["id"], changed["from"] + (changed["to"] - changed["from"]) * step / 100)
         result = problem.solve(timeout=1)
         if result.status != "solved" or result.flipped:
             return None
-        problem = result.solution.redrawn()
+        move = abs(result.solution.points() - here).max()
+        if move > 10 * last_move + 1e-6:
+            return None
+        problem, here, last_move = result.solution.redrawn(), result.solution.points(), move
     return result.solution.objects
 
 

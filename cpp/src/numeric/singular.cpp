@@ -39,6 +39,9 @@ class Kernel {
         if (width_ > 200) (void)block.control.should_stop();
       }
     }
+    for (const Index row : waiting) {
+      for (Index k = 0; k < width_; ++k) largest_dropped = std::max(largest_dropped, std::abs(at(row)[k]));
+    }
     for (Index column = 0; column < width_; ++column) {
       if (is_pivot[column] == 0) free.push_back(column);
     }
@@ -56,6 +59,7 @@ class Kernel {
   }
 
   std::vector<Index> free;
+  double largest_dropped = 0;
 
  private:
   double* at(Index row) { return &entries_[static_cast<std::size_t>(row) * width_]; }
@@ -93,7 +97,7 @@ class Study {
 
   Motions run() {
     const std::vector<Index>& free = kernel_.free;
-    if (free.empty() || can_move(free, {})) return {count(free)};
+    if (free.empty() || can_move(free, {})) return {count(free), true, !doubt_};
     deflate();
     // Groups that fail are halved, since a double root is usually one direction among many that move.
     std::vector<Index> moving;
@@ -114,7 +118,8 @@ class Study {
       }
     }
     const auto on_another_branch = [&](Index column) { return can_move_either_way({column}, moving); };
-    return {count(moving), moving.empty() || std::none_of(stuck.begin(), stuck.end(), on_another_branch)};
+    const bool exact = moving.empty() || std::none_of(stuck.begin(), stuck.end(), on_another_branch);
+    return {count(moving), exact, !doubt_};
   }
 
  private:
@@ -131,10 +136,15 @@ class Study {
     block_.apply(state_, 0.02 * block_.shortest / largest(block_.step));
     for (const Index column : moved) block_.scales[column] = 0;
     for (const Index column : held) block_.scales[column] = 0;
-    const Root root = correct(block_, state_, 3);
+    Root root = correct(block_, state_, 3);
+    if (!root.found && root.residual < 1e-6 * block_.shortest) root = correct(block_, state_, 20);
     use_plain_scales(block_);
     block_.restore(state_, root_);
-    return root.found || root.residual <= 1e-11 * block_.shortest + 4 * residual_;
+    const bool moves = root.found || root.residual <= 1e-11 * block_.shortest + 4 * residual_;
+    // A slope that is tiny but not 0 can pass for a motion, or keep Newton from finding one.
+    const bool barely = root.residual > 8 * block_.noise(state_) && root.residual < 1e-7 * block_.shortest;
+    doubt_ = doubt_ || (barely && (!moves || kernel_.largest_dropped > 1e-9));
+    return moves;
   }
 
   bool can_move_either_way(const std::vector<Index>& moved, const std::vector<Index>& held) {
@@ -205,6 +215,7 @@ class Study {
   Random random_;
   std::vector<double> root_;
   std::vector<double> shares_;
+  bool doubt_ = false;
 };
 
 }  // namespace

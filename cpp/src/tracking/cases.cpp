@@ -10,7 +10,7 @@
 namespace gcs::detail::tracking {
 namespace {
 
-constexpr long most_work = 3'000'000;
+constexpr long most_work = 1'500'000;
 
 /// The variables are the moves of the System's unknowns and sides from their start, so the drawing is all zeros.
 class Cases {
@@ -265,27 +265,35 @@ class Cases {
         const double drawn = system_.values[open_side_];
         split_ = {Polynomial{{{open_side_, 0, {1}}}, {}}, Polynomial{{{open_side_, 0, {1}}, {0, 0, {2 * drawn}}}, {}}};
       }
-      if (!split_ && known == facts_.size()) add_in_pairs(curved);
+      if (!split_ && known == facts_.size()) add_up_chains(curved);
       if (!split_ && known == facts_.size() && !contradiction_) eliminate_products(curved, known);
     }
   }
 
-  /// Two circles with a point in common may be too far apart, wherever else they slide. Their sum, each weighted by
-  /// the other's radius, is the triangle inequality.
-  void add_in_pairs(const std::vector<Polynomial>& curved) {
-    std::vector<std::pair<const Polynomial*, double>> balls;
+  /// A chain of bars may be too short, wherever else its ends slide. The sum of its equations, each over its length,
+  /// is the triangle inequality.
+  void add_up_chains(const std::vector<Polynomial>& curved) {
+    std::vector<Polynomial> bars;
     for (const Polynomial& p : curved) {
-      const std::optional<Squares> form = balls.size() < 30 ? as_squares(p) : std::nullopt;
-      if (!form || !form->one_sign()) continue;
-      balls.emplace_back(&p, std::copysign(1 / std::sqrt(form->constant.most()), form->weights[0].value));
-      for (std::size_t k = 0; k + 1 < balls.size() && std::isfinite(balls.back().second); ++k) {
-        Polynomial sum;
-        sum.add(p, {balls.back().second});
-        sum.add(*balls[k].first, {balls[k].second});
-        collect(sum);
-        const std::optional<Squares> both = as_squares(sum);
-        if (both && both->never_zero()) contradiction_ = sum.choices;
+      const std::optional<Squares> form = bars.size() < 30 ? as_squares(p) : std::nullopt;
+      if (!form || !form->one_sign() || form->constant.may_be_zero()) continue;
+      bars.emplace_back().add(p, {std::copysign(1 / std::sqrt(form->constant.most()), form->weights[0].value)});
+    }
+    const auto try_sum = [&](unsigned members) {
+      Polynomial sum;
+      for (std::size_t k = 0; k < bars.size(); ++k) {
+        if ((members >> k & 1U) != 0) sum.add(bars[k], {1});
       }
+      collect(sum);
+      const std::optional<Squares> form = as_squares(sum);
+      if (form && form->never_zero() && !contradiction_) contradiction_ = sum.choices;
+    };
+    const unsigned all = (1U << bars.size()) - 1;
+    for (unsigned members = 3; bars.size() <= 6 && members <= all; ++members) try_sum(members);
+    if (bars.size() <= 6) return;
+    try_sum(all);
+    for (std::size_t a = 0; a < bars.size(); ++a) {
+      for (std::size_t b = 0; b < a; ++b) try_sum(1U << a | 1U << b);
     }
   }
 

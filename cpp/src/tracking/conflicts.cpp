@@ -62,8 +62,8 @@ class Finder {
     return set;
   }
 
-  Verdict solve(const Model& part, const Placement& start) {
-    Verdict verdict = recover(part, start, track(part, start, job_), Purpose::verdict, job_);
+  Verdict solve(const Model& part, const Placement& start, Purpose purpose = Purpose::verdict) {
+    Verdict verdict = recover(part, start, track(part, start, job_), purpose, job_);
     work_ += (verdict.best.solved ? 1L : verdict.refuted ? 10L : 400L) * (count(part.constraints) + 20);
     return verdict;
   }
@@ -78,9 +78,9 @@ class Finder {
     return verdict;
   }
 
-  Answer ask(std::span<const Index> set) {
+  Answer ask(std::span<const Index> set, Purpose purpose = Purpose::verdict) {
     const Excerpt part = cutter_.cut(model_, model_.drawing, set, true);
-    const Verdict verdict = solve(part.model, part.model.drawing);
+    const Verdict verdict = solve(part.model, part.model.drawing, purpose);
     return verdict.best.solved ? Answer::solved : verdict.refuted ? Answer::refuted : Answer::unknown;
   }
 
@@ -139,7 +139,9 @@ class Finder {
         Set smaller = set;
         smaller.erase(smaller.begin() + static_cast<std::ptrdiff_t>(end - std::min(run, end)),
                       smaller.begin() + static_cast<std::ptrdiff_t>(end));
-        const Answer tried = ask(smaller);
+        Answer tried = ask(smaller);
+        const bool decides_minimality = run == 1 && answer == Answer::refuted && set.size() <= 24;
+        if (tried == Answer::unknown && decides_minimality) tried = ask(smaller, Purpose::solution);
         doubt = doubt || tried == Answer::unknown;
         if (tried == Answer::solved || (tried == Answer::unknown && answer == Answer::refuted)) continue;
         set = std::move(smaller);
@@ -187,7 +189,7 @@ class Finder {
   std::optional<double> nearest_value(Index index) {
     aside_[index] = 0;
     Set set = outward_from(index);
-    std::ranges::rotate(set, set.begin() + 1);
+    std::rotate(set.begin(), set.begin() + 1, set.end());
     Model part = cutter_.cut(model_, model_.drawing, set, true).model;
     Model without = part;
     without.constraints.pop_back();

@@ -25,6 +25,21 @@ bool is_special(const Constraint& c) {
   return c.type == ConstraintType::angle && !c.is_signed && std::fmod(c.value, 90) == 0;
 }
 
+/// A drawing gives an angle only modulo a turn, but the editor knows the old value. So it takes a far turn in parts,
+/// and draws `model` at the last but one.
+void turn_in_parts(const Model& old, Model& model, Index angle, const Job& job) {
+  const double to = model.constraints[angle].value;
+  const double from = old.constraints[angle].value;
+  const int parts = static_cast<int>(std::min(std::ceil(std::abs(to - from) / 25), 200.0));
+  for (int part = 1; part < parts; ++part) {
+    model.constraints[angle].value = from + (to - from) * part / parts;
+    Tracked tracked = track(model, model.drawing, job);
+    if (!tracked.solved || !tracked.on_branch) break;
+    model.drawing = std::move(tracked.placement);
+  }
+  model.constraints[angle].value = to;
+}
+
 /// The objects that a drag takes hold of. The first is the one that should arrive.
 std::vector<Index> dragged_objects(const Model& model, const std::string& id) {
   const Index group = model.object_ids.find(id) == none ? model.constraint_ids.find(id) : none;
@@ -120,23 +135,33 @@ SolveResult Editor::apply(const Edits& edits, const EditOptions& options) {
     check_target(model, drag.id, drag.to);
   }
 
-  bool same_plan =
-      session.result.status == Status::solved && edits.values_.size() == edits.changes_.size() && flips.empty();
+  const bool only_values = session.result.status == Status::solved && edits.values_.size() == edits.changes_.size();
+
+  bool same_plan = only_values && flips.empty();
   std::vector<Index> changed;
   for (std::size_t k = 0; k < edits.values_.size() && same_plan; ++k) {
     changed.push_back(find_constraint(model, edits.values_[k].constraint));
     same_plan = !is_special(model.constraints[changed[k]]) &&
                 !is_special(model_of(session.result.problem).constraints[changed[k]]);
   }
+  std::optional<Model> turned;
+  for (std::size_t k = 0; k < edits.values_.size() && only_values; ++k) {
+    const Index index = find_constraint(model, edits.values_[k].constraint);
+    const Model& old = model_of(session.result.problem);
+    const Constraint& c = model.constraints[index];
+    if (c.type != ConstraintType::angle || std::abs(c.value - old.constraints[index].value) <= 25) continue;
+    if (!turned) turned = model;
+    turn_in_parts(old, *turned, index, job);
+  }
   if (same_plan && !session.local) session.make_local(model_of(session.result.problem), job.allowed);
 
   Verdict verdict;
   Tracked& now = verdict.best;
-  std::optional<Tracked> part = same_plan ? session.local->change_values(model, changed, job) : std::nullopt;
+  std::optional<Tracked> part = same_plan && !turned ? session.local->change_values(model, changed, job) : std::nullopt;
   if (part) {
     now = std::move(*part);
   } else {
-    verdict = solve_drawing(model, job);
+    verdict = solve_drawing(turned ? *turned : model, job);
   }
   for (std::size_t k = 0; k < flips.size() && now.solved; ++k) {
     now = tracking::flip(mutable_model_of(problem), flips[k], now.placement, job);

@@ -24,7 +24,7 @@ Follower::Follower(const Model& model, std::span<const Index> driven, const Tole
       drawing_(complete_drawing(model)) {
   side_depends_on_value_ = std::ranges::any_of(driven, [&](Index index) {
     const Constraint& c = model.constraints[index];
-    return c.type == ConstraintType::angle && !c.is_signed && !joins_segments(model, index);
+    return c.type == ConstraintType::angle && !joins_segments(model, index);
   });
 }
 

@@ -89,7 +89,10 @@ double signed_angle(const Solution& solution, LineRef a, LineRef b) {
   const Model& model = model_of(solution.problem());
   if (model.dim != 2) refuse({"only an angle in the plane has a sign; in 3D, ask for one without."});
   const Constraint dimension{.type = ConstraintType::angle, .is_signed = true};
-  return reading(solution, dimension, index_of(model, a, any::line), index_of(model, b, any::line));
+  const Index first = index_of(model, a, any::line);
+  const Index second = index_of(model, b, any::line);
+  const bool directed = model.type(first) == ObjectType::segment && model.type(second) == ObjectType::segment;
+  return std::remainder(reading(solution, dimension, first, second), directed ? 360 : 180);
 }
 
 Displacement displacement(const Solution& solution, ConstraintRef rigid) {

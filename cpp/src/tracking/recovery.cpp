@@ -29,9 +29,17 @@ class Recovery {
     // A large figure gets few of the blind attempts: each costs a whole solve, and rarely hits.
     const int wild_pushes = std::clamp(40'000 / (count(start_) + 1), 2, purpose == Purpose::solution ? 32 : 6);
     const auto gently = [&] { return attempt(Placement(verdict_.best.placement)) || push(0.02, 0) || push(0.2, 0); };
-    bool done = purpose == Purpose::solution ? gently() || split_into_cases(24) || search(300'000)
-                                             : split_into_cases(3) || search(10'000) || gently();
-    for (int k = 0; k < wild_pushes && !done; ++k) done = push(k % 2 == 0 ? 0.7 : 2, k / 4);
+    const auto wildly = [&](int from, int to) {
+      for (int k = from; k < to; ++k) {
+        if (push(k % 2 == 0 ? 0.7 : 2, k / 4)) return true;
+      }
+      return false;
+    };
+    if (purpose == Purpose::solution) {
+      (void)(gently() || split_into_cases(24) || search(100'000) || wildly(0, wild_pushes));
+    } else {
+      (void)(split_into_cases(3) || gently() || wildly(0, 2) || search(3'000) || wildly(2, wild_pushes));
+    }
     return std::move(verdict_);
   }
 

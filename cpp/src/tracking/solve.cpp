@@ -51,8 +51,10 @@ SolveResult report(const Problem& problem, Verdict verdict, const Job& job) {
   result.problem = problem;
   if (best.solved && !job.control.stopped()) {
     result.status = Status::solved;
-    result.dof = best.motions.known ? best.motions.count : generic_freedom(model, best.placement, job.control).dof;
-    result.dof_exact = best.motions.exact && best.motions.known;
+    const Index dof = best.motions.known ? best.motions.count : generic_freedom(model, best.placement, job.control).dof;
+    if (job.control.stopped()) return report_failure(problem, best.placement, job);
+    result.dof = dof;
+    result.dof_exact = best.motions.exact && dof == best.motions.count;
     const bool is_drawn =
         !best.on_branch && std::ranges::none_of(model.drawing, [](double x) { return std::isnan(x); });
     if (is_drawn) {

@@ -179,7 +179,11 @@ class Rules {
       const auto gap = [&](double side) { return std::remainder(side * drawn - value, period); };
       const bool one_sided = c_->is_signed || std::fmod(value, period / 2) == 0;
       const double lean = one_sided ? 1 : c_->side != 0 ? c_->side : std::abs(gap(-1)) - std::abs(gap(1));
-      const auto [cosine, sine] = b_.angle(value + gap(lean < 0 ? -1 : 1));
+      double reading = value + gap(lean < 0 ? -1 : 1);
+      // Modulo 180, the drawing cannot tell which way a large turn went. The directions as written are the best guess.
+      if (c_->is_signed && !directed && drawn >= 0 && std::abs(gap(1)) > 30)
+        reading = value + std::remainder(drawn - value, 360);
+      const auto [cosine, sine] = b_.angle(reading);
       turns_by(b_, u, v, cosine, sine, b_.side(lean, one_sided ? 1 : c_->side), directed);
     } else {
       if (value == 90) return make_perpendicular(p, q);

@@ -90,7 +90,7 @@ struct System {
   std::vector<double> values;
   std::vector<Slots> slots;  ///< For each object.
   /// For each constraint that has a `value`, `cosine` or `sine` number: its dimension as the placement has it, on the
-  /// side in `values`. Of the angles that mean the same, it is the nearest to the one asked for.
+  /// side in `values`. Of the angles that mean the same, it is as a rule the nearest to the one asked for.
   std::vector<double> readings;
 
   /// Each sum of terms is 0. Definitions come first, then the rules in order. A 2D `tangent` may also read a point

@@ -8,7 +8,7 @@ namespace gcs::detail::numeric {
 struct Motions {
   Index count = 0;    ///< The finite motions of the block, with earlier blocks held still.
   bool exact = true;  ///< False where branches meet, so that the count depends on the branch.
-  bool known = true;  ///< False where the block is too large to study; `count` is then that of full rank.
+  bool known = true;  ///< False where the block is too large to study, or the trials were too close to call.
 };
 
 /// Tries each first-order motion for a finite distance. It also takes a double root to full accuracy.

@@ -17,8 +17,16 @@ namespace gcs::detail {
 class FloatEnvironment {
  public:
 #if defined(__x86_64__)
-  FloatEnvironment() : saved_(_mm_getcsr()) { _mm_setcsr(all_masked); }
-  ~FloatEnvironment() { _mm_setcsr(saved_); }
+  FloatEnvironment() : saved_(_mm_getcsr()) {
+    _mm_setcsr(all_masked);
+    // The C library reads decimal text under the x87 unit's rounding mode.
+    asm volatile("fnstcw %0" : "=m"(saved_x87_));
+    if (saved_x87_ != x87_default) set_x87(x87_default);
+  }
+  ~FloatEnvironment() {
+    if (saved_x87_ != x87_default) set_x87(saved_x87_);
+    _mm_setcsr(saved_);
+  }
 #else
   FloatEnvironment() {
     std::fegetenv(&saved_);
@@ -32,7 +40,11 @@ class FloatEnvironment {
  private:
 #if defined(__x86_64__)
   static constexpr unsigned all_masked = 0x1F80;
+  static constexpr unsigned short x87_default = 0x037F;
+  static void set_x87(unsigned short word) { asm volatile("fldcw %0" : : "m"(word)); }
+
   unsigned saved_;
+  unsigned short saved_x87_ = x87_default;
 #else
   std::fenv_t saved_{};
 #endif

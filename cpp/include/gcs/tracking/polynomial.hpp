@@ -125,7 +125,7 @@ struct Squares {
     Squares form;
     do {
       const Monomial top = *std::ranges::max_element(p.monomials, {}, merit);
-      if (!(merit(top) > 0) || form.roots.size() == 6) return std::nullopt;
+      if (!(merit(top) > 0) || form.roots.size() == 64) return std::nullopt;
       Polynomial root;
       for (const Monomial& m : p.monomials) {
         const Index partner = m.first == top.first ? m.second : m.second == top.first ? m.first : top.first;
