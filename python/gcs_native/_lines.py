@@ -6,6 +6,7 @@ import codecs
 import io
 import json
 from collections.abc import Callable, Iterator
+from typing import Any
 
 from gcs_native._core import MAX_BYTES
 
@@ -15,7 +16,7 @@ PIECE = 1 << 16
 codecs.register_error("gcs_native.spoil", lambda error: ("\ud800", getattr(error, "end", 0)))
 
 
-def problem_lines(file: io.BufferedReader, max_bytes: int = MAX_BYTES) -> Iterator[tuple[int, bytes]]:
+def problem_lines(file: io.BufferedReader[Any], max_bytes: int = MAX_BYTES) -> Iterator[tuple[int, bytes]]:
     """The number and the text of each line that is not empty or a comment, for `Problem.from_json`.
 
     No line is refused here, so that a batch can go on past it. For one that is too long comes a text of
@@ -27,7 +28,7 @@ def problem_lines(file: io.BufferedReader, max_bytes: int = MAX_BYTES) -> Iterat
             yield number, line
 
 
-def _lines(file: io.BufferedReader, max_bytes: int) -> Iterator[bytes]:
+def _lines(file: io.BufferedReader[Any], max_bytes: int) -> Iterator[bytes]:
     start = file.peek(PIECE)
     encoding = json.detect_encoding(start[:4])
     if not encoding.startswith("utf-8"):
@@ -40,7 +41,9 @@ def _lines(file: io.BufferedReader, max_bytes: int) -> Iterator[bytes]:
         yield from _split(file.readline, file if file.seekable() else None, max_bytes)
 
 
-def _split(readline: Callable[[int], bytes], seekable: io.BufferedReader | None, max_bytes: int) -> Iterator[bytes]:
+def _split(
+    readline: Callable[[int], bytes], seekable: io.BufferedReader[Any] | None, max_bytes: int
+) -> Iterator[bytes]:
     """Where the file can be read again, a long line is measured before it is held, so that a refusal is quick."""
     while piece := readline(PIECE):
         pieces, size = [piece], len(piece)
