@@ -67,20 +67,6 @@ std::vector<std::optional<bool>> check_values(const Model& model, const Findings
   return agree;
 }
 
-/// From a very rough drawing, or from none, the projection may fail, or end on a degenerate branch with dependences of
-/// its own. The dimensions keep a solution away from those, so then it is the better start.
-Findings examine_from_best_start(const Problem& problem, const AnalyzeOptions& options, Control& control) {
-  const Model& model = model_of(problem);
-  Findings findings = examine(model, nullptr, options.max_overlapping, control);
-  const bool is_drawn = std::ranges::none_of(model.drawing, [](double number) { return std::isnan(number); });
-  if (!findings.projected || (findings.unmet.empty() && (is_drawn || findings.redundancy == 0))) return findings;
-  const SolveResult result = solve_within(problem, options.tolerance, control);
-  if (result.status != Status::solved) return findings;
-  Findings other = examine(model, &result.solutions[0].numbers(), options.max_overlapping, control);
-  const auto flaws = [](const Findings& found) { return std::pair(found.unmet.size(), found.redundancy); };
-  return flaws(other) < flaws(findings) ? std::move(other) : std::move(findings);
-}
-
 Analysis named(const Model& model, const Findings& findings) {
   const auto ids_of = [](std::span<const Index> members, auto&& id_of) {
     std::vector<std::string> ids;
@@ -129,7 +115,7 @@ Analysis analyze(const Problem& problem, const AnalyzeOptions& options) {
   const FloatEnvironment environment;
   Control control(options);
   const Model& model = model_of(problem);
-  const Findings findings = examine_from_best_start(problem, options, control);
+  const Findings findings = examine(model, options.max_overlapping, control);
   if (control.should_stop()) {
     Analysis nothing;
     nothing.dim = model.dim;

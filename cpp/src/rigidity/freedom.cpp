@@ -307,7 +307,6 @@ Findings examine_nearby(const Request& request, int attempt) {
   RankAtWitness<Noisy> rank(request, witness.kinematics());
   Findings findings = examine_with(request, rank);
   if (request.counts_only || request.control.should_stop()) return findings;
-  findings.projected = true;
   findings.unmet.assign(witness.unmet().begin(), witness.unmet().end());
   if (needs_directions(request, findings)) {
     describe(rank, witness, findings);
@@ -336,8 +335,8 @@ Freedom generic_freedom(const Model& model, const Placement& placement, Control&
 
 Freedom generic_freedom(const Model& model, Control& control) { return answer({model, nullptr, true, 0, control}); }
 
-Findings examine(const Model& model, const Placement* placement, std::size_t max_overlapping, Control& control) {
-  return answer({model, placement, false, max_overlapping, control});
+Findings examine(const Model& model, std::size_t max_overlapping, Control& control) {
+  return answer({model, nullptr, false, max_overlapping, control});
 }
 
 }  // namespace gcs::detail

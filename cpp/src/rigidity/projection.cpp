@@ -1,6 +1,7 @@
 // From a drawing to a witness.
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 #include <utility>
 
 #include <gcs/equations/lower.hpp>
@@ -13,6 +14,8 @@ namespace gcs::detail {
 namespace {
 
 using Found = Witness::Found;
+
+constexpr double usual_shake = 0.03;
 
 /// The size of the smallest segment, radius or distance that each object takes part in, and a typical one.
 struct Features {
@@ -108,6 +111,8 @@ class Projection {
     if (is_met(found_.error / found_.unit)) return forbid_collapse();
     return relax();
   }
+
+  [[nodiscard]] Placement placement() const { return raise(model_, system_, values_); }
 
   Found finish() {
     system_.values = std::move(values_);
@@ -210,22 +215,73 @@ class Projection {
   std::vector<double> residuals_;
 };
 
-/// How many points, lines and planes are nearly on the one before them, in the order of a random measure. Where the
-/// rules allow it, Newton's method may find a placement in which objects merge that need not.
-Index merged_objects(const Model& model, const Found& found) {
-  const Placement placement = raise(model, found.system, found.system.values);
+/// How many points are at one spot with another, and how many lines and planes are parallel to another.
+std::size_t merged_objects(const Model& model, const Placement& placement, double unit) {
   const algebra::Vec3 probe{{0.5377, 0.8338, model.dim == 3 ? -0.2588 : 0.0}};
   std::vector<double> marks;
   for (const Object& object : model.objects) {
     if (object.parts[0] != none) continue;
     const bool is_point = object.type == ObjectType::point;
     const double along = dot(algebra::padded(&placement[object.place + (is_point ? 0 : model.dim)], model.dim), probe);
-    marks.push_back(is_point ? along / found.unit : along * along);
+    marks.push_back(is_point ? along / unit : along * along);
   }
   std::ranges::sort(marks);
-  Index merged = 0;
-  for (Index k = 1; k < count(marks); ++k) merged += marks[k] - marks[k - 1] < 1e-7 ? 1 : 0;
+  std::size_t merged = 0;
+  for (Index k = 1; k < count(marks); ++k) merged += marks[k] - marks[k - 1] < 1e-6 ? 1 : 0;
   return merged;
+}
+
+/// As near to a solution as least squares get. The dimensions keep objects apart that the other rules would let merge.
+Placement dimensioned(const Model& model, const Placement& start, double unit, Control& control) {
+  const System system = lower(model, start);
+  std::vector<Index> equations(system.equations.size());
+  std::iota(equations.begin(), equations.end(), 0);
+  std::vector<double> values = system.values;
+  best_fit(system, equations, std::vector<char>(values.size(), 0), unit, values, control);
+  return raise(model, system, values);
+}
+
+std::optional<Found> project(const Model& model, const Placement& start, double share, Random& random,
+                             Control& control) {
+  const Features features(model, start);
+  Projection projection(model, shaken(model, start, features, share, random), features.typical, control);
+  if (projection.run()) return projection.finish();
+  // Steps that were long leave the helpers behind, so they start afresh.
+  Projection again(model, shaken(model, projection.placement(), features, share, random), features.typical, control);
+  return again.run() ? std::optional(again.finish()) : std::nullopt;
+}
+
+/// From a start that means little, Newton's method may fail, or end on a branch where objects merge that need not.
+/// This tries several, and keeps the witness with the fewest such objects.
+std::optional<Found> search_widely(const Model& model, const Placement& start, Random& random, Control& control) {
+  const Features features(model, start);
+  const int most_starts = std::clamp(20'000 / (1 + count(model.objects)), 2, 16);
+  std::optional<Found> best;
+  Placement from = start;
+  std::size_t fewest = model.objects.size() + 1;
+  for (int trial = 0; trial < most_starts && fewest > 0 && !control.should_stop(); ++trial) {
+    Placement next = trial == 0 ? from : shaken(model, from, features, trial % 4 == 3 ? 3 : 0.7, random);
+    if (trial % 2 == 1) next = dimensioned(model, next, features.typical, control);
+    std::optional<Found> found = project(model, next, usual_shake, random, control);
+    if (!found) continue;
+    Placement placement = raise(model, found->system, found->system.values);
+    const std::size_t merged = merged_objects(model, placement, found->unit);
+    if (merged >= fewest) continue;
+    fewest = merged;
+    best = std::move(found);
+    from = std::move(placement);
+  }
+  return best;
+}
+
+Found project_with_conflicts(const Model& model, const Placement& start, Random& random, Control& control) {
+  const Features features(model, start);
+  Projection projection(model, shaken(model, start, features, usual_shake, random), features.typical, control);
+  constexpr int most_rounds = 12;
+  for (int round = 0; !projection.run() && round < most_rounds && !control.stopped(); ++round) {
+    if (!projection.give_way()) break;
+  }
+  return projection.finish();
 }
 
 }  // namespace
@@ -238,49 +294,22 @@ bool holds_dimension(const Model& model, const System& system, Index equation) {
 }
 
 Found project_to_witness(const Model& model, const Placement& placement, Control& control, int attempt) {
-  const Features features(model, placement);
   Random random(attempt);
+  std::optional<Found> found = project(model, placement, usual_shake, random, control);
   // A smaller shake is less generic, but cannot throw a delicate figure out of reach.
-  Projection first(model, shaken(model, placement, features, 0.03, random), features.typical, control);
-  if (first.run()) return first.finish();
-  Projection gentle(model, shaken(model, placement, features, 0.001, random), features.typical, control);
-  if (gentle.run()) return gentle.finish();
-
-  constexpr int most_rounds = 12;
-  for (int round = 0; round < most_rounds && !control.stopped() && first.give_way(); ++round) {
-    if (first.run()) break;
-  }
-  return first.finish();
+  if (!found) found = project(model, placement, usual_shake / 30, random, control);
+  if (!found) found = search_widely(model, placement, random, control);
+  return found ? std::move(*found) : project_with_conflicts(model, placement, random, control);
 }
 
 Found project_to_witness(const Model& model, Control& control, int attempt) {
   if (std::ranges::none_of(model.drawing, [](double number) { return std::isnan(number); })) {
     return project_to_witness(model, model.drawing, control, attempt);
   }
-  const Placement completed = complete_drawing(model);
-  const auto flaws = [&](const Found& found) { return std::pair(found.unmet.size(), merged_objects(model, found)); };
-  Found best = project_to_witness(model, completed, control, attempt);
-  auto least = flaws(best);
-  Random random(attempt + 1);
-  constexpr int most_starts = 8;
-  for (int start = 1; start < most_starts && least.first + least.second > 0 && !control.stopped(); ++start) {
-    Placement other = completed;
-    for (const Object& object : model.objects) {
-      const int size = placement_size(object.type, model.dim);
-      for (int k = 0; k < size; ++k) {
-        if (!std::isnan(model.drawing[object.place + k])) continue;
-        const double chance = random.between(-1, 1);
-        double& number = other[object.place + k];
-        number = size == 1 ? number * (1 + chance / 2) : k < model.dim ? number + best.system.extent * chance : chance;
-      }
-    }
-    Found found = project_to_witness(model, other, control, attempt);
-    if (const auto score = flaws(found); score < least) {
-      least = score;
-      best = std::move(found);
-    }
-  }
-  return best;
+  const Placement start = complete_drawing(model);
+  Random random(attempt);
+  std::optional<Found> found = search_widely(model, start, random, control);
+  return found ? std::move(*found) : project_with_conflicts(model, start, random, control);
 }
 
 }  // namespace gcs::detail

@@ -41,10 +41,8 @@ struct Findings : Freedom {
   std::vector<char> changing;  ///< For each object, whether a motion changes its own numbers.
   std::vector<ObjectMotion> motions;
   std::vector<Index> unmet;
-  bool projected = false;  ///< Whether the witness depends on where it started.
 };
 
-/// Near `placement`, or near the drawing if that is null.
-Findings examine(const Model& model, const Placement* placement, std::size_t max_overlapping, Control& control);
+Findings examine(const Model& model, std::size_t max_overlapping, Control& control);
 
 }  // namespace gcs::detail
