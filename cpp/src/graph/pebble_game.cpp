@@ -12,7 +12,7 @@ class PebbleGame {
  public:
   PebbleGame(const BarGraph& graph, const CircuitSink& sink, Control& control)
       : graph_(graph), sink_(sink), control_(control) {
-    number_breadth_first();
+    choose_order();
     vertices_.resize(graph.vertices());
     covers_.resize(graph.vertices());
     queue_.resize(graph.vertices());
@@ -21,6 +21,7 @@ class PebbleGame {
 
   BarBodies run() {
     for (Index vertex = 0; vertex < count(order_) && !control_.stopped(); ++vertex) insert(vertex);
+    if (take_as_one_body()) return std::move(bodies_);
     body_at_.assign(order_.size(), none);
     loose_at_.assign(order_.size(), none);
     for (const Index vertex : order_) {
@@ -38,20 +39,48 @@ class PebbleGame {
     std::uint32_t search = 0;
   };
 
-  /// In this order each vertex comes with its bars to earlier ones, the first two of which need no search.
-  void number_breadth_first() {
-    number_.assign(graph_.vertices(), none);
-    order_.reserve(graph_.vertices());
-    const auto reach = [&](Index vertex) {
-      if (number_[vertex] != none) return;
-      number_[vertex] = count(order_);
-      order_.push_back(vertex);
+  /// Each vertex comes with its bars to earlier ones, the first two of which need no search. So the vertices that can
+  /// be peeled off with two bars or fewer come last, and the rest breadth first.
+  void choose_order() {
+    const Index size = graph_.vertices();
+    number_.assign(size, none);
+    order_.resize(size);
+    std::vector<Index> degrees(size);
+    Index peeled = size;
+    const auto place = [&](Index vertex, Index at) {
+      number_[vertex] = at;
+      order_[at] = vertex;
     };
-    for (Index root = 0, next = 0; root < graph_.vertices(); ++root) {
-      for (reach(root); next < count(order_); ++next) {
-        for (const BarGraph::Link link : graph_.links[order_[next]]) reach(link.vertex);
+    for (Index vertex = 0; vertex < size; ++vertex) {
+      degrees[vertex] = count(graph_.links[vertex]);
+      if (degrees[vertex] <= 2) place(vertex, --peeled);
+    }
+    for (Index next = size - 1; next >= peeled; --next) {
+      for (const BarGraph::Link link : graph_.links[order_[next]]) {
+        if (--degrees[link.vertex] == 2) place(link.vertex, --peeled);
       }
     }
+    for (Index root = 0, placed = 0, next = 0; placed < peeled; ++root) {
+      if (number_[root] == none) place(root, placed++);
+      for (; next < placed && placed < peeled; ++next) {
+        for (const BarGraph::Link link : graph_.links[order_[next]]) {
+          if (number_[link.vertex] == none) place(link.vertex, placed++);
+        }
+      }
+    }
+  }
+
+  /// If the independent bars are as many as their vertices can have, these are one body.
+  bool take_as_one_body() {
+    std::vector<Index> members;
+    for (Index vertex = 0; vertex < graph_.vertices(); ++vertex) {
+      if (!graph_.links[vertex].empty()) members.push_back(vertex);
+    }
+    if (count(graph_.bars) - count(bodies_.redundant) != 2 * count(members) - 3) return false;
+    bodies_.vertices.items = std::move(members);
+    bodies_.vertices.close();
+    std::ranges::fill(bodies_.body_of, 0);
+    return true;
   }
 
   [[nodiscard]] int pebbles(Index vertex) const {

@@ -36,6 +36,8 @@ struct Contraction {
   Contraction(const Request& request, const std::vector<char>& generic, DependentSets& sets) {
     const Model& model = request.model;
     std::vector<std::array<Index, 2>> ends;
+    ends.reserve(model.constraints.size());
+    rule_of.reserve(model.constraints.size());
     for (Index index = 0; index < count(model.constraints); ++index) {
       const auto bar = bar_ends(model, index);
       if (!bar || generic[(*bar)[0]] == 0 || generic[(*bar)[1]] == 0) continue;
@@ -64,17 +66,44 @@ void take_sets(const DependentSets& sets, Findings& findings) {
   findings.dependent_truncated = sets.truncated();
 }
 
-bool is_planar_framework(const Model& model) {
+bool is_framework(const Model& model) {
   const auto fits = [](const Object& o) { return o.type == ObjectType::point || o.type == ObjectType::segment; };
-  if (model.dim != 2 || !std::ranges::all_of(model.objects, fits)) return false;
+  if (!std::ranges::all_of(model.objects, fits)) return false;
   for (Index index = 0; index < count(model.constraints); ++index) {
     if (!bar_ends(model, index)) return false;
   }
   return true;
 }
 
-/// For points and bars in the plane, the count is exact.
-Findings count_planar_framework(const Request& request) {
+/// The dependent sets of a framework that grew as one body, from as much of that growth as has enough of them.
+void explain_first_redundant_bars(const Request& request, const BarBodies& body, Findings& findings) {
+  const Model& model = request.model;
+  const std::size_t explained = std::min(body.redundant.size(), request.max_overlapping + 1);
+  std::vector<char> is_early(model.objects.size(), 0);
+  const auto has_grown = [&](Index bar) {
+    return std::ranges::all_of(*bar_ends(model, bar), [&](Index end) { return is_early[end] != 0; });
+  };
+  for (auto next = body.vertices.items.begin(); !has_grown(body.redundant[explained - 1]); ++next) is_early[*next] = 1;
+  std::vector<Index> bars;
+  for (Index bar = 0; bar < count(model.constraints); ++bar) {
+    if (has_grown(bar)) bars.push_back(bar);
+  }
+  const Model early = with_constraints(model, bars);
+  const System system = lower(early);
+  auto values = exact_witness(early, system, request.control);
+  if (!values) return;
+  DependentSets sets(early.rule_limit(), request.max_overlapping);
+  find_dependent_sets(Kinematics<Modular>(early, system, std::move(*values)), std::vector<char>(early.rule_limit(), 0),
+                      sets, request.control);
+  if (!has_grown(body.redundant.back())) sets.skip();
+  take_sets(sets, findings);
+  for (std::vector<Index>& set : findings.dependent) {
+    for (Index& rule : set) rule = bars[rule];
+  }
+}
+
+/// For points and bars the count is exact in the plane, and in space if one body grows to hold them all.
+std::optional<Findings> count_framework(const Request& request) {
   const Model& model = request.model;
   Findings findings;
   for (const Object& object : model.objects) findings.changing.push_back(object.type == ObjectType::point ? 1 : 0);
@@ -83,10 +112,18 @@ Findings count_planar_framework(const Request& request) {
 
   const auto points = static_cast<Index>(std::ranges::count(findings.changing, 1));
   findings.redundancy = count(contraction.bodies.redundant);
-  findings.dof = 2 * points - count(model.constraints) + findings.redundancy;
-  findings.deformations = std::max(findings.dof - 3, 0);
+  if (model.dim == 3) {
+    const Lists<>& bodies = contraction.bodies.vertices;
+    if (bodies.size() != 1 || count(bodies[0]) != points) return std::nullopt;
+  }
+  findings.dof = model.dim * points - count(model.constraints) + findings.redundancy;
+  findings.deformations = std::max(findings.dof - full_dor(model.dim), 0);
   if (request.counts_only || request.control.should_stop()) return findings;
-  take_sets(sets, findings);
+  if (model.dim == 3 && findings.redundancy > 0) {
+    explain_first_redundant_bars(request, contraction.bodies, findings);
+  } else {
+    take_sets(sets, findings);
+  }
   findings.rigid_parts = complete_parts(model, contraction.bodies.vertices, findings.changing);
   findings.motions = untied_motions(model, findings);
   return findings;
@@ -198,6 +235,7 @@ class RankAtWitness {
       if (body != none && bodies.vertices[body].size() >= large) left_out[contraction_.rule_of[bar]] = 1;
     }
     SparseRows<T> rows;
+    rows.items.reserve(2 * system_.equations.items.size());
     for (Index equation = 0; equation < system_.equations.size(); ++equation) {
       const Index rule = system_.origins[equation].rule;
       if (equation % 8192 == 8191 && request_.control.should_stop()) break;
@@ -317,7 +355,7 @@ Findings examine_nearby(const Request& request, int attempt) {
 }
 
 Findings answer(const Request& request) {
-  if (is_planar_framework(request.model)) return count_planar_framework(request);
+  if (auto counted = is_framework(request.model) ? count_framework(request) : std::nullopt) return std::move(*counted);
   if (auto exact = examine_exactly(request)) return std::move(*exact);
   constexpr int most_attempts = 3;
   for (int attempt = 0; !request.control.stopped(); ++attempt) {

@@ -7,6 +7,7 @@
 #include <gcs/equations/lower.hpp>
 #include <gcs/equations/vectors.hpp>
 #include <gcs/equations/verify.hpp>
+#include <gcs/graph/disjoint_sets.hpp>
 #include <gcs/rigidity/best_fit.hpp>
 #include <gcs/rigidity/witness.hpp>
 
@@ -215,20 +216,42 @@ class Projection {
   std::vector<double> residuals_;
 };
 
-/// How many points are at one spot with another, and how many lines and planes are parallel to another.
-std::size_t merged_objects(const Model& model, const Placement& placement, double unit) {
+/// How many points, lines and planes are the same as another, beyond those that `coincident` makes so.
+Index merged_objects(const Model& model, const Placement& placement, double unit) {
+  DisjointSets joined(count(model.objects));
+  for (Index index = 0; index < count(model.constraints); ++index) {
+    const auto on = model.operands[index];
+    if (model.constraints[index].type == ConstraintType::coincident) joined.join(on[0], on[1]);
+  }
   const algebra::Vec3 probe{{0.5377, 0.8338, model.dim == 3 ? -0.2588 : 0.0}};
   std::vector<double> marks;
-  for (const Object& object : model.objects) {
-    if (object.parts[0] != none) continue;
-    const bool is_point = object.type == ObjectType::point;
-    const double along = dot(algebra::padded(&placement[object.place + (is_point ? 0 : model.dim)], model.dim), probe);
-    marks.push_back(is_point ? along / unit : along * along);
+  for (Index index = 0; index < count(model.objects); ++index) {
+    const auto& [type, parts, place] = model.objects[index];
+    if (parts[0] != none || joined.find(index) != index) continue;
+    const algebra::Vec3 at = (1 / unit) * algebra::padded(&placement[place], model.dim);
+    if (type == ObjectType::point) {
+      marks.push_back(dot(at, probe));
+      continue;
+    }
+    const algebra::Vec3 way = algebra::padded(&placement[place + model.dim], model.dim);
+    const double offset = type == ObjectType::plane ? std::abs(dot(way, at)) : norm(cross(way, at));
+    marks.push_back(std::abs(dot(way, probe)) + offset);
   }
   std::ranges::sort(marks);
-  std::size_t merged = 0;
+  Index merged = 0;
   for (Index k = 1; k < count(marks); ++k) merged += marks[k] - marks[k - 1] < 1e-6 ? 1 : 0;
   return merged;
+}
+
+Index dependent_equations(const Model& model, const Found& found, Control& control) {
+  const Kinematics<Noisy> kinematics(model, found.system, noisy_values(found));
+  SparseRows<Noisy> rows;
+  for (Index equation = 0; equation < found.system.equations.size(); ++equation) {
+    kinematics.add_gradient(equation, rows, std::identity());
+  }
+  Elimination<Noisy> elimination(control);
+  elimination.run(rows, count(found.system.numbers));
+  return rows.size() - elimination.rank();
 }
 
 /// As near to a solution as least squares get. The dimensions keep objects apart that the other rules would let merge.
@@ -252,22 +275,23 @@ std::optional<Found> project(const Model& model, const Placement& start, double 
 }
 
 /// From a start that means little, Newton's method may fail, or end on a branch where objects merge that need not.
-/// This tries several, and keeps the witness with the fewest such objects.
+/// This tries several. It prefers a witness with no such objects, then one with more rank, then one with fewer of them.
 std::optional<Found> search_widely(const Model& model, const Placement& start, Random& random, Control& control) {
   const Features features(model, start);
   const int most_starts = std::clamp(20'000 / (1 + count(model.objects)), 2, 16);
   std::optional<Found> best;
   Placement from = start;
-  std::size_t fewest = model.objects.size() + 1;
-  for (int trial = 0; trial < most_starts && fewest > 0 && !control.should_stop(); ++trial) {
+  std::array<Index, 3> least{2, 0, 0};
+  for (int trial = 0; trial < most_starts && least != std::array<Index, 3>{} && !control.should_stop(); ++trial) {
     Placement next = trial == 0 ? from : shaken(model, from, features, trial % 4 == 3 ? 3 : 0.7, random);
     if (trial % 2 == 1) next = dimensioned(model, next, features.typical, control);
     std::optional<Found> found = project(model, next, usual_shake, random, control);
     if (!found) continue;
     Placement placement = raise(model, found->system, found->system.values);
-    const std::size_t merged = merged_objects(model, placement, found->unit);
-    if (merged >= fewest) continue;
-    fewest = merged;
+    const Index merged = merged_objects(model, placement, found->unit);
+    const std::array flaws{std::min(merged, 1), dependent_equations(model, *found, control), merged};
+    if (flaws >= least) continue;
+    least = flaws;
     best = std::move(found);
     from = std::move(placement);
   }
@@ -289,8 +313,13 @@ Found project_with_conflicts(const Model& model, const Placement& start, Random&
 bool holds_dimension(const Model& model, const System& system, Index equation) {
   const Index rule = system.origins[equation].rule;
   if (rule == none || rule >= count(model.constraints) || is_incidence(model.constraints[rule])) return false;
-  const auto reads = [&](Role role) { return find_role(system, system.equations[equation], role) != none; };
-  return reads(Role::value) || reads(Role::cosine) || reads(Role::sine);
+  const auto is_dimension = [&](Index number) {
+    const Role role = system.numbers[number].role;
+    return role == Role::value || role == Role::cosine || role == Role::sine;
+  };
+  const auto terms = system.equations[equation];
+  return std::any_of(terms.rbegin(), terms.rend(),
+                     [&](const Term& t) { return is_dimension(t.a) || is_dimension(t.scale); });
 }
 
 Found project_to_witness(const Model& model, const Placement& placement, Control& control, int attempt) {

@@ -84,3 +84,21 @@ class FirstOrder:
     def closed_sets(self):
         """Every set of objects with numbers of their own that has the center or axis of each."""
         return [names for names in subsets(self.owners) if set(self.figure.owners(names)) == names]
+
+
+def generic_placement(problem, solution):
+    """Shakes a solution, and brings it back onto all but the dimensions. That undoes coincidences that nothing asks for."""
+    figure = check.Figure(problem, solution)
+    rules = [c for _, c in figure.rules()]
+    kept = []
+    for c in rules:
+        is_dimension = c.get("value", 0) % (90 if c["type"] == "angle" else np.inf) != 0
+        kept += [not is_dimension] + [True] * (len(figure.equations(c)[0]) - 1)
+    inverse = np.linalg.pinv(figure.jacobian()[0][kept], 1e-8)
+    chart = [(name, key, step) for name in figure.owners(figure.objects) for key, step in figure.chart(name)]
+    moves = np.random.default_rng(0).uniform(-1e-3, 1e-3, len(chart))
+    for _ in range(10):
+        for (name, key, step), move in zip(chart, moves, strict=True):
+            figure.numbers[name][key] = np.array(figure.numbers[name][key] + move * step)
+        moves = -inverse @ np.concatenate([[], *(figure.equations(c)[0].real for c in rules)])[kept]
+    return {name: {key: value.real.tolist() for key, value in own.items()} for name, own in figure.numbers.items()}
