@@ -1,4 +1,3 @@
-import copy
 import itertools
 import json
 import pickle
@@ -33,16 +32,6 @@ def sets(lists):
     return set(map(frozenset, lists))
 
 
-def undrawn(problem):
-    problem = copy.deepcopy(problem)
-    read = [name for c in problem["constraints"] if c["type"] in ("fixed", "rigid") for name in c["on"]]
-    held = {part for name in read for part in families.parts(problem["objects"], name)}
-    for name in problem["objects"].keys() - held:
-        for key in families.NUMBERS:
-            problem["objects"][name].pop(key, None)
-    return problem
-
-
 def agrees_with_brute_force(analysis, problem, solution=None):
     oracle = FirstOrder(problem, solution)
     assert counts(analysis) == check.counts(problem, solution)
@@ -67,7 +56,7 @@ def rectangle(diagonals):
 def test_a_known_figure_has_its_counts_from_any_drawing_or_none(name):
     problem = cases.read(name)
     expected = problem["meta"]["expect"]
-    for drawing in [problem, undrawn(problem), *(families.nudge(problem, 0.02, seed) for seed in range(3))]:
+    for drawing in [problem, frameworks.undrawn(problem), *(families.nudge(problem, 0.02, seed) for seed in range(3))]:
         analysis = analyze(drawing, check_values=False)
 
         assert counts(analysis) == {key: expected[key] for key in COUNTS}

@@ -6,7 +6,7 @@
 
 namespace gcs::detail {
 
-Candidates::Candidates(const Model& model, const Placement& placement) : model_(model), placement_(placement) {
+Candidates::Candidates(const Model& model, const Placement& placement, double nearness) : model_(model), placement_(placement), nearness_(nearness) {
   for (Index object = 0; object < count(model.objects); ++object) {
     if (is_usable(object)) objects_.push_back(object);
   }
@@ -41,7 +41,7 @@ void Candidates::pair_neighbours(const std::vector<Index>& objects, Index reach)
 
 bool Candidates::is_usable(Index object) const {
   const Object& o = model_.objects[object];
-  return o.type != ObjectType::segment || gap(o.parts[0], o.parts[1]) > 0;
+  return o.type != ObjectType::segment || gap(o.parts[0], o.parts[1]) > nearness_;
 }
 
 const double* Candidates::spot(Index object) const {
@@ -92,6 +92,11 @@ std::vector<Candidate> Candidates::of(Stage stage) const {
   switch (stage) {
     case Stage::joints:
       pairs(coincident, points);
+      // Where other constraints make part of a joint, offsets of 0 make the rest.
+      for (const auto [a, b] : pairs_) {
+        if (model_.type(b) != ObjectType::point || gap(a, b) > nearness_) continue;
+        for (std::uint8_t axis = 0; axis < model_.dim; ++axis) found.push_back({{.type = offset, .axis = axis}, {a, b}});
+      }
       break;
     case Stage::incidences:
       if (model_.dim == 2) {

@@ -41,7 +41,7 @@ class Chooser {
         witness_(witness),
         allowed_(allowed),
         control_(control),
-        candidates_(model, placement),
+        candidates_(model, placement, allowed.length),
         freedom_(generic_freedom(model, placement, control)) {}
 
   void run(bool anchor) {

@@ -1,11 +1,14 @@
-"""Bar frameworks of any size, as lists of bars, and their problems."""
+"""Bar frameworks of any size, as lists of bars, and their problems; and any problem without its drawing."""
 
 from __future__ import annotations
 
+import copy
 import itertools
 import math
 import random
 from typing import Any
+
+import families
 
 Bars = list[tuple[int, int]]
 
@@ -57,3 +60,14 @@ def problem(bars: Bars, dim: int = 2, seed: int = 0) -> dict[str, Any]:
             {"type": "distance", "on": [f"p{a}", f"p{b}"], "value": math.dist(spots[a], spots[b])} for a, b in bars
         ],
     }
+
+
+def undrawn(problem: dict[str, Any]) -> dict[str, Any]:
+    """A copy with only as much of the drawing as `fixed` and `rigid` read."""
+    problem = copy.deepcopy(problem)
+    read = [name for c in problem["constraints"] if c["type"] in ("fixed", "rigid") for name in c["on"]]
+    held = {part for name in read for part in families.parts(problem["objects"], name)}
+    for name in problem["objects"].keys() - held:
+        for key in families.NUMBERS:
+            problem["objects"][name].pop(key, None)
+    return problem

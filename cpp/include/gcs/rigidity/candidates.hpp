@@ -21,7 +21,8 @@ enum class Stage : std::uint8_t { joints, incidences, tangencies, likenesses, di
 
 class Candidates {
  public:
-  Candidates(const Model& model, const Placement& placement);
+  /// Points within `nearness` of each other are at one spot.
+ Candidates(const Model& model, const Placement& placement, double nearness);
 
   /// The best first. Whether they hold is not checked, and their values are yet to be read.
   [[nodiscard]] std::vector<Candidate> of(Stage stage) const;
@@ -34,7 +35,8 @@ class Candidates {
 
   const Model& model_;
   const Placement& placement_;
-  std::vector<Index> objects_;
+  double nearness_;
+ std::vector<Index> objects_;
   std::vector<std::array<Index, 2>> pairs_;  ///< Each in order of Shape; the nearest first.
 };
 
