@@ -86,7 +86,7 @@ class Fit {
 
 std::vector<double> best_fit(const System& system, std::span<const Index> equations, const std::vector<char>& held,
                              double unit, std::vector<double>& values, Control& control) {
-  if (equations.empty()) return {};
+  if (equations.empty() || control.should_stop()) return std::vector<double>(equations.size());
   Fit fit(system, equations, held, unit, values);
   std::vector<double> residuals;
   std::vector<double> next_values;
