@@ -113,7 +113,9 @@ def sketches(report: harness.Report) -> None:
         times = [harness.cpu_seconds(problem.analyze) for problem in problems]
         right = sum(
             all(getattr(found, key) == sketch["meta"]["expect"][key] for key in COUNTS)
-            for sketch, found in zip(regular, (problem.analyze(check_values=False) for problem in problems), strict=True)
+            for sketch, found in zip(
+                regular, (problem.analyze(check_values=False) for problem in problems), strict=True
+            )
         )
         rows.append((name, right, harness.duration(statistics.median(times)), harness.duration(max(times))))
         if name != "none":

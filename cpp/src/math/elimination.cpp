@@ -37,9 +37,15 @@ bool Elimination<T>::out_of_time() {
 }
 
 template <class T>
-bool Elimination<T>::vanishes(const T& value) {
-  doubtful_ = doubtful_ || is_doubtful(value);
-  return is_zero(value);
+bool Elimination<T>::vanishes(const T& value, bool& doubt) {
+  if (!is_zero(value)) return false;
+  doubt = doubt || is_doubtful(value);
+  return true;
+}
+
+template <class T>
+bool Elimination<T>::doubtful() const {
+  return doubtful_ || std::ranges::any_of(rows_, [](const Row& row) { return row.step == none && row.doubtful; });
 }
 
 template <class T>
@@ -64,7 +70,7 @@ void Elimination<T>::load(const SparseRows<T>& rows, Index columns) {
     Row& row = rows_[index];
     row.begin = entries_.size();
     for (const Entry<T>& entry : rows[index]) {
-      if (vanishes(entry.value)) continue;
+      if (vanishes(entry.value, row.doubtful)) continue;
       entries_.push_back(entry);
       enlist(index, entry.column);
     }
@@ -160,6 +166,7 @@ void Elimination<T>::eliminate(Index row, Index column) {
   const Pivot pivot{row, column, inverse(*find(row, column))};
   rows_[row].step = columns_[column].step = count(pivots_);
   pivots_.push_back(pivot);
+  doubtful_ = doubtful_ || is_doubtful(pivot.inverse);
   for (const Entry<T>& entry : entries(row)) {
     unlink(entry.column);
     --columns_[entry.column].count;
@@ -188,7 +195,7 @@ void Elimination<T>::subtract(Index index, const Pivot& pivot, const T& factor) 
       continue;
     }
     const T rest = next++->value - factor * entry.value;
-    if (entry.column == pivot.column || vanishes(rest)) {
+    if (entry.column == pivot.column || vanishes(rest, rows_[index].doubtful)) {
       --columns_[entry.column].count;
     } else {
       *out++ = {entry.column, rest};
@@ -205,6 +212,7 @@ void Elimination<T>::subtract(Index index, const Pivot& pivot, const T& factor) 
   }
   std::copy(merged_.data(), out, entries_.data() + row.begin);
   work_ += row.size + 1;
+  row.doubtful = row.doubtful || rows_[pivot.row].doubtful;
   if (row.size == 1) single_rows_.push_back(index);
   if (keep_factors_) {
     factors_.push_back({rows_[pivot.row].step, row.factors, factor});
@@ -245,7 +253,7 @@ std::vector<Entry<T>> Elimination<T>::dependence(Index row) {
     const Index step = steps.top();
     steps.pop();
     queued_[step] = 0;
-    if (!vanishes(shares_[step])) unfold(pivots_[step].row, shares_[step]);
+    if (!vanishes(shares_[step], doubtful_)) unfold(pivots_[step].row, shares_[step]);
   }
   return combination;
 }

@@ -6,7 +6,8 @@
 
 namespace gcs::detail {
 
-Candidates::Candidates(const Model& model, const Placement& placement, double nearness) : model_(model), placement_(placement), nearness_(nearness) {
+Candidates::Candidates(const Model& model, const Placement& placement, double nearness)
+    : model_(model), placement_(placement), nearness_(nearness) {
   for (Index object = 0; object < count(model.objects); ++object) {
     if (is_usable(object)) objects_.push_back(object);
   }
@@ -95,7 +96,8 @@ std::vector<Candidate> Candidates::of(Stage stage) const {
       // Where other constraints make part of a joint, offsets of 0 make the rest.
       for (const auto [a, b] : pairs_) {
         if (model_.type(b) != ObjectType::point || gap(a, b) > nearness_) continue;
-        for (std::uint8_t axis = 0; axis < model_.dim; ++axis) found.push_back({{.type = offset, .axis = axis}, {a, b}});
+        for (std::uint8_t axis = 0; axis < model_.dim; ++axis)
+          found.push_back({{.type = offset, .axis = axis}, {a, b}});
       }
       break;
     case Stage::incidences:

@@ -318,9 +318,9 @@ std::optional<Findings> examine_exactly(const Request& request) {
   const Model& model = request.model;
   if (!may_have_exact_witness(model)) return std::nullopt;
   const System system = lower(model);
- if (request.control.should_stop()) return std::nullopt;
- auto values = exact_witness(model, system, request.control);
- if (!values || request.control.should_stop()) return std::nullopt;
+  if (request.control.should_stop()) return std::nullopt;
+  auto values = exact_witness(model, system, request.control);
+  if (!values || request.control.should_stop()) return std::nullopt;
   const Kinematics<Modular> kinematics(model, system, std::move(*values));
   RankAtWitness<Modular> rank(request, kinematics);
   Findings findings = examine_with(request, rank);

@@ -37,8 +37,8 @@ class Elimination {
 
   [[nodiscard]] Index rank() const { return count(pivots_); }
 
-  /// Whether some entry was too near its noise to be sure of.
-  [[nodiscard]] bool doubtful() const { return doubtful_; }
+  /// Whether the rank hangs on an entry that was too near its noise to be sure of.
+  [[nodiscard]] bool doubtful() const;
 
   /// The rows that the others imply, in rising order.
   [[nodiscard]] std::vector<Index> dependent_rows() const;
@@ -63,8 +63,9 @@ class Elimination {
     std::size_t begin = 0;  ///< In `entries_`, by rising column.
     Index size = 0;
     Index capacity = 0;
-    Index step = none;     ///< At which it was the pivot.
-    Index factors = none;  ///< The last multiple of a pivot row that was taken from it.
+    Index step = none;      ///< At which it was the pivot.
+    Index factors = none;   ///< The last multiple of a pivot row that was taken from it.
+    bool doubtful = false;  ///< Whether an entry that went into it was dropped on a close call.
   };
   /// Live columns are in doubly linked lists, one for each count.
   struct Column {
@@ -96,7 +97,7 @@ class Elimination {
   std::pair<Index, Index> choose_pivot(Index column);
   void eliminate(Index row, Index column);
   void subtract(Index row, const Pivot& pivot, const T& factor);
-  bool vanishes(const T& value);
+  static bool vanishes(const T& value, bool& doubt);
   bool out_of_time();
 
   Control& control_;

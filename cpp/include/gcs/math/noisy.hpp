@@ -33,7 +33,7 @@ struct Noisy {
     Noisy result = mixed(std::abs(sum) < 0x1p-48 * smaller ? 0 : sum, 1, a, 1, b);
     std::uint64_t bits = std::bit_cast<std::uint64_t>(a.value + 0.7 * b.value + a.noise[0]);
     bits = (bits ^ (bits >> 32)) * 0x9E3779B97F4A7C15U;
-    for (double& sample : result.noise) sample += 0x1p-55 * smaller * static_cast<std::int16_t>(bits >>= 16);
+    for (double& sample : result.noise) sample += 0x1p-57 * smaller * static_cast<std::int16_t>(bits >>= 16);
     return result;
   }
   friend Noisy operator-(const Noisy& a, const Noisy& b) { return a + -b; }

@@ -22,7 +22,7 @@ enum class Stage : std::uint8_t { joints, incidences, tangencies, likenesses, di
 class Candidates {
  public:
   /// Points within `nearness` of each other are at one spot.
- Candidates(const Model& model, const Placement& placement, double nearness);
+  Candidates(const Model& model, const Placement& placement, double nearness);
 
   /// The best first. Whether they hold is not checked, and their values are yet to be read.
   [[nodiscard]] std::vector<Candidate> of(Stage stage) const;
@@ -36,7 +36,7 @@ class Candidates {
   const Model& model_;
   const Placement& placement_;
   double nearness_;
- std::vector<Index> objects_;
+  std::vector<Index> objects_;
   std::vector<std::array<Index, 2>> pairs_;  ///< Each in order of Shape; the nearest first.
 };
 
