@@ -13,7 +13,6 @@ import harness  # isort: skip
 
 import families
 import frameworks
-
 import gcs_native
 
 Make = Callable[[int], harness.Json]

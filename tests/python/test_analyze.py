@@ -5,16 +5,16 @@ import random
 import subprocess
 import sys
 
+import pytest
+from pytest import approx
+
 import cases
 import check
 import families
 import frameworks
-import planted
-import pytest
-from first_order import FirstOrder, generic_placement
-from pytest import approx
-
 import gcs_native
+import planted
+from first_order import FirstOrder, generic_placement
 from gcs_native import Problem
 
 COUNTS = ("dof", "deformations", "redundancy")
@@ -240,3 +240,10 @@ def test_the_command_and_a_pickle_give_what_the_call_does():
     assert [c["type"] for c in printed.pop("suggestions")] == ["distance"]
     assert printed == analysis.to_dict()
     assert str(pickle.loads(pickle.dumps(analysis))) == str(analysis)
+
+
+@pytest.mark.parametrize(("index", "seed"), [(126, 100), (126, 106), (528, 110)])
+def test_a_drawing_between_two_close_branches_is_counted_on_that_of_its_dimensions(index, seed):
+    sketch = cases.sketches()[index]
+
+    assert analyze(families.nudge(sketch, 0.02, seed)).redundancy == sketch["meta"]["expect"]["redundancy"]

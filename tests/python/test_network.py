@@ -2,13 +2,13 @@ import itertools
 import pickle
 import random
 
+import pytest
+
 import cases
 import families
 import frameworks
 import planted
-import pytest
 from first_order import FirstOrder
-
 from gcs_native import InputError, Problem
 
 

@@ -1,12 +1,12 @@
 from collections import Counter
 
+import pytest
+from pytest import approx
+
 import cases
 import check
 import families
 import planted
-import pytest
-from pytest import approx
-
 from gcs_native import Problem
 
 

@@ -137,7 +137,8 @@ class Chooser {
       if (before[rule] == none && after[rule] != none) touching.push_back(spot(after[rule]));
     }
     keep(base, offered, [&](Index rule, Candidate& candidate) {
-      const auto [a, b] = candidate.on;
+      const Index a = candidate.on[0];
+      const Index b = candidate.on[1];
       Constraint& c = candidate.constraint;
       if (c.type == ConstraintType::tangent && !after.empty()) c.at = after[rule];
       if (c.type == ConstraintType::parallel) return !measured.contains(std::minmax(a, b));

@@ -338,10 +338,7 @@ std::optional<Findings> examine_exactly(const Request& request) {
   return findings;
 }
 
-Findings examine_nearby(const Request& request, int attempt) {
-  const Witness witness = request.placement != nullptr
-                              ? Witness(request.model, *request.placement, request.control, attempt)
-                              : Witness(request.model, request.control, attempt);
+Findings examine_at(const Request& request, const Witness& witness) {
   if (request.control.should_stop()) return {};
   RankAtWitness<Noisy> rank(request, witness.kinematics());
   Findings findings = examine_with(request, rank);
@@ -355,15 +352,36 @@ Findings examine_nearby(const Request& request, int attempt) {
   return findings;
 }
 
+Findings examine_nearby(const Request& request) {
+  const auto& [model, placement, counts_only, max_overlapping, control] = request;
+  constexpr int most_attempts = 3;
+  for (int attempt = 0;; ++attempt) {
+    Findings findings = examine_at(request, placement != nullptr ? Witness(model, *placement, control, attempt)
+                                                                 : Witness(model, control, attempt));
+    if (findings.reliable || attempt + 1 == most_attempts) return findings;
+  }
+}
+
+/// Branches of the rules without a value may pass closer to each other than the drawing is exact, and one may have a
+/// dependence that the figure has not. The dimensions tell which is meant.
+void look_nearer_to_solution(const Request& request, Findings& findings) {
+  const Model& model = request.model;
+  constexpr std::size_t most_objects = 5000;  // Beyond this, the fit may cost far more than the analysis.
+  if (model.objects.size() > most_objects || std::ranges::all_of(model.constraints, is_incidence)) return;
+  const Placement start = request.placement != nullptr ? *request.placement : complete_drawing(model);
+  auto found = project_near_solution(model, start, request.control);
+  if (!found) return;
+  const Witness witness(model, std::move(*found), request.control);
+  const Findings counts = examine_at({model, nullptr, true, 0, request.control}, witness);
+  if (counts.reliable && counts.redundancy < findings.redundancy) findings = examine_at(request, witness);
+}
+
 Findings answer(const Request& request) {
   if (auto counted = is_framework(request.model) ? count_framework(request) : std::nullopt) return std::move(*counted);
   if (auto exact = examine_exactly(request)) return std::move(*exact);
-  constexpr int most_attempts = 3;
-  for (int attempt = 0; !request.control.stopped(); ++attempt) {
-    Findings findings = examine_nearby(request, attempt);
-    if (findings.reliable || attempt + 1 == most_attempts) return findings;
-  }
-  return {};
+  Findings findings = examine_nearby(request);
+  if (findings.redundancy > 0) look_nearer_to_solution(request, findings);
+  return findings;
 }
 
 }  // namespace

@@ -157,11 +157,9 @@ class Projection {
       const Index size = guarded_size(guard);
       if (size_has_collapsed(size) && std::exchange(held_[size], 1) == 0) changed = true;
     }
-    const auto kept = std::ranges::stable_partition(dimensions_, [&](Index e) { return !distance_has_collapsed(e); });
-    equations_.insert(equations_.end(), kept.begin(), kept.end());
-    changed = changed || !kept.empty();
-    dimensions_.erase(kept.begin(), kept.end());
-    return changed;
+    const auto has_collapsed = [&](Index equation) { return distance_has_collapsed(equation); };
+    std::ranges::copy_if(dimensions_, std::back_inserter(equations_), has_collapsed);
+    return std::erase_if(dimensions_, has_collapsed) > 0 || changed;
   }
 
   /// At the best fit, the rules of a conflict share its error. Those of one equation give way first, since off its
@@ -329,6 +327,12 @@ Found project_to_witness(const Model& model, const Placement& placement, Control
   if (!found) found = project(model, placement, usual_shake / 30, random, control);
   if (!found) found = search_widely(model, placement, random, control);
   return found ? std::move(*found) : project_with_conflicts(model, placement, random, control);
+}
+
+std::optional<Found> project_near_solution(const Model& model, const Placement& placement, Control& control) {
+  Random random;
+  const Placement solution = dimensioned(model, placement, Features(model, placement).typical, control);
+  return project(model, solution, usual_shake / 30, random, control);
 }
 
 Found project_to_witness(const Model& model, Control& control, int attempt) {

@@ -2,8 +2,9 @@
 
 import itertools
 
-import check
 import numpy as np
+
+import check
 
 TOLERANCE = 1e-7
 
@@ -87,7 +88,7 @@ class FirstOrder:
 
 
 def generic_placement(problem, solution):
-    """Shakes a solution, and brings it back onto all but the dimensions. That undoes coincidences that nothing asks for."""
+    """Shakes a solution and brings it back onto all but the dimensions, which undoes accidental coincidences."""
     figure = check.Figure(problem, solution)
     rules = [c for _, c in figure.rules()]
     kept = []

@@ -56,9 +56,9 @@ class Witness {
     double error = 0;  ///< The largest residual, as a length.
   };
 
- private:
   Witness(const Model& model, Found found, Control& control);
 
+ private:
   Index column_of(Index number);
   void take(Index object);
   void take_body(std::span<const Index> body);
@@ -94,6 +94,9 @@ Lists<> equations_by_origin(const Model& model, const System& system);
 
 /// Moves each object a little, at random, and then projects onto the rules that have no value.
 Witness::Found project_to_witness(const Model& model, const Placement& placement, Control& control, int attempt);
+
+/// The same with a much smaller shake, from the best fit of all the rules to `placement`; nothing if that fails.
+std::optional<Witness::Found> project_near_solution(const Model& model, const Placement& placement, Control& control);
 
 /// The same from the drawing. Where that is incomplete, the least degenerate of several starts.
 Witness::Found project_to_witness(const Model& model, Control& control, int attempt);
