@@ -29,7 +29,7 @@ Backtracker::Outcome Backtracker::next(Control& control) {
       continue;
     }
     stages_.choose(depth_, root);
-    if (propagate && stages_.roots(depth_) > 1 && !stages_.propagates(depth_)) {
+    if (propagate && stages_.roots(depth_) > 1 && !stages_.propagates(depth_, control)) {
       fruitful_ = depth_ + 1;  // Propagation names no culprit, so no earlier stage may be jumped over.
       continue;
     }

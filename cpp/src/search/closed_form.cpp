@@ -172,7 +172,7 @@ const FewRoots& ClosedForms::solve(const Form& form, const Square& square, std::
 }
 
 /// False where the centers are too near to one spot, or in space to one line.
-bool ClosedForms::solve_spheres(const Form& form, const Square& square, const Interval* x) {
+[[gnu::flatten]] bool ClosedForms::solve_spheres(const Form& form, const Square& square, const Interval* x) {
   const int dim = unfolded_.dim;
   std::array<Interval, 3> squares;
   std::array order{0, 1, 2};
@@ -401,7 +401,7 @@ void ClosedForms::solve_direction(const Form& form, const Square& square, Interv
 
 /// A formula reads its inputs many times, and so overstates their widths. One step of interval Newton does not.
 void ClosedForms::tighten(const Square& square, std::span<Interval> box, Interval* x) {
-  constexpr double tight = 2e-12;
+  constexpr double tight = 2e-11;
   const Index size = count(box);
   bool wide = false;
   for (Index k = 0; k < size; ++k) {

@@ -36,7 +36,7 @@ double search_cost(const Unfolded& unfolded) {
 
 }  // namespace
 
-double write_placement(const Model& model, const Stages& stages, Placement& placement) {
+[[gnu::flatten]] double write_placement(const Model& model, const Stages& stages, Placement& placement) {
   const Unfolded& unfolded = stages.unfolded();
   const Interval* x = stages.numbers().data();
   const int dim = model.dim;
@@ -278,7 +278,11 @@ bool Enumeration::conclude(Control& control) {
   // No exact root is not yet no solution within the tolerance.
   Plan plan = *plan_;
   plan.refine = true;
-  const auto rules = options_.search.midpoints ? std::nullopt : refute(model_, system_, plan, options_.search, control);
+  auto rules = options_.search.midpoints ? std::nullopt : refute(model_, system_, plan, options_.search, control);
+  // Two copies of a rule may each take their own share of the tolerance, which blunts the proof.
+  if (!rules && !options_.search.midpoints && plan.clusters.size() > 1) {
+    rules = refute(model_, system_, whole_plan(model_, false), options_.search, control);
+  }
   if (!rules && control.stopped()) return false;
   status_ = rules ? Status::infeasible : Status::failed;
   if (rules) conflict_ = *rules;

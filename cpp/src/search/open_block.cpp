@@ -71,6 +71,7 @@ const BlockRoots& OpenBlock::run(bool with_spares, std::span<const Interval> num
     for (const HeldShape& held : std::span(unfolded_.shapes).subspan(stage_.shapes.first, stage_.shapes.size)) {
       hints.bodies.push_back({held.at, held.shape});
     }
+    for (const Index number : block.unknowns) hints.is_length.push_back(unfolded_.is_length[number]);
     if (stage_.tiered) hints.tiers = own(unfolded_.tiers);
     solver.emplace(std::move(block), hints);
   }

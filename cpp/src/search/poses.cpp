@@ -35,7 +35,7 @@ Vec3 turned(const Pose& pose, const Vec3& v) {
 }
 
 /// The image of a vector, or with `shifted` of a point.
-Vector moved(const Pose& pose, const Vector& v, bool shifted, int dim) {
+[[gnu::flatten]] Vector moved(const Pose& pose, const Vector& v, bool shifted, int dim) {
   const Vec3 center = middle(v);
   Vec3 image = turned(pose, center);
   double error = std::sqrt(squared_radius(v)) + (pose.turn_error + rounding * (1 + pose.turn_error)) * norm(center);
@@ -55,7 +55,7 @@ bool is_flat(const Site& site, int dim) {
 Vector normal_of(const Vector& way, int dim) { return dim == 3 ? way : Vector{{-way[1], way[0], 0.0}}; }
 
 /// The shortest vector from a spot to an object.
-Vector reach(const Site& site, const Vector& from, int dim, const Interval* x) {
+[[gnu::flatten]] Vector reach(const Site& site, const Vector& from, int dim, const Interval* x) {
   if (site.type == ObjectType::point) return read(site.at, x) - from;
   const Vector way = read(site.way, x);
   if (is_flat(site, dim)) {
@@ -66,7 +66,7 @@ Vector reach(const Site& site, const Vector& from, int dim, const Interval* x) {
   return offset - dot(offset, way) * way;
 }
 
-Vector spot_on(const Site& site, int dim, const Interval* x) {
+[[gnu::flatten]] Vector spot_on(const Site& site, int dim, const Interval* x) {
   if (!is_flat(site, dim)) return read(site.at, x);
   return read(site.anchor, x) + x[site.size] * normal_of(read(site.way, x), dim);
 }
@@ -115,7 +115,7 @@ class JointSolver {
   [[nodiscard]] const Site& site(int frame, Index k) const { return sites_[2 * k + (frame ^ target_)]; }
 
   /// The commonest joint: two points of the plane, which turn by a quotient of complex numbers.
-  bool turn_on_bar() {
+  [[gnu::flatten]] bool turn_on_bar() {
     const auto span = [&](int frame, int k) { return x_[site(frame, 1).at[k]] - x_[site(frame, 0).at[k]]; };
     const Interval ux = span(0, 0), uy = span(0, 1), vx = span(1, 0), vy = span(1, 1);
     const bool level = vy.is_zero() && vx.mignitude() > 0;
@@ -138,7 +138,7 @@ class JointSolver {
     return Interval(1 / grain_) * vector;
   }
 
-  void find_turn() {
+  [[gnu::flatten]] void find_turn() {
     std::array<std::array<Vector, 3>, 2> axes{};
     for (int axis = 0; axis < dim_ - 1; ++axis) {
       const auto rest = [&](int frame, const Vector& v) { return axis == 0 ? v : cross(axes[frame][0], v); };
@@ -219,7 +219,7 @@ Pose joint_pose(const Unfolded& unfolded, const Joint& joint, bool inverted, con
   return pose;
 }
 
-Pose composed(const Pose& outer, const Pose& inner) {
+[[gnu::flatten]] Pose composed(const Pose& outer, const Pose& inner) {
   Pose pose;
   for (int k = 0; k < 3; ++k) {
     pose.rows[k] =

@@ -116,7 +116,10 @@ SolveAllResult solve_all(const Problem& problem, const SolveAllOptions& options)
     }
     const detail::Placement& placement = listing.enumeration.placement();
     if (numbers.capacity() - numbers.size() < placement.size()) {
-      numbers.reserve(std::min(room, std::max<std::size_t>(4 * bounds.size(), 4)) * placement.size());
+      // Moving a large array would keep a cancel waiting, and pages that are never touched cost nothing.
+      constexpr std::size_t large = std::size_t{1} << 20, most_at_once = std::size_t{1} << 25;
+      const std::size_t ahead = numbers.size() < large ? 4 : most_at_once / placement.size();
+      numbers.reserve(std::min(room, std::max(4 * bounds.size(), ahead)) * placement.size());
     }
     numbers.insert(numbers.end(), placement.begin(), placement.end());
     bounds.push_back(listing.enumeration.error_bound().value_or(-1));

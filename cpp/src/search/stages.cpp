@@ -289,15 +289,17 @@ bool Stages::search_boxes(Index stage, bool singular, Control& control) {
   for (const Index number : unknowns(stage)) numbers_[number] = Interval::whole();
 
   constexpr std::int64_t short_search = 20000;
+  // A box costs about as much as its Newton step.
+  const std::int64_t cost = 1 + std::int64_t{s.unknowns.size} * s.unknowns.size / 20;
   BlockOptions options;
   options.extent = unfolded_.extent;
   options.threads = options_.threads;
-  options.budget = options_.budget > 0 ? std::max<std::int64_t>(1, options_.budget - work_) : 0;
+  options.budget = options_.budget > 0 ? std::max<std::int64_t>(1, (options_.budget - work_) / cost) : 0;
   if (singular) options.budget = options.budget > 0 ? std::min(options.budget, short_search) : short_search;
   const std::size_t held = open.held();
   const BlockRoots& roots = open.solve(numbers_, options, options_.refuting ? Allowance{} : options_.allowed, control);
   if (roots.ending == BlockEnding::stopped) return false;
-  work_ += roots.work;
+  work_ += cost * roots.work;
 
   // Boxes alone cannot tell a continuum from a root of high multiplicity.
   const bool moving = roots.ending == BlockEnding::continuum;
@@ -318,7 +320,7 @@ bool Stages::search_boxes(Index stage, bool singular, Control& control) {
   return true;
 }
 
-bool Stages::propagates(Index stage) {
+bool Stages::propagates(Index stage, Control& control) {
   if (!propagator_) {
     Propagator& all = *(propagator_ = std::make_unique<Propagator>());
     all.block.equations = unfolded_.equations;
@@ -342,7 +344,7 @@ bool Stages::propagates(Index stage) {
     for (const Index number : unknowns(later)) all.numbers[number] = is_side ? Interval(-1, 1) : Interval::whole();
   }
   work_ += unfolded_.equations.size();
-  return all.contractor->contract(all.numbers, {all.slack, all.floors});
+  return all.contractor->contract(all.numbers, {all.slack, all.floors}, &control);
 }
 
 std::vector<Index> Stages::rules_used() const {

@@ -53,7 +53,7 @@ class Stages {
   void choose(Index stage, Index root);
 
   /// False proves that the roots chosen up to this stage lead to no solution.
-  [[nodiscard]] bool propagates(Index stage);
+  [[nodiscard]] bool propagates(Index stage, Control& control);
 
   [[nodiscard]] const Unfolded& unfolded() const { return unfolded_; }
   [[nodiscard]] const SearchOptions& options() const { return options_; }

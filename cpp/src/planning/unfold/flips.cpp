@@ -91,7 +91,7 @@ void Unfolder::choose_directions(Index desk) {
   if (!turns_over) return;
 
   std::vector<Index> copies = d.copies;
-  std::ranges::stable_partition(copies, [&](Index copy) { return !is_avoided(copies_[copy].object); });
+  std::stable_partition(copies.begin(), copies.end(), [&](Index copy) { return !is_avoided(copies_[copy].object); });
   for (const Index copy : copies) {
     const Index object = copies_[copy].object;
     if (!has_frame(object) || model_.type(object) == ObjectType::segment) continue;

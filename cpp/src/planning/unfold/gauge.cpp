@@ -266,7 +266,7 @@ void Unfolder::stop_translations(Index desk, Index origin) {
     const Index object = copies_[copy].object;
     if (has_frame(object) && model_.type(object) != ObjectType::segment) copies.push_back(copy);
   }
-  std::ranges::stable_partition(copies, [&](Index copy) { return is_point(copy); });
+  std::stable_partition(copies.begin(), copies.end(), [&](Index copy) { return is_point(copy); });
   if (copies.empty()) return;
   const bool by_point = d.grounded && is_point(copies[0]) && (gauge.stopped == 0 || is_point(gauge.stops[0].copy));
   const std::span<const double> values = by_point ? system_.values : witness();
