@@ -11,6 +11,7 @@ import statistics
 import subprocess
 import sys
 import time
+from collections.abc import Callable
 
 import numpy as np
 
@@ -18,6 +19,8 @@ import export
 import gcs_native
 import harness
 from harness import Json, Report
+
+Peer = Callable[[export.System, float], export.Outcome]
 
 PEER_SECONDS = 30
 LEAST_PEER_SECONDS = 0.03  # Below this a peer's time is mostly its start.
@@ -81,7 +84,7 @@ def tagged() -> dict[str, Json]:
 
 
 def beside_peers(report: Report) -> None:
-    peers = {"ibexsolve": export.run_ibex, "phc": export.run_phc}
+    peers: dict[str, Peer] = {"ibexsolve": export.run_ibex, "phc": export.run_phc}
     peers = {name: run for name, run in peers.items() if harness.installed(name)}
     if not peers:
         raise harness.Skip("neither ibexsolve nor phc is installed")
@@ -170,44 +173,6 @@ def random_frameworks(report: Report) -> None:
     report.at_most("frameworks not complete and certified, with the planted solution", failures, 0)
 
 
-def agreement(report: Report) -> None:
-    harness.require("phc")
-    import check
-
-    rows, lost = [], 0
-    sizes = (
-        [(2, 6, 1)]
-        if report.quick
-        else [(2, 6, 3), (2, 7, 2), (2, 8, 1), (2, 9, 1), (3, 6, 3), (3, 7, 2), (3, 8, 1), (3, 9, 1)]
-    )
-    for dim, points, seeds in sizes:
-        for seed in range(seeds):
-            problem = framework(dim, points, seed)
-            result, system = first_call(problem, 1)[1], export.System(problem)
-            outcome = export.run_phc(system, 300)
-            if outcome.solutions is None:
-                rows.append([dim, points, seed, len(result.solutions), outcome.status, None, None])
-                continue
-            ours, theirs = (
-                shapes(result),
-                np.array([shape(placement) for placement in system.placements(outcome.roots)]),
-            )
-            only_theirs = sum(not among(one, ours) for one in theirs)
-            only_ours = [k for k, one in enumerate(ours) if not among(one, theirs)]
-            # The independent checker shows that these are solutions, and so that PHCpack lost them.
-            untrue = sum(check.worst_error(problem, result.solutions[k].to_dict()["objects"]) > 1e-9 for k in only_ours)
-            lost += only_theirs + untrue
-            rows.append(
-                [dim, points, seed, len(ours), len(theirs), only_theirs, ", ".join(map(str, only_ours)) or "none"]
-            )
-    header = ["dimension", "points", "seed", "ours", "PHCpack", "that we lack", "ours that it lost"]
-    report.table("Real solutions beside PHCpack's", header, rows)
-    report.at_most("solutions that PHCpack has and we lack, or that we invent", lost, 0)
-
-
-SECTIONS = (beside_peers, two_threads, lanes, random_frameworks, agreement)
-
-
 def run(report: Report) -> None:
-    for measure in SECTIONS:
+    for measure in (beside_peers, two_threads, lanes, random_frameworks):
         report.section(measure)

@@ -135,7 +135,7 @@ TEST_CASE("a platform on six legs has an even number of placements, with the pla
 TEST_CASE("every instruction set and any number of threads give the same bits") {
   const auto check = [](const TestBlock& figure, BlockOptions options) {
     options.instruction_set = InstructionSet::scalar;
-    const BlockRoots expected = figure.solve(options);
+    BlockRoots expected = figure.solve(options);
     REQUIRE(expected.size() > 0);
     for (const InstructionSet set : {InstructionSet::scalar, InstructionSet::avx2, InstructionSet::avx512}) {
       if (set > widest_instruction_set()) {
