@@ -330,12 +330,13 @@ Plan Assembly::finish(Index whole) {
     }
     std::ranges::sort(left);
     std::ranges::sort(plan_.loose_objects);
-  } else if (!left.empty() || (steps() > 0 && plan_.steps.back().cluster != parts_[whole].cluster)) {
+  } else if (!left.empty()) {
     // What a late radius has made decidable.
     begin_trial();
     trial_.rules = std::exchange(left, {});
     commit(whole, StepKind::block, Move::other, 0);
   }
+  drop_idle_clusters(figure, plan_);
   return std::move(plan_);
 }
 

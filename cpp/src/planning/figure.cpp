@@ -4,6 +4,7 @@
 #include <gcs/equations/lower.hpp>
 #include <gcs/graph/disjoint_sets.hpp>
 #include <gcs/planning/figure.hpp>
+#include <gcs/rigidity/freedom.hpp>
 #include <gcs/rigidity/witness.hpp>
 
 namespace gcs::detail {
@@ -212,20 +213,10 @@ Index Figure::motions(const Trial& trial) {
 }
 
 bool Figure::has_deformation() {
-  Trial whole;
-  Index unknowns = 0;
-  for (Index node = 0; node < node_limit(); ++node) {
-    if (freedoms(node) > 0) whole.moving.push_back(node);
-    unknowns += freedoms(node);
-  }
-  for (Index rule = 0; rule < rule_limit(); ++rule) {
-    if (scope(rule).empty()) continue;
-    whole.rules.push_back(rule);
-    unknowns -= equations(rule);
-  }
-  if (unknowns > full_dor(model.dim)) return true;
-  const Frame frame = tied_ ? Frame::ground : Frame::free;
-  return motions(whole) > dor(whole.moving, frame) - dor({}, frame);
+  Index spare = 0;
+  for (Index node = 0; node < node_limit(); ++node) spare += freedoms(node);
+  for (Index rule = 0; rule < rule_limit(); ++rule) spare -= scope(rule).empty() ? 0 : equations(rule);
+  return spare > full_dor(model.dim) || generic_freedom(model, control).deformations > 0;
 }
 
 }  // namespace gcs::detail

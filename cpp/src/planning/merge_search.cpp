@@ -63,12 +63,13 @@ void MergeSearch::demand(Index weight) {
   constexpr Index most_sets = 12;
   const auto reached = flow_.reached();
   const bool is_minimal = std::ranges::none_of(reached, [&](Index vertex) { return tight_[vertex] != 0; });
-  if ((!is_minimal && sets_.size() >= most_sets) || (!sharing_ && splits_a_part(reached))) return;
+  if ((!is_minimal && sets_[1].size() >= most_sets) || (!sharing_ && splits_a_part(reached))) return;
+  Lists<>& sets = sets_[is_minimal ? 0 : 1];
   for (const Index vertex : reached) {
     tight_[vertex] = 1;
-    if (node_at_[vertex] != none) sets_.add(node_at_[vertex]);
+    if (node_at_[vertex] != none) sets.add(node_at_[vertex]);
   }
-  sets_.close();
+  sets.close();
 }
 
 void MergeSearch::take_rule(Index rule) {
@@ -124,7 +125,7 @@ void MergeSearch::propose() {
   parts_.resize(assembly_.part_limit());
   node_at_.clear();
   tight_.clear();
-  sets_.clear();
+  for (Lists<>& sets : sets_) sets.clear();
   pinned_ = assembly_[part_].basis;
   pinned_dor_ = assembly_[part_].dor;
 
@@ -141,34 +142,33 @@ void MergeSearch::propose() {
       spread_from(node);
     }
   }
-  if (sets_.size() > 1) {
-    for (Index vertex = 0; vertex < count(node_at_); ++vertex) {
-      if (tight_[vertex] != 0 && node_at_[vertex] != none) sets_.add(node_at_[vertex]);
-    }
-    sets_.close();
+  if (sets_[0].size() + sets_[1].size() < 2) return;
+  for (Index vertex = 0; vertex < count(node_at_); ++vertex) {
+    if (tight_[vertex] != 0 && node_at_[vertex] != none) sets_[1].add(node_at_[vertex]);
   }
-
-  proposals_.clear();
-  for (Index set = 0; set < sets_.size(); ++set) {
-    if (!sets_[set].empty()) proposals_.push_back({assembly_.size_of(part_, sets_[set], Bodies::smaller), set});
-  }
-  std::ranges::sort(proposals_, {}, [](const Proposal& proposal) { return std::pair(proposal.size, proposal.set); });
+  sets_[1].close();
 }
 
-MergeSearch::Outcome MergeSearch::merge(Index part, Index reach, Index least, Index most, bool sharing) {
+MergeSearch::Outcome MergeSearch::merge(Index part, Index reach, Index most, bool sharing) {
   part_ = part;
   reach_ = reach;
   sharing_ = sharing;
   propose();
-  for (const Proposal& proposal : proposals_) {
-    if (proposal.size < least) continue;
-    if (proposal.size > most) return {none, proposal.size};
-    const auto nodes = sets_[proposal.set];
-    const bool meets_parts = !std::ranges::all_of(nodes, [&](Index node) { return assembly_.is_fresh(node); });
-    Index merged = assembly_.join(part, nodes, Move::merge, Bodies::smaller);
-    if (merged == none && meets_parts) merged = assembly_.join(part, nodes, Move::merge, Bodies::always);
-    if (merged != none) return {merged};
-    work_ += 8 * nodes.size();
+  for (const Lists<>& sets : sets_) {
+    proposals_.clear();
+    for (Index set = 0; set < sets.size(); ++set) {
+      if (!sets[set].empty()) proposals_.emplace_back(assembly_.size_of(part, sets[set], Bodies::smaller), set);
+    }
+    std::ranges::sort(proposals_);
+    for (const auto& [size, set] : proposals_) {
+      if (size > most) return {none, size};
+      const auto nodes = sets[set];
+      const bool meets_parts = !std::ranges::all_of(nodes, [&](Index node) { return assembly_.is_fresh(node); });
+      Index merged = assembly_.join(part, nodes, Move::merge, Bodies::smaller);
+      if (merged == none && meets_parts) merged = assembly_.join(part, nodes, Move::merge, Bodies::always);
+      if (merged != none) return {merged};
+      work_ += 8 * nodes.size();
+    }
   }
   return {};
 }

@@ -45,7 +45,7 @@ class Reporter {
     report_.extensions += step.move == Move::extension ? 1 : 0;
     report_.merges += step.move == Move::seed || step.move == Move::merge ? 1 : 0;
     const Index first_block = count(report_.blocks);
-    if (parts.size() < 2) {
+    if (parts.size() < 2 || step.size == 0) {
       const Index size = !plan_.refine ? step.size : parts.empty() ? 0 : std::min(step.size, parts[0].size);
       add_block(step, size, plan_[step.objects], plan_[step.rules], {});
     } else {
@@ -54,7 +54,7 @@ class Reporter {
         for (const Index read : part.reads) {
           if (read >= first_part) after.push_back(first_block + read - first_part);
         }
-        add_block(step, part.size, part.objects, part.rules, std::move(after));
+        add_block(step, std::min(step.size, part.size), part.objects, part.rules, std::move(after));
       }
       add_remainder(step, parts, first_block);
     }

@@ -129,7 +129,7 @@ class Rigidification {
     const Index part = start.rule == none ? start.part : assembly_.try_seed(start.rule);
     if (part == none) return false;
     const Index most = std::max({start.size, assembly_.largest_block(), 3});
-    const auto [merged, larger] = search_->merge(part, reach, start.size, most, sharing_);
+    const auto [merged, larger] = search_->merge(part, reach, most, sharing_);
     cut_short_ = cut_short_ || search_->was_cut_short();
     if (merged != none) {
       starts_.push_back({0, none, grow(merged)});

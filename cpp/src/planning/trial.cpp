@@ -61,18 +61,30 @@ void Assembly::find_touched(Index part) {
 }
 
 // Greedily, the part that saves the most unknowns first. A part that is touched at two nodes is no more than a bar.
-void Assembly::choose_bodies(Bodies bodies) {
+void Assembly::choose_bodies(Index part, Bodies bodies) {
+  const auto is_involved = [&](Index node) { return moves(node) || holds(part, node); };
+  const auto is_joint = [&](Index node) {
+    Index holders = 0;
+    for_each_part(node, [&](Index) { ++holders; });
+    return holders > 1 || std::ranges::any_of(figure.rules_at(node), [&](Index rule) {
+      return is_open(rule) && std::ranges::all_of(figure.scope(rule), is_involved);
+    });
+  };
   const auto saving = [&](const Touch& touch) {
     Index saved = -parts_[touch.part].dor;
     for (const Index node : attached(touch)) saved += moves(node) ? figure.freedoms(node) : 0;
     return saved;
   };
-  std::ranges::sort(touched_, {}, [&](const Touch& touch) { return std::pair(-saving(touch), touch.part); });
+  for (Touch& touch : touched_) {
+    touch.saving = saving(touch);
+    touch.is_body = bodies == Bodies::always || (touch.saving > 0 && std::ranges::count_if(attached(touch), is_joint) > 2);
+  }
+  std::ranges::sort(touched_, {}, [](const Touch& touch) { return std::pair(-touch.saving, touch.part); });
   for (Touch& touch : touched_) {
     const Part& other = parts_[touch.part];
-    if (other.frame != Frame::free || (bodies == Bodies::smaller && (touch.size < 3 || saving(touch) <= 0))) continue;
-    if (figure.dor(attached(touch)) < other.dor) continue;
-    touch.is_body = true;
+    touch.is_body = touch.is_body && other.frame == Frame::free && (bodies == Bodies::always || saving(touch) > 0) &&
+                    figure.dor(attached(touch)) == other.dor;
+    if (!touch.is_body) continue;
     bodies_.push_back(touch.part);
     for (const Index node : attached(touch)) {
       trial_.bodies.add(node);
@@ -87,7 +99,7 @@ void Assembly::lay_out(Index part, std::span<const Index> nodes, Bodies bodies) 
   trial_.moving.assign(nodes.begin(), nodes.end());
   for (const Index node : nodes) nodes_[node].mark = mark_;
   find_touched(part);
-  if (bodies != Bodies::never) choose_bodies(bodies);
+  if (bodies != Bodies::never) choose_bodies(part, bodies);
   for (const Index node : nodes) {
     if (std::exchange(nodes_[node].mark, mark_) == mark_) unknown_.push_back(node);
   }

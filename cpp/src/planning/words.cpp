@@ -119,8 +119,7 @@ std::string in_words(const Model& model, const PlanBlock& block, std::span<const
     default:
       break;
   }
-  if (unknowns.empty())
-    return equations.empty() ? "end in cluster " + cluster_name(block.cluster) : "check " + all_of(equations);
+  if (unknowns.empty()) return "check " + all_of(equations);
   if (unknowns.size() == 1 && objects.size() == 1 && model.type(objects[0]) == ObjectType::point &&
       !equations.empty()) {
     if (std::optional<std::string> text = point_on_loci(model, block, objects[0], rules)) return *text;

@@ -112,12 +112,13 @@ class Assembly {
   struct Touch {
     Index part, first, size;
     bool is_body;
+    Index saving = 0;  ///< In unknowns, were it the only body.
   };
 
   // Proposing a block, in trial.cpp.
   void lay_out(Index part, std::span<const Index> nodes, Bodies bodies);
   void find_touched(Index part);
-  void choose_bodies(Bodies bodies);
+  void choose_bodies(Index part, Bodies bodies);
   void gather_rules(Index part);
   void gather_links(Index part);
   bool confirm(Index part);
@@ -166,5 +167,8 @@ class Assembly {
   std::vector<Index> arrivals_;  ///< Nodes that have entered a part since `grow` last looked.
   std::vector<Index> candidates_;
 };
+
+/// Takes out the clusters that turned out to serve nothing: in space, most triangles do.
+void drop_idle_clusters(const Figure& figure, Plan& plan);
 
 }  // namespace gcs::detail

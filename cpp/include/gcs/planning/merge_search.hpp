@@ -2,6 +2,8 @@
 // and Sitharam's Minimal_Dense, with the part held still).
 #pragma once
 
+#include <array>
+#include <utility>
 #include <vector>
 
 #include <gcs/graph/flow.hpp>
@@ -18,10 +20,10 @@ class MergeSearch {
 
   explicit MergeSearch(Assembly& assembly);
 
-  /// Looks among the `reach` nodes that are nearest to the part. Of the blocks that counting proposes with a size from
-  /// `least` to `most`, it solves the smallest that a rank confirms. Without `sharing`, a block takes a node from
+  /// Looks among the `reach` nodes that are nearest to the part. Of the blocks that counting proposes with a size of
+  /// at most `most`, it solves the smallest that a rank confirms. Without `sharing`, a block takes a node from
   /// another part only if it holds that whole part.
-  Outcome merge(Index part, Index reach, Index least, Index most, bool sharing);
+  Outcome merge(Index part, Index reach, Index most, bool sharing);
 
   /// Whether the last search left out nodes that it could have reached.
   [[nodiscard]] bool was_cut_short() const { return cut_short_; }
@@ -33,11 +35,6 @@ class MergeSearch {
   struct Seat {
     Index search = 0;
     Index vertex = none;
-  };
-
-  struct Proposal {
-    Index size;  ///< Of its block.
-    Index set;
   };
 
   void propose();
@@ -67,8 +64,8 @@ class MergeSearch {
   Index pinned_dor_ = 0;
   std::vector<Index> scope_;
   std::vector<Index> border_;
-  Lists<> sets_;
-  std::vector<Proposal> proposals_;
+  std::array<Lists<>, 2> sets_;  ///< Those that are minimal, and others in case a rank refutes them all.
+  std::vector<std::pair<Index, Index>> proposals_;  ///< The size of a block, and its set.
 };
 
 }  // namespace gcs::detail

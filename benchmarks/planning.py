@@ -1,0 +1,137 @@
+"""The planners: the interval paper's Tables 1 and 2, the best possible plans, and time at scale."""
+
+from __future__ import annotations
+
+import itertools
+import random
+import statistics
+import subprocess
+from collections import Counter
+from collections.abc import Iterator
+from functools import partial
+from typing import Any
+
+import families
+import harness
+import plans
+
+from gcs_native import Problem
+
+PLANNERS = ("auto", "shared", "hoffmann", "dtree", "equational", "none")
+EXAMPLES = {"paper-triangles": "Ex1", "paper-diamonds": "Ex2", "paper-hexagon": "Ex3"}
+DECOMPOSITIONS = {
+    "SD1": ("shared", False),
+    "SD1+ED": ("shared", True),
+    "SD2": ("hoffmann", False),
+    "SD2+ED": ("hoffmann", True),
+    "ED": ("equational", True),
+    "ND": ("none", False),
+}
+METHODS = {"M1": "backtrack", "M2": "propagate", "M3": "global"}
+# Jermann, Trombettoni, Neveu and Rueher, "A Constraint Programming Approach for Solving Rigid Geometric Systems".
+TABLE_1 = {"Ex1": (2, 2, 10, 6, 14, 26), "Ex2": (2, 2, 12, 6, 10, 20), "Ex3": (8, 8, 8, 8, 8, 20)}
+TABLE_2 = {
+    "Ex1": (17, 9, 455, 43, 28, 1322, 58, 29, 385, 5795),
+    "Ex2": (1.4, 11, 77, 9, 13, 178, 56, 117, 467, 6640),
+    "Ex3": (0.9, 3.4, 289, 2.6, 12.2, 1646, 1.5, 3.7, 533, 2744),
+}
+
+
+def paper_cases() -> dict[str, Any]:
+    return {name: data for name, data in harness.cases("enumerate").items() if "paper" in data["meta"]["tags"]}
+
+
+def table_1(report: harness.Report) -> None:
+    rows = []
+    for name, data in paper_cases().items():
+        problem = Problem.from_dict(data)
+        sizes = [problem.plan(planner, refine=refine).max_block for planner, refine in DECOMPOSITIONS.values()]
+        if name in EXAMPLES:
+            sizes = [f"{ours} ({theirs})" for ours, theirs in zip(sizes, TABLE_1[EXAMPLES[name]], strict=True)]
+        rows.append([name, *sizes, problem.plan("dtree").max_block, problem.plan().max_block])
+    report.note("Table 1: the largest block, with the paper's in brackets.")
+    report.table(["case", *DECOMPOSITIONS, "dtree", "auto"], rows)
+
+
+def table_2(report: harness.Report) -> None:
+    limit = 0.2 if report.quick else 10
+    runs = [*itertools.product(("SD1+ED", "SD2+ED", "ED"), METHODS), ("ND", "M3")]
+    cases = paper_cases()
+    rows = [[f"{decomposition}, {method}"] for decomposition, method in runs] + [["auto"]]
+    options = [{"planner": DECOMPOSITIONS[d][0], "method": METHODS[m]} for d, m in runs] + [{}]
+    for name, data in cases.items():
+        problem = Problem.from_dict(data)
+        published = TABLE_2.get(EXAMPLES.get(name, ""), ())
+        for row, option, theirs in itertools.zip_longest(rows, options, published):
+            results = []
+            seconds = harness.cpu_seconds(lambda: results.append(problem.solve_all(timeout=limit, **option)), 1)  # noqa: B023
+            if results[0].status == "stopped":
+                ours = f"over {limit} s"
+            elif len(results[0].solutions) != data["meta"]["expect"]["solutions"]:
+                ours = f"WRONG: {len(results[0].solutions)} solutions"
+            else:
+                ours = harness.duration(seconds)
+            row.append(ours if theirs is None else f"{ours} ({theirs} s)")
+    report.note("Table 2: the time to find every solution, with the paper's (Pentium III, 500 MHz) in brackets.")
+    report.table(["run", *cases], rows)
+
+
+def laman_graphs(points: int) -> Iterator[list[tuple[int, int]]]:
+    command = next(filter(harness.installed, ("nauty-geng", "geng")), "nauty-geng")
+    harness.require(command)
+    listing = subprocess.run([command, "-qCd2", str(points), str(2 * points - 3)], capture_output=True, check=True)
+    pairs = [(a, b) for b in range(points) for a in range(b)]
+    for line in listing.stdout.split():  # graph6: the size, then the upper triangle by columns, six bits to a byte.
+        bits = "".join(f"{byte - 63:06b}" for byte in line[1:])
+        bars = [pair for pair, bit in zip(pairs, bits, strict=False) if bit == "1"]
+        if max(plans.spare_bars(bars).values()) <= 0:
+            yield bars
+
+
+def best_possible(report: harness.Report) -> None:
+    points = 6 if report.quick else 8
+    graphs = list(laman_graphs(points))
+    best = [plans.best_largest_block(bars) for bars in graphs]
+    problems = [Problem.from_dict(plans.framework(plans.shuffled(bars, random.Random(1)))) for bars in graphs]
+    shares, rows = {}, []
+    for planner in PLANNERS:
+        sizes = [problem.plan(planner).max_block for problem in problems]
+        shares[planner] = 100 * statistics.fmean(size <= least for size, least in zip(sizes, best, strict=True))
+        rows.append([planner, shares[planner], statistics.fmean(sizes)])
+    spread = ", ".join(f"{size} for {number}" for size, number in sorted(Counter(best).items()))
+    report.note(f"All {len(graphs)} Laman graphs on {points} vertices. The best possible largest block is {spread}.")
+    report.table(["planner", "% that reach it", "mean largest block"], rows)
+
+
+def ruler_and_compass(report: harness.Report) -> None:
+    seeds = range(20 if report.quick else 1000)
+    problems = (Problem.from_dict(plans.framework(plans.ruler_and_compass(5 + seed % 100, seed))) for seed in seeds)
+    largest = max(problem.plan().max_block for problem in problems)
+    report.at_most(f"largest block of auto on {len(seeds)} ruler-and-compass figures", largest, 3)
+
+
+def scale(report: harness.Report) -> None:
+    sizes = (100, 1000) if report.quick else (10_000, 100_000)
+    figures = {
+        "strip": families.strip,
+        "ruler and compass": lambda n: plans.framework(plans.ruler_and_compass(n, 1)),
+        "tetrahelix": families.truss,
+    }
+    rows = []
+    for name, make in figures.items():
+        problems = [Problem.from_dict(make(size)) for size in sizes]
+        for planner in ("auto", "shared", "dtree"):
+            small, large = (harness.cpu_seconds(partial(problem.plan, planner), 2) for problem in problems)
+            rows.append([name, planner, harness.duration(small), harness.duration(large), large / small])
+            if name == "strip":
+                report.at_most(f"{planner}: time for a strip of {sizes[1]:,} over {sizes[0]:,}", large / small, 20)
+    report.note("The whole `plan()` call: lowering, planning, refinement and the report.")
+    report.table(["figure", "planner", *(f"{size:,} points" for size in sizes), "ratio"], rows)
+    for planner in ("auto", "shared", "dtree"):
+        code = f"import families, gcs_native; gcs_native.Problem.from_dict(families.strip({sizes[1]})).plan({planner!r})"
+        report.at_most(f"{planner}: memory of the whole process", harness.peak_bytes(code) / 1e6, 1000, " MB")
+
+
+def run(report: harness.Report) -> None:
+    for part in (table_1, table_2, best_possible, ruler_and_compass, scale):
+        report.section(part)
