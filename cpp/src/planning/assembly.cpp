@@ -297,8 +297,8 @@ void Assembly::drop_seed(Index part) {
 
 void Assembly::solve_lone_radii() {
   if (fresh_radii_ == 0) return;
-  const Index part = open(Frame::free);
-  const Index before = steps();
+  const bool is_apart = parts_.empty();
+  const Index part = is_apart ? open(Frame::free) : 0;
   candidates_.clear();
   for (Index node = 0; node < figure.node_limit(); ++node) {
     if (figure.is_radius(node)) candidates_.push_back(node);
@@ -312,7 +312,8 @@ void Assembly::solve_lone_radii() {
                            [&](Index other) { return figure.is_radius(other); });
     }
   }
-  if (steps() == before) return drop_seed(part);
+  if (!is_apart) return;
+  if (steps() == 0) return drop_seed(part);
   parts_[part].cluster = none;
 }
 

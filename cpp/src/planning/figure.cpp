@@ -164,6 +164,13 @@ Index Figure::dor(std::span<const Index> nodes, Frame frame) {
   if (frame == Frame::free && std::ranges::all_of(nodes, [&](Index node) { return is_generic(node); })) {
     return count(nodes) >= model.dim ? full : count(nodes) == 2 ? 5 : count(nodes) * model.dim;
   }
+  if (model.dim == 2) {
+    // No placement of a point and a line in the plane is special.
+    const auto is_line = [&](Index node) { return model.type(node) == ObjectType::line; };
+    const bool has_point = std::ranges::any_of(nodes, [&](Index node) { return is_point(node); });
+    if (has_point && std::ranges::any_of(nodes, is_line)) return full;
+  }
+  if (frame == Frame::free && nodes.size() == 1) return is_radius(nodes[0]) ? 0 : freedoms(nodes[0]);
   Twists<Noisy>& twists = ranks().ties(frame);
   const int tied = twists.rank();
   for (std::size_t k = 0; k < nodes.size() && twists.rank() < full; ++k) {

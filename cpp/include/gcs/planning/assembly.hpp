@@ -60,7 +60,7 @@ class Assembly {
   /// Takes the rules of a `fixed` or `rigid` group's nodes as read from the drawing.
   Index take_given(Index part, Index rule);
 
-  /// Solves the radii that need no position.
+  /// Solves the radii that need no position: in the first part, or else in a cluster that stays apart.
   void solve_lone_radii();
 
   /// Sets aside, one after another, each node that has just enough rules to follow from the rest.
