@@ -128,7 +128,9 @@ def scale(report: harness.Report) -> None:
     report.note("The whole `plan()` call: lowering, planning, refinement and the report.")
     report.table(["figure", "planner", *(f"{size:,} points" for size in sizes), "ratio"], rows)
     for planner in ("auto", "shared", "dtree"):
-        code = f"import families, gcs_native; gcs_native.Problem.from_dict(families.strip({sizes[1]})).plan({planner!r})"
+        code = (
+            f"import families, gcs_native; gcs_native.Problem.from_dict(families.strip({sizes[1]})).plan({planner!r})"
+        )
         report.at_most(f"{planner}: memory of the whole process", harness.peak_bytes(code) / 1e6, 1000, " MB")
 
 

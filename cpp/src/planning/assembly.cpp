@@ -6,8 +6,12 @@
 
 namespace gcs::detail {
 
-Assembly::Assembly(Figure& of)
-    : figure(of), nodes_(of.node_limit()), rules_(of.rule_limit(), RuleState::open), rule_marks_(of.rule_limit(), 0) {
+Assembly::Assembly(Figure& of, bool open_triangles)
+    : figure(of),
+      open_triangles_(open_triangles),
+      nodes_(of.node_limit()),
+      rules_(of.rule_limit(), RuleState::open),
+      rule_marks_(of.rule_limit(), 0) {
   for (Index node = 0; node < figure.node_limit(); ++node) {
     if (figure.freedoms(node) == 0) continue;
     nodes_[node].state = NodeState::fresh;

@@ -9,14 +9,20 @@
 namespace gcs::detail {
 namespace {
 
-Plan from_the_bottom_up(Figure& figure, const Lists<>& seeds, bool sharing, bool peeling) {
-  Assembly assembly(figure);
+struct Manner {
+  bool sharing = true;
+  bool peeling = false;
+  bool open_triangles = false;
+};
+
+Plan from_the_bottom_up(Figure& figure, const Lists<>& seeds, Manner manner) {
+  Assembly assembly(figure, manner.open_triangles);
   const Index ground = take_givens(assembly);
-  if (peeling) assembly.peel();
-  const Index whole = rigidify(assembly, ground, seeds, sharing);
+  if (manner.peeling) assembly.peel();
+  const Index whole = rigidify(assembly, ground, seeds, manner.sharing);
   if (whole != none) return assembly.finish(assembly.unpeel(whole));
   // What was set aside may hang on two parts, or belong to a third.
-  if (assembly.has_peeled() && !figure.control.stopped()) return from_the_bottom_up(figure, seeds, sharing, false);
+  if (assembly.has_peeled() && !figure.control.stopped()) return from_the_bottom_up(figure, seeds, {});
   return assembly.finish(none);
 }
 
@@ -74,18 +80,19 @@ Plan flattened(Figure& figure, const Plan& plan) {
   return flat;
 }
 
-Plan plan_by(Planner planner, Figure& figure, const Lists<>& seeds) {
+Plan plan_by(Planner planner, Figure& figure, const PlannerOptions& options) {
+  const Lists<>& seeds = options.seeds;
   switch (planner) {
     case Planner::automatic:
-      return from_the_bottom_up(figure, seeds, true, seeds.empty());
+      return from_the_bottom_up(figure, seeds, {.peeling = seeds.empty(), .open_triangles = !options.smallest});
     case Planner::shared:
-      return from_the_bottom_up(figure, seeds, true, false);
+      return from_the_bottom_up(figure, seeds, {});
     case Planner::hoffmann:
-      return from_the_bottom_up(figure, seeds, false, false);
+      return from_the_bottom_up(figure, seeds, {.sharing = false});
     case Planner::dtree:
       return plan_by_dtree(figure, seeds);
     default:
-      return flattened(figure, from_the_bottom_up(figure, seeds, true, false));
+      return flattened(figure, from_the_bottom_up(figure, seeds, {}));
   }
 }
 
@@ -108,19 +115,20 @@ std::optional<Plan> make_plan(const Model& model, const System& system, const Pl
   if (control.should_stop()) return std::nullopt;
   Figure figure(model, system, control);
   const auto make = [&](Planner planner) {
-    Plan plan = plan_by(planner, figure, options.seeds);
+    Plan plan = plan_by(planner, figure, options);
     plan.refine = planner == Planner::equational || (options.refine && planner != Planner::none);
     return plan;
   };
   Plan best = make(options.planner);
   // Counting freedoms of whole objects cannot see all that matching sees, and overlapping bodies are chosen greedily.
   constexpr Index most_objects = 4000;
-  const auto is_large = [&](const Step& step) { return step.size > options.good_enough; };
+  const Index good_enough = options.smallest ? 0 : 16;
+  const auto is_large = [&](const Step& step) { return step.size > good_enough; };
   if (options.planner == Planner::automatic && figure.node_limit() <= most_objects &&
       std::ranges::any_of(best.steps, is_large) && !control.stopped()) {
     Index least = largest_block(model, system, best, control);
     for (const Planner rival : {Planner::shared, Planner::hoffmann, Planner::dtree, Planner::equational}) {
-      if (least <= options.good_enough || control.should_stop()) break;
+      if (least <= good_enough || control.should_stop()) break;
       Plan plan = make(rival);
       if (control.stopped() || plan.refine != best.refine) break;
       if (const Index size = largest_block(model, system, plan, control); size < least) {

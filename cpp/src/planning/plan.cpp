@@ -94,7 +94,7 @@ Plan plan(const Problem& problem, const PlanOptions& options) {
   const FloatEnvironment environment;
   Control control(options);
   const Model& model = model_of(problem);
-  const PlannerOptions how{options.planner, options.refine, seeds_of(model, options.seeds), 0};
+  const PlannerOptions how{options.planner, options.refine, seeds_of(model, options.seeds), true};
   gcs::Plan unfinished;
   unfinished.planner = options.planner;
   unfinished.refine = options.refine;

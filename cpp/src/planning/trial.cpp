@@ -67,8 +67,8 @@ void Assembly::choose_bodies(Index part, Bodies bodies) {
     Index holders = 0;
     for_each_part(node, [&](Index) { ++holders; });
     return holders > 1 || std::ranges::any_of(figure.rules_at(node), [&](Index rule) {
-      return is_open(rule) && std::ranges::all_of(figure.scope(rule), is_involved);
-    });
+             return is_open(rule) && std::ranges::all_of(figure.scope(rule), is_involved);
+           });
   };
   const auto saving = [&](const Touch& touch) {
     Index saved = -parts_[touch.part].dor;
@@ -77,7 +77,10 @@ void Assembly::choose_bodies(Index part, Bodies bodies) {
   };
   for (Touch& touch : touched_) {
     touch.saving = saving(touch);
-    touch.is_body = bodies == Bodies::always || (touch.saving > 0 && std::ranges::count_if(attached(touch), is_joint) > 2);
+    const bool stays_points = open_triangles_ && parts_[touch.part].nodes.size() == 3 &&
+                              std::ranges::all_of(attached(touch), [&](Index node) { return figure.is_generic(node); });
+    touch.is_body = bodies == Bodies::always ||
+                    (touch.saving > 0 && !stays_points && std::ranges::count_if(attached(touch), is_joint) > 2);
   }
   std::ranges::sort(touched_, {}, [](const Touch& touch) { return std::pair(-touch.saving, touch.part); });
   for (Touch& touch : touched_) {

@@ -30,7 +30,8 @@ class Assembly {
     std::vector<Index> border;  ///< Holds its interface nodes, and some that no longer are.
   };
 
-  explicit Assembly(Figure& of);
+  /// With `open_triangles`, a triangle of bars is not made a body to save unknowns: the search is faster on its points.
+  explicit Assembly(Figure& of, bool open_triangles = false);
 
   /// A part that holds nothing yet.
   Index open(Frame frame);
@@ -142,6 +143,7 @@ class Assembly {
 
   Index visit_arrival(Index part, Index node);
 
+  bool open_triangles_;
   Plan plan_;
   std::vector<Part> parts_;
   std::vector<Node> nodes_;

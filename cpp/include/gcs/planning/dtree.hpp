@@ -1,4 +1,4 @@
-// The D-tree (Zhang and Gao): a rigid figure is split at a few objects into a rigid half and a half that auxiliary
+// The D-tree: a rigid figure is split at a few objects into a rigid half and a half that auxiliary
 // constraints make rigid, and so on down.
 #pragma once
 

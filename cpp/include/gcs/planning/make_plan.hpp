@@ -18,9 +18,9 @@ struct PlannerOptions {
   Planner planner = Planner::automatic;
   bool refine = true;  ///< `equational` always refines, and `none` never does.
   Lists<> seeds;       ///< Sets of objects to start clusters from, in this order, before any other.
-  /// `auto` tries the other planners too if its own largest block is larger than this. A smaller one is usually
-  /// solved in less time than that takes.
-  Index good_enough = 12;
+  /// Whether `auto` goes for the smallest largest block at any price. Else it goes for the least time to plan and
+  /// solve: it takes a triangle of bars as points, and tries the other planners only if it has a large block.
+  bool smallest = false;
 };
 
 /// The plan of `model`, whose lowering is `system`; or nothing, where `control` stopped the call.

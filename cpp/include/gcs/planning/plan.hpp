@@ -66,7 +66,7 @@ struct Step {
   Span shared = {};  ///< For reports: objects that both the cluster and a body held before.
 };
 
-/// A node of Gao and Zhang's D-tree, for reports. The ground is the object after the model's last.
+/// A node of the D-tree, for reports. The ground is the object after the model's last.
 struct TreeNode {
   Index left = none;  ///< It is solved first.
   Index right = none;
