@@ -14,7 +14,6 @@ from typing import Any
 import families
 import harness
 import plans
-
 from gcs_native import Problem
 
 PLANNERS = ("auto", "shared", "hoffmann", "dtree", "equational", "none")
@@ -45,16 +44,18 @@ def table_1(report: harness.Report) -> None:
     rows = []
     for name, data in paper_cases().items():
         problem = Problem.from_dict(data)
-        sizes = [problem.plan(planner, refine=refine).max_block for planner, refine in DECOMPOSITIONS.values()]
+        sizes: list[object] = [
+            problem.plan(planner, refine=refine).max_block for planner, refine in DECOMPOSITIONS.values()
+        ]
         if name in EXAMPLES:
             sizes = [f"{ours} ({theirs})" for ours, theirs in zip(sizes, TABLE_1[EXAMPLES[name]], strict=True)]
         rows.append([name, *sizes, problem.plan("dtree").max_block, problem.plan().max_block])
-    report.note("Table 1: the largest block, with the paper's in brackets.")
-    report.table(["case", *DECOMPOSITIONS, "dtree", "auto"], rows)
+    title = "Table 1: the largest block, with the paper's in brackets"
+    report.table(title, ["case", *DECOMPOSITIONS, "dtree", "auto"], rows)
 
 
 def table_2(report: harness.Report) -> None:
-    limit = 0.2 if report.quick else 10
+    limit = 0.2 if report.quick else 5
     runs = [*itertools.product(("SD1+ED", "SD2+ED", "ED"), METHODS), ("ND", "M3")]
     cases = paper_cases()
     rows = [[f"{decomposition}, {method}"] for decomposition, method in runs] + [["auto"]]
@@ -72,8 +73,8 @@ def table_2(report: harness.Report) -> None:
             else:
                 ours = harness.duration(seconds)
             row.append(ours if theirs is None else f"{ours} ({theirs} s)")
-    report.note("Table 2: the time to find every solution, with the paper's (Pentium III, 500 MHz) in brackets.")
-    report.table(["run", *cases], rows)
+    title = "Table 2: the time to find every solution, with the paper's (Pentium III, 500 MHz) in brackets"
+    report.table(title, ["run", *cases], rows)
 
 
 def laman_graphs(points: int) -> Iterator[list[tuple[int, int]]]:
@@ -99,8 +100,8 @@ def best_possible(report: harness.Report) -> None:
         shares[planner] = 100 * statistics.fmean(size <= least for size, least in zip(sizes, best, strict=True))
         rows.append([planner, shares[planner], statistics.fmean(sizes)])
     spread = ", ".join(f"{size} for {number}" for size, number in sorted(Counter(best).items()))
-    report.note(f"All {len(graphs)} Laman graphs on {points} vertices. The best possible largest block is {spread}.")
-    report.table(["planner", "% that reach it", "mean largest block"], rows)
+    title = f"All {len(graphs)} Laman graphs on {points} vertices. The best possible largest block is {spread}"
+    report.table(title, ["planner", "% that reach it", "mean largest block"], rows)
 
 
 def ruler_and_compass(report: harness.Report) -> None:
@@ -125,8 +126,8 @@ def scale(report: harness.Report) -> None:
             rows.append([name, planner, harness.duration(small), harness.duration(large), large / small])
             if name == "strip":
                 report.at_most(f"{planner}: time for a strip of {sizes[1]:,} over {sizes[0]:,}", large / small, 20)
-    report.note("The whole `plan()` call: lowering, planning, refinement and the report.")
-    report.table(["figure", "planner", *(f"{size:,} points" for size in sizes), "ratio"], rows)
+    title = "The whole `plan()` call: lowering, planning, refinement and the report"
+    report.table(title, ["figure", "planner", *(f"{size:,} points" for size in sizes), "ratio"], rows)
     for planner in ("auto", "shared", "dtree"):
         code = (
             f"import families, gcs_native; gcs_native.Problem.from_dict(families.strip({sizes[1]})).plan({planner!r})"

@@ -5,14 +5,14 @@ import pickle
 import subprocess
 import sys
 
+import pytest
+
 import cases
 import check
 import families
+import gcs_native
 import plans
 import planted
-import pytest
-
-import gcs_native
 from gcs_native import InputError, Problem
 
 PLANNERS = ("auto", "shared", "hoffmann", "dtree", "equational", "none")
@@ -253,7 +253,7 @@ def test_a_plan_serves_for_other_values_even_after_pickling():
     a, _, c = other.objects[:3]
 
     assert result.complete
-    assert [math.dist(s[a].at, s[c].at) for s in result.solutions] == pytest.approx([7, 7])
+    assert [math.dist(s[a], s[c]) for s in result.solutions] == pytest.approx([7, 7])
 
 
 def test_a_plan_does_not_fit_a_special_value_or_another_figure():
@@ -294,7 +294,7 @@ def test_every_plan_leads_to_the_same_solutions(name):
     points = [id for id, o in data["objects"].items() if o["type"] == "point"]
 
     def shapes(result):
-        spans = ([math.dist(s[a].at, s[b].at) for a, b in itertools.combinations(points, 2)] for s in result.solutions)
+        spans = ([math.dist(s[a], s[b]) for a, b in itertools.combinations(points, 2)] for s in result.solutions)
         return sorted(sum(k * span for k, span in enumerate(row, 1)) for row in spans)
 
     expected = shapes(problem.solve_all())
