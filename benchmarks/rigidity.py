@@ -50,7 +50,7 @@ def beside_pyrigi(report: harness.Report) -> None:
     import pyrigi
 
     n, rows = 300 if report.quick else 10_000, []
-    for bars in (frameworks.strip, frameworks.growth, frameworks.splitting, frameworks.mesh):
+    for bars in (frameworks.strip, frameworks.growth):
         graph, problem = pyrigi.Graph(bars(n)), gcs_native.Problem.from_dict(frameworks.problem(bars(n)))
         verdicts: list[bool] = []
         theirs = harness.cpu_seconds(lambda g=graph, out=verdicts: out.append(g.is_rigid(2)))
