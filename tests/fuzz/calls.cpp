@@ -88,7 +88,7 @@ void add_any_constraint(Model& model, Chooser& choose) {
 template <class Options>
 Options briefly() {
   Options options;
-  options.timeout = 0.05;
+  options.timeout = 0.01;
   return options;
 }
 
