@@ -49,17 +49,18 @@ def beside_pyrigi(report: harness.Report) -> None:
     harness.require("pyrigi")
     import pyrigi
 
-    n, rows = 300 if report.quick else 10_000, []
-    for bars in (frameworks.strip, frameworks.growth):
+    rows = []
+    for bars, size in ((frameworks.strip, 10_000), (frameworks.growth, 2000)):  # PyRigi is slow on the second.
+        n = 300 if report.quick else size
         graph, problem = pyrigi.Graph(bars(n)), gcs_native.Problem.from_dict(frameworks.problem(bars(n)))
         verdicts: list[bool] = []
         theirs = harness.cpu_seconds(lambda g=graph, out=verdicts: out.append(g.is_rigid(2)))
         ours = harness.cpu_seconds(partial(whole_analysis, problem), repeat=5)
         if verdicts != [problem.analyze().deformations == 0]:
             raise AssertionError(f"PyRigi disagrees on {bars.__name__}")
-        rows.append((bars.__name__, harness.duration(ours), harness.duration(theirs), theirs / ours))
+        rows.append((bars.__name__, n, harness.duration(ours), harness.duration(theirs), theirs / ours))
         report.at_least(f"analyze over PyRigi's is_rigid, {bars.__name__}", theirs / ours, 200, "x")
-    report.table(f"{n:,} points in the plane", ("figure", "analyze", "PyRigi is_rigid", "ratio"), rows)
+    report.table("Bars in the plane", ("figure", "points", "analyze", "PyRigi is_rigid", "ratio"), rows)
 
 
 def peak_megabytes(problem: gcs_native.Problem) -> float:
