@@ -173,6 +173,16 @@ def test_close_rows_are_as_exact_as_any(follow):
 
 
 def test_close_rows_change_branch_exactly_where_solve_does():
-    slopes = np.linspace(89.9, 90.1, 20_002)  # Past 90 degrees, the other way round is shorter.
+    def turns_up(slope):
+        p = spoke()
+        p.set_value("slope", slope)
+        return p.solve().solutions[0]["tip"][1] > 0
 
-    assert (np.sign(spoke().sweep({"slope": slopes})["tip"][:, 1]) == np.sign(90 - slopes)).all()
+    up, down = 10.0, 170.0  # Somewhere between, the other way round becomes the one that is meant.
+    assert turns_up(up) and not turns_up(down)
+    while down - up > 1e-7:
+        middle = (up + down) / 2
+        up, down = (middle, down) if turns_up(middle) else (up, middle)
+    slopes = up + np.linspace(-0.1, 0.1, 20_002)
+
+    assert ((spoke().sweep({"slope": slopes})["tip"][:, 1] > 0) == (slopes < up)).all()
