@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <optional>
 #include <string>
+#include <tuple>
 #include <utility>
 
 #include <gcs/planning/merge_search.hpp>
@@ -17,7 +18,9 @@ struct Start {
   Index rule = none;
   Index part = none;
 
-  friend auto operator<=>(const Start&, const Start&) = default;
+  bool operator>(const Start& other) const {
+    return std::tie(size, rule, part) > std::tie(other.size, other.rule, other.part);
+  }
 };
 
 class Rigidification {
