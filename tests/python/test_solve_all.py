@@ -268,6 +268,20 @@ def test_a_long_truss_is_still_certified(octahedral):
     assert first.certified and first.error_bound < 1e-5
 
 
+def test_a_chain_too_deep_to_prove_is_still_solved_and_says_so():
+    # Every other point is held by two circles whose centers have no bar between them, so it has no frame of its own.
+    spots = [[k, 3 * (k % 2) + math.sin(k)] for k in range(400)]
+    objects = {f"p{k}": spot for k, spot in enumerate(spots)}
+    held = [rule("fixed", f"p{k}") for k in range(4)]
+    ties = [(k - back, k) for k in range(4, len(spots)) for back in (1, 3 if k % 2 else 4)]
+    held += [rule("distance", f"p{a}", f"p{b}", value=math.dist(spots[a], spots[b])) for a, b in ties]
+    data = figure(2, objects, *held)
+    first = next(Problem.from_dict(data).iter_solutions(timeout=10))
+
+    assert check.worst_error(data, first["objects"]) < 1e-9
+    assert not first.certified or families.deviation(data, first["objects"], families.drawing(data)) < 1e-6
+
+
 def test_independent_triangles_multiply():
     result = fan(200).count_solutions()
 
@@ -277,9 +291,9 @@ def test_independent_triangles_multiply():
 
 
 def test_a_count_may_have_more_digits_than_python_reads():
-    result = Problem.from_dict(families.strip(15000)).count_solutions()
+    result = fan(14400).count_solutions()
 
-    assert result.count == 2**14999
+    assert result.count == 2**14400
     assert str(result).startswith("solved: ")
 
 

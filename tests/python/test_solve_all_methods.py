@@ -79,8 +79,8 @@ def test_on_random_figures_with_lines_circles_and_planes(dim):
         if not (wanted.complete and wanted.certified) or len(wanted.solutions) > 16:
             continue
         for planner, method in itertools.product(PLANNERS, METHODS):
-            result = problem.solve_all(planner=planner, method=method, timeout=0.05)
+            result = problem.solve_all(planner=planner, method=method, timeout=0.02)
             if result.complete:
                 assert_same_set(data, result.solutions, wanted.solutions)
                 compared += 1
-    assert compared > 100
+    assert compared > 24

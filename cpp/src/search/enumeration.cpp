@@ -4,6 +4,7 @@
 #include <cmath>
 #include <numeric>
 
+#include <gcs/equations/context.hpp>
 #include <gcs/equations/lower.hpp>
 #include <gcs/numeric/cascade.hpp>
 #include <gcs/planning/make_plan.hpp>
@@ -123,7 +124,20 @@ std::optional<std::vector<Index>> refute(const Model& model, const System& syste
   options.midpoints = options.propagate = false;
   Stages stages(*unfolded, options);
   if (Backtracker(stages).next(control) != Backtracker::Outcome::exhausted) return std::nullopt;
-  return stages.rules_used();
+  // Some rules are written in a form that others justify, and those are not traced.
+  std::vector<Index> rules = stages.rules_used();
+  const std::vector<Index> contacts = contact_points(model);
+  const auto leans_on_others = [&](Index rule) {
+    if (rule >= count(model.constraints)) return false;
+    if (!contacts.empty() && contacts[rule] != none) return true;
+    const auto on = model.operands[rule];
+    return model.dim == 3 && model.constraints[rule].type == ConstraintType::distance && on.size() == 2 &&
+           model.shape(on[0]) == Shape::line && model.shape(on[1]) == Shape::line;
+  };
+  if (std::ranges::none_of(rules, leans_on_others)) return rules;
+  const Plan whole = whole_plan(model, false);
+  const auto all = whole[whole.steps[0].rules];
+  return std::vector(all.begin(), all.end());
 }
 
 Enumeration::Enumeration(const Model& model, const EnumerationOptions& options, std::optional<Plan> plan)
@@ -203,6 +217,9 @@ Enumeration::Event Enumeration::next(Control& control, bool can_forget) {
       if (!prepare(control)) return Event::interrupted;
       continue;
     }
+    // The stages poll by their own work, which leaves out that of verifying.
+    constexpr std::size_t many_numbers = 256;
+    if ((placement_.size() > many_numbers || unverified_) && control.should_stop()) return Event::interrupted;
     const Backtracker::Outcome outcome = backtracker_->next(control);
     if (outcome == Backtracker::Outcome::interrupted) return Event::interrupted;
     const bool ended = outcome == Backtracker::Outcome::exhausted;

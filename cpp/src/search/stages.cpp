@@ -86,8 +86,7 @@ bool Stages::solve(Index stage, Control& control) {
   state.roots = 0;
   state.chosen = none;
   state.solved_at = -1;
-  const auto is_unsolved = [&](Index parent) { return (doubt(parent, states_[parent].chosen) & Doubt::unsolved) != 0; };
-  if (lossy_ && std::ranges::any_of(unfolded_.parents[stage], is_unsolved)) {
+  if (follows(stage, Doubt::unsolved)) {
     for (const Index number : unknowns(stage)) numbers_[number] = Interval::whole();
     add_root(stage, {}, Doubt::unsolved);
   } else if (s.kind == StageKind::side) {
@@ -98,10 +97,10 @@ bool Stages::solve(Index stage, Control& control) {
     poses_[s.pose] = s.from == none ? pose : composed(poses_[s.from], pose);
     const bool is_known = pose.determined && poses_[s.pose].turn_error < 1;
     lossy_ |= !is_known;
-    add_root(stage, {}, is_known ? 0 : options_.refuting ? Doubt::unsolved : Doubt::moving);
+    add_root(stage, {}, is_known ? round_if_wide(stage) : options_.refuting ? Doubt::unsolved : Doubt::moving);
   } else if (s.kind == StageKind::carry) {
     carry_site(poses_[s.from], unfolded_.sites[s.site], unfolded_.sites[s.site + 1], unfolded_.dim, numbers_.data());
-    add_root(stage, {}, 0);
+    add_root(stage, {}, stage < unfolded_.first_output ? round_if_wide(stage) : 0);
   } else if (s.kind == StageKind::fit) {
     fit(stage);
   } else if (s.kind == StageKind::loose && !options_.refuting) {
@@ -234,22 +233,31 @@ std::optional<std::uint8_t> Stages::judge(Index stage) {
   return doubt;
 }
 
+bool Stages::follows(Index stage, std::uint8_t bit) const {
+  const auto has_it = [&](Index parent) { return (doubt(parent, states_[parent].chosen) & bit) != 0; };
+  return lossy_ && std::ranges::any_of(unfolded_.parents[stage], has_it);
+}
+
+/// Replaces the stage's box in `numbers_` by its midpoint, where it is too wide to be of use. After that there is no
+/// proof left to keep, and the midpoints of narrow boxes are the more exact, so all that follow are rounded too.
+std::uint8_t Stages::round_if_wide(Index stage) {
+  const auto is_wide = [&](Index number) {
+    return numbers_[number].width() > too_wide * (unfolded_.is_length[number] != 0 ? unfolded_.grain : 1);
+  };
+  if (options_.refuting) return 0;
+  if (!options_.midpoints && !follows(stage, Doubt::rounded) && std::ranges::none_of(unknowns(stage), is_wide))
+    return 0;
+  for (const Index number : unknowns(stage)) numbers_[number] = numbers_[number].mid();
+  lossy_ = true;
+  return Doubt::rounded;
+}
+
 void Stages::offer(Index stage, std::span<const Interval> box, std::uint8_t doubt) {
   const auto numbers = unknowns(stage);
-  bool wide = options_.midpoints;
-  for (Index k = 0; k < count(numbers); ++k) {
-    numbers_[numbers[k]] = box[k];
-    wide |= box[k].width() > too_wide * (unfolded_.is_length[numbers[k]] != 0 ? unfolded_.grain : 1);
-  }
+  for (Index k = 0; k < count(numbers); ++k) numbers_[numbers[k]] = box[k];
   const auto more = judge(stage);
   states_[stage].pruned |= !more;
-  if (!more) return;
-  if (wide && !options_.refuting) {
-    for (const Index number : numbers) numbers_[number] = numbers_[number].mid();
-    doubt |= Doubt::rounded;
-    lossy_ = true;
-  }
-  add_root(stage, {}, doubt | *more);
+  if (more) add_root(stage, {}, doubt | *more | round_if_wide(stage));
 }
 
 void Stages::put_nearest_first(Index stage) {

@@ -96,6 +96,9 @@ class Stages {
   bool search_boxes(Index stage, bool singular, Control& control);
   void fit(Index stage);
   void give_up(Index stage);
+  /// Whether the chosen root of some parent has this bit of Doubt, which must be one that makes the search lossy.
+  [[nodiscard]] bool follows(Index stage, std::uint8_t bit) const;
+  std::uint8_t round_if_wide(Index stage);
   void offer(Index stage, std::span<const Interval> box, std::uint8_t doubt);
   [[nodiscard]] std::optional<std::uint8_t> judge(Index stage);
   void add_root(Index stage, std::span<const Interval> box, std::uint8_t doubt);
