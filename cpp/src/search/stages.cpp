@@ -256,7 +256,6 @@ void Stages::offer(Index stage, std::span<const Interval> box, std::uint8_t doub
   const auto numbers = unknowns(stage);
   for (Index k = 0; k < count(numbers); ++k) numbers_[numbers[k]] = box[k];
   const auto more = judge(stage);
-  states_[stage].pruned |= !more;
   if (more) add_root(stage, {}, doubt | *more | round_if_wide(stage));
 }
 

@@ -63,7 +63,7 @@ class Stages {
   [[nodiscard]] bool lossy() const { return lossy_; }
   /// The objects at which the gauge has degenerated.
   [[nodiscard]] const std::vector<Index>& degenerate() const { return degenerate_; }
-  /// The rules of the stages that have ruled something out, and of all that those read.
+  /// The rules of the stages that have had no root, and of all that those read.
   [[nodiscard]] std::vector<Index> rules_used() const;
 
  private:
