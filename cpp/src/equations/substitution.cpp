@@ -5,6 +5,7 @@
 #include <limits>
 
 #include <gcs/equations/rules.hpp>
+#include <gcs/model/kinds.hpp>
 
 namespace gcs::detail {
 namespace {
@@ -45,7 +46,7 @@ struct Pieces {
 class Reducer {
  public:
   Reducer(const Model& model, const System& system, const ReduceOptions& options)
-      : system_(system), drawn_(system.values) {
+      : model_(model), system_(system), drawn_(system.values) {
     out_.extent = system.extent;
     classify_numbers(model, options.driven);
     for (const Hold& hold : options.holds) {
@@ -78,6 +79,7 @@ class Reducer {
     if (!out_.rows.empty()) {
       compile_guards();
       spread_levers();
+      measure_roughness();
     }
     return std::move(out_);
   }
@@ -315,6 +317,24 @@ class Reducer {
     out_.info.push_back({index, equation.unit, sum_of(out_.rows[out_.rows.size() - 1], start_)});
   }
 
+  /// By the rules that have no value, which a careful drawing meets.
+  void measure_roughness() {
+    Index missed = 0;
+    Index met = 0;
+    double worst = 0;
+    for (Index index = 0; index < system_.equations.size(); ++index) {
+      const Origin& origin = system_.origins[index];
+      if (origin.rule == none || origin.rule >= count(model_.constraints) || origin.unit == Unit::area) continue;
+      const Constraint& c = model_.constraints[origin.rule];
+      if (c.type == ConstraintType::fixed || c.type == ConstraintType::rigid || has_value(c.type)) continue;
+      const double error = std::abs(evaluate(system_.equations[index], drawn_.data())) *
+                           (origin.unit == Unit::angle ? 1 : 5 / system_.extent);
+      ++(error > 1e-7 ? missed : met);
+      worst = std::max(worst, error);
+    }
+    out_.roughness = missed >= 6 && missed > 2 * met ? std::min(worst, 0.3) : 0;
+  }
+
   void compile_guards() {
     for (Index index = 0; index < system_.guards.size(); ++index) {
       Pieces guard;
@@ -361,6 +381,7 @@ class Reducer {
     }
   }
 
+  const Model& model_;
   const System& system_;
   std::vector<double> drawn_;
   std::vector<Index> open_;
@@ -398,6 +419,7 @@ void Reduced::restart() {
     for (Product& product : *products) product.left.drift = product.right.drift = 0;
   }
   for (Row& row : info) row.drawn_error = 0;
+  roughness = 0;
   for (Parameter& parameter : parameters) parameter.from = parameter.to;
 }
 

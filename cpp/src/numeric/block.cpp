@@ -224,6 +224,13 @@ bool Block::turned_little(const State& before, const State& after) const {
   return true;
 }
 
+bool Block::as_drawn(const State& state) const {
+  for (Index k = 0; k < width(); ++k) {
+    if (!(std::abs(state.moves[columns_[k]]) * column(k).lever <= 2 * reduced_.roughness * longest)) return false;
+  }
+  return true;
+}
+
 double Block::noise(const State& state) const {
   double size = longest;
   for (Index k = 0; k < width(); ++k) size = std::max(size, std::abs(state.moves[columns_[k]]) * column(k).lever);

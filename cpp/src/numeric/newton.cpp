@@ -82,6 +82,13 @@ bool carry(Block& block, const State& before, State& after, double allowed_error
   if (!block.linear) {
     block.factor(shift_for(block, block.foresee(before, after)));
     sign = block.determinant_sign();
+    if (before.rest == 1 && after.rest == 0 && block.sign_in_doubt()) {
+      // Then a root right by the drawing is the one that it means.
+      if (correct(block, after).found && block.as_drawn(after)) return true;
+      for (Index k = 0; k < block.width(); ++k)
+        after.moves[block.column_index(k)] = before.moves[block.column_index(k)];
+      block.factor(shift_for(block, block.foresee(before, after)));
+    }
     block.solve();
     block.apply(after);
   }

@@ -11,6 +11,8 @@ namespace {
 constexpr double most_entries = 4e6;
 /// Newton leaves a double root with a slope of about 1e-7. A regular slope that is below this only costs a trial.
 constexpr double least_pivot = 2e-5;
+/// The rows' scales hardly change over this share of a length.
+constexpr double nudge = 1e-4;
 
 /// Elimination that leaves out dependent rows, and so names columns that span the kernel.
 class Kernel {
@@ -91,8 +93,7 @@ class Study {
   Study(Block& block, State& state)
       : block_(block), state_(state), residual_((use_plain_scales(block), block.linearize(state))), kernel_(block) {
     block.save(state, root_);
-    shares_.resize(block.width());
-    for (double& share : shares_) share = random_.between(0.5, 1) * (random_.next() % 2 == 0 ? 1 : -1);
+    draw_shares();
   }
 
   Motions run() {
@@ -123,6 +124,11 @@ class Study {
   }
 
  private:
+  void draw_shares() {
+    shares_.resize(block_.width());
+    for (double& share : shares_) share = random_.between(0.5, 1) * (random_.next() % 2 == 0 ? 1 : -1);
+  }
+
   std::vector<double> kernel_vector(const std::vector<Index>& columns) {
     std::vector<double> vector(block_.width(), 0.0);
     for (const Index column : columns) vector[column] = shares_[column];
@@ -153,56 +159,65 @@ class Study {
     return can_move(moved, held);
   }
 
-  /// Adds J(x) v = 0, with v fixed in the free columns, which makes a double root a simple one (Leykin, Verschelde and
-  /// Zhao 2006). Two close roots fail that, and the one in hand is kept.
+  /// The slopes a little way along `v`. J is linear in x, so a difference gives its derivative.
+  std::vector<double> slopes_along(const std::vector<double>& v) {
+    std::vector<double> here;
+    block_.save(state_, here);
+    block_.step = v;
+    block_.apply(state_, nudge);
+    block_.linearize(state_);
+    block_.restore(state_, here);
+    return block_.slopes;
+  }
+
+  /// Adds J(x) v = 0 for some v that are fixed in the free columns, which makes a double root a simple one (Leykin,
+  /// Verschelde and Zhao 2006). Two close roots fail that, and the one in hand is kept. A taut chain needs a v for
+  /// each way that it could sag.
   void deflate() {
-    const Index height = block_.height();
     const Index width = block_.width();
     const Lists<> narrow = block_.pattern;
-    std::vector<double> v = kernel_vector(kernel_.free);
-    const double length = block_.shortest / largest(v);
-    for (double& entry : v) entry *= length;
+    const bool is_loose = width > block_.height();
+    std::vector<std::vector<double>> vectors(is_loose ? std::min(count(kernel_.free), 300 / width + 1) : 1);
+    Lists<> pattern = narrow;
+    for (Index k = 0; k < count(vectors); ++k) {
+      draw_shares();
+      vectors[k] = kernel_vector(kernel_.free);
+      const double length = block_.shortest / largest(vectors[k]);
+      for (double& entry : vectors[k]) entry *= length;
+      for (Index row = 0; row < narrow.size(); ++row) {
+        for (const Index column : narrow[row]) pattern.add(column);
+        for (const Index column : narrow[row]) pattern.add((k + 1) * width + column);
+        pattern.close();
+      }
+    }
     std::vector<double> turns(width, 1.0);
     for (const Index column : kernel_.free) turns[column] = 0;
 
-    Lists<> pattern = narrow;
-    for (Index row = 0; row < height; ++row) {
-      for (const Index column : narrow[row]) pattern.add(column);
-      for (const Index column : narrow[row]) pattern.add(width + column);
-      pattern.close();
-    }
     LeastNorm solver;
-    solver.analyze(pattern, 2 * width);
+    solver.analyze(pattern, (count(vectors) + 1) * width);
     std::vector<double> correction;
-    for (int round = 0; round < 5; ++round) {
-      // J is linear in x, so a difference gives its derivative along v; the rows' scales hardly change over 1e-4.
-      constexpr double nudge = 1e-4;
-      std::vector<double> here;
-      block_.save(state_, here);
-      block_.step = v;
-      block_.apply(state_, nudge);
+    for (int round = 0; round < 4; ++round) {
       block_.linearize(state_);
-      const std::vector<double> ahead = block_.slopes;
-      block_.restore(state_, here);
-      block_.linearize(state_);
-
-      std::vector<double> slopes = block_.slopes;
+      const std::vector<double> here = block_.slopes;
+      std::vector<double> slopes = here;
       std::vector<double> residuals = block_.residuals;
-      for (Index row = 0; row < height; ++row) {
-        double sum = 0;
-        for (Index k = narrow.start(row); k < narrow.ends[row]; ++k) {
-          slopes.push_back((ahead[k] - block_.slopes[k]) / nudge);
-          sum += block_.slopes[k] * v[narrow.items[k]];
+      for (const std::vector<double>& v : vectors) {
+        const std::vector<double> ahead = slopes_along(v);
+        for (Index row = 0; row < narrow.size(); ++row) {
+          residuals.push_back(0);
+          for (Index k = narrow.start(row); k < narrow.ends[row]; ++k) {
+            slopes.push_back((ahead[k] - here[k]) / nudge);
+            residuals.back() += here[k] * v[narrow.items[k]];
+          }
+          for (Index k = narrow.start(row); k < narrow.ends[row]; ++k)
+            slopes.push_back(here[k] * turns[narrow.items[k]]);
         }
-        for (Index k = narrow.start(row); k < narrow.ends[row]; ++k)
-          slopes.push_back(block_.slopes[k] * turns[narrow.items[k]]);
-        residuals.push_back(sum);
       }
       solver.factor(slopes, 1e-10);
       solver.solve(residuals, correction);
       block_.step.assign(correction.begin(), correction.begin() + width);
       block_.apply(state_, -1);
-      for (Index k = 0; k < width; ++k) v[k] -= correction[width + k];
+      for (Index k = 0; k < count(vectors) * width; ++k) vectors[k / width][k % width] -= correction[width + k];
     }
     if (block_.linearize(state_) <= 2 * residual_ + 4 * block_.noise(state_)) block_.save(state_, root_);
     block_.restore(state_, root_);

@@ -40,6 +40,16 @@ int orientation(const System& system, std::span<const Index> equations, std::spa
   return lu.least_pivot() > 1e-7 ? lu.determinant_sign() : 0;
 }
 
+/// Whether the vector whose length an equation gives points the other way. It stands in where there is no determinant.
+bool runs_backwards(const System& before, const System& after, Index equation) {
+  double along = 0;
+  for (const Term& term : before.equations[equation]) {
+    if (!term.is_square() || term.factor < 0) continue;
+    along += (before.values[term.a] - before.values[term.b]) * (after.values[term.a] - after.values[term.b]);
+  }
+  return along < 0;
+}
+
 /// The side that a constraint is on, as it would be stored; 0 where it has none.
 int side_at(const Model& model, Index constraint, const Placement& placement, const Job& job) {
   Model probe = model;
@@ -108,7 +118,12 @@ std::vector<Index> flipped_constraints(const Model& model, const Placement& star
   for (Index block = 0; block < blocks.equations.size(); ++block) {
     const auto equations = blocks.equations[block];
     const auto numbers = blocks.numbers[block];
-    if (equations.size() != numbers.size() || numbers.size() > 64) continue;
+    if (equations.size() != numbers.size() || numbers.size() > 64) {
+      for (const Index equation : equations) {
+        if (runs_backwards(before, after, equation)) flipped.push_back(before.origins[equation].rule);
+      }
+      continue;
+    }
     if (orientation(before, equations, numbers) * orientation(after, equations, numbers) >= 0) continue;
     for (const Index equation : equations) flipped.push_back(before.origins[equation].rule);
   }

@@ -79,6 +79,9 @@ struct Reduced {
   };
 
   double extent = 1;
+  /// About how far, as a share of their sizes, a rough drawing's objects are off; 0 for an exact drawing, even one with
+  /// new values or a few new constraints.
+  double roughness = 0;
   std::vector<Tie> ties;    ///< For each number.
   std::vector<Root> roots;  ///< For each number; it counts only for those that are roots.
   std::vector<Column> columns;

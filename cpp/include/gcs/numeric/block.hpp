@@ -35,6 +35,10 @@ class Block {
 
   /// Of the last factorization: 0 unless it was exact.
   [[nodiscard]] int determinant_sign() const { return exact_ ? lu_.determinant_sign() : 0; }
+  /// Whether the drawing is too rough to tell the sign of a determinant as small as the last one.
+  [[nodiscard]] bool sign_in_doubt() const { return exact_ && lu_.least_pivot() < 2 * reduced_.roughness; }
+  /// Whether the block is no further from the drawing than the drawing's roughness explains.
+  [[nodiscard]] bool as_drawn(const State& state) const;
   [[nodiscard]] bool clearly_full_rank() { return exact_ || least_norm_.clearly_full_rank(); }
 
   /// For each row, its quadratic part along `direction`, which is scaled like a step.

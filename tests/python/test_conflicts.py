@@ -1,0 +1,149 @@
+"""What is said of a figure without a solution."""
+
+import math
+
+import check
+import planted
+import pytest
+from pytest import approx
+
+from gcs_native import Problem
+
+
+def rectangle(p, name, width, other_width, x=0):
+    corners = [p.point(x + dx, dy) for dx, dy in [(0, 0), (40, 0), (40, 20), (0, 20)]]
+    edges = [p.segment(a, b) for a, b in zip(corners, corners[1:] + corners[:1], strict=True)]
+    for k, edge in enumerate(edges):
+        (p.vertical if k % 2 else p.horizontal)(edge, id=f"{name}.level{k}")
+    p.distance(edges[0], width, id=f"{name}.bottom")
+    p.distance(edges[2], other_width, id=f"{name}.top")
+    return edges
+
+
+def assert_minimal(problem, result):
+    assert result.status == "infeasible"
+    assert result.minimal
+    figure = problem.to_dict()
+    for conflict in result.conflicts:
+        for dropped in conflict:
+            part = figure | {"constraints": [c for c in figure["constraints"] if c["id"] in set(conflict) - {dropped}]}
+            assert check.worst_error(part, Problem.from_dict(part).solve().solution.objects) < 1e-9
+
+
+def test_two_conflicts_are_told_apart_and_harmless_redundancy_is_left_out():
+    p = Problem()
+    rectangle(p, "a", 40, 50)
+    rectangle(p, "fine", 40, 40, x=100)
+    rectangle(p, "b", 30, 35, x=200)
+
+    result = p.solve()
+
+    assert_minimal(p, result)
+    assert sorted({id.split(".")[0] for id in conflict}.pop() for conflict in result.conflicts) == ["a", "b"]
+    assert result.repairs == approx({"a.bottom": 50, "a.top": 40, "b.bottom": 35, "b.top": 30})
+
+
+def test_a_triangle_that_cannot_close_is_blamed_alone_with_the_nearest_lengths():
+    p = Problem()
+    a, b, c, tail = p.point(0, 0), p.point(4, 0), p.point(2, 1), p.point(9, 9)
+    sides = [p.distance(a, b, 7), p.distance(b, c, 2), p.distance(c, a, 3)]
+    p.distance(c, tail, 5)
+    p.fixed(a)
+
+    result = p.solve()
+
+    assert_minimal(p, result)
+    assert result.conflicts == [sides]
+    assert result.repairs == approx(dict(zip(sides, [5, 4, 5], strict=True)), rel=1e-6)
+
+
+@pytest.mark.parametrize("dim", [2, 3])
+def test_a_chain_is_too_short_for_its_anchors(dim):
+    p = Problem(dim)
+    points = [p.point([3 * k, k % 2, 0][:dim]) for k in range(5)]
+    p.fixed(points[0])
+    p.fixed(points[4])
+    for a, b in zip(points, points[1:], strict=False):
+        p.distance(a, b, 2.9)
+
+    result = p.solve()
+
+    assert_minimal(p, result)
+    assert result.conflicts == [p.constraints]
+
+
+def test_the_angles_of_a_triangle_must_add_up():
+    p = Problem()
+    a, b, c = p.point(0, 0), p.point(4, 0), p.point(2, 3)
+    edges = [p.segment(a, b), p.segment(b, c), p.segment(c, a)]
+    turns = [p.angle(edges[k], edges[(k + 1) % 3], value) for k, value in enumerate([120, 125, 100])]
+
+    result = p.solve()
+
+    assert_minimal(p, result)
+    assert result.conflicts == [turns]
+    assert result.repairs[turns[2]] == approx(115)
+
+
+@pytest.mark.parametrize("dim", [2, 3])
+def test_lines_are_not_both_parallel_and_perpendicular(dim):
+    p = Problem(dim)
+    a, b = p.line([0, 0, 0][:dim], [1, 0, 0][:dim]), p.line([0, 1, 1][:dim], [1, 1, 0.3][:dim])
+    both = [p.parallel(a, b), p.perpendicular(a, b)]
+
+    assert p.solve().conflicts == [both]
+
+
+def test_lengths_that_add_up_only_on_other_sides_are_no_conflict():
+    p = Problem()
+    a, b, c = p.point(0, 0), p.point(3, 0), p.point(8, 0)
+    p.horizontal(a, b)
+    p.horizontal(b, c)
+    p.distance(a, b, 3)
+    p.distance(b, c, 5)
+    p.distance(a, c, 2)
+
+    result = p.solve()
+
+    assert result.distance(a, c) == approx(2)
+    assert result.flipped
+
+
+def test_lines_that_meet_very_far_away_are_no_conflict():
+    p = Problem()
+    lines = [p.line((0, 0), (1, 0)), p.line((0, 1), (1, -1e-6))]
+    point = p.point(0, 0.5)
+    for line in lines:
+        p.fixed(line)
+        p.incident(point, line)
+
+    assert p.solve().solution[point] == approx([1e6, 0], rel=1e-6, abs=1e-6)
+
+
+@pytest.mark.parametrize(("gap", "status"), [(1e-10, "solved"), (1e-4, "infeasible")])
+def test_values_conflict_only_beyond_the_tolerance(gap, status):
+    p = Problem()
+    rectangle(p, "a", 40, 40 * (1 + gap))
+
+    assert p.solve().status == status
+
+
+def test_a_figure_with_a_planted_solution_is_never_infeasible_however_it_is_drawn():
+    for seed in range(60):
+        result = Problem.from_dict(planted.figure(seed, noise=0.9, steps=2)).solve(timeout=0.3)
+
+        assert result.status != "infeasible", seed
+
+
+def test_the_report_names_the_conflict_and_a_way_out():
+    p = Problem()
+    a, b = p.point(0, 0), p.point(1, 1)
+    p.distance(a, b, math.sqrt(4), id="short")
+    p.distance(a, b, 3, id="long")
+
+    assert str(p.solve()).splitlines() == [
+        "infeasible: 1 conflict",
+        "  These cannot all hold: short, long",
+        "    short could be 3",
+        "    long could be 2",
+    ]
