@@ -37,6 +37,7 @@ template <class Handle, class Make>
 gcs_code hand_out(Handle** out, gcs_error* error, const Make& make) noexcept {
   return guarded(error, [&] {
     *required(out, "the place for the new handle") = nullptr;
+    // NOLINTNEXTLINE(bugprone-unhandled-exception-at-new): guarded() handles it.
     *out = new Handle{make()};
   });
 }
