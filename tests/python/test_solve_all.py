@@ -116,6 +116,21 @@ def test_infeasible_is_said_only_beyond_the_tolerance():
     assert bars(AC=3, BC=5, AB=8 + 2e-8).solve_all().status in ("solved", "failed")
 
 
+def test_a_far_offset_is_not_taken_for_infinity():
+    held = [rule("offset", "B", axis="x", value=1e9), rule("offset", "B", axis="y", value=6.5)]
+    data = figure(3, {"A": POINT, "B": [0, 1, 6]}, *lengths(AB=3.7), rule("offset", "B", "A", axis="x", value=0), *held)
+
+    assert Problem.from_dict(data).solve_all().status in ("solved", "failed")
+
+
+@pytest.mark.parametrize("dim", [2, 3])
+@pytest.mark.parametrize("length", [5e-324, 1e-160])
+def test_a_bar_too_short_to_square_is_not_called_infeasible(dim, length):
+    data = figure(dim, {"A": [3.5, 0.7, 1][:dim], "B": [6.7, 0, 1][:dim]}, *lengths(AB=length))
+
+    assert Problem.from_dict(data).solve_all().status == "solved"
+
+
 def test_a_figure_that_deforms_has_no_list():
     four_bar = bars(AB=4, BC=3, CD=4, DA=2)
 

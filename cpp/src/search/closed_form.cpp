@@ -29,7 +29,14 @@ Interval squared_length(const Vector& v) { return square(v[0]) + square(v[1]) + 
 }  // namespace
 
 ClosedForms::ClosedForms(const Unfolded& unfolded, double near)
-    : unfolded_(unfolded), near_(near), column_(unfolded.numbers.size(), none) {}
+    : unfolded_(unfolded), near_(near), column_(unfolded.numbers.size(), none) {
+  // An offset or a fixed object may put the figure anywhere.
+  for (Index k = 0; k < count(unfolded.numbers); ++k) {
+    const Interval number = unfolded.numbers[k];
+    if (number.bounded() && unfolded.is_length[k] != 0) reach_ = std::max(reach_, number.magnitude());
+  }
+  reach_ = horizon * std::max(reach_, unfolded.extent);
+}
 
 double ClosedForms::unit_of(Index row) const {
   const Unit unit = unfolded_.origins[row].unit;
@@ -282,8 +289,7 @@ void ClosedForms::solve_quadric(const Form& form, const Square& square, Interval
     for (Index k = 0; k <= size; ++k) row[k] += (form.alike >> place & 1) != 0 ? -lead[k] : lead[k];
   }
   if (system_.eliminate(linear) < linear) {
-    roots_.singular =
-        !system_.contradicts(linear, horizon * unfolded_.extent / unfolded_.grain, near_ / unfolded_.grain);
+    roots_.singular = !system_.contradicts(linear, reach_ / unfolded_.grain, near_ / unfolded_.grain);
     return;
   }
   start_.assign(size, Interval());
@@ -323,7 +329,7 @@ void ClosedForms::intersect_line(std::span<const Term> quadratic, Index row, con
   }
   const Interval c = evaluate(quadratic, x);
   const Interval discriminant = detail::square(b) - doubled(doubled(a * c));
-  const double reach = horizon * (unfolded_.is_length[square.unknowns[free]] != 0 ? unfolded_.extent : 1);
+  const double reach = unfolded_.is_length[square.unknowns[free]] != 0 ? reach_ : horizon;
   const double near = 2 * near_ * unit_of(row) / unfolded_.grain * std::max(1.0, unfolded_.extent / unfolded_.grain);
 
   std::array<Interval, 2> steps;
@@ -335,11 +341,11 @@ void ClosedForms::intersect_line(std::span<const Term> quadratic, Index row, con
     if (a.mignitude() > 0) {
       steps[roots_.size++] = q / a;
     } else {
-      roots_.singular = q.mignitude() <= reach * a.magnitude();
+      roots_.singular = !(q.mignitude() > reach * a.magnitude());
     }
   } else if (a.mignitude() == 0) {
-    roots_.singular = c.mignitude() <= near + reach * (b.magnitude() + reach * a.magnitude());
-  } else if (discriminant.hi >= -4 * near * a.magnitude()) {
+    roots_.singular = !(c.mignitude() > near + reach * (b.magnitude() + reach * a.magnitude()));
+  } else if (!(discriminant.hi < -4 * near * a.magnitude())) {
     Interval root = discriminant.hi < 0 ? Interval() : sqrt(discriminant);
     roots_.simple = discriminant.lo > 0;
     if (!roots_.simple) root.lo = -root.hi;
@@ -363,8 +369,7 @@ void ClosedForms::drop_far_roots(const Square& square) {
   const auto is_far = [&](Index root, Index k) {
     const Index unknown = square.unknowns[k];
     const double drawn = std::isnan(unfolded_.hints[unknown]) ? 0 : unfolded_.hints[unknown];
-    return unfolded_.is_length[unknown] != 0 &&
-           (roots_.boxes[root * size + k] - drawn).mignitude() > horizon * unfolded_.extent;
+    return unfolded_.is_length[unknown] != 0 && (roots_.boxes[root * size + k] - drawn).mignitude() > reach_;
   };
   for (Index root = roots_.size - 1; root >= 0; --root) {
     bool far = false;

@@ -11,8 +11,8 @@
 
 namespace gcs::detail {
 
-/// Further than this many extents away, doubles are spaced more widely than the default tolerance. No root is sought
-/// there.
+/// Past this many times the largest length or coordinate, doubles are spaced more widely than the default tolerance. No
+/// root is sought there.
 inline constexpr double horizon = 1e7;
 
 /// As many of an Unfolded's equations as unknowns.
@@ -84,6 +84,7 @@ class ClosedForms {
 
   const Unfolded& unfolded_;
   double near_;
+  double reach_ = 0;  ///< The horizon, as a length.
   std::vector<Index> column_;
   std::vector<Monomial> lead_, other_;
   std::vector<Interval> start_, along_;

@@ -84,7 +84,7 @@ void Unfolder::index_system() {
   }
   const auto middle = lengths.begin() + count(lengths) / 2;
   std::nth_element(lengths.begin(), middle, lengths.end());
-  out.grain = lengths.empty() ? system_.extent : std::min(*middle, system_.extent);
+  out.grain = lengths.empty() ? system_.extent : std::clamp(*middle, 1e-7 * system_.extent, system_.extent);
 
   const auto owner = [&](const Origin& origin) { return origin.rule != none ? origin.rule : rules + origin.object; };
   for (Index k = 0; k < count(system_.origins); ++k) extend(owned_[owner(system_.origins[k])].equations, k);
