@@ -13,12 +13,13 @@ import tempfile
 import time
 from typing import Any
 
-import harness  # isort: skip
+import harness  # First: it puts the oracles on the path.
+
+# isort: split
 import check
 import families
-import peers
-
 import gcs_native
+import peers
 
 Json = dict[str, Any]
 

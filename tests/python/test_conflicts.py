@@ -1,12 +1,13 @@
 """What is said of a figure without a solution."""
 
+import itertools
 import math
 
-import check
-import planted
 import pytest
 from pytest import approx
 
+import check
+import planted
 from gcs_native import Problem
 
 
@@ -63,7 +64,7 @@ def test_a_chain_is_too_short_for_its_anchors(dim):
     points = [p.point([3 * k, k % 2, 0][:dim]) for k in range(5)]
     p.fixed(points[0])
     p.fixed(points[4])
-    for a, b in zip(points, points[1:], strict=False):
+    for a, b in itertools.pairwise(points):
         p.distance(a, b, 2.9)
 
     result = p.solve()

@@ -4,13 +4,13 @@ import copy
 import math
 import random
 
-import check
-import families
 import numpy as np
-import planted
 import pytest
 from pytest import approx
 
+import check
+import families
+import planted
 from gcs_native import Edits, InputError, Problem
 
 

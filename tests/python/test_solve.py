@@ -1,17 +1,18 @@
 """The solution that the drawing means."""
 
+import itertools
 import math
 import random
+
+import numpy as np
+import pytest
+from pytest import approx
 
 import cases
 import check
 import families
-import numpy as np
-import planted
-import pytest
-from pytest import approx
-
 import gcs_native
+import planted
 from gcs_native import Problem
 
 
@@ -214,7 +215,7 @@ def test_a_taut_chain_is_straight_to_full_accuracy_and_cannot_move():
     points = [p.point(0, 0), p.point(1, 0.3), p.point(2, -0.2), p.point(3, 0)]
     p.fixed(points[0])
     p.fixed(points[3])
-    for a, b in zip(points, points[1:], strict=False):
+    for a, b in itertools.pairwise(points):
         p.distance(a, b, 1)
 
     result = p.solve()
