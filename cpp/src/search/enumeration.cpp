@@ -340,7 +340,7 @@ SearchResult Enumeration::result() const {
   } else if (result.status == Status::underconstrained) {
     result.reason = found_ > 0 ? "at these values the figure deforms" : "the figure deforms";
   } else if (result.status == Status::infeasible) {
-    result.complete = true;
+    return {Status::infeasible, true, true, {}};
   } else if (options_.search.midpoints) {
     result.reason = "passing on midpoints may lose solutions";
   } else if (!unfolded_->exact_gauge) {
