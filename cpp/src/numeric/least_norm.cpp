@@ -77,7 +77,7 @@ void LeastNorm::analyze(const Lists<>& pattern, Index columns) {
   double pairs = 0;
   for (const Index uses : groups_.ends) pairs += static_cast<double>(uses) * uses;
   // One unknown in very many equations would fill J J'.
-  const bool has_hub = pairs > 1e4 + 200.0 * count(pattern.items);
+  const bool has_hub = pairs > 1e4 + 30.0 * count(pattern.items);
   by_rows_ = pattern.size() <= columns && !has_hub;
   saw_smaller_side_ = by_rows_ || pattern.size() >= columns;
   size_ = by_rows_ ? pattern.size() : columns;
