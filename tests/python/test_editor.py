@@ -64,6 +64,10 @@ def test_a_drag_to_the_far_side_of_a_circle_goes_round():
     assert editor.drag("p1", (-2, -2)).solution["p1"] == approx([-1, -1], abs=1e-6)
 
 
+def test_a_crank_points_at_a_target_however_far():
+    assert arm(1).editor().drag("p1", (0, 1e7)).solution["p1"] == approx([0, 1], abs=1e-3)
+
+
 def test_a_drag_moves_the_rest_as_little_as_it_can():
     p = Problem()
     a, b, bystander = p.point(0, 0), p.point(5, 0), p.point(1, 1)

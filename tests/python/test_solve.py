@@ -265,3 +265,32 @@ def test_a_cancelled_solve_says_what_is_unmet():
     result = p.solve(cancel=token)
 
     assert (result.status, result.solutions, result.unsatisfied) == ("stopped", [], {bar: approx(2)})
+
+
+@pytest.mark.parametrize("shift", [1, 2, 100, -5])
+@pytest.mark.parametrize("dragged", [False, True])
+def test_a_loose_arc_does_not_turn_inside_out_when_its_center_goes_far(shift, dragged):
+    p = Problem()
+    center, a, b = p.point(0, 0), p.point(1, 0), p.point(0, 1)
+    p.radius(p.arc(center, a, b), 1)
+    if not dragged:
+        p.offset(center, shift, axis="x")
+        p.offset(center, shift, axis="y")
+
+    solution = (p.editor().drag(center, (shift, shift)) if dragged else p.solve()).solution
+
+    first, last = (complex(*(solution[end] - solution[center])) for end in (a, b))
+    assert solution[center] == approx([shift, shift])
+    assert 0 < np.angle(last / first) % math.tau < math.pi
+
+
+def test_a_double_root_in_rounded_data_is_settled_by_a_redundant_length():
+    p = Problem()
+    a, b, point = p.point(0, 0), p.point(0, -4), p.point(3.1, 0.1)
+    p.fixed(a)
+    p.fixed(b)
+    p.offset(a, point, 3, axis="x")
+    p.distance(a, point, 3 + 1e-13)
+    p.distance(b, point, 5)
+
+    assert p.solve().solution[point] == approx([3, 0], abs=1e-9)

@@ -78,6 +78,7 @@ class Reducer {
     out_.idle -= count(out_.columns) - out_.first_unknown;
     if (!out_.rows.empty()) {
       compile_guards();
+      compile_chords();
       spread_levers();
       measure_roughness();
     }
@@ -192,7 +193,8 @@ class Reducer {
       equation.pieces[1] = rooted(*squares[1], -1);
     } else {
       const double square = -constant * squares[0]->weight;
-      if (square < 0) return;
+      // A root near 0 magnifies rounding, which the other equations may then not bear.
+      if (square != 0 && square < 1e-8 * size) return;
       const double was = std::sqrt(std::max(0.0, -drawn * squares[0]->weight));
       equation.pieces[1] = {-1, first.term, Side{.offset = std::sqrt(square), .drawn = was}, Side{}};
     }
@@ -348,6 +350,15 @@ class Reducer {
     }
   }
 
+  void compile_chords() {
+    for (const Object& o : model_.objects) {
+      if (o.type != ObjectType::arc) continue;
+      const Index from = system_.slots[o.parts[1]].at;
+      const Index to = system_.slots[o.parts[2]].at;
+      out_.chords.push_back({factor_of(side_of(to, from), false), factor_of(side_of(to + 1, from + 1), false)});
+    }
+  }
+
   template <class Visit>
   void visit_directions(Index row, Visit&& visit) {
     for (const Product& product : out_.rows[row]) {
@@ -418,6 +429,7 @@ void Reduced::restart() {
   for (std::vector<Product>* products : {&rows.items, &guards.items}) {
     for (Product& product : *products) product.left.drift = product.right.drift = 0;
   }
+  for (std::array<Factor, 2>& chord : chords) chord[0].drift = chord[1].drift = 0;
   for (Row& row : info) row.drawn_error = 0;
   roughness = 0;
   for (Parameter& parameter : parameters) parameter.from = parameter.to;

@@ -38,6 +38,13 @@ Cascade::Cascade(Reduced system, double allowed_error, Control& control)
   columns_ = order.columns;
   for (Index& column : columns_.items) column += reduced.first_unknown;
   outcomes_.resize(rows_.size());
+  // Where the constraints fix an arc's ends, they have the last word.
+  std::erase_if(reduced.chords, [&](const std::array<Factor, 2>& chord) {
+    return std::ranges::none_of(std::array{chord[0].p, chord[0].q, chord[1].p, chord[1].q}, [&](Index column) {
+      return column >= reduced.first_unknown &&
+             order.block_of_column[column - reduced.first_unknown] >= order.first_loose;
+    });
+  });
 }
 
 void Cascade::open(Index block) { block_.open(rows_[block], columns_[block], state); }
@@ -57,6 +64,18 @@ bool Cascade::guards_hold(const State& before, const State& after, double share)
   return true;
 }
 
+bool Cascade::sweeps_hold(const State& start, const State& before, const State& after, double share) const {
+  return std::ranges::all_of(reduced.chords, [&](const std::array<Factor, 2>& chord) {
+    const auto product = [&](const State& a, const State& b) {
+      return chord[0].at(a.moves.data(), a.rest) * chord[0].at(b.moves.data(), b.rest) +
+             chord[1].at(a.moves.data(), a.rest) * chord[1].at(b.moves.data(), b.rest);
+    };
+    const double was = product(start, start);
+    return was < 1e-16 * reduced.extent * reduced.extent ||
+           (product(before, after) > 0 && product(after, after) > share * share * was);
+  });
+}
+
 bool Cascade::advance(double rest) {
   before_ = state;
   reduced.set_rest(state, rest);
@@ -68,7 +87,7 @@ bool Cascade::advance(double rest) {
     if (kept && rest == 0) conclude(block);
     if (block % blocks_between_polls == blocks_between_polls - 1 && control_.should_stop()) kept = false;
   }
-  if (kept && guards_hold(before_, state, 1e-6)) return true;
+  if (kept && guards_hold(before_, state, 1e-6) && sweeps_hold(before_, before_, state, 1e-6)) return true;
   std::swap(state, before_);
   return false;
 }
@@ -153,7 +172,9 @@ void Cascade::for_each_loose(Act&& act) {
 
 void Cascade::pull(const Goal& goal, bool keeps_directions) {
   const State start = state;
-  const Fence fence = [&](const State& now) { return !keeps_directions || guards_hold(start, now, 1e-3); };
+  const Fence fence = [&](const State& before, const State& now) {
+    return !keeps_directions || (guards_hold(start, now, 1e-3) && sweeps_hold(start, before, now, 1e-3));
+  };
   for_each_loose([&] {
     bool counts = false;
     for (Index k = 0; k < block_.width(); ++k) counts = counts || goal.weights[block_.column_index(k)] > 0;
@@ -164,7 +185,9 @@ void Cascade::pull(const Goal& goal, bool keeps_directions) {
 void Cascade::settle(const Goal* home, const Goal* held) {
   before_ = state;
   // The nearest place may be one where a segment has collapsed, so it stops well short of that.
-  const Fence fence = [&](const State& now) { return guards_hold(before_, now, 0.25); };
+  const Fence fence = [&](const State& before, const State& now) {
+    return guards_hold(before_, now, 0.25) && sweeps_hold(before_, before, now, 0.25);
+  };
   for_each_loose([&] { numeric::settle(block_, state, home, held, fence); });
 }
 

@@ -21,7 +21,7 @@ class Descent {
     constexpr double most_trust = 1e6;
     bool moved = false;
     double trust = most_trust;
-    for (int round = 0; round < most_rounds && trust > 1e-7 && !block_.control.should_stop(); ++round) {
+    for (int round = 0; round < most_rounds && trust > 1e-14 && !block_.control.should_stop(); ++round) {
       prepare(trust);
       const double length = propose(trust);
       if (!(length > precision * block_.shortest * std::min(1.0, trust) + 16 * block_.noise(state_))) break;
@@ -72,7 +72,7 @@ class Descent {
     }
     // A step this short changes the distance by less than rounding does.
     exhausted_ = !(hoped > 0) || (!(gain > 0) && length < 1e-8 * block_.shortest);
-    if (hoped > 0 && gain > 0 && fence_(state_)) return gain;
+    if (hoped > 0 && gain > 0 && fence_(before_, state_)) return gain;
     state_.moves.swap(before_.moves);
     return 0;
   }
@@ -125,7 +125,7 @@ void pull(Block& block, State& state, const Goal& goal, const Fence& fence) {
     }
     return std::sqrt(sum);
   };
-  const bool away = distance(stuck) > 1e-6 * block.shortest && correct(block, state).found && fence(state);
+  const bool away = distance(stuck) > 1e-6 * block.shortest && correct(block, state).found && fence(stuck, state);
   if (away) descent.run(rounds, 1e-13, favour_goal);
   if (!away || !(distance(state) < distance(stuck) - 1e-6 * block.shortest)) state = stuck;
 }

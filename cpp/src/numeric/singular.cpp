@@ -98,7 +98,7 @@ class Study {
 
   Motions run() {
     const std::vector<Index>& free = kernel_.free;
-    if (free.empty() || can_move(free, {})) return {count(free), true, !doubt_};
+    if (free.empty() || can_move(free, {})) return {count(free), !doubt_, !doubt_};
     deflate();
     // Groups that fail are halved, since a double root is usually one direction among many that move.
     std::vector<Index> moving;
@@ -120,7 +120,7 @@ class Study {
     }
     const auto on_another_branch = [&](Index column) { return can_move_either_way({column}, moving); };
     const bool exact = moving.empty() || std::none_of(stuck.begin(), stuck.end(), on_another_branch);
-    return {count(moving), exact, !doubt_};
+    return {count(moving), exact && !doubt_, !doubt_};
   }
 
  private:
@@ -237,7 +237,7 @@ class Study {
 
 Motions study_singular_root(Block& block, State& state) {
   if (static_cast<double>(block.width()) * block.height() > most_entries) {
-    return {std::max(0, block.width() - block.height()), false, false};
+    return {std::max(0, block.width() - block.height()), true, false};
   }
   return Study(block, state).run();
 }

@@ -1,5 +1,7 @@
 #include <gcs/tracking/drag.hpp>
 
+#include <gcs/tracking/arcs.hpp>
+
 namespace gcs::detail::tracking {
 namespace {
 
@@ -39,6 +41,9 @@ Tracked drag(const Model& model, const Placement& solution, std::span<const Pull
     run.cascade.settle(nullptr, &goal);
     Tracked tracked = run.result();
     if (!tracked.solved) continue;
+    std::vector<Index> steered(pulls.size());
+    for (std::size_t k = 0; k < pulls.size(); ++k) steered[k] = pulls[k].object;
+    keep_sweeps(model, run, solution, steered, job, tracked);
     if (!tracked.regular) tracked = review(model, tracked.placement, job);
     tracked.on_branch = true;
     return tracked;

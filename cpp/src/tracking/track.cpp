@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include <gcs/equations/lower.hpp>
+#include <gcs/tracking/arcs.hpp>
 
 namespace gcs::detail::tracking {
 namespace {
@@ -84,6 +85,7 @@ Tracked track(const Model& model, const Placement& start, const Job& job) {
   Track first(model, start, job);
   if (first.run()) first.cascade.settle();
   Tracked plain = first.result();
+  keep_sweeps(model, first, start, {}, job, plain);
   if (plain.solved && plain.on_branch) return plain;
 
   for (const double share : {0.25, 0.02}) {

@@ -90,6 +90,8 @@ struct Reduced {
   Lists<Product> rows;
   std::vector<Row> info;
   Lists<Product> guards;  ///< Those that are not constant.
+  /// For each arc, from one end to the other. It turns over where the ends pass each other.
+  std::vector<std::array<Factor, 2>> chords;
 
   Index idle = 0;  ///< Roots that no row has: each is one freedom.
 

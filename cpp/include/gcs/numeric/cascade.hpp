@@ -50,6 +50,8 @@ class Cascade {
   void open(Index block);
   void conclude(Index block);
   bool guards_hold(const State& before, const State& after, double share) const;
+  /// Whether no loose arc's ends have passed each other in a step, or come within `share` of their distance at `start`.
+  [[nodiscard]] bool sweeps_hold(const State& start, const State& before, const State& after, double share) const;
   template <class Act>
   void for_each_loose(Act&& act);
 

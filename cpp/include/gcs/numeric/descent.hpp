@@ -13,8 +13,8 @@ struct Goal {
   std::vector<double> weights;
 };
 
-/// Says whether a state is still acceptable.
-using Fence = std::function<bool(const State&)>;
+/// Says whether a step from one state to another is acceptable.
+using Fence = std::function<bool(const State&, const State&)>;
 
 /// Brings the columns that count as near to the goal as it can. The others give way.
 void pull(Block& block, State& state, const Goal& goal, const Fence& fence);

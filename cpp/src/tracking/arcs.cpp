@@ -1,0 +1,50 @@
+#include <gcs/tracking/arcs.hpp>
+
+#include <algorithm>
+#include <complex>
+
+namespace gcs::detail::tracking {
+namespace {
+
+constexpr double nearly_half_turn = 2.6;
+
+std::complex<double> spot(const Model& model, const Placement& placement, Index point) {
+  return {placement[model.objects[point].place], placement[model.objects[point].place + 1]};
+}
+
+/// Within half a turn of 0, so a long arc's is negative.
+double sweep_of(const Model& model, const Placement& placement, const Object& arc) {
+  const std::complex center = spot(model, placement, arc.parts[0]);
+  return std::arg((spot(model, placement, arc.parts[2]) - center) *
+                  std::conj(spot(model, placement, arc.parts[1]) - center));
+}
+
+}  // namespace
+
+void keep_sweeps(const Model& model, const Track& run, const Placement& start, std::span<const Index> steered,
+                 const Job& job, Tracked& solution) {
+  if (!solution.solved || run.cascade.reduced.chords.empty()) return;
+  Placement opened = solution.placement;
+  const auto is_steered = [&](Index point) { return std::ranges::find(steered, point) != steered.end(); };
+  for (const Object& arc : model.objects) {
+    if (arc.type != ObjectType::arc || is_steered(arc.parts[1]) || is_steered(arc.parts[2])) continue;
+    const double was = sweep_of(model, start, arc);
+    const double is = sweep_of(model, opened, arc);
+    const bool inverted = is * was < 0 && std::max(std::abs(was), std::abs(is)) < nearly_half_turn;
+    if (!inverted && !(std::abs(is) < 0.05 * std::abs(was))) continue;
+    for (const int end : {2, 1}) {
+      const Index at = run.system.slots[arc.parts[end]].at;
+      if (!run.cascade.can_move(at) || !run.cascade.can_move(at + 1)) continue;
+      const std::complex center = spot(model, opened, arc.parts[0]);
+      const std::complex put =
+          center + (spot(model, opened, arc.parts[3 - end]) - center) * std::polar(1.0, end == 2 ? was : -was);
+      opened[model.objects[arc.parts[end]].place] = put.real();
+      opened[model.objects[arc.parts[end]].place + 1] = put.imag();
+      break;
+    }
+  }
+  // An end that other constraints hold would be pulled back, and drag the rest along.
+  if (opened != solution.placement && is_solution(model, opened, job.allowed)) solution.placement = std::move(opened);
+}
+
+}  // namespace gcs::detail::tracking
