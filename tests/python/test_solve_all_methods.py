@@ -1,6 +1,7 @@
 """Every planner with every method gives the same solutions."""
 
 import itertools
+import math
 
 import numpy as np
 import pytest
@@ -84,3 +85,82 @@ def test_on_random_figures_with_lines_circles_and_planes(dim):
                 assert_same_set(data, result.solutions, wanted.solutions)
                 compared += 1
     assert compared > 24
+
+
+def constraint(kind, *on, **more):
+    return {"type": kind, "on": list(on), **more}
+
+
+def point(*at):
+    return {"type": "point", "at": list(at)}
+
+
+def plane(at, normal):
+    return {"type": "plane", "at": at, "normal": normal}
+
+
+@pytest.mark.parametrize("planner", PLANNERS)
+@pytest.mark.parametrize(
+    "level", [constraint("horizontal", "A", "B"), constraint("offset", "A", "B", axis="y", value=0)]
+)
+def test_a_group_with_no_turn_of_its_own_leaves_both_ends_of_a_level_bar(planner, level):
+    objects = {"A": point(0, 0), "B": point(3, 1), "k": {"type": "circle", "center": "A", "radius": 1}}
+    rules = [constraint("rigid", "A", "k"), constraint("distance", "A", "B", value=3), level]
+    problem = Problem.from_dict({"format": "gcs/1", "dim": 2, "objects": objects, "constraints": rules})
+    result = problem.solve_all(planner=planner)
+
+    assert result.complete and problem.count_solutions(planner=planner).count == 2
+    steps = [s["objects"]["B"]["at"][0] - s["objects"]["A"]["at"][0] for s in result.solutions]
+    assert sorted(steps) == pytest.approx([-3, 3])
+
+
+@pytest.mark.parametrize("planner", PLANNERS)
+def test_a_group_of_a_point_and_a_plane_can_meet_an_offset(planner):
+    # With B at (-2, -2, 1) every constraint holds.
+    objects = {"A": point(1, -2, -1), "B": point(-2.16, -1.79, 0.28), "q": plane([0, 1, 2], [0, -1, 1])}
+    rules = [
+        constraint("distance", "B", "q", value=2**0.5),
+        constraint("distance", "A", "B", value=13**0.5),
+        constraint("offset", "A", "B", axis="y", value=0),
+        constraint("rigid", "q", "A"),
+    ]
+    data = {"format": "gcs/1", "dim": 3, "objects": objects, "constraints": rules}
+    result = Problem.from_dict(data).solve_all(planner=planner)
+
+    assert result.status == "solved"
+    assert all(check.worst_error(data, s["objects"]) < 1e-9 for s in result.solutions)
+
+
+@pytest.mark.parametrize("planner", PLANNERS)
+def test_a_solution_on_the_edge_of_a_gauge_is_given_once(planner):
+    # With the bar and the normal of q held, q has 2 sides of A. The normal of r has 2 angles to the bar and 2 to that
+    # of q, and each pair of cones meets twice or, for 2 of the 4 pairs, not at all: 2 * 4 solutions.
+    objects = {
+        "A": point(-2.84, 1.98, 0.31),
+        "B": point(-2.35, -2.13, 0.75),
+        "q": plane([-1.59, -1.11, 0.63], [-2.35, 0.9, -0.94]),
+        "r": plane([2.49, -1.24, -2.12], [0.34, 1.1, -0.09]),
+        "AB": {"type": "segment", "ends": ["A", "B"]},
+    }
+    rules = [
+        constraint("distance", "r", "A", value=3),
+        constraint("distance", "B", "A", value=17**0.5),
+        constraint("angle", "q", "r", value=math.degrees(math.acos(2 / 3))),
+        constraint("distance", "r", "B", value=1),
+        constraint("angle", "q", "AB", value=math.degrees(math.asin(3 / 17**0.5))),
+        constraint("distance", "A", "q", value=7 / 3),
+    ]
+    problem = Problem.from_dict({"format": "gcs/1", "dim": 3, "objects": objects, "constraints": rules})
+    listed, counted = problem.solve_all(planner=planner), problem.count_solutions(planner=planner)
+    stream = problem.iter_solutions(planner=planner)
+
+    assert listed.complete and counted.complete
+    assert len(listed.solutions) == counted.count == 8
+    assert len(list(stream)) == 8 or not stream.result.complete
+
+
+@pytest.mark.parametrize("planner", PLANNERS)
+def test_every_planner_proves_a_late_contradiction(planner):
+    problem = Problem.from_dict(cases.read("enumerate/infeasible-deep"))
+
+    assert problem.solve_all(planner=planner).status == "infeasible"

@@ -191,7 +191,7 @@ void Enumeration::try_matching_alone(Control& control) {
 
 void Enumeration::begin_search() {
   backtracker_.emplace(*stages_);
-  found_ = isolated_ = 0;
+  found_ = isolated_ = on_edge_ = 0;
   all_certified_ = true;
   unverified_ = false;
   seen_.clear();
@@ -262,6 +262,7 @@ bool Enumeration::accept(Control& control) {
   error_bound_ = certified ? std::optional(bound) : std::nullopt;
   all_certified_ &= certified;
   isolated_ += (doubt & Doubt::moving) == 0 ? 1 : 0;
+  on_edge_ += (doubt & Doubt::gauge) != 0 ? 1 : 0;
   ++found_;
   return true;
 }
@@ -326,6 +327,7 @@ CountResult Enumeration::count(Control& control) {
     if (has_one) status_ = Status::solved;
     if (!has_one) tally.digits = "0";
     unverified_ |= in_doubt && (tally.doubt & Doubt::check) != 0;
+    if ((tally.doubt & Doubt::gauge) != 0) on_edge_ = 2;  // Or more: they were not listed.
   }
   all_certified_ = tally.doubt == 0 && !in_doubt;
   found_ = tally.digits == "0" ? 0 : 1;
@@ -349,6 +351,8 @@ SearchResult Enumeration::result() const {
     result.reason = "some branch deforms, is singular, or is too deep for its errors to be bounded";
   } else if (unverified_ || result.status == Status::failed) {
     result.reason = "some branch comes too near to a solution to be ruled out";
+  } else if (on_edge_ > 1) {
+    result.reason = "some solutions are so symmetric that one may be given twice, in different positions";
   } else {
     result.complete = true;
   }

@@ -82,6 +82,7 @@ class Enumeration {
   Placement placement_;
   std::optional<double> error_bound_;
   std::size_t found_ = 0, isolated_ = 0;
+  std::size_t on_edge_ = 0;  ///< Solutions on the edge of the half that a gauge keeps, so their images are kept too.
   bool all_certified_ = true;
   bool unverified_ = false;                ///< Some root that could not be ruled out was no solution.
   std::multimap<double, Placement> seen_;  ///< Those that may come twice, by a projection.

@@ -76,19 +76,24 @@ void Unfolder::choose_directions(Index desk) {
   const auto guard = [&](const Triple& numbers, const Vec3& generic, const std::vector<Index>& own, Index object) {
     std::array order{0, 1, 2};
     std::ranges::sort(order, std::greater{}, [&](int k) { return std::abs(generic[k]); });
+    // Each time that a solution has made the object's guard vanish, other coordinates get their turn.
+    std::rotate(order.begin(), order.begin() + std::ranges::count(options_.avoid, object) % dim_, order.end());
     for (const int lead : order) {
       if (std::abs(generic[lead]) < 1e-6 || !is_new_parity(sum(own, axes[lead]))) continue;
       guard_way(desk, numbers, {axes[0] == axes[lead], axes[1] == axes[lead], axes[2] == axes[lead]}, object);
     }
   };
-  for (const Index copy : d.copies) {
-    const Index object = copies_[copy].object;
-    if (!is_undirected(model_.type(object))) continue;
-    const Site site = raw_site(copy);
-    const Vec3 way = turns_over ? frame.local(vector_at(site.way, witness_)) : Vec3{{1.0, 0.0, 0.0}};
-    guard(site.way, way, {object}, object);
-  }
-  if (!turns_over) return;
+  const auto guard_ways = [&](bool avoided) {
+    for (const Index copy : d.copies) {
+      const Index object = copies_[copy].object;
+      if (!is_undirected(model_.type(object)) || is_avoided(object) != avoided) continue;
+      const Site site = raw_site(copy);
+      const Vec3 way = turns_over ? frame.local(vector_at(site.way, witness_)) : Vec3{{1.0, 0.0, 0.0}};
+      guard(site.way, way, {object}, object);
+    }
+  };
+  guard_ways(false);
+  if (!turns_over) return guard_ways(true);
 
   std::vector<Index> copies = d.copies;
   std::stable_partition(copies.begin(), copies.end(), [&](Index copy) { return !is_avoided(copies_[copy].object); });
@@ -105,6 +110,7 @@ void Unfolder::choose_directions(Index desk) {
       draft_guard(desk, std::array{term}, {by_gauge, object, Unit::length});
     }
   }
+  guard_ways(true);  // Only for the flips that nothing else has seen.
 }
 
 }  // namespace gcs::detail

@@ -133,6 +133,12 @@ void Unfolder::place(Index desk, Index body) {
   const Gauge& gauge = desks_[body].gauge;
   out.joints[joint].symmetric = shared.size() == desks_[body].members.size() || gauge.turned < dim_ - 1;
   out.rigid &= !desks_[body].grounded;
+  // A plan may let the desk's own displacements place a body. The desk's gauge knows nothing of that, and would take
+  // them out a second time, so such stages prove nothing and the figure has to be cut by matching alone.
+  const bool has_turn_left = desks_[desk].grounded && !ground_turns_.empty();
+  if (shared.size() < desks_[body].members.size() && (shared.empty() || has_turn_left)) {
+    out.rigid = out.exact_gauge = false;
+  }
 
   // Too few points to have a handedness fit where both frames give them the same lengths.
   bool fits = count(shared) <= dim_;
