@@ -164,3 +164,13 @@ def test_every_planner_proves_a_late_contradiction(planner):
     problem = Problem.from_dict(cases.read("enumerate/infeasible-deep"))
 
     assert problem.solve_all(planner=planner).status == "infeasible"
+
+
+@pytest.mark.parametrize("planner", PLANNERS)
+def test_a_distance_of_mere_rounding_has_one_side(planner):
+    objects = {"A": point(0, 0), "B": point(4, 0), "C": point(0, 3), "AC": {"type": "segment", "ends": ["A", "C"]}}
+    rules = [constraint("distance", *ends, value=value) for ends, value in {"AB": 4, "AC": 3, "BC": 5}.items()]
+    rules.append(constraint("distance", "C", "AC", value=4e-16))
+    problem = Problem.from_dict({"format": "gcs/1", "dim": 2, "objects": objects, "constraints": rules})
+
+    assert len(problem.solve_all(planner=planner).solutions) == problem.count_solutions(planner=planner).count == 2

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numbers>
 #include <numeric>
 
 #include <gcs/equations/context.hpp>
@@ -33,6 +34,16 @@ double search_cost(const Unfolded& unfolded) {
     cost += std::exp2(std::min(is_mixed ? stage.unknowns.size : closed.quadratic_rows(square), 1000));
   }
   return cost;
+}
+
+/// Whether some value is so near to the one at which its two sides meet that one placement may pass for both.
+bool has_blurred_sides(const Model& model, const Allowance& allowed) {
+  constexpr double near = 128, degrees = 180 / std::numbers::pi;
+  return std::ranges::any_of(model.constraints, [&](const Constraint& c) {
+    if (c.type == ConstraintType::distance) return c.value > 0 && c.value <= near * allowed.length;
+    const double gap = c.type == ConstraintType::angle ? std::abs(std::remainder(c.value, 90)) : 0;
+    return gap > 0 && gap <= near * degrees * allowed.angle;
+  });
 }
 
 }  // namespace
@@ -169,6 +180,7 @@ bool Enumeration::prepare(Control& control) {
   if (unfolded_ && !flat_ && may_replan_ && plan_->clusters.size() > 1) try_matching_alone(control);
   if (!unfolded_) return false;
   if (!unfolded_->rigid) status_ = Status::underconstrained;
+  unfolded_->may_repeat |= has_blurred_sides(model_, options_.search.allowed);
   const auto is_fit = [](const Stage& stage) { return stage.kind == StageKind::fit; };
   trusted_ = unfolded_->only_bars && std::ranges::none_of(unfolded_->stages, is_fit);
   stages_.emplace(*unfolded_, options_.search);
