@@ -55,6 +55,7 @@ struct LeastNorm::Sparse {
 
   void build(const Lists<Entry>& groups, Index size) {
     std::vector<Eigen::Triplet<double, Index>> pairs;
+    pairs.reserve(size + groups.items.size());
     for (Index k = 0; k < size; ++k) pairs.emplace_back(k, k, 1.0);
     for_each_pair(groups, [&](Entry a, Entry b) {
       if (a.line != b.line) pairs.emplace_back(std::min(a.line, b.line), std::max(a.line, b.line), 1.0);

@@ -201,6 +201,7 @@ std::vector<Names> ConstraintNetwork::separators(int k, const CallOptions& optio
   const Lists<> sets = control.stopped() ? Lists<>() : detail::separators(graph, k, control);
   if (control.stopped()) throw StoppedError();
   std::vector<Names> named;
+  named.reserve(sets.size());
   for (Index set = 0; set < sets.size(); ++set) named.push_back(state_->ids_of(sets[set]));
   return named;
 }

@@ -113,6 +113,7 @@ TEST_CASE("separating pairs equal brute force on graphs that are grown by ears")
 TEST_CASE("a ring in which each vertex joins the next two is cut by any two pairs of neighbours that do not touch") {
   constexpr Index n = 30;
   std::vector<Edge> edges;
+  edges.reserve(2 * static_cast<std::size_t>(n));
   for (Index v = 0; v < 2 * n; ++v) edges.push_back({v % n, (v + 1 + v / n) % n});
   Control control(unbounded);
 

@@ -28,6 +28,7 @@ struct Ladder {
 TEST_CASE("the top of a ladder sinks as its foot slides, on any number of threads") {
   const Ladder ladder;
   std::vector<double> reaches;
+  reaches.reserve(490);
   for (int step = 0; step < 490; ++step) reaches.push_back(step / 100.0);
   SweepOptions options;
   options.objects = {{ladder.top}};
