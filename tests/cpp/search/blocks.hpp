@@ -162,10 +162,11 @@ inline TestBlock platform(int dim, std::uint64_t seed) {
     for (int k = 0; k < dim; ++k) {
       body.at.push_back(end + k);
       body.shape.push_back(shape + k);
+      if (leg == 0) continue;
       std::vector<Term> terms{{.factor = -1, .a = end + k, .b = body.at[k]}};
       for (int axis = 0; axis < dim; ++axis)
         terms.push_back({.a = x + dim * axis + k, .c = shape + axis, .d = body.shape[axis]});
-      if (leg > 0) figure.equation(terms);
+      figure.equation(terms);
     }
     figure.planted_bar(end, figure.fixed_point(random_spot(random)));
   }
