@@ -194,7 +194,7 @@ def test_resume_checks_a_stream_before_it_writes(out):
 
 
 def test_a_batch_that_is_killed_and_resumed_has_each_index_once(tmp_path, out):
-    count, rng = 3000, random.Random(8)
+    count, rng = 6000, random.Random(8)
     command = [*GCS, "batch", write_strips(tmp_path / "in.jsonl", count), "--out", out, "--resume"]
     out.touch()
 
