@@ -32,9 +32,9 @@ def child_seconds(command: list[str | Path]) -> tuple[float, float]:
 
 
 def bare_program(folder: Path) -> Path:
-    library = next(harness.ROOT.glob("build*/**/libgcs.a"), None)
-    if library is None:
-        raise harness.Skip("the bare loop needs the C++ library; build it in build/")
+    library = harness.ROOT / "build" / "venv" / "libgcs.a"
+    if not library.exists():
+        raise harness.Skip("the bare loop needs the C++ library that ./install builds")
     source, program = Path(__file__).with_name("bare_batch.cpp"), folder / "bare_batch"
     flags = ["-O2", "-std=c++17", "-pthread", f"-I{harness.ROOT / 'cpp' / 'include'}"]
     subprocess.run([os.environ.get("CXX", "c++"), *flags, source, library, "-o", program], check=True)
