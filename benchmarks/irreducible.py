@@ -20,6 +20,9 @@ import gcs_native
 import harness
 from harness import Json, Report
 
+# isort: split
+import frameworks  # harness has put the oracles on the path.
+
 Peer = Callable[[export.System, float], export.Outcome]
 
 PEER_SECONDS = 30
@@ -38,14 +41,7 @@ def framework(dim: int, points: int, seed: int) -> Json:
         if all(sum(point in bar for bar in bars) > dim for point in range(points)):
             break
     at = [[rng.uniform(0, 10) for _ in range(dim)] for _ in range(points)]
-    return {
-        "format": "gcs/1",
-        "dim": dim,
-        "objects": {f"p{k}": {"type": "point", "at": spot} for k, spot in enumerate(at)},
-        "constraints": [
-            {"type": "distance", "on": [f"p{a}", f"p{b}"], "value": math.dist(at[a], at[b])} for a, b in bars
-        ],
-    }
+    return frameworks.drawn_at(at, bars)
 
 
 def shape(objects: Json) -> np.ndarray:

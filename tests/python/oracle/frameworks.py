@@ -52,9 +52,14 @@ def problem(bars: Bars, dim: int = 2, seed: int = 0) -> dict[str, Any]:
     """Drawn at random points, with the lengths that they have there."""
     rng = random.Random(seed)
     spots = [[rng.uniform(0, 100) for _ in range(dim)] for _ in range(max(map(max, bars)) + 1)]
+    return drawn_at(spots, bars)
+
+
+def drawn_at(spots: list[list[float]], bars: Bars) -> dict[str, Any]:
+    """Points p0, p1, ..., and the lengths that the bars have between them."""
     return {
         "format": "gcs/1",
-        "dim": dim,
+        "dim": len(spots[0]),
         "objects": {f"p{i}": {"type": "point", "at": spot} for i, spot in enumerate(spots)},
         "constraints": [
             {"type": "distance", "on": [f"p{a}", f"p{b}"], "value": math.dist(spots[a], spots[b])} for a, b in bars

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import itertools
-import math
 import random
 from collections.abc import Iterable, Sequence
 from typing import Any
+
+import frameworks
 
 Json = dict[str, Any]
 Bars = Sequence[tuple[int, int]]
@@ -17,14 +18,7 @@ def framework(bars: Iterable[tuple[int, int]], dim: int = 2, seed: int = 0) -> J
     """Points p0, p1, ... at random, and the distances that they have there."""
     rng, bars = random.Random(seed), list(bars)
     spots = [[rng.uniform(0, 10) for _ in range(dim)] for _ in range(1 + max(map(max, bars)))]
-    return {
-        "format": "gcs/1",
-        "dim": dim,
-        "objects": {f"p{i}": {"type": "point", "at": spot} for i, spot in enumerate(spots)},
-        "constraints": [
-            {"type": "distance", "on": [f"p{a}", f"p{b}"], "value": math.dist(spots[a], spots[b])} for a, b in bars
-        ],
-    }
+    return frameworks.drawn_at(spots, bars)
 
 
 def shuffled(bars: Bars, rng: random.Random) -> list[tuple[int, int]]:
