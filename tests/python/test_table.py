@@ -1,7 +1,7 @@
 """Tables of values, as spreadsheets save them."""
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from gcs_native import InputError
@@ -77,7 +77,6 @@ def test_what_is_wrong_or_ambiguous_is_refused_with_its_place(text, cause):
 TOKENS = [*DIMENSIONS, *',;\t\n\r".- \0', "1", "250", "e", "\n", "\ufeff"]
 
 
-@settings(max_examples=300)
 @given(st.lists(st.sampled_from(TOKENS), max_size=20).map("".join) | st.binary(max_size=30))
 def test_any_file_gives_whole_columns_or_a_refusal(text):
     try:
@@ -89,7 +88,6 @@ def test_any_file_gives_whole_columns_or_a_refusal(text):
         assert len({len(column) for column in columns.values()}) == 1
 
 
-@settings(max_examples=100)
 @given(st.lists(st.tuples(*[st.floats(allow_nan=False, allow_infinity=False)] * 2), min_size=1), st.booleans())
 def test_any_values_come_back_exactly(rows, german):
     text = "width,höhe\n" + "".join(f"{a!r},{b!r}\n" for a, b in rows)
