@@ -70,8 +70,14 @@ class Encoder {
   struct TooDeep {};
 
  private:
-  /// The reader refuses a NaN where it knows the id.
-  void write_number(double number) { std::isfinite(number) ? json_.value(number) : json_.raw("NaN"); }
+  /// The reader refuses a NaN or an infinity where it knows the id.
+  void write_number(double number) {
+    if (std::isfinite(number)) {
+      json_.value(number);
+    } else {
+      json_.raw(std::isnan(number) ? "NaN" : number > 0 ? "Infinity" : "-Infinity");
+    }
+  }
 
   void write_integer(py::handle value) {
     int overflow = 0;

@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING, Any
 from gcs_native import _core
 from gcs_native._display import Drawable
 from gcs_native._result import Result
+from gcs_native._words import counted, listed
 
 if TYPE_CHECKING:
     from gcs_native._options import CallOptions
     from gcs_native._problem import Problem
 
-IDS_SHOWN = 10
 LINES_SHOWN = 8
 VERDICTS = {True: "values agree", False: "values conflict", None: "not known whether the values agree"}
 
@@ -56,34 +56,34 @@ class Analysis(Result, Drawable):
         return "\n".join([self._headline(), *self._dependences(), *self._looseness(), *self._doubts()])
 
     def _headline(self) -> str:
-        displacements = _counted(self.dof - self.deformations, "displacement")
+        displacements = counted(self.dof - self.deformations, "displacement")
         if self.dof == 0:
             state = "fully constrained: nothing can move"
         elif self.deformations == 0:
             state = f"rigid: it moves only as a whole ({displacements})"
         else:
-            state = f"loose: {_counted(self.deformations, 'deformation')}"
+            state = f"loose: {counted(self.deformations, 'deformation')}"
             state += f", and {displacements} of the whole" if self.dof > self.deformations else ""
-        return f"{state}; {_counted(self.redundancy, 'redundant equation')}"
+        return f"{state}; {counted(self.redundancy, 'redundant equation')}"
 
     def _dependences(self) -> Iterator[str]:
         # Conflicts first, then the sets that are quickest to read.
         sets = sorted(zip(self.values_agree, self.dependent, strict=True), key=lambda s: (s[0] is not False, len(s[1])))
         title = "dependent constraints" + (" (not all are listed)" if self.dependent_truncated else "")
-        yield from _section(title, [f"{_listed(ids)}: {VERDICTS[agree]}" for agree, ids in sets])
+        yield from _section(title, [f"{listed(ids)}: {VERDICTS[agree]}" for agree, ids in sets])
 
     def _looseness(self) -> Iterator[str]:
         if self.deformations == 0:
             return
-        yield from _section("rigid parts", [_listed(part) for part in self.rigid_parts])
+        yield from _section("rigid parts", [listed(part) for part in self.rigid_parts])
         alike: dict[str, list[str]] = {}
         for name, motion in self.motions.items():
             alike.setdefault(_in_words(motion), []).append(name)
-        yield from _section("free to move", [f"{_listed(names)}: {how}" for how, names in alike.items()])
+        yield from _section("free to move", [f"{listed(names)}: {how}" for how, names in alike.items()])
 
     def _doubts(self) -> Iterator[str]:
         if self.unmet:
-            yield f"\nNo placement was found that meets all of {_listed(self.unmet)}."
+            yield f"\nNo placement was found that meets all of {listed(self.unmet)}."
         if not self.reliable:
             yield "\nThe figure is nearly degenerate, so these counts may be off."
 
@@ -99,14 +99,6 @@ def suggest(problem: Problem, anchor: bool, options: CallOptions) -> list[dict[s
     if found["stopped"]:
         raise TimeoutError("the call was stopped before it had an answer")
     return list(found["problem"]["constraints"][problem._native.constraint_count() :])
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"{count or 'no'} {noun}{'' if count == 1 else 's'}"
-
-
-def _listed(ids: Sequence[str]) -> str:
-    return ", ".join(ids[:IDS_SHOWN]) + (f" and {len(ids) - IDS_SHOWN} more" if len(ids) > IDS_SHOWN else "")
 
 
 def _section(title: str, lines: Sequence[str]) -> Iterator[str]:

@@ -66,6 +66,25 @@ class Edits:
         return self
 
 
+class _Turns:
+    """Lets one thread in at a time. A call from an edit's own `progress` would wait for ever, so it is refused."""
+
+    def __init__(self) -> None:
+        self._lock = threading.RLock()
+        self._taken = False
+
+    def __enter__(self) -> None:
+        self._lock.acquire()
+        if self._taken:
+            self._lock.release()
+            raise ValueError("this editor is in the middle of an edit")
+        self._taken = True
+
+    def __exit__(self, *_: object) -> None:
+        self._taken = False
+        self._lock.release()
+
+
 class Editor:
     """Made by `Problem.editor()`. Each edit starts from the last solution, and returns what `solve` does.
 
@@ -77,7 +96,7 @@ class Editor:
         self._original = problem.copy()
         # The tolerances hold for every edit, unless it gives its own.
         self._tolerances = {key: value for key, value in options.items() if key.endswith("tolerance")}
-        self._lock = threading.Lock()
+        self._turns = _Turns()
 
     def drag(
         self, point_id: str, to: Collection[float], *, keep: bool = False, **options: Unpack[CallOptions]
@@ -122,17 +141,17 @@ class Editor:
         for size, id in edits._target_sizes.items():
             if size != dim:
                 raise _core.InputError(f'drag of "{id}": the target has {size} numbers; in {dim}D it needs {dim}.')
-        with self._lock:
+        with self._turns:
             return self._wrap(self._native.apply(edits._native, keep, {**self._tolerances, **options}))
 
     def problem(self) -> Problem:
         """The current problem, drawn at the current solution."""
-        with self._lock:
+        with self._turns:
             return self._original._wrap(self._native.problem())
 
     def result(self) -> SolveResult:
         """That of the last edit that was kept, or else of the first solve."""
-        with self._lock:
+        with self._turns:
             return self._wrap(self._native.result())
 
     def _wrap(self, result: _core.SolveResult) -> SolveResult:
@@ -141,8 +160,8 @@ class Editor:
     def copy(self) -> Editor:
         """An editor of its own, for undo."""
         twin = Editor.__new__(Editor)
-        with self._lock:
-            twin.__dict__.update(self.__dict__, _native=self._native.copy(), _lock=threading.Lock())
+        with self._turns:
+            twin.__dict__.update(self.__dict__, _native=self._native.copy(), _turns=_Turns())
         return twin
 
     def __copy__(self) -> Editor:

@@ -6,12 +6,12 @@ import io
 import itertools
 import os
 from collections.abc import Iterator
-from typing import IO
 
 from gcs_native import _core
 from gcs_native._core import MAX_BYTES, MAX_DEPTH, InputError
 from gcs_native._lines import problem_lines
 from gcs_native._problem import Problem
+from gcs_native._reading import too_long
 
 Path = str | os.PathLike[str]
 LINES_SUFFIXES = (".jsonl", ".ndjson")
@@ -57,6 +57,8 @@ def load_all(path: Path, *, max_bytes: int | None = None, max_depth: int = MAX_D
     with io.BufferedReader(io.FileIO(name), 1 << 18) as file:
         for number, line in problem_lines(file, max_bytes):
             is_empty = False
+            if line is None:
+                raise InputError(f"{name}: line {number}: {too_long(max_bytes)}")
             try:
                 yield Problem.from_json(line, max_bytes=max_bytes, max_depth=max_depth)
             except InputError as error:
@@ -73,11 +75,3 @@ def write_whole(path: Path, text: str) -> None:
     except OSError as error:
         error.filename = os.fspath(path)
         raise
-
-
-def read_up_to(file: IO[bytes], max_bytes: int) -> bytes:
-    """Stops just past the limit, for which a reader then refuses it."""
-    text = bytearray()
-    while len(text) <= max_bytes and (block := file.read(1 << 20)):
-        text += block
-    return bytes(text)

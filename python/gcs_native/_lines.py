@@ -8,27 +8,28 @@ import json
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from gcs_native._core import MAX_BYTES
-
 PIECE = 1 << 16
 
 # What cannot be decoded becomes a lone surrogate, which the reader refuses, with its line.
 codecs.register_error("gcs_native.spoil", lambda error: ("\ud800", getattr(error, "end", 0)))
 
 
-def problem_lines(file: io.BufferedReader[Any], max_bytes: int = MAX_BYTES) -> Iterator[tuple[int, bytes]]:
+def problem_lines(file: io.BufferedReader[Any], max_bytes: int) -> Iterator[tuple[int, bytes | None]]:
     """The number and the text of each line that is not empty or a comment, for `Problem.from_json`.
 
-    No line is refused here, so that a batch can go on past it. For one that is too long comes a text of
-    `max_bytes + 1` bytes, which `from_json` refuses unread.
+    No line is refused here, so that a batch can go on past it. The text of one that is too long is None.
     """
     for number, line in enumerate(_lines(file, max_bytes), 1):
-        start = line[:4096].removeprefix(codecs.BOM_UTF8).strip()
-        if len(line) > max_bytes or ((start or len(line) > 4096) and not start.startswith(b"//")):
+        if line is None or _holds_a_problem(line):
             yield number, line
 
 
-def _lines(file: io.BufferedReader[Any], max_bytes: int) -> Iterator[bytes]:
+def _holds_a_problem(line: bytes) -> bool:
+    start = line[:4096].removeprefix(codecs.BOM_UTF8).strip()
+    return not start.startswith(b"//") if start else len(line) > 4096
+
+
+def _lines(file: io.BufferedReader[Any], max_bytes: int) -> Iterator[bytes | None]:
     start = file.peek(PIECE)
     encoding = json.detect_encoding(start[:4])
     if not encoding.startswith("utf-8"):
@@ -43,7 +44,7 @@ def _lines(file: io.BufferedReader[Any], max_bytes: int) -> Iterator[bytes]:
 
 def _split(
     readline: Callable[[int], bytes], seekable: io.BufferedReader[Any] | None, max_bytes: int
-) -> Iterator[bytes]:
+) -> Iterator[bytes | None]:
     """Where the file can be read again, a long line is measured before it is held, so that a refusal is quick."""
     while piece := readline(PIECE):
         pieces, size = [piece], len(piece)
@@ -53,7 +54,7 @@ def _split(
                 pieces.append(piece)
         if size - piece.endswith(b"\n") > max_bytes:
             del pieces
-            yield bytes(max_bytes + 1)  # The system hands out zeros without touching memory.
+            yield None
             while piece and not piece.endswith(b"\n"):
                 piece = readline(PIECE)
             continue

@@ -5,9 +5,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any, Literal
 
 from gcs_native import _core
-from gcs_native._analyze import _counted, _listed
 from gcs_native._display import Drawable
 from gcs_native._result import Result
+from gcs_native._words import counted, listed
 
 if TYPE_CHECKING:
     from gcs_native._options import CallOptions
@@ -149,8 +149,8 @@ class Plan(Result, Drawable):
         if self.status:
             return "stopped before the plan was made"
         lines = [
-            f"{self.planner}: {_counted(len(self.blocks), 'step')}, largest block {self.max_block}; "
-            f"{_counted(self.extensions, 'extension')}, {_counted(self.merges, 'merge')}"
+            f"{self.planner}: {counted(len(self.blocks), 'step')}, largest block {self.max_block}; "
+            f"{counted(self.extensions, 'extension')}, {counted(self.merges, 'merge')}"
         ]
         steps = (f"{number:4}  K{b.cluster:<3} {b.size:4}  {b.text}" for number, b in enumerate(self.blocks))
         lines += _section("step  frame size", steps, len(self.blocks))
@@ -162,7 +162,7 @@ class Plan(Result, Drawable):
         if self.deforms:
             lines.append("\nThe figure deforms, so the steps solve only its rigid parts.")
             for title, ids in (("objects", self.loose_objects), ("constraints", self.loose_constraints)):
-                lines += [f"loose {title}: {_listed(ids)}"] if ids else []
+                lines += [f"loose {title}: {listed(ids)}"] if ids else []
         return "\n".join(lines)
 
 
@@ -238,11 +238,11 @@ def _label(number: int, record: _Record) -> str:
     if isinstance(record, Block):
         return f"{number}: {record.text}"
     if isinstance(record, Cluster):
-        return f"K{number}{' (on the axes)' if record.grounded else ''}: {_listed(record.objects)}"
-    ids = _listed([*record["objects"], *record["separator"], *["the axes"] * record["grounded"]])
+        return f"K{number}{' (on the axes)' if record.grounded else ''}: {listed(record.objects)}"
+    ids = listed([*record["objects"], *record["separator"], *["the axes"] * record["grounded"]])
     if not record["children"]:
         return ids
-    added = f", adding {_listed(['-'.join(pair) for pair in record['auxiliary']])}" if record["auxiliary"] else ""
+    added = f", adding {listed(['-'.join(pair) for pair in record['auxiliary']])}" if record["auxiliary"] else ""
     return f"split at {ids}: deficit {record['deficit']}{added}{'; neither half is rigid' * record['coupled']}"
 
 

@@ -176,14 +176,16 @@ class Problem(Builder, Drawable):
         follow: bool = False,
         objects: Iterable[str] | None = None,
         threads: int | None = None,
+        max_bytes: int | None = None,
         **options: Unpack[CallOptions],
     ) -> SweepResult:
         """Solves once for each row of `values`: arrays by the id of their constraint, or the path of a CSV table.
 
         Each row starts from the drawing, on every core; with `follow`, from the last solution, as a linkage moves.
         Only the numbers of `objects` are kept, if those are given. The timeout is for the whole sweep.
+        A table of more than `max_bytes` is refused; the default is 256 MiB.
         """
-        return sweep(self, values, follow, objects, threads, options)
+        return sweep(self, values, follow, objects, threads, max_bytes, options)
 
 
 def _restore(text: str) -> Problem:

@@ -8,6 +8,7 @@ from gcs_native import _core
 from gcs_native._display import Drawable
 from gcs_native._result import Result
 from gcs_native._solution import Solution
+from gcs_native._words import listed
 
 if TYPE_CHECKING:
     import numpy as np
@@ -98,7 +99,8 @@ class SolveResult(Result, Drawable):
         )
         lines = [f"solved: {freedoms}" + ("" if self.dof_exact else " (in doubt: the solution is singular)")]
         if self.flipped:
-            lines.append(f"The drawn branch ends before these values. On another side now: {_listed(self.flipped)}")
+            flipped = listed(self.flipped, MOST_LINES)
+            lines.append(f"The drawn branch ends before these values. On another side now: {flipped}")
         return lines + _shortened(placement_lines(self.solution))
 
     def _conflict_lines(self) -> list[str]:
@@ -106,7 +108,7 @@ class SolveResult(Result, Drawable):
         lines = [f"infeasible: {len(self.conflicts)} conflicts" if many else "infeasible: 1 conflict"]
         repairs = self.repairs or {}
         for ids in self.conflicts:
-            lines.append(f"  These cannot all hold: {_listed(ids)}")
+            lines.append(f"  These cannot all hold: {listed(ids, MOST_LINES)}")
             lines += _shortened([f"    {id} could be {repairs[id]:.10g}" for id in ids if id in repairs])
         if not self.minimal:
             lines.append("  A smaller set may conflict too.")
@@ -127,10 +129,6 @@ def placement_lines(solution: Solution) -> list[str]:
         f"  {id:<{width}}  " + "  ".join(f"{key} {text(field)}" for key, field in fields.items())
         for id, fields in solution.objects.items()
     ]
-
-
-def _listed(ids: list[str]) -> str:
-    return ", ".join(ids[:MOST_LINES]) + (f", and {len(ids) - MOST_LINES} more" if len(ids) > MOST_LINES else "")
 
 
 def _shortened(lines: list[str]) -> list[str]:

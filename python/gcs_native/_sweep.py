@@ -7,12 +7,14 @@ import io
 import os
 from collections.abc import Iterable, Mapping
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import IO, TYPE_CHECKING, Any
 
 from gcs_native import _core, _progress, _solution
 from gcs_native._core import InputError
-from gcs_native._many import tally, worker_count
 from gcs_native._placed import FIELDS
+from gcs_native._reading import located, read_whole
+from gcs_native._words import tally
+from gcs_native._workers import worker_count
 
 if TYPE_CHECKING:
     import numpy as np
@@ -66,10 +68,10 @@ class SweepResult:
         column = 0
         for name in self._kept:
             for field in FIELDS.get(self.problem._native.object_type(name), ["radius"]):
-                end = column + (1 if field == "radius" else self.problem.dim)
-                objects.setdefault(name, {})[field] = self._numbers[
-                    :, column if field == "radius" else slice(column, end)
-                ]
+                is_radius = field == "radius"
+                end = column + (1 if is_radius else self.problem.dim)
+                numbers = self._numbers[:, column] if is_radius else self._numbers[:, column:end]
+                objects.setdefault(name, {})[field] = numbers
                 column = end
         return objects
 
@@ -131,13 +133,12 @@ class SweepResult:
         return f"<SweepResult of {self}>"
 
 
-def table_of(problem: Problem, content: bytes, name: str) -> Mapping[str, ArrayLike]:
-    from gcs_native._table import read_table
+def table_of(problem: Problem, file: IO[bytes], name: str, max_bytes: int | None) -> Mapping[str, ArrayLike]:
+    from gcs_native._table import MAX_TABLE_BYTES, read_table
 
-    try:
+    with located(name):
+        content = read_whole(file, MAX_TABLE_BYTES if max_bytes is None else max_bytes)
         return read_table(content, dict.fromkeys(c["id"] for c in problem.to_dict()["constraints"] if "value" in c))
-    except InputError as error:
-        raise InputError(f"{name}: {error}") from None
 
 
 def columns_of(values: Mapping[str, ArrayLike]) -> dict[str, NDArray[np.float64]]:
@@ -168,6 +169,7 @@ def sweep(
     follow: bool,
     objects: Iterable[str] | None,
     threads: int | None,
+    max_bytes: int | None,
     options: CallOptions,
 ) -> SweepResult:
     import numpy as np
@@ -175,7 +177,7 @@ def sweep(
     problem = problem.copy()
     if isinstance(values, (str, os.PathLike)):
         with open(values, "rb") as file:
-            values = table_of(problem, file.read(), os.fspath(values))
+            values = table_of(problem, file, os.fspath(values), max_bytes)
     columns = columns_of(values)
     kept: list[str] = [*problem.objects] if objects is None else [objects] if isinstance(objects, str) else [*objects]
     kept = list(dict.fromkeys(kept))

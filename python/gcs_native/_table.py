@@ -15,7 +15,9 @@ from itertools import islice
 from gcs_native._core import InputError
 
 DELIMITERS = ";\t,"
+MAX_TABLE_BYTES = 1 << 28
 MOST_TITLE_LINES = 50
+MOST_GUESSES = 1000  # Of the cells that are tried as a misspelt id.
 NUMBER = re.compile(r"[+-]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][+-]?\d+)?", re.ASCII)
 GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")  # 1,250 is more than a thousand, or less than two.
 
@@ -97,7 +99,7 @@ def find_header(text: str, dimensions: Collection[str]) -> tuple[int, list[str],
         return line, cells, DELIMITERS[-rank]
     if not unknown:
         raise InputError("the file is empty.")
-    for line, cell in unknown:
+    for line, cell in unknown[:MOST_GUESSES]:
         if difflib.get_close_matches(cell, dimensions, 1):
             column_name(cell, dimensions, line)
     raise InputError(f"no header names a dimension. {choices(dimensions)}")

@@ -1,10 +1,8 @@
-"""What batches and sweeps share."""
+"""How many threads a batch or a sweep runs on."""
 
 from __future__ import annotations
 
 import os
-from collections import Counter
-from collections.abc import Mapping
 
 from gcs_native._core import InputError
 
@@ -16,7 +14,3 @@ def worker_count(name: str, asked: int | None) -> int:
     if not (hasattr(asked, "__index__") and 1 <= asked <= 4096):
         raise InputError(f"{name} is {asked!r}; it must be a whole number from 1 to 4096, or None for every core.")
     return int(asked)
-
-
-def tally(counts: Mapping[str, int]) -> str:
-    return ", ".join(f"{count:,} {status}" for status, count in Counter(counts).most_common())

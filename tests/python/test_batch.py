@@ -120,6 +120,21 @@ def test_a_problem_that_runs_out_of_time_is_stopped_alone():
     assert [result["status"] for result in found] == ["stopped", "solved"]
 
 
+def test_a_cancel_ends_a_batch_which_can_then_be_resumed(out):
+    token = gcs_native.CancelToken()
+
+    def bars():
+        for length in range(10_000):
+            if length == 100:
+                token.cancel()
+            yield bar(length)
+
+    done = gcs_native.batch(bars(), out, jobs=1, cancel=token).total
+    assert 100 <= done < 10_000
+    assert gcs_native.batch(bars(), out, resume=True).resumed == done
+    assert lengths(results(out)) == list(range(10_000))
+
+
 def test_only_a_bounded_part_of_an_endless_input_is_read():
     taken = []
 

@@ -101,6 +101,35 @@ def test_sweep_reads_a_table_and_prints_one(gcs):
     assert float(row[2]) == pytest.approx(90.5)
 
 
+def test_a_table_has_a_limit_that_is_exact_and_can_be_raised(gcs, tmp_path):
+    table = b"width\n90\n".ljust(10_000, b"\n")
+    (tmp_path / "a.csv").write_bytes(table)
+
+    for source in ("-", tmp_path / "a.csv"):
+        words = "sweep", EXAMPLES / "bracket.json", source, "--max-bytes"
+        assert gcs(*words, 10_000, stdin=table)[0] == gcs(*words, 10**30, stdin=table)[0] == 0
+        assert "limit of 9999 bytes" in gcs(*words, 9999, stdin=table)[2]
+    os.truncate(tmp_path / "a.csv", 2**28 + 1)
+    assert f"a.csv: the text is longer than the limit of {2**28} bytes" in gcs(*words[:-1])[2]
+
+
+def test_a_document_in_a_pipe_that_is_too_long_is_not_called_damaged(gcs):
+    document = (EXAMPLES / "bracket.FCStd").read_bytes() * 400
+
+    assert "limit of 100 bytes" in gcs("solve", "-", "--max-bytes", 100, stdin=document)[2]
+
+
+def test_construction_geometry_keeps_its_layer_through_standard_input(gcs, tmp_path):
+    ezdxf = pytest.importorskip("ezdxf")
+    gcs("draw", "-", "-o", tmp_path / "a.dxf", stdin=(EXAMPLES / "bracket.FCStd").read_bytes())
+    layer = ezdxf.readfile(tmp_path / "a.dxf").query('*[layer=="CONSTRUCTION"]')
+    helping = {entity.get_xdata("GCS")[0].value for entity in layer}
+        e.get_xdata("GCS")[0].value for e in ezdxf.readfile(tmp_path / "a.dxf").query('*[layer=="CONSTRUCTION"]')
+    }
+
+    assert helping == set(gcs_native.load(EXAMPLES / "bracket.FCStd").meta["freecad"]["construction"]) != set()
+
+
 def test_batch_ends_with_a_summary(gcs, tmp_path):
     code, out, _ = gcs("batch", EXAMPLES / "bracket.json", EXAMPLES / "conflict.json", "-o", tmp_path / "o", "--json")
 

@@ -209,3 +209,13 @@ def test_after_random_edits_it_agrees_with_a_fresh_solve(seed):
 
         assert check.worst_error(editor.problem().to_dict()) < 1e-9
         assert editor.result().dof == editor.problem().solve().dof
+
+
+def test_an_editor_refuses_a_call_from_its_own_progress():
+    editor = Problem.from_dict(families.strip(20_000)).editor()
+    data = editor.problem().to_dict()
+    bar = next(c for c in data["constraints"] if c["type"] == "distance")
+
+    with pytest.raises(ValueError, match="middle of an edit"):
+        editor.remove(bar["id"], progress=lambda _: editor.problem())
+    assert editor.problem().to_dict() == data

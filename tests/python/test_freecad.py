@@ -1,10 +1,11 @@
 """Documents that FreeCAD 26.3 saved. The counts of freedoms are those that it reported."""
 
 import io
+import re
 import zipfile
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 import cases
@@ -108,6 +109,13 @@ def test_an_altered_document_is_refused_with_its_cause(old, new, cause):
         read(packed(xml_of(BRACKET).replace(old, new)))
 
 
+def test_geometry_whose_lengths_overflow_is_refused():
+    xml = re.sub(r'Center([XY])="[^"]*"', lambda found: f'Center{found[1]}="1.7e308"', xml_of(SAMPLE))
+
+    with pytest.raises(InputError, match="too large"):
+        read(packed(xml), "Gaps")
+
+
 def test_an_archive_that_is_no_document_is_refused():
     for content, cause in [(b"", "cut off"), (BRACKET.read_bytes()[:3000], "cut off"), (packed("", "a"), "no Doc")]:
         with pytest.raises(InputError, match=cause):
@@ -137,7 +145,6 @@ VALUES = [k for k in range(1, len(PIECES), 2) if PIECES[k - 1].endswith(KEYS)]
 ODD = st.sampled_from(["", "x", "-2000", "1e308", "-1e308", "1e-320", "0.0", "inf", "9" * 30])
 
 
-@settings(max_examples=60)
 @given(st.dictionaries(st.sampled_from(VALUES), st.integers(-5, 20).map(str) | ODD, min_size=5, max_size=30))
 def test_any_values_in_a_document_give_problems_or_refusals(changes):
     content = packed('"'.join(changes.get(k, piece) for k, piece in enumerate(PIECES)))
@@ -155,7 +162,6 @@ def test_any_values_in_a_document_give_problems_or_refusals(changes):
             assert len(problem.constraints) >= sum(rule.binding for rule in sketch.rules)
 
 
-@settings(max_examples=100)
 @given(st.dictionaries(st.integers(0, len(packed(xml_of(BRACKET))) - 1), st.integers(0, 255), max_size=4))
 def test_any_damage_to_an_archive_is_refused_or_harmless(changes):
     content = packed(xml_of(BRACKET))

@@ -9,7 +9,7 @@ from importlib import resources
 import jsonschema
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 import cases
@@ -221,6 +221,12 @@ def test_a_mistake_is_refused_with_its_place_and_cause(old, new, message):
         Problem.from_json(BRACKET.replace(old, new, 1))
 
 
+def test_a_number_that_json_lacks_keeps_its_name_in_meta():
+    data = {**figure(2), "meta": [np.inf, -np.inf, np.nan]}
+
+    assert Problem.from_dict(data).meta == Problem.from_json(json.dumps(data)).meta == ["Infinity", "-Infinity", "NaN"]
+
+
 def test_a_default_id_that_is_taken_is_refused():
     with pytest.raises(InputError, match='"c1".*Give it an id'):
         Problem.from_dict(figure(2, plain("fixed", ["point0"]) | {"id": "c1"}, plain("fixed", ["point1"])))
@@ -343,7 +349,6 @@ VALUES = st.recursive(
 )
 
 
-@settings(max_examples=int(os.environ.get("GCS_FUZZ_EXAMPLES", 150)))
 @given(st.data())
 def test_a_damaged_dict_is_refused_or_read_for_good(data):
     problem = json.loads(BRACKET)
@@ -355,7 +360,6 @@ def test_a_damaged_dict_is_refused_or_read_for_good(data):
         assert Problem.from_json(saved).to_json() == saved
 
 
-@settings(max_examples=int(os.environ.get("GCS_FUZZ_EXAMPLES", 150)))
 @given(st.sampled_from(["utf-8", "utf-16", "utf-32-be"]), st.integers(0, 400), st.integers(0, 9), st.binary(max_size=6))
 def test_damaged_json_lines_are_refused_or_read_in_full(tmp_path_factory, encoding, at, cut, junk):
     clean = ('{"format": "gcs/1", "dim": 2, "objects": {"A": {"type": "point"}}}\n' * 2).encode(encoding)

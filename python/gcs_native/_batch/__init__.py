@@ -10,7 +10,7 @@ from contextlib import closing
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from gcs_native._core import InputError
-from gcs_native._many import tally
+from gcs_native._words import tally
 
 if TYPE_CHECKING:
     from gcs_native._batch.inputs import Input
@@ -58,7 +58,8 @@ def batch(
 
     `inputs` are files, folders, "-" for standard input, problems or dicts; `out` may be "-" too. `timeout` is for each
     problem. `scheduler` is a Dask address or client. `progress` shows a bar; by default on a terminal. The `options`
-    are the tolerances and `max_bytes`, and with `all` also `planner`, `method` and `limit`.
+    are the tolerances, `max_bytes` and `cancel`, and with `all` also `planner`, `method` and `limit`. After a cancel,
+    the summary counts the results so far, and `resume` goes on from them.
     """
     from pathlib import Path
 

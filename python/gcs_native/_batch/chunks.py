@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 from gcs_native import _core
 from gcs_native._extras import require
-from gcs_native._many import worker_count
+from gcs_native._workers import worker_count
 
 MOST_BYTES = 1 << 20  # Of a chunk, unless one problem has more.
 MOST_PROBLEMS = 2000

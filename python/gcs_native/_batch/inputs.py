@@ -17,9 +17,10 @@ from typing import IO, Any, NamedTuple
 
 from gcs_native import _core
 from gcs_native._core import InputError
-from gcs_native._files import ARCHIVE_START, FREECAD_SUFFIXES, LINES_SUFFIXES, read_up_to
+from gcs_native._files import ARCHIVE_START, FREECAD_SUFFIXES, LINES_SUFFIXES
 from gcs_native._lines import problem_lines
 from gcs_native._problem import Problem
+from gcs_native._reading import read_whole, too_long
 
 Input = str | os.PathLike[str] | Problem | Mapping[str, Any]
 
@@ -113,11 +114,15 @@ def read(source: Path | int, name: str, max_bytes: int | None) -> Iterator[Entry
             head = file.peek()[:100]
             first_line = head.decode(json.detect_encoding(head), "replace").lstrip().partition("\n")[0]
             if lowered.endswith(FREECAD_SUFFIXES) or head.startswith(ARCHIVE_START):
-                yield from sketches(file if file.seekable() else io.BytesIO(read_up_to(file, limit)), name, max_bytes)
+                yield from sketches(file if file.seekable() else io.BytesIO(read_whole(file, limit)), name, max_bytes)
             elif lowered.endswith(".json") or (first_line.strip() == "{" and not lowered.endswith(LINES_SUFFIXES)):
-                yield Entry(name, read_up_to(file, limit))
+                yield Entry(name, read_whole(file, limit))
             else:
-                yield from (Entry(f"{name}:{number}", line) for number, line in problem_lines(file, limit))
+                for number, line in problem_lines(file, limit):
+                    place = f"{name}:{number}"
+                    yield Entry(place, b"", str(too_long(limit))) if line is None else Entry(place, line)
+    except InputError as error:
+        yield Entry(name, b"", str(error))
     except (FileNotFoundError, PermissionError) as error:
         yield Entry(name, b"", f"cannot be read: {error.strerror}")
 

@@ -17,8 +17,9 @@ from gcs_native._batch.chunks import Done, Task
 from gcs_native._batch.inputs import Input, entries, expand, survey
 from gcs_native._batch.ledger import Ledger
 from gcs_native._core import InputError
-from gcs_native._many import tally, worker_count
 from gcs_native._problem import Problem
+from gcs_native._words import tally
+from gcs_native._workers import worker_count
 
 
 class Job:
@@ -40,6 +41,7 @@ class Job:
         self.out, self.jobs, self.scheduler = out, jobs, scheduler
         self.options = {name: value for name, value in options.items() if value is not None}
         _core.solve_chunk([], self.options, 0, None)  # Refuses bad options before anything is written.
+        self.cancel: _core.CancelToken = self.options.pop("cancel", _core.CancelToken())
         given = [inputs] if isinstance(inputs, (str, os.PathLike, Problem, Mapping)) else inputs
         self.inputs: Iterable[Input] = expand(given, out)
         self.expected: int | None = None
@@ -90,7 +92,10 @@ class Job:
     def run(self, tasks: Iterator[Task | None]) -> Generator[Done]:
         place = chunks.threads(self.jobs) if self.scheduler is None else chunks.cluster(self.scheduler, self.jobs)
         with place as workers:
-            yield from chunks.solve(tasks, self.options, workers)
+            for done in chunks.solve(tasks, self.options, workers):
+                yield done
+                if self.cancel.cancelled:
+                    return
 
     def write(self, *, resume: bool, overwrite: bool, progress: bool | None) -> tuple[Counter[str], int]:
         """Writes to `out`, else to standard output. Gives each status's count, and how many results were there."""
@@ -107,7 +112,7 @@ class Job:
                     counts.update(done.statuses)
                 if show:
                     show(counts.total(), tally(counts))
-            if not counts:
+            if not counts and not self.cancel.cancelled:
                 raise InputError("the inputs hold no problem. A folder is searched for .json, .jsonl and .FCStd files")
             if ledger:
                 ledger.finish()

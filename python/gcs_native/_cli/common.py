@@ -12,7 +12,8 @@ from typing import Protocol, TextIO
 
 import gcs_native
 from gcs_native._core import MAX_BYTES
-from gcs_native._files import ARCHIVE_START, read_up_to
+from gcs_native._files import ARCHIVE_START
+from gcs_native._reading import located, read_whole
 
 ANSWERED, UNANSWERED, REFUSED = 0, 1, 2
 INTERRUPTED, CLOSED_PIPE = 130, 141  # What a shell reports for SIGINT and SIGPIPE.
@@ -29,7 +30,7 @@ class Result(Protocol):
 def positive_int(text: str) -> int:
     if not text.isdecimal() or int(text) < 1:
         raise argparse.ArgumentTypeError(f'"{text}" is not a whole number of 1 or more')
-    return int(text)
+    return min(int(text), sys.maxsize)
 
 
 def positive_float(text: str) -> float:
@@ -49,7 +50,7 @@ def add_problem(parser: argparse.ArgumentParser) -> None:
 
 
 def add_max_bytes(parser: argparse.ArgumentParser) -> None:
-    meaning = "refuse a larger problem (default: 1 GiB; 256 MiB for what a FreeCAD document unpacks to)"
+    meaning = "refuse larger input (default: 1 GiB a problem; 256 MiB for a table, or an unpacked FreeCAD document)"
     parser.add_argument("--max-bytes", type=positive_int, metavar="N", help=meaning)
 
 
@@ -72,7 +73,8 @@ def read_problem(arguments: argparse.Namespace) -> gcs_native.Problem:
     if arguments.file != "-":
         return gcs_native.load(arguments.file, sketch=arguments.sketch, max_bytes=arguments.max_bytes)
     limit = arguments.max_bytes or MAX_BYTES
-    content = read_up_to(sys.stdin.buffer, limit)
+    with located("<stdin>"):
+        content = read_whole(sys.stdin.buffer, limit)
     if content.startswith(ARCHIVE_START) or arguments.sketch is not None:
         from gcs_native import _freecad
 

@@ -10,6 +10,7 @@ from __future__ import annotations
 import argparse
 
 from gcs_native._cli import common
+from gcs_native._plan import PLANNERS
 from gcs_native._progress import call_bar
 
 
@@ -17,7 +18,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     common.add_problem(parser)
     common.add_json(parser)
     common.add_timeout(parser)
-    parser.add_argument("--planner", choices=("auto", "shared", "hoffmann", "dtree", "equational", "none"))
+    parser.add_argument("--planner", choices=PLANNERS)
     parser.add_argument("--threads", type=common.positive_int, metavar="N", help="search on N threads (default: 1)")
 
 

@@ -16,8 +16,8 @@ import sys
 from typing import Any
 
 import gcs_native
-from gcs_native._cli import common, solve
-from gcs_native._files import FREECAD_SUFFIXES
+from gcs_native._cli import common
+from gcs_native._plan import PLANNERS
 from gcs_native._progress import call_bar
 
 
@@ -28,7 +28,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     what = parser.add_argument_group("what to show").add_mutually_exclusive_group()
     what.add_argument("--as-drawn", action="store_true", help="the drawing, without solving it")
     what.add_argument("--all", action="store_true", help="a gallery of every solution")
-    what.add_argument("--plan", nargs="?", const="auto", choices=solve.PLANNERS, help="the plan of this planner")
+    what.add_argument("--plan", nargs="?", const="auto", choices=PLANNERS, help="the plan of this planner")
     look = parser.add_argument_group("how")
     look.add_argument("--ids", action=argparse.BooleanOptionalAction, help="label objects (default: if they are few)")
     look.add_argument("--dimensions", action=argparse.BooleanOptionalAction, help="(default: yes, but on a plan)")
@@ -49,9 +49,7 @@ def run(arguments: argparse.Namespace) -> int:
         if subject is not problem and subject.status != "solved":
             common.complain(f"{arguments.out} was not written, for there is no solution to write:\n{subject}")
             return common.UNANSWERED
-        from_freecad = arguments.file.lower().endswith(FREECAD_SUFFIXES)
-        construction = problem.meta["freecad"]["construction"] if from_freecad else ()
-        gcs_native.write_dxf(subject, arguments.out, construction=construction)
+        gcs_native.write_dxf(subject, arguments.out, construction=construction_of(problem))
         return common.ANSWERED
     look = {name: getattr(arguments, name) for name in ("ids", "dimensions", "size", "view", "most")}
     picture = gcs_native.draw(subject, **{name: value for name, value in look.items() if value is not None})
@@ -60,6 +58,14 @@ def run(arguments: argparse.Namespace) -> int:
     else:
         picture.save(arguments.out)
     return common.ANSWERED
+
+
+def construction_of(problem: gcs_native.Problem) -> set[str]:
+    """What a FreeCAD sketch marks so. Any other `meta` may hold anything."""
+    match problem.meta:
+        case {"freecad": {"construction": list(names)}}:
+            return {name for name in names if isinstance(name, str)}
+    return set()
 
 
 def work_out(problem: gcs_native.Problem, arguments: argparse.Namespace) -> Any:

@@ -15,9 +15,9 @@ from typing import Any
 
 from gcs_native import InputError
 from gcs_native._cli import common
+from gcs_native._plan import PLANNERS
 from gcs_native._progress import call_bar
 
-PLANNERS = ("auto", "shared", "hoffmann", "dtree", "equational", "none")
 SEARCH_OPTIONS = ("planner", "method", "limit", "threads")
 
 

@@ -37,9 +37,11 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.file == arguments.table == "-":
         raise InputError("standard input can hold the problem or the table, not both")
     problem = common.read_problem(arguments)
-    table = table_of(problem, sys.stdin.buffer.read(), "<stdin>") if arguments.table == "-" else arguments.table
-    options = {name: getattr(arguments, name) for name in ("follow", "objects", "threads", "timeout", "tolerance")}
-    result = problem.sweep(table, **options)
+    table = arguments.table
+    if table == "-":
+        table = table_of(problem, sys.stdin.buffer, "<stdin>", arguments.max_bytes)
+    names = ("follow", "objects", "threads", "max_bytes", "timeout", "tolerance")
+    result = problem.sweep(table, **{name: getattr(arguments, name) for name in names})
     if arguments.out == "-":
         sys.stdout.buffer.write(result.to_csv().encode())
     else:

@@ -3,23 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import IO
 
 from gcs_native._core import InputError
 from gcs_native._freecad.document import Sketch, read_sketches
 from gcs_native._freecad.translation import translate
 from gcs_native._problem import Problem
+from gcs_native._reading import located
 
 MOST_NAMES = 20
-
-
-@contextmanager
-def located(place: str) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{place}: {error}") from None
 
 
 def load(file: IO[bytes], name: str, sketch: str | None, max_bytes: int | None) -> Problem:

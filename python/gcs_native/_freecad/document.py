@@ -124,12 +124,11 @@ def read_sketch(node: Element) -> Sketch:
         return node.findall(f"Properties/Property[@name='{name}']/{path}")
 
     name = node.get("name", "")
-    own, external = items("Geometry", "*/Geometry"), items("ExternalGeo", "*/Geometry")
+    own = items("Geometry", "*/Geometry")
+    external = items("ExternalGeo", "*/Geometry")[2:]  # The first two are the axes.
     try:
         shapes = {index: read_shape(geometry) for index, geometry in enumerate(own)}
-        shapes |= {
-            FIRST_EXTERNAL - k: read_shape(geometry) for k, geometry in enumerate(external[2:])
-        }  # Past the axes.
+        shapes |= {FIRST_EXTERNAL - k: read_shape(geometry) for k, geometry in enumerate(external)}
         rules = [read_rule(number, rule) for number, rule in enumerate(items("Constraints", "*/Constrain"), 1)]
     except (KeyError, ValueError) as error:
         cause = f"{error} is missing" if isinstance(error, KeyError) else error

@@ -76,6 +76,10 @@ def translate(sketch: Sketch) -> Json:
     return translator.problem()
 
 
+def described(rule: Rule) -> str:
+    return f"constraint {rule.number} ({KIND_NAMES.get(rule.type, f'type {rule.type}')})"
+
+
 def make(kind: str, *on: str, **fields: Any) -> Json:
     return {"type": kind, "on": list(on), **fields}
 
@@ -117,9 +121,12 @@ class Translator:
         """Gives the cause, if it cannot."""
         try:
             made = self.translate(rule)
-        except (UntranslatableError, IndexError) as error:
-            cause = error if isinstance(error, UntranslatableError) else "names too few objects"
-            return f"constraint {rule.number} ({KIND_NAMES.get(rule.type, f'type {rule.type}')}) {cause}"
+        except UntranslatableError as error:
+            return f"{described(rule)} {error}"
+        except IndexError:
+            return f"{described(rule)} names too few objects"
+        except OverflowError:
+            return f"{described(rule)} names geometry that is too large"
         ids = [f"k{rule.number}{letter}" for letter in "abcde"[: len(made)]]
         if len(made) == 1 or self.rule_id(rule) == rule.name:
             ids[-1] = self.rule_id(rule)  # The last one holds the value, if there is one.

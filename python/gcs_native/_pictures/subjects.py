@@ -9,12 +9,9 @@ from gcs_native._pictures.styles import CLUSTERS, Marks
 from gcs_native._placed import Json, Placed
 from gcs_native._problem import Problem
 from gcs_native._solution import Solution
+from gcs_native._words import counted
 
 ANALYSIS_SECONDS = 10.0
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count} {noun}{'s' * (count != 1)}"
 
 
 def is_gallery(result: Any) -> bool:

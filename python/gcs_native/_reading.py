@@ -1,0 +1,39 @@
+"""What the readers of problems, documents and tables share."""
+
+from __future__ import annotations
+
+import contextlib
+import io
+import os
+import stat
+from collections.abc import Iterator
+from typing import IO
+
+from gcs_native._core import InputError
+
+
+@contextlib.contextmanager
+def located(place: str) -> Iterator[None]:
+    """Puts `place` in front of the message of an InputError."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
+
+
+def too_long(max_bytes: int) -> InputError:
+    return InputError(f"the text is longer than the limit of {max_bytes} bytes. To read it, raise max_bytes.")
+
+
+def read_whole(file: IO[bytes], max_bytes: int) -> bytes:
+    """Refuses a regular file that is too long unread, and a pipe as soon as it passes the limit."""
+    with contextlib.suppress(io.UnsupportedOperation):
+        status = os.fstat(file.fileno())
+        if stat.S_ISREG(status.st_mode) and status.st_size - file.tell() > max_bytes:
+            raise too_long(max_bytes)
+    content = io.BytesIO()
+    while block := file.read(1 << 20):
+        content.write(block)
+        if content.tell() > max_bytes:
+            raise too_long(max_bytes)
+    return content.getvalue()
