@@ -124,8 +124,6 @@ def test_construction_geometry_keeps_its_layer_through_standard_input(gcs, tmp_p
     gcs("draw", "-", "-o", tmp_path / "a.dxf", stdin=(EXAMPLES / "bracket.FCStd").read_bytes())
     layer = ezdxf.readfile(tmp_path / "a.dxf").query('*[layer=="CONSTRUCTION"]')
     helping = {entity.get_xdata("GCS")[0].value for entity in layer}
-        e.get_xdata("GCS")[0].value for e in ezdxf.readfile(tmp_path / "a.dxf").query('*[layer=="CONSTRUCTION"]')
-    }
 
     assert helping == set(gcs_native.load(EXAMPLES / "bracket.FCStd").meta["freecad"]["construction"]) != set()
 
