@@ -123,6 +123,46 @@ def test_a_far_offset_is_not_taken_for_infinity():
     assert Problem.from_dict(data).solve_all().status in ("solved", "failed")
 
 
+def circle(center):
+    return {"type": "circle", "center": center, "radius": 1}
+
+
+@pytest.mark.parametrize("slope", [1e-8, 3e-8, 9e-8])
+def test_lines_that_meet_very_far_away_are_not_called_infeasible(slope):
+    level = {"type": "line", "at": [0, 0], "direction": [1, 0]}
+    falling = {"type": "line", "at": [0, 1], "direction": [1, -slope]}
+    held = [*(rule("fixed", name) for name in "klO"), rule("incident", "P", "k"), rule("incident", "P", "l")]
+    problem = Problem.from_dict(figure(2, {"k": level, "l": falling, "O": [0, 1], "P": [0, 0]}, *held))
+
+    for result in (problem.solve_all(), problem.count_solutions()):
+        assert (result.status, result.complete) == ("failed", False)
+        assert "too far" in result.reason
+
+
+@pytest.mark.parametrize(("rise", "found"), [(0.1, 2), (1e-5, 1)])
+def test_a_list_that_lacks_a_huge_circle_is_not_complete(rise, found):
+    # Two circles through A and B touch the line. The radius of the larger is about 2 / rise^2.
+    line = {"type": "line", "at": [0, 1], "direction": [1, 0]}
+    objects = {"A": [0, 0], "B": [1, rise], "l": line, "M": [0, -1], "k": circle("M")}
+    held = [*(rule("fixed", name) for name in "ABl"), *(rule("incident", name, "k") for name in "AB")]
+    problem = Problem.from_dict(figure(2, objects, *held, rule("tangent", "l", "k")))
+    listed, counted = problem.solve_all(), problem.count_solutions()
+
+    assert len(listed.solutions) == counted.count == found
+    assert listed.complete == counted.complete == (found == 2)
+
+
+@pytest.mark.parametrize(("kink", "statuses"), [(9e-5, ("solved", "failed")), (0.1, ("infeasible",))])
+def test_a_tangent_has_its_angle_tolerance_on_circles_far_larger_than_drawn(kink, statuses):
+    # The centers end up 50 from P, and the spokes to P are out of line by `kink` radians.
+    objects = {"O": [-1, 0], "P": [0, 0], "Q": [1, 0], "k": circle("O"), "l": circle("Q")}
+    spots = {"O": (-50, 0), "P": (0, 0), "Q": (50, 50 * kink)}
+    held = [rule("offset", name, axis=axis, value=spots[name][k]) for name in spots for k, axis in enumerate("xy")]
+    touch = [rule("incident", "P", "k"), rule("incident", "P", "l"), rule("tangent", "k", "l", at="P")]
+
+    assert Problem.from_dict(figure(2, objects, *held, *touch)).solve_all(angle_tolerance=1e-4).status in statuses
+
+
 @pytest.mark.parametrize("dim", [2, 3])
 @pytest.mark.parametrize("length", [5e-324, 1e-160])
 def test_a_bar_too_short_to_square_is_not_called_infeasible(dim, length):

@@ -74,8 +74,8 @@ class BlockSolver::State {
     const double length = extent();
     for (Index j = 0; j < count(block_.unknowns); ++j) {
       const double size = hints_.is_length.empty() || hints_.is_length[j] != 0 ? length : 1;
-      if (numbers_[block_.unknowns[j]].width() < 0x1p12 * std::max(size, hints_.is_length.empty() ? 1.0 : 0.0))
-        continue;
+      const double widest = 0x1p12 * (hints_.is_length.empty() ? std::max(size, 1.0) : size);
+      if (numbers_[block_.unknowns[j]].width() < widest) continue;
       far.push_back(block_.unknowns[j]);
       reaches.push_back(4 * size);
     }

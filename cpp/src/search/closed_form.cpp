@@ -162,6 +162,7 @@ const FewRoots& ClosedForms::solve(const Form& form, const Square& square, std::
   roots_.size = 0;
   roots_.singular = false;
   roots_.simple = true;
+  roots_.far = {};
   const std::size_t size = square.unknowns.size();
   if (roots_.boxes.size() < 2 * size) roots_.boxes.resize(2 * size);
   mark(square, true);
@@ -169,7 +170,7 @@ const FewRoots& ClosedForms::solve(const Form& form, const Square& square, std::
     solve_direction(form, square, numbers.data());
   } else if (form.kind != Form::Kind::spheres || !solve_spheres(form, square, numbers.data())) {
     solve_quadric(form, square, numbers.data());
-    drop_far_roots(square);
+    mark_far_roots(square);
   }
   for (Index root = 0; root < roots_.size && roots_.simple && size > 1; ++root) {
     tighten(square, std::span(roots_.boxes).subspan(root * size, size), numbers.data());
@@ -364,20 +365,18 @@ void ClosedForms::intersect_line(std::span<const Term> quadratic, Index row, con
   }
 }
 
-void ClosedForms::drop_far_roots(const Square& square) {
+void ClosedForms::mark_far_roots(const Square& square) {
   const Index size = count(square.unknowns);
   const auto is_far = [&](Index root, Index k) {
     const Index unknown = square.unknowns[k];
     const double drawn = std::isnan(unfolded_.hints[unknown]) ? 0 : unfolded_.hints[unknown];
     return unfolded_.is_length[unknown] != 0 && (roots_.boxes[root * size + k] - drawn).mignitude() > reach_;
   };
-  for (Index root = roots_.size - 1; root >= 0; --root) {
-    bool far = false;
+  for (Index root = 0; root < roots_.size; ++root) {
     for (Index k = 0; k < size; ++k) {
-      far |= is_far(root, k);
+      roots_.far[root] |= is_far(root, k);
       roots_.singular |= !roots_.boxes[root * size + k].bounded();
     }
-    if (far && --roots_.size > root) std::copy_n(&roots_.boxes[size], size, roots_.boxes.begin());
   }
 }
 

@@ -5,10 +5,10 @@
 #include <numbers>
 #include <numeric>
 
-#include <gcs/equations/context.hpp>
 #include <gcs/equations/lower.hpp>
 #include <gcs/numeric/cascade.hpp>
 #include <gcs/planning/make_plan.hpp>
+#include <gcs/search/refutation.hpp>
 
 namespace gcs::detail {
 namespace {
@@ -100,55 +100,6 @@ bool polish(const Model& model, const Allowance& allowed, Control& control, Plac
   cascade.values(values);
   placement = raise(model, system, values);
   return is_solution(model, placement, allowed);
-}
-
-Plan whole_plan(const Model& model, bool deforms) {
-  Plan plan;
-  plan.deforms = deforms;
-  Cluster& cluster = plan.clusters.emplace_back();
-  Step& step = plan.steps.emplace_back();
-  step.cluster = 0;
-  for (Index object = 0; object < count(model.objects); ++object) {
-    if (placement_size(model.type(object), model.dim) > 0) plan.items.push_back(object);
-  }
-  step.objects = {0, count(plan.items)};
-  for (Index rule = 0; rule < count(model.constraints); ++rule) {
-    using enum ConstraintType;
-    const ConstraintType type = model.constraints[rule].type;
-    cluster.grounded |= type == fixed || type == offset || type == horizontal || type == vertical;
-    plan.items.push_back(rule);
-  }
-  for (Index object = 0; object < count(model.objects); ++object) {
-    if (model.type(object) == ObjectType::arc) plan.items.push_back(model.arc_rule(object));
-  }
-  step.rules = {step.objects.size, count(plan.items) - step.objects.size};
-  return plan;
-}
-
-std::optional<std::vector<Index>> refute(const Model& model, const System& system, const Plan& plan,
-                                         SearchOptions options, Control& control) {
-  UnfoldOptions unfolding;
-  unfolding.widen = options.allowed;
-  const std::optional<Unfolded> unfolded = unfold(model, system, plan, unfolding, control);
-  if (!unfolded || !unfolded->exact_gauge) return std::nullopt;
-  options.refuting = true;
-  options.midpoints = options.propagate = false;
-  Stages stages(*unfolded, options);
-  if (Backtracker(stages).next(control) != Backtracker::Outcome::exhausted) return std::nullopt;
-  // Some rules are written in a form that others justify, and those are not traced.
-  std::vector<Index> rules = stages.rules_used();
-  const std::vector<Index> contacts = contact_points(model);
-  const auto leans_on_others = [&](Index rule) {
-    if (rule >= count(model.constraints)) return false;
-    if (!contacts.empty() && contacts[rule] != none) return true;
-    const auto on = model.operands[rule];
-    return model.dim == 3 && model.constraints[rule].type == ConstraintType::distance && on.size() == 2 &&
-           model.shape(on[0]) == Shape::line && model.shape(on[1]) == Shape::line;
-  };
-  if (std::ranges::none_of(rules, leans_on_others)) return rules;
-  const Plan whole = whole_plan(model, false);
-  const auto all = whole[whole.steps[0].rules];
-  return std::vector(all.begin(), all.end());
 }
 
 Enumeration::Enumeration(const Model& model, const EnumerationOptions& options, std::optional<Plan> plan)
@@ -305,12 +256,16 @@ bool Enumeration::conclude(Control& control) {
     status_ = isolated_ > 0 ? Status::solved : Status::underconstrained;
     return true;
   }
+  if (options_.search.midpoints || stages_->left_far_root()) {
+    status_ = Status::failed;
+    return true;
+  }
   // No exact root is not yet no solution within the tolerance.
   Plan plan = *plan_;
   plan.refine = true;
-  auto rules = options_.search.midpoints ? std::nullopt : refute(model_, system_, plan, options_.search, control);
+  auto rules = refute(model_, system_, plan, options_.search, control);
   // Two copies of a rule may each take their own share of the tolerance, which blunts the proof.
-  if (!rules && !options_.search.midpoints && plan.clusters.size() > 1) {
+  if (!rules && plan.clusters.size() > 1) {
     rules = refute(model_, system_, whole_plan(model_, false), options_.search, control);
   }
   if (!rules && control.stopped()) return false;
@@ -359,6 +314,8 @@ SearchResult Enumeration::result() const {
     result.reason = "passing on midpoints may lose solutions";
   } else if (!unfolded_->exact_gauge) {
     result.reason = "the displacements that the constraints leave could not be taken out exactly";
+  } else if (stages_->left_far_root()) {
+    result.reason = "some branch leads too far from the figure to be followed";
   } else if (stages_->lossy()) {
     result.reason = "some branch deforms, is singular, or is too deep for its errors to be bounded";
   } else if (unverified_ || result.status == Status::failed) {

@@ -6,6 +6,7 @@
 #include <gcs/equations/lower.hpp>
 #include <gcs/planning/make_plan.hpp>
 #include <gcs/search/enumeration.hpp>
+#include <gcs/search/refutation.hpp>
 
 namespace gcs::detail {
 namespace {
@@ -35,8 +36,7 @@ std::optional<Placement> from_rigid_parts(const Model& model, const System& syst
 
 }  // namespace
 
-Finding find_any(const Model& model, const Allowance& allowed, std::int64_t budget, Control& control,
-                 bool refute_only) {
+Finding find_any(const Model& model, const Allowance& allowed, std::int64_t budget, Control& control) {
   using Verdict = Finding::Verdict;
   EnumerationOptions options;
   options.search.allowed = allowed;
@@ -45,7 +45,7 @@ Finding find_any(const Model& model, const Allowance& allowed, std::int64_t budg
   const std::optional<Plan> plan = make_plan(model, system, {}, control);
   if (!plan) return {};
 
-  if (!plan->deforms && !refute_only) {
+  if (!plan->deforms) {
     Enumeration enumeration(model, options, plan);
     if (enumeration.next(control, false) == Enumeration::Event::solution) {
       return {Verdict::found, enumeration.placement(), {}};
@@ -59,8 +59,8 @@ Finding find_any(const Model& model, const Allowance& allowed, std::int64_t budg
     if (auto rules = refute(model, system, *attempt, options.search, control))
       return {Verdict::none, {}, std::move(*rules)};
   }
+  if (!plan->deforms) return {};
   for (const Plan* attempt : {&whole, &*plan}) {
-    if (refute_only || !plan->deforms) break;
     if (auto placement = from_rigid_parts(model, system, *attempt, options.search, control)) {
       return {Verdict::found, std::move(*placement), {}};
     }

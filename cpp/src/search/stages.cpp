@@ -187,7 +187,8 @@ bool Stages::try_spare_rows(Index stage) {
 void Stages::take(Index stage, const FewRoots& roots) {
   const std::size_t size = rows_.size();
   for (Index root = 0; root < roots.size; ++root) {
-    offer(stage, std::span(roots.boxes).subspan(root * size, size), roots.simple ? 0 : Doubt::multiple);
+    offer(stage, std::span(roots.boxes).subspan(root * size, size), roots.simple ? 0 : Doubt::multiple,
+          roots.far[root]);
   }
   put_nearest_first(stage);
 }
@@ -252,11 +253,17 @@ std::uint8_t Stages::round_if_wide(Index stage) {
   return Doubt::rounded;
 }
 
-void Stages::offer(Index stage, std::span<const Interval> box, std::uint8_t doubt) {
+/// A `far` root could not be verified in doubles, so it is not followed, unless to refute it.
+void Stages::offer(Index stage, std::span<const Interval> box, std::uint8_t doubt, bool far) {
   const auto numbers = unknowns(stage);
   for (Index k = 0; k < count(numbers); ++k) numbers_[numbers[k]] = box[k];
   const auto more = judge(stage);
-  if (more) add_root(stage, {}, doubt | *more | round_if_wide(stage));
+  if (!more) return;
+  if (far && !options_.refuting) {
+    lossy_ = left_far_root_ = true;
+    return;
+  }
+  add_root(stage, {}, doubt | *more | round_if_wide(stage));
 }
 
 void Stages::put_nearest_first(Index stage) {

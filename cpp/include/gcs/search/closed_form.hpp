@@ -11,8 +11,8 @@
 
 namespace gcs::detail {
 
-/// Past this many times the largest length or coordinate, doubles are spaced more widely than the default tolerance. No
-/// root is sought there.
+/// Past this many times the largest length or coordinate, doubles are spaced more widely than the default tolerance. A
+/// root that is not told from one at infinity counts as none if it is at least this far.
 inline constexpr double horizon = 1e7;
 
 /// As many of an Unfolded's equations as unknowns.
@@ -41,6 +41,7 @@ struct FewRoots {
   bool singular = false;  ///< The formula does not apply to these values, so nothing is known.
   /// Whether each box holds exactly one root. Else the one box holds a double root, two close ones, or a near miss.
   bool simple = true;
+  std::array<bool, 2> far{};    ///< For each root, whether it is past the horizon.
   std::vector<Interval> boxes;  ///< For each root, the unknowns in order.
 };
 
@@ -80,7 +81,7 @@ class ClosedForms {
   void add_slopes(std::span<const Term> sum, const Interval* x, std::span<Interval> slopes) const;
   void prepare(const Square& square);
   void tighten(const Square& square, std::span<Interval> box, Interval* x);
-  void drop_far_roots(const Square& square);
+  void mark_far_roots(const Square& square);
 
   const Unfolded& unfolded_;
   double near_;

@@ -52,9 +52,6 @@ class Enumeration {
   [[nodiscard]] SearchResult result() const;
   /// Once it is `infeasible`: rules that have no solution together.
   [[nodiscard]] const std::vector<Index>& conflict() const { return conflict_; }
-  [[nodiscard]] const std::optional<Plan>& plan() const { return plan_; }
-  [[nodiscard]] const System& system() const { return system_; }
-  [[nodiscard]] std::int64_t work() const { return stages_ ? stages_->work() : 0; }
 
  private:
   bool prepare(Control& control);
@@ -88,12 +85,5 @@ class Enumeration {
   std::multimap<double, Placement> seen_;  ///< Those that may come twice, by a projection.
   std::vector<Index> conflict_;
 };
-
-/// The plan that takes a figure as one cluster, and leaves the rest to matching.
-Plan whole_plan(const Model& model, bool deforms);
-
-/// Tries to prove that the clusters of `plan` have no solution within the tolerance. Returns the rules that it used.
-std::optional<std::vector<Index>> refute(const Model& model, const System& system, const Plan& plan,
-                                         SearchOptions options, Control& control);
 
 }  // namespace gcs::detail

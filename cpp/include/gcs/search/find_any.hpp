@@ -19,8 +19,7 @@ struct Finding {
 
 /// Of a figure that deforms, it solves or refutes the rigid parts, and narrows the rest in intervals.
 /// Each of its few searches ends after `budget` boxes or closed forms (some 0.3 microseconds each), so the answer does
-/// not depend on the clock. With `refute_only`, it looks for no placement.
-Finding find_any(const Model& model, const Allowance& allowed, std::int64_t budget, Control& control,
-                 bool refute_only = false);
+/// not depend on the clock.
+Finding find_any(const Model& model, const Allowance& allowed, std::int64_t budget, Control& control);
 
 }  // namespace gcs::detail

@@ -70,10 +70,15 @@ class LinearSystem {
   }
 
   /// Whether a row with no pivot is off by more than `near` wherever the unknowns are within `reach`, both in units.
+  /// One with an entry that is too vague for a pivot, but surely not 0, may hold further out, and does not count.
   [[nodiscard]] bool contradicts(Index rows, double reach, double near) {
     for (Index i = rank_; i < rows; ++i) {
       double most = near * row_units_[i];
-      for (const Index column : free_columns()) most += row(i)[column].magnitude() * column_units_[column] * reach;
+      for (const Index column : free_columns()) {
+        const Interval entry = row(i)[column];
+        const bool is_slope = entry.mignitude() * column_units_[column] > least_pivot * row_units_[i];
+        most += is_slope ? infinity : entry.magnitude() * column_units_[column] * reach;
+      }
       if (row(i)[columns_].mignitude() > most * (1 + 0x1p-40)) return true;
     }
     return false;

@@ -58,9 +58,10 @@ class Stages {
   [[nodiscard]] const Unfolded& unfolded() const { return unfolded_; }
   [[nodiscard]] const SearchOptions& options() const { return options_; }
   [[nodiscard]] const std::vector<Interval>& numbers() const { return numbers_; }
-  [[nodiscard]] std::int64_t work() const { return work_; }
   /// Whether some root may have been lost so far.
   [[nodiscard]] bool lossy() const { return lossy_; }
+  /// Whether a root was left out because it is past the horizon, which is such a loss.
+  [[nodiscard]] bool left_far_root() const { return left_far_root_; }
   /// The objects at which the gauge has degenerated.
   [[nodiscard]] const std::vector<Index>& degenerate() const { return degenerate_; }
   /// The rules of the stages that have had no root, and of all that those read.
@@ -99,7 +100,7 @@ class Stages {
   /// Whether the chosen root of some parent has this bit of Doubt, which must be one that makes the search lossy.
   [[nodiscard]] bool follows(Index stage, std::uint8_t bit) const;
   std::uint8_t round_if_wide(Index stage);
-  void offer(Index stage, std::span<const Interval> box, std::uint8_t doubt);
+  void offer(Index stage, std::span<const Interval> box, std::uint8_t doubt, bool far = false);
   [[nodiscard]] std::optional<std::uint8_t> judge(Index stage);
   void add_root(Index stage, std::span<const Interval> box, std::uint8_t doubt);
   void put_nearest_first(Index stage);
@@ -120,7 +121,7 @@ class Stages {
   std::unique_ptr<Propagator> propagator_;
   std::size_t remembered_ = 0;
   std::int64_t clock_ = 0, work_ = 0, next_poll_ = 0;
-  bool lossy_ = false;
+  bool lossy_ = false, left_far_root_ = false;
   std::vector<Index> degenerate_;
 };
 
