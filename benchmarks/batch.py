@@ -83,8 +83,10 @@ def sweeps(report: harness.Report) -> None:
         if not np.allclose(result["P"][::50], path, atol=1e-6):
             raise AssertionError("the sweep and the loop disagree")
 
+    shuffled = np.random.default_rng(0).permutation(turns)
+
     def scattered() -> None:
-        linkage.sweep({"turn": np.random.default_rng(0).permutation(turns[::10])}, threads=1)
+        linkage.sweep({"turn": shuffled}, threads=1)
 
     looped = harness.cpu_seconds(loop) * count / len(sample)
     times = {
@@ -92,7 +94,7 @@ def sweeps(report: harness.Report) -> None:
         "sweep, following": harness.cpu_seconds(lambda: sweep(follow=True)),
         "sweep, each row from the drawing": harness.cpu_seconds(lambda: sweep(threads=1)),
         "the same on 2 threads, by the clock": harness.wall_seconds(lambda: sweep(threads=2)),
-        "sweep of the angles in random order (every 10th, scaled up)": 10 * harness.cpu_seconds(scattered),
+        "sweep of the angles in random order": harness.cpu_seconds(scattered),
     }
     rows = [(what, seconds, 1e6 * seconds / count, looped / seconds) for what, seconds in times.items()]
     report.table(f"A four-bar linkage at {count:,} angles", ("", "s", "µs a row", "times faster"), rows)

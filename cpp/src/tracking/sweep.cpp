@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <atomic>
 #include <cmath>
+#include <functional>
 #include <future>
 #include <limits>
 #include <numeric>
@@ -64,7 +65,18 @@ std::vector<Index> kept_entries(const Model& model, const std::optional<std::vec
   return entries;
 }
 
-/// What the threads of a sweep share. Each row is written by one of them.
+/// The rows in order of their one value. Empty if they are in order as they stand, either way round.
+std::vector<std::size_t> sorted_rows(std::span<const double> values) {
+  if (std::ranges::is_sorted(values) || std::ranges::is_sorted(values, std::greater())) return {};
+  std::vector<std::pair<double, std::size_t>> pairs(values.size());
+  for (std::size_t row = 0; row < values.size(); ++row) pairs[row] = {values[row], row};
+  std::ranges::sort(pairs);
+  std::vector<std::size_t> rows(values.size());
+  for (std::size_t k = 0; k < rows.size(); ++k) rows[k] = pairs[k].second;
+  return rows;
+}
+
+/// What the threads of a sweep share. Each row is written by one of them. Rows are counted in the order of solving.
 struct Table {
   const Model& model;
   const SweepOptions& options;
@@ -72,15 +84,32 @@ struct Table {
   std::vector<Index> kept;
   std::span<const double> values;
   std::size_t rows = values.size() / driven.size();
+  /// Then a solution is a function of one value, whatever the order of the rows.
+  bool is_curve = driven.size() == 1 && !options.follow && rows >= least_rows_to_guess;
+  std::vector<std::size_t> order{};  ///< For each row, its place in the caller's table; or empty, for the same.
   SweepResult result{};
 
+  [[nodiscard]] std::size_t place(std::size_t index) const { return order.empty() ? index : order[index]; }
+
   [[nodiscard]] std::span<const double> row(std::size_t index) const {
-    return values.subspan(index * driven.size(), driven.size());
+    return values.subspan(place(index) * driven.size(), driven.size());
+  }
+
+  /// That in which solutions are extrapolated.
+  [[nodiscard]] double parameter(std::size_t index) const {
+    return is_curve ? row(index)[0] : static_cast<double>(index);
+  }
+
+  [[nodiscard]] std::size_t count_solved(std::size_t first, std::size_t end) const {
+    std::size_t solved = 0;
+    for (std::size_t index = first; index < end; ++index)
+      solved += result.statuses[place(index)] == Status::solved ? 1 : 0;
+    return solved;
   }
 
   void write(std::size_t index, Status status, const Placement& placement) {
-    result.statuses[index] = status;
-    double* number = result.numbers.data() + index * kept.size();
+    result.statuses[place(index)] = status;
+    double* number = result.numbers.data() + place(index) * kept.size();
     for (const Index entry : kept) *number++ = status == Status::solved ? placement[entry] : not_a_number;
   }
 };
@@ -116,7 +145,7 @@ class RowSolver {
     for (std::size_t k = 0; k < table_.driven.size(); ++k)
       model_.constraints[table_.driven[k]].value = table_.row(row)[k];
     const Allowance allowed = allowance_for(model_, table_.options.tolerance);
-    curve_.guess(row, guess_);
+    curve_.guess(table_.parameter(row), guess_);
     if (!is_solution(model_, guess_, {guess_share * allowed.length, guess_share * allowed.angle})) return false;
     table_.write(row, Status::solved, guess_);
     ++guessed_;
@@ -126,9 +155,9 @@ class RowSolver {
   /// From the drawing, two close rows can lie on different branches: half a turn of a crank is reached either way
   /// round. So if the end of a stretch was guessed wrong, all of it is solved.
   void confirm() {
-    const std::size_t first = curve_.last_row() + 1;
-    const std::size_t last = curve_.last_row() + std::exchange(guessed_, 0);
-    curve_.guess(last, guess_);
+    const std::size_t first = last_solved_ + 1;
+    const std::size_t last = last_solved_ + std::exchange(guessed_, 0);
+    curve_.guess(table_.parameter(last), guess_);
     const double near = 1e-7 * extent_of(model_);
     const auto agree = [near](double a, double b) { return std::abs(a - b) <= near; };
     if ((solve(last) && std::ranges::equal(guess_, follower_.placement(), agree)) || table_.options.follow) return;
@@ -141,7 +170,8 @@ class RowSolver {
     const Status status =
         control_.stopped() ? Status::stopped : follower_.solve(table_.row(row), table_.options.follow);
     table_.write(row, status, follower_.placement());
-    status == Status::solved ? curve_.add(row, follower_.placement()) : curve_.clear();
+    last_solved_ = row;
+    status == Status::solved ? curve_.add(table_.parameter(row), follower_.placement()) : curve_.clear();
     return status == Status::solved;
   }
 
@@ -151,7 +181,8 @@ class RowSolver {
   Model model_;
   Extrapolation curve_;
   Placement guess_;
-  std::size_t guessed_ = 0;  ///< How many rows, after the curve's last one.
+  std::size_t last_solved_ = 0;
+  std::size_t guessed_ = 0;  ///< How many rows, after that one.
 };
 
 /// Threads take runs of rows as they become free. The runs do not depend on the threads, so no result does.
@@ -189,8 +220,7 @@ class Crew {
       while (first < end && !control_.stopped()) {
         const std::size_t pause = std::min(first + rows_between_polls_, end);
         for (std::size_t row = first; row < pause && !control_.stopped(); ++row) solver.step(row);
-        const Status* statuses = table_.result.statuses.data();
-        solved_ += static_cast<std::size_t>(std::count(statuses + first, statuses + pause, Status::solved));
+        solved_ += table_.count_solved(first, pause);
         done_ += pause - first;
         first = pause;
         poll(is_caller);
@@ -224,6 +254,7 @@ SweepResult sweep(const Problem& problem, const std::vector<ConstraintRef>& dime
   const Model& model = model_of(problem);
   Table table{model, options, driven_constraints(model, dimensions), kept_entries(model, options.objects), values};
   check_values(model, table.driven, values, control);
+  if (table.is_curve && !control.stopped()) table.order = sorted_rows(values);
   table.result.width = table.kept.size();
   table.result.statuses.assign(table.rows, Status::stopped);
   table.result.numbers.assign(table.rows * table.kept.size(), not_a_number);

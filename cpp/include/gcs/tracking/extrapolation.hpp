@@ -11,31 +11,30 @@
 
 namespace gcs::detail::tracking {
 
-/// The polynomial in the row's number through the last few solutions, in Newton's form.
+/// The polynomial in one parameter through the last few solutions, in Newton's form.
 class Extrapolation {
  public:
   void clear() { known_ = 0; }
   [[nodiscard]] bool ready() const { return known_ == order; }
-  [[nodiscard]] std::size_t last_row() const { return rows_[0]; }
 
-  /// Rows come in rising order.
-  void add(std::size_t row, const Placement& solution) {
+  void add(double at, const Placement& solution) {
+    if (known_ > 0 && at == nodes_[0]) return;
     differences_.resize(solution.size());
     known_ = std::min(known_ + 1, order);
     for (std::size_t entry = 0; entry < solution.size(); ++entry) {
       double next = solution[entry];
       for (int k = 0; k < known_; ++k) {
         const double older = std::exchange(differences_[entry][k], next);
-        if (k + 1 < known_) next = (next - older) / static_cast<double>(row - rows_[k]);
+        if (k + 1 < known_) next = (next - older) / (at - nodes_[k]);
       }
     }
-    std::shift_right(rows_.begin(), rows_.end(), 1);
-    rows_[0] = row;
+    std::shift_right(nodes_.begin(), nodes_.end(), 1);
+    nodes_[0] = at;
   }
 
-  void guess(std::size_t row, Placement& into) const {
+  void guess(double at, Placement& into) const {
     std::array<double, order> since{};
-    for (int k = 0; k < order; ++k) since[k] = static_cast<double>(row - rows_[k]);
+    for (int k = 0; k < order; ++k) since[k] = at - nodes_[k];
     into.resize(differences_.size());
     for (std::size_t entry = 0; entry < into.size(); ++entry) {
       double sum = 0;
@@ -49,7 +48,7 @@ class Extrapolation {
   static constexpr int order = 5;
 
   int known_ = 0;
-  std::array<std::size_t, order> rows_{};               ///< The latest first.
+  std::array<double, order> nodes_{};                   ///< The latest first.
   std::vector<std::array<double, order>> differences_;  ///< Divided, for each entry of a placement.
 };
 
