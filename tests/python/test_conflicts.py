@@ -148,3 +148,17 @@ def test_the_report_names_the_conflict_and_a_way_out():
         "    short could be 3",
         "    long could be 2",
     ]
+
+
+@pytest.mark.parametrize(("aside", "is_within_tolerance"), [(1e-4, True), (1e-2, False)])
+def test_a_tangent_through_a_shared_point_has_the_tolerance_of_a_distance(aside, is_within_tolerance):
+    """A radius of 1 + aside^2 / 4 misses both the point and the line by aside^2 / 4. The tolerance is 3e-9."""
+    p = Problem()
+    end, center = p.point(0, 0), p.point(aside, 1)
+    line, circle = p.segment(end, p.point(3, 0)), p.circle(center, 1.2)
+    p.fixed(line)
+    p.fixed(center)
+    p.incident(end, circle)
+    p.tangent(line, circle)
+
+    assert (p.solve().status != "infeasible") == is_within_tolerance

@@ -3,6 +3,7 @@
 #include <map>
 #include <optional>
 
+#include <gcs/equations/context.hpp>
 #include <gcs/equations/lower.hpp>
 #include <gcs/equations/vectors.hpp>
 #include <gcs/tracking/polynomial.hpp>
@@ -16,7 +17,11 @@ constexpr long most_work = 1'500'000;
 class Cases {
  public:
   Cases(const Model& model, const Placement& start, const Job& job)
-      : model_(model), job_(job), system_(lower(model, start)), stamp_(system_.numbers.size(), none) {
+      : model_(model),
+        job_(job),
+        system_(lower(model, start)),
+        contacts_(contact_points(model)),
+        stamp_(system_.numbers.size(), none) {
     add_lengths();
     closed_.assign(system_.origins.size(), 0);
     fix_rotation();
@@ -189,9 +194,28 @@ class Cases {
       for (const Polynomial& half : halves) length = half.is_constant() ? std::sqrt(half.constant().most()) : length;
       slack *= 2 * length + slack;
     }
+    if (origin.rule < count(contacts_) && contacts_[origin.rule] != none) slack += play_of_contact(origin.rule);
     p->monomials.back().coefficient.error += slack;
     return p;
   }
+
+  /// A tangency is lowered to a direction at a shared point, but its tolerance is on a distance. With each of three
+  /// distances off by d, that point may be sqrt(6 d R) from where the curves touch. R is the radius beside a line, and
+  /// at most r (r + s) / s for two circles.
+  double play_of_contact(Index rule) {
+    std::vector<Rough> radii;
+    for (const Index curve : model_.operands[rule]) {
+      if (model_.shape(curve) != Shape::circle) continue;
+      const Polynomial radius = difference(system_.slots[curve].size, zero);
+      if (!radius.is_constant() || radius.choices.any()) return play_at_radius(reach * system_.extent);
+      radii.push_back(radius.constant());
+    }
+    if (radii.size() == 1) return play_at_radius(radii[0].most());
+    if (radii[1].may_be_zero()) return play_at_radius(reach * system_.extent);
+    return play_at_radius((radii[0] * (radii[0] + radii[1]) / radii[1]).most());
+  }
+
+  [[nodiscard]] double play_at_radius(double radius) const { return std::sqrt(6 * job_.allowed.length * radius); }
 
   /// Takes a linear polynomial to be 0.
   void learn(Polynomial linear) {
@@ -373,6 +397,7 @@ class Cases {
   const Model& model_;
   const Job& job_;
   System system_;
+  std::vector<Index> contacts_;
   std::vector<Index> stamp_;  ///< For each variable, its fact, or `none`.
   std::vector<Fact> facts_;
   std::vector<char> closed_;  ///< For each equation, whether the facts hold all that it says.
