@@ -294,3 +294,64 @@ def test_a_double_root_in_rounded_data_is_settled_by_a_redundant_length():
     p.distance(b, point, 5)
 
     assert p.solve().solution[point] == approx([3, 0], abs=1e-9)
+
+
+@pytest.mark.parametrize("dim", [2, 3])
+@pytest.mark.parametrize("swapped", [False, True])
+def test_two_loose_lines_that_must_coincide_meet_halfway(dim, swapped):
+    """The drawing is its own mirror image in x = 0, so the nearest solution is too: the x axis, at some height."""
+    p = Problem(dim)
+    pad = (0,) * (dim - 2)
+    lines = [p.line((x, 0, *pad), (1, 0.1 * x, *pad), id=f"through {x}") for x in (-1, 1)]
+    p.coincident(*(lines[::-1] if swapped else lines))
+
+    direction = p.solve().solution.objects["through 1"]["direction"]
+
+    assert direction == approx([1, 0, *pad], abs=1e-8)
+
+
+def test_a_redundant_figure_keeps_its_centroid():
+    p = Problem()
+    drawn = np.array([(0, 0), (4.2, 0.1), (3.9, 3.2), (0.1, 2.8)])
+    a, b, c, d = (p.point(*at) for at in drawn)
+    p.offset(a, b, axis="y", value=0.5)
+    for first, second, length in [(a, b, 4), (b, c, 3), (c, d, 4), (d, a, 3), (a, c, 5), (b, d, 5), (a, c, 5)]:
+        p.distance(first, second, length)
+
+    assert p.solve().solution.points().mean(axis=0) == approx(drawn.mean(axis=0), abs=1e-8)
+
+
+@pytest.mark.parametrize(("value", "drawn_x"), [(0, -1), (180, 1)])
+def test_an_angle_in_space_closes_or_opens_all_the_way(value, drawn_x):
+    p = Problem(3)
+    drawn = np.array([(0, 0, 0), (1, 0, 0), (drawn_x, 0.3, 0)])
+    a, b, c = (p.point(*at) for at in drawn)
+    short, long = p.segment(a, b), p.segment(a, c)
+    p.angle(short, long, value)
+    p.distance(short, 1)
+    p.distance(long, 2)
+    # Three points on a line, at these places along it, fit best along the way that their drawing leans.
+    along = np.array([0, 1, 2 if value == 0 else -2]) - (1 if value == 0 else -1 / 3)
+    way = along @ drawn / np.linalg.norm(along @ drawn)
+
+    result = p.solve()
+
+    assert result.flipped == []
+    assert result.solution.points() == approx(drawn.mean(axis=0) + np.outer(along, way), abs=1e-6)
+
+
+def test_a_root_of_order_four_is_not_said_to_move_for_certain():
+    """The chain is taut, and its direction has no length left for z: the one solution cannot move."""
+    p = Problem(3)
+    middle, right, left = p.point(0, 0, 1), p.point(2.18, 1.51, 0.68), p.point(-2.19, -0.58, -0.36)
+    p.fixed(middle)
+    p.offset(middle, left, axis="y", value=-1)
+    p.offset(left, right, axis="x", value=4)
+    p.distance(middle, left, math.sqrt(5))
+    p.distance(middle, right, math.sqrt(5))
+    p.distance(left, right, 2 * math.sqrt(5))
+
+    result = p.solve()
+
+    assert result.status == "solved"
+    assert result.dof == 0 or not result.dof_exact

@@ -81,8 +81,20 @@ def test_any_number_of_threads_gives_the_same_bits(four_bar):
     assert one.points().tobytes() == three.points().tobytes()
 
 
-@pytest.mark.parametrize(("kind", "play"), [("rigid", 1e-6), ("loose", 1e-2)])
-def test_each_row_is_what_solve_gives_for_its_values(kind, play):
+@pytest.mark.parametrize("threads", [1, 3])
+def test_scattered_and_repeated_values_keep_their_rows(threads):
+    rng = np.random.default_rng(0)
+    sides = rng.choice(rng.uniform(4, 5, 30_000), 40_000)
+    sides[[7, 20_000]] = 8  # Longer than the other two sides together.
+
+    result = apex().sweep({"side": sides}, threads=threads)
+
+    assert list(np.flatnonzero(~result.solved)) == [7, 20_000]
+    assert abs(result["C"][result.solved] - apex_at(sides[result.solved])).max() < 1e-9
+
+
+@pytest.mark.parametrize("kind", ["rigid", "loose"])
+def test_each_row_is_what_solve_gives_for_its_values(kind):
     rng, compared = np.random.default_rng(1), 0
     for seed in range(20):
         data = planted.figure(seed, kind)
@@ -94,7 +106,7 @@ def test_each_row_is_what_solve_gives_for_its_values(kind, play):
         for row in np.flatnonzero(result.solved):
             solution = result.solution(row)
             assert check.worst_error(solution.problem.to_dict(), solution.objects) < 1e-8
-            assert solution.points() == pytest.approx(solution.problem.solve().solutions[0].points(), abs=play)
+            assert solution.points() == pytest.approx(solution.problem.solve().solutions[0].points(), abs=1e-6)
             compared += 1
     assert compared >= 45
 

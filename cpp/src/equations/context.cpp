@@ -4,6 +4,7 @@
 #include <unordered_set>
 
 #include <gcs/graph/disjoint_sets.hpp>
+#include <gcs/model/scope.hpp>
 
 namespace gcs::detail {
 namespace {
@@ -25,17 +26,10 @@ bool aligns_ways(const Constraint& c, bool same_shape) {
 std::vector<Index> owners_of(const Model& model, std::span<const Index> objects) {
   std::vector<Index> owners;
   std::unordered_set<Index> seen;
-  const auto add = [&](Index object) {
-    if (object == none || placement_size(model.type(object), model.dim) == 0) return;
-    if (seen.insert(object).second) owners.push_back(object);
-  };
   for (const Index object : objects) {
-    for (const Index part : model.objects[object].parts) {
-      if (part == none) continue;
-      for (const Index end : model.objects[part].parts) add(end);  // A cylinder's axis may be a segment.
-      add(part);
-    }
-    add(object);
+    visit_owners(model, object, [&](Index owner) {
+      if (seen.insert(owner).second) owners.push_back(owner);
+    });
   }
   return owners;
 }

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <limits>
 
+#include <gcs/equations/levers.hpp>
 #include <gcs/equations/rules.hpp>
 #include <gcs/model/kinds.hpp>
 
@@ -79,7 +80,7 @@ class Reducer {
     if (!out_.rows.empty()) {
       compile_guards();
       compile_chords();
-      spread_levers();
+      set_levers(model_, system_, start_, out_);
       measure_roughness();
     }
     return std::move(out_);
@@ -296,25 +297,12 @@ class Reducer {
     return {piece.weight, scale, is_square, left, is_square ? left : factor_of(piece.right, adds_columns)};
   }
 
-  [[nodiscard]] bool is_direction(Index column) const {
-    return column >= out_.first_unknown && !system_.numbers[out_.columns[column].number].is_length;
-  }
-
   void compile_row(Index index) {
     Pieces equation;
     equation.unit = system_.origins[index].unit;
     split(system_.equations[index], equation);
     take_root(equation);
-    for (const Piece& piece : equation.all()) {
-      const Product product = product_of(piece, true);
-      out_.rows.add(product);
-      if (equation.unit != Unit::length) continue;
-      for (const auto& [own, other] : {std::pair(&product.left, &product.right), {&product.right, &product.left}}) {
-        if (!is_direction(own->p)) continue;
-        const double drawn = other->at(start_.moves.data(), 1);
-        out_.columns[own->p].lever += product.weight * product.weight * (other->base * other->base + drawn * drawn) / 2;
-      }
-    }
+    for (const Piece& piece : equation.all()) out_.rows.add(product_of(piece, true));
     out_.rows.close();
     out_.info.push_back({index, equation.unit, sum_of(out_.rows[out_.rows.size() - 1], start_)});
   }
@@ -356,39 +344,6 @@ class Reducer {
       const Index from = system_.slots[o.parts[1]].at;
       const Index to = system_.slots[o.parts[2]].at;
       out_.chords.push_back({factor_of(side_of(to, from), false), factor_of(side_of(to + 1, from + 1), false)});
-    }
-  }
-
-  template <class Visit>
-  void visit_directions(Index row, Visit&& visit) {
-    for (const Product& product : out_.rows[row]) {
-      for (const Index column : {product.left.p, product.left.q, product.right.p}) {
-        if (is_direction(column)) visit(out_.columns[column].lever);
-      }
-    }
-  }
-
-  /// So far each lever is a sum of squared arms. The entries of one unit vector share their total, which does not
-  /// depend on the axes. A direction that moves no length takes its neighbours' lever.
-  void spread_levers() {
-    for (const bool unit_vectors : {true, false}) {
-      for (Index row = 0; row < out_.rows.size(); ++row) {
-        if (out_.info[row].unit != Unit::angle || out_.rows[row].empty()) continue;
-        if (out_.rows[row][0].is_square != unit_vectors) continue;
-        double total = 0;
-        visit_directions(row, [&](double lever) { total = unit_vectors ? total + lever / 2 : std::max(total, lever); });
-        visit_directions(row, [&](double& lever) { lever = unit_vectors || lever == 0 ? total : lever; });
-      }
-    }
-    for (Index column = out_.first_unknown; column < count(out_.columns); ++column) {
-      if (!is_direction(column)) continue;
-      double& lever = out_.columns[column].lever;
-      lever = std::sqrt(lever) < 1e-8 * system_.extent ? system_.extent : std::sqrt(lever);
-    }
-    for (Index row = 0; row < out_.rows.size(); ++row) {
-      double& least = out_.info[row].lever;
-      if (out_.info[row].unit == Unit::area) continue;
-      visit_directions(row, [&](double lever) { least = least == 0 ? lever : std::min(least, lever); });
     }
   }
 

@@ -53,7 +53,12 @@ void Cascade::conclude(Index block) {
   Outcome& outcome = outcomes_[block];
   outcome.singular = !block_.clearly_full_rank();
   outcome.motions = {std::max(0, block_.width() - block_.height())};
-  if (outcome.singular && state.rest == 0) outcome.motions = study_singular_root(block_, state);
+  if (outcome.singular) {
+    outcome.motions = study_singular_root(block_, state);
+  } else if (outcome.motions.count > 0 && !block_.linear) {
+    // With full rank, Newton reaches a root. Where it only came within the tolerance, a singular one is near.
+    outcome.motions.exact = block_.linearize(state) <= 1e-12 * block_.shortest + 64 * block_.noise(state);
+  }
 }
 
 bool Cascade::guards_hold(const State& before, const State& after, double share) const {

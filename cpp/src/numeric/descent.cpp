@@ -42,8 +42,18 @@ class Descent {
       wish_[k] = trust / (1 + trust) * (targets[k] - state_.moves[block_.column_index(k)]) / block_.scales[k];
     }
     block_.linearize(state_);
-    std::fill(block_.residuals.begin(), block_.residuals.end(), 0.0);
-    block_.factor(1e-13, true);
+    // With more rows than columns, rounding over the shift ends up among the motions. So the shift is larger there, and
+    // a second projection takes out what it leaves.
+    const bool is_tall = block_.height() > block_.width();
+    block_.factor(is_tall ? 1e-8 : 1e-13, true);
+    const double length = project_wish();
+    if (!is_tall) return length;
+    wish_ = block_.step;
+    return project_wish();
+  }
+
+  double project_wish() {
+    std::ranges::fill(block_.residuals, 0.0);
     return block_.solve_near(wish_);
   }
 
@@ -139,7 +149,7 @@ void settle(Block& block, State& state, const Goal* home, const Goal* held, cons
     if (held != nullptr && held->weights[block.column_index(k)] > 0) block.scales[k] = 0;
   }
   const bool is_large = block.width() > 200;
-  descent.run(is_large ? 12 : 60, is_large ? 1e-5 : 1e-9, [](double) {});
+  descent.run(is_large ? 12 : 200, is_large ? 1e-5 : 1e-9, [](double) {});
 }
 
 }  // namespace gcs::detail::numeric

@@ -4,17 +4,10 @@
 #include <cmath>
 
 #include <gcs/equations/lower.hpp>
+#include <gcs/model/scope.hpp>
 #include <gcs/tracking/report.hpp>
 
 namespace gcs::detail::tracking {
-namespace {
-
-bool joins_segments(const Model& model, Index constraint) {
-  return std::ranges::all_of(model.operands[constraint],
-                             [&](Index object) { return model.type(object) == ObjectType::segment; });
-}
-
-}  // namespace
 
 Follower::Follower(const Model& model, std::span<const Index> driven, const Tolerance& tolerance, Control& control)
     : model_(model),

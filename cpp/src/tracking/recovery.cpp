@@ -2,8 +2,10 @@
 
 #include <algorithm>
 #include <cmath>
+#include <optional>
+#include <utility>
 
-#include <gcs/equations/context.hpp>
+#include <gcs/equations/vectors.hpp>
 #include <gcs/search/find_any.hpp>
 #include <gcs/support/random.hpp>
 #include <gcs/tracking/cases.hpp>
@@ -141,6 +143,25 @@ class Recovery {
   Verdict verdict_;
 };
 
+/// In space, two segments at 0 or 180 degrees are lowered as parallel, which leaves no angle to turn. Where they are
+/// drawn more the other way, this is the model with 30 degrees still to go.
+std::optional<Model> short_of_far_turns(const Model& model, const Placement& start) {
+  std::optional<Model> nearer;
+  const auto span = [&](Index segment) {
+    const auto& ends = model.objects[segment].parts;
+    return algebra::read<3>(&start[model.objects[ends[1]].place]) -
+           algebra::read<3>(&start[model.objects[ends[0]].place]);
+  };
+  for (Index index = 0; model.dim == 3 && index < count(model.constraints); ++index) {
+    const Constraint& c = model.constraints[index];
+    if (c.type != ConstraintType::angle || (c.value != 0 && c.value != 180) || !joins_segments(model, index)) continue;
+    if ((dot(span(model.operands[index][0]), span(model.operands[index][1])) > 0) == (c.value == 0)) continue;
+    if (!nearer) nearer = model;
+    nearer->constraints[index].value = c.value == 0 ? 30 : 150;
+  }
+  return nearer;
+}
+
 }  // namespace
 
 std::vector<Index> unmet_rules(const Model& model, const Placement& placement, const Allowance& allowed) {
@@ -158,6 +179,15 @@ Verdict recover(const Model& model, const Placement& start, Tracked first, Purpo
 }
 
 Verdict solve_from(const Model& model, const Placement& start, const Job& job) {
+  if (const std::optional<Model> nearer = short_of_far_turns(model, start)) {
+    Tracked turned = track(*nearer, start, job);
+    if (turned.solved && turned.on_branch) turned = track(model, turned.placement, job);
+    if (turned.solved && turned.on_branch) {
+      turned = review(model, turned.placement, job, &start);
+      turned.on_branch = true;
+      return {std::move(turned)};
+    }
+  }
   Tracked first = track(model, start, job);
   if (first.solved) return {std::move(first)};
   Verdict verdict = recover(model, start, std::move(first), Purpose::solution, job);

@@ -25,7 +25,6 @@ REGULAR = ("loose", "rigid", "redundant")
 NOISES = (0.0, 0.02, 0.02, 0.02, 0.02, 0.3, 0.3, None)  # None: no drawing.
 PLANNERS = ("shared", "hoffmann", "dtree", "equational", "none")
 METHODS = ("auto", "backtrack", "propagate", "global")
-FREE_PLAY = 0.02  # Of the size. Where what is free ends up is no promise, but it stays within the noise.
 MOST_SOLUTIONS = 512
 SAMPLE = 3  # Of one search's solutions, how many go through check.py besides the planted one.
 
@@ -174,12 +173,8 @@ class Trial:
         self.expect(statuses[0] == statuses[1], "a disguise changed the status of solve", str(statuses))
         if statuses == ("solved", "solved") and self.kind in REGULAR:
             placements = [first["solutions"][0]["objects"], self.disguise.undo(second["solutions"][0]["objects"])]
-            shift, bend = (
-                np.ptp(shapes(self.problem, placements, tie), axis=0).max() for tie in ("anchored", self.tie)
-            )
-            same = shift < FREE_PLAY and (self.kind == "loose" or bend < 1e-6)
-            self.expect(same, "a disguise changed the solution of solve", f"by {shift:.1e}")
-            self.seen["solve left what is free a little elsewhere in disguise"] += bool(shift > 1e-5)
+            shift = np.ptp(shapes(self.problem, placements, "anchored"), axis=0).max()
+            self.expect(shift < 1e-6, "a disguise changed the solution of solve", f"by {shift:.1e}")
             self.expect(first["dof"] == second["dof"], "a disguise changed the dof of solve")
             self.seen["solve compared with its disguise"] += 1
 

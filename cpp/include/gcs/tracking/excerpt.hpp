@@ -4,7 +4,7 @@
 #include <span>
 #include <vector>
 
-#include <gcs/model/model.hpp>
+#include <gcs/model/scope.hpp>
 
 namespace gcs::detail::tracking {
 
@@ -18,23 +18,6 @@ struct Excerpt {
   /// Adds a constraint on some of its own objects.
   void add(const Constraint& constraint, std::span<const Index> on);
 };
-
-/// Calls `visit` for each object with numbers of its own that defines `object`.
-template <class Visit>
-void visit_owners(const Model& model, Index object, Visit&& visit) {
-  for (const Index part : model.objects[object].parts) {
-    if (part != none) visit_owners(model, part, visit);
-  }
-  if (placement_size(model.type(object), model.dim) > 0) visit(object);
-}
-
-/// The same for all that a rule reads.
-template <class Visit>
-void visit_scope(const Model& model, Index rule, Visit&& visit) {
-  if (rule >= count(model.constraints)) return visit_owners(model, rule - count(model.constraints), visit);
-  for (const Index operand : model.operands[rule]) visit_owners(model, operand, visit);
-  if (model.constraints[rule].at != none) visit(model.constraints[rule].at);
-}
 
 /// Cuts excerpts from one model, each in time of its own size. The model's objects and operands must not change.
 class Cutter {

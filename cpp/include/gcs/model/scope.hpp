@@ -1,0 +1,32 @@
+// The objects behind an object or a rule.
+#pragma once
+
+#include <algorithm>
+
+#include <gcs/model/model.hpp>
+
+namespace gcs::detail {
+
+/// Calls `visit` for each object with numbers of its own that defines `object`.
+template <class Visit>
+void visit_owners(const Model& model, Index object, Visit&& visit) {
+  for (const Index part : model.objects[object].parts) {
+    if (part != none) visit_owners(model, part, visit);
+  }
+  if (placement_size(model.type(object), model.dim) > 0) visit(object);
+}
+
+/// The same for all that a rule reads.
+template <class Visit>
+void visit_scope(const Model& model, Index rule, Visit&& visit) {
+  if (rule >= count(model.constraints)) return visit_owners(model, rule - count(model.constraints), visit);
+  for (const Index operand : model.operands[rule]) visit_owners(model, operand, visit);
+  if (model.constraints[rule].at != none) visit(model.constraints[rule].at);
+}
+
+inline bool joins_segments(const Model& model, Index constraint) {
+  return std::ranges::all_of(model.operands[constraint],
+                             [&](Index object) { return model.type(object) == ObjectType::segment; });
+}
+
+}  // namespace gcs::detail
