@@ -1,12 +1,13 @@
 #include <algorithm>
-#include <tuple>
+#include <utility>
 
 #include <gcs/equations/vectors.hpp>
+#include <gcs/model/kinds.hpp>
 #include <gcs/rigidity/candidates.hpp>
 
 namespace gcs::detail {
 
-Candidates::Candidates(const Model& model, const Placement& placement, double nearness)
+Candidates::Candidates(const Model& model, const Placement& placement, double nearness, Control& control)
     : model_(model), placement_(placement), nearness_(nearness) {
   for (Index object = 0; object < count(model.objects); ++object) {
     if (is_usable(object)) objects_.push_back(object);
@@ -21,9 +22,30 @@ Candidates::Candidates(const Model& model, const Placement& placement, double ne
     std::ranges::stable_sort(points, {}, [&](Index point) { return spot(point)[0] + 0.739 * spot(point)[1]; });
     pair_neighbours(points, 2);
   }
+  sort_pairs(control);
+}
+
+/// In runs that are then merged, so that a cancel does not wait for one long sort.
+void Candidates::sort_pairs(Control& control) {
+  constexpr std::size_t run = 16'384;
   std::vector<std::pair<double, std::array<Index, 2>>> by_gap;
-  for (const auto& pair : pairs_) by_gap.emplace_back(gap(pair[0], pair[1]), pair);
-  std::ranges::sort(by_gap);
+  by_gap.reserve(pairs_.size());
+  const auto at = [&](std::size_t k) {
+    return by_gap.begin() + static_cast<std::ptrdiff_t>(std::min(k, by_gap.size()));
+  };
+  for (std::size_t first = 0; first < pairs_.size(); first += run) {
+    if (control.should_stop()) return;
+    for (const auto& pair : std::span(pairs_).subspan(first, std::min(run, pairs_.size() - first))) {
+      by_gap.emplace_back(gap(pair[0], pair[1]), pair);
+    }
+    std::sort(at(first), by_gap.end());
+  }
+  for (std::size_t width = run; width < by_gap.size(); width *= 2) {
+    for (std::size_t first = 0; first + width < by_gap.size(); first += 2 * width) {
+      if (control.should_stop()) return;
+      std::inplace_merge(at(first), at(first + width), at(first + 2 * width));
+    }
+  }
   pairs_.clear();
   for (const auto& [length, pair] : by_gap) {
     if (pairs_.empty() || pairs_.back() != pair) pairs_.push_back(pair);
@@ -72,8 +94,8 @@ std::vector<Candidate> Candidates::of(Stage stage) const {
   std::vector<Candidate> found;
   // Any value that is no special case stands in until the real one is read.
   const auto offer = [&](ConstraintType type, Index a, Index b, int axis) {
-    const bool has_value = type == distance || type == offset || type == angle || type == radius || type == diameter;
-    found.push_back({{.type = type, .axis = static_cast<std::uint8_t>(axis), .value = has_value ? 45.0 : 0.0}, {a, b}});
+    found.push_back(
+        {{.type = type, .axis = static_cast<std::uint8_t>(axis), .value = has_value(type) ? 45.0 : 0.0}, {a, b}});
   };
   const auto singles = [&](ConstraintType type, std::initializer_list<ObjectType> takes) {
     for (const Index object : objects_) {

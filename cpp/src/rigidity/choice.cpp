@@ -1,6 +1,7 @@
 // A greedy choice of independent constraints, by the rank of their gradients.
 #include <algorithm>
 #include <cmath>
+#include <optional>
 #include <set>
 
 #include <gcs/equations/context.hpp>
@@ -41,7 +42,6 @@ class Chooser {
         witness_(witness),
         allowed_(allowed),
         control_(control),
-        candidates_(model, placement, allowed.length),
         freedom_(generic_freedom(model, placement, control)) {}
 
   void run(bool anchor) {
@@ -69,18 +69,22 @@ class Chooser {
 
   void take_from(Stage stage, double clearance, Index wanted) {
     if (wanted == 0 || control_.should_stop()) return;
+    if (!candidates_) candidates_.emplace(model_, placement_, allowed_.length, control_);
+    if (control_.should_stop()) return;
     const Model base = extended(model_, chosen_);
-    std::vector<Candidate> offered = candidates_.of(stage);
+    std::vector<Candidate> offered = candidates_->of(stage);
     std::erase_if(offered, [&](const Candidate& candidate) {
       return candidate.constraint.type == ConstraintType::fixed && !is_as_drawn(candidate.on[0]);
     });
-    if (stage >= Stage::dimensions) read_values(base, offered);
-    if (at_solution() || stage == Stage::dimensions) keep_those_that_hold(base, offered);
-    keep_others_unchanged(base, offered);
-    if (stage == Stage::tangencies) keep_those_that_hold(base, offered);  // Now as directions, where curves meet.
+    const auto goes_on = [&] { return !offered.empty() && !control_.should_stop(); };
+    if (stage >= Stage::dimensions && goes_on()) read_values(base, offered);
+    if ((at_solution() || stage == Stage::dimensions) && goes_on()) keep_those_that_hold(base, offered);
+    if (goes_on()) keep_others_unchanged(base, offered);
+    if (stage == Stage::tangencies && goes_on()) keep_those_that_hold(base, offered);  // Now as directions.
     const std::size_t before = chosen_.size();
-    if (!control_.should_stop()) take_independent(base, offered, clearance, wanted, stage == Stage::coordinates);
-    if (chosen_.size() > before) freedom_ = generic_freedom(extended(model_, chosen_), placement_, control_);
+    if (goes_on()) take_independent(base, offered, clearance, wanted, stage == Stage::coordinates);
+    if (chosen_.size() > before && !control_.stopped())
+      freedom_ = generic_freedom(extended(model_, chosen_), placement_, control_);
   }
 
   [[nodiscard]] bool is_as_drawn(Index object) const {
@@ -125,7 +129,8 @@ class Chooser {
     std::set<std::pair<Index, Index>> measured;
     for (Index rule = 0; rule < count(base.constraints); ++rule) {
       const auto on = base.operands[rule];
-      if (base.constraints[rule].type == ConstraintType::distance) measured.insert(std::minmax(on.front(), on.back()));
+      if (base.constraints[rule].type != ConstraintType::distance || model_.type(on[0]) == ObjectType::point) continue;
+      measured.insert(std::minmax(on.front(), on.back()));
     }
     const std::vector<Index> before = contact_points(base);
     const std::vector<Index> after = contact_points(extended(base, offered));
@@ -151,10 +156,12 @@ class Chooser {
                         bool any_motion) {
     const Model trial = extended(base, offered);
     Witness::Found at{lower(trial, witness_), {}};
+    if (control_.should_stop()) return;
     at.system.extent = extent_of(model_);
     at.unit = at.system.extent / std::sqrt(1.0 + count(model_.objects));
     at.error = 1e-10 * at.unit;
     const Kinematics<Noisy> kinematics(trial, at.system, noisy_values(at));
+    if (control_.should_stop()) return;
     const Lists<> equations_of = equations_by_origin(trial, at.system);
     const std::vector<Index> equations = equation_count(trial, at.system);
     SparseRows<Noisy> rows;
@@ -163,6 +170,7 @@ class Chooser {
     };
     const Index first = count(base.constraints);
     for (Index origin = 0; origin < equations_of.size(); ++origin) {
+      if (origin % 8192 == 0 && control_.should_stop()) return;
       if (origin < first || origin >= count(trial.constraints)) add_rows(origin);
     }
     Elimination<Noisy> elimination(control_);
@@ -185,6 +193,7 @@ class Chooser {
 
   /// A single tie to the axes may only have kept the whole figure from turning.
   void drop_lone_tie() {
+    if (control_.stopped()) return;
     std::vector<Candidate> rest = chosen_;
     if (std::erase_if(rest, [](const Candidate& c) { return is_tied_to_axes(c.constraint.type); }) != 1) return;
     const Freedom without = generic_freedom(extended(model_, rest), placement_, control_);
@@ -198,7 +207,7 @@ class Chooser {
   const Placement& witness_;
   const Allowance& allowed_;
   Control& control_;
-  Candidates candidates_;
+  std::optional<Candidates> candidates_;  ///< Made on first use: a figure that is firm needs none.
   Freedom freedom_;
   std::vector<Candidate> chosen_;
 };
@@ -215,7 +224,9 @@ Choice choose_constraints(const Model& model, const Placement& placement, const 
     chooser.run(anchor);
     if (chooser.freedom().redundancy == redundancy && chooser.freedom().deformations == 0) return chooser.choice();
   }
+  if (control.should_stop()) return {};
   const System system = project_to_witness(model, placement, control, 0).system;
+  if (control.should_stop()) return {};
   const Placement witness = raise(model, system, system.values);
   Chooser chooser(model, placement, witness, allowed, control);
   chooser.run(anchor);

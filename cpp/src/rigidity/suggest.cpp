@@ -21,7 +21,8 @@ Suggestions suggest(const Problem& problem, const SuggestOptions& options) {
     const SolveResult result = solve_within(problem, options.tolerance, control);
     if (result.status == Status::solved) placement = result.solutions[0].numbers();
   }
-  const Choice choice = choose_constraints(model, placement, allowed, options.anchor, control);
+  const Choice choice =
+      control.should_stop() ? Choice() : choose_constraints(model, placement, allowed, options.anchor, control);
   if (control.should_stop()) return {problem, {}, 0, true};
 
   Suggestions suggestions{problem, {}, static_cast<std::size_t>(choice.deformations)};

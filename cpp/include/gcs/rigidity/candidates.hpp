@@ -21,8 +21,8 @@ enum class Stage : std::uint8_t { joints, incidences, tangencies, likenesses, di
 
 class Candidates {
  public:
-  /// Points within `nearness` of each other are at one spot.
-  Candidates(const Model& model, const Placement& placement, double nearness);
+  /// Points within `nearness` of each other are at one spot. Once the control has stopped, answers mean nothing.
+  Candidates(const Model& model, const Placement& placement, double nearness, Control& control);
 
   /// The best first. Whether they hold is not checked, and their values are yet to be read.
   [[nodiscard]] std::vector<Candidate> of(Stage stage) const;
@@ -32,6 +32,7 @@ class Candidates {
   [[nodiscard]] const double* spot(Index object) const;
   [[nodiscard]] double gap(Index a, Index b) const;
   void pair_neighbours(const std::vector<Index>& objects, Index reach);
+  void sort_pairs(Control& control);
 
   const Model& model_;
   const Placement& placement_;
