@@ -19,14 +19,10 @@ Index Flow::add_node(Index capacity) {
 Index Flow::add(std::span<const Index> scope, Index weight) {
   for (const Index node : scope) scopes_.add(node);
   scopes_.close();
+  const Index demand = count(unmet_);
+  while (weight > 0 && push_unit(demand)) --weight;
   unmet_.push_back(weight);
-  distribute(demands() - 1);
-  return demands() - 1;
-}
-
-bool Flow::distribute(Index demand) {
-  while (unmet_[demand] > 0 && push_unit(demand)) --unmet_[demand];
-  return unmet_[demand] <= 0;
+  return demand;
 }
 
 void Flow::remove(Index demand) {

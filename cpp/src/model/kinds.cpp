@@ -37,7 +37,7 @@ constexpr std::array<ConstraintKind, 17> constraints{{
      {"a point and a line or a circle", "a point and a line, plane, sphere or cylinder, or a line and a plane"}},
     {"distance", not_negative, {on(segment), on(point | flat, point | flat)},
      {"a segment, or two of point and line", "a segment, or two of point, line and plane"}},
-    {"offset", finite, {on(point), on(point, point)}, always("one point, or two")},
+    {"offset", finite, {on(point), on(point, point)}, always("one point, or two"), TiedTo::directions},
     {"angle", degrees, {on(flat, flat)}, two_flats},
     {"parallel", absent, {on(flat, flat)}, two_flats},
     {"perpendicular", absent, {on(flat, flat)}, two_flats},
@@ -50,9 +50,9 @@ constexpr std::array<ConstraintKind, 17> constraints{{
     {"midpoint", absent, {on(point, segment)}, always("a point and a segment")},
     {"symmetric", absent, {on(point, point, point | plane), planar(on(point, point, line))},
      {"two points, then a point or a line", "two points, then a point or a plane"}},
-    {"horizontal", absent, {planar(on(line)), planar(on(point, point))}, level},
-    {"vertical", absent, {planar(on(line)), planar(on(point, point))}, level},
-    {"fixed", absent, {on(object)}, always("one object")},
+    {"horizontal", absent, {planar(on(line)), planar(on(point, point))}, level, TiedTo::directions},
+    {"vertical", absent, {planar(on(line)), planar(on(point, point))}, level, TiedTo::directions},
+    {"fixed", absent, {on(object)}, always("one object"), TiedTo::origin},
     {"rigid", absent, {}, always("two or more objects")},
 }};
 // clang-format on
@@ -64,6 +64,12 @@ static_assert(constraints.size() == static_cast<std::size_t>(ConstraintType::rig
 std::span<const ObjectKind> object_kinds() { return objects; }
 
 std::span<const ConstraintKind> constraint_kinds() { return constraints; }
+
+TiedTo tie_of(const Model& model, Index constraint) {
+  const TiedTo tie = kind_of(model.constraints[constraint].type).tie;
+  const auto on = model.operands[constraint];
+  return tie == TiedTo::directions && on.size() == 1 && model.type(on[0]) == ObjectType::point ? TiedTo::origin : tie;
+}
 
 SideWords side_words(const Model& model, const Constraint& constraint, std::span<const Index> on) {
   if (on.size() != 2) return {};

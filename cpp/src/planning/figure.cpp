@@ -22,18 +22,15 @@ RuleKind kind_of_rule(const Model& model, Index rule) {
     case ConstraintType::distance:
       if (model.constraints[rule].value == 0) return of_points ? RuleKind::alias : RuleKind::other;
       return of_points || on.size() == 1 ? RuleKind::bar : RuleKind::other;
-    case ConstraintType::offset:
-      return on.size() == 1 ? RuleKind::placed : RuleKind::upright;
-    case ConstraintType::horizontal:
-    case ConstraintType::vertical:
-      return RuleKind::upright;
     case ConstraintType::fixed:
       return RuleKind::fixed;
     case ConstraintType::rigid:
       return RuleKind::rigid;
     default:
-      return RuleKind::other;
+      break;
   }
+  const TiedTo tie = tie_of(model, rule);
+  return tie == TiedTo::nothing ? RuleKind::other : tie == TiedTo::directions ? RuleKind::upright : RuleKind::placed;
 }
 
 /// Calls `visit` for each object whose own numbers the terms read, directly or through a segment's or arc's helpers.
@@ -63,10 +60,7 @@ struct Figure::Ranks {
     for (Index equation = 0; equation < system.equations.size(); ++equation) {
       const Index rule = system.origins[equation].rule;
       if (rule == none || (figure.kind(rule) != RuleKind::upright && figure.kind(rule) != RuleKind::placed)) continue;
-      Kinematics<Noisy>::Row row{};
-      differentiate<Noisy>(system.equations[equation], kinematics.values.data(), [&](Index number, const Noisy& slope) {
-        if (system.numbers[number].unknown()) Kinematics<Noisy>::add_to(row, slope, kinematics.velocity(number));
-      });
+      const auto row = kinematics.rate(equation);
       if (figure.kind(rule) == RuleKind::upright) ties(Frame::upright).add(row);
       ties(Frame::ground).add(row);
     }

@@ -6,6 +6,7 @@
 
 #include <gcs/equations/lower.hpp>
 #include <gcs/model/edit.hpp>
+#include <gcs/model/kinds.hpp>
 #include <gcs/planning/make_plan.hpp>
 #include <gcs/planning/report.hpp>
 #include <gcs/support/float_environment.hpp>
@@ -35,7 +36,7 @@ Lists<> seeds_of(const Model& model, const std::vector<std::vector<std::string>>
 
 /// 0 for a value that lowers as any other does; else a number for each special case.
 int special_case(const Constraint& constraint) {
-  if (constraint.type != ConstraintType::angle) return constraint.value == 0 ? 1 : 0;
+  if (!is_angular(constraint.type)) return constraint.value == 0 ? 1 : 0;
   return std::fmod(constraint.value, 180) == 0 ? 1 : std::fmod(constraint.value, 90) == 0 ? 2 : 0;
 }
 
@@ -62,8 +63,7 @@ std::optional<std::string> difference(const Model& planned, const Model& model) 
     const std::string name = "constraint " + in_quotes(model.rule_id(index));
     if (!is_same) return name + " is not of the type, or on the objects, that were planned";
     return join({name, " has gone from ", number_text(was.value), " to ", number_text(is.value), ", and ",
-                 is.type == ConstraintType::angle ? "a multiple of 90 degrees" : "a length of 0",
-                 " is a special case"});
+                 is_angular(is.type) ? "a multiple of 90 degrees" : "a length of 0", " is a special case"});
   }
   return std::nullopt;
 }

@@ -108,7 +108,8 @@ Analysis named(const Model& model, const Findings& findings) {
 
 const char* to_string(MotionKind kind) noexcept {
   constexpr std::array names{"anywhere", "along", "across", "about", "turns", "resizes"};
-  return names[static_cast<std::size_t>(kind)];
+  const auto index = static_cast<std::size_t>(kind);
+  return index < names.size() ? names[index] : "unknown";
 }
 
 Analysis analyze(const Problem& problem, const AnalyzeOptions& options) {

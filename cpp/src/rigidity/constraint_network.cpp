@@ -191,7 +191,7 @@ std::vector<Names> ConstraintNetwork::separators(int k, const CallOptions& optio
   if (k < 1) refuse({"a separator has at least one object, and k is ", std::to_string(k)});
   Control control(options);
   const Graph graph = graph_of_objects(state_->model);
-  if (k + 2 > graph.size()) return {};
+  if (k > graph.size() - 2) return {};
   const Index least = connectivity(graph, k, control);
   if (least < k && !control.stopped()) {
     const std::string smaller = std::to_string(least);

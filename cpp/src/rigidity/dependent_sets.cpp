@@ -13,7 +13,9 @@ void DependentSets::add(std::vector<Index> rules) {
     if (room_ == 0) return skip();
     // A few sets as large as a large figure are all that anyone can use.
     overlapping_members_ += rules.size();
-    room_ = overlapping_members_ > 100'000 + room_ * 1000 ? 0 : room_ - 1;
+    constexpr std::size_t large = 1000;
+    const std::size_t in_large_sets = (overlapping_members_ + large - 1) / large;
+    room_ = in_large_sets > 100 && in_large_sets - 100 > room_ ? 0 : room_ - 1;
   }
   for (const Index rule : rules) listed_[rule] = 1;
   sets_.insert(std::move(rules));

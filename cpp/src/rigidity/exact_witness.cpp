@@ -40,7 +40,7 @@ std::optional<std::vector<Modular>> exact_witness(const Model& model, const Syst
   }
   // The constant terms go in the column of the number 1, and the solution is scaled to make that 1.
   const Kinematics<Modular> at_zero(model, system, values);
-  const auto is_linear = [](const Term& term) { return term.c == one && term.d == zero; };
+  const auto is_linear = [](const Term& term) { return term.c == one && term.d == zero && term.scale == one; };
   SparseRows<Modular> rows;
   for (Index equation = 0; equation < system.equations.size(); ++equation) {
     if (holds_dimension(model, system, equation)) continue;

@@ -21,16 +21,6 @@ struct Request {
   Control& control;
 };
 
-/// The two points that a constraint keeps apart, if that is what it does.
-std::optional<std::array<Index, 2>> bar_ends(const Model& model, Index index) {
-  const Constraint& constraint = model.constraints[index];
-  if (constraint.type != ConstraintType::distance || constraint.value == 0) return std::nullopt;
-  const auto on = model.operands[index];
-  const Index* ends = on.size() == 1 ? model.objects[on[0]].parts.data() : on.data();
-  const bool are_points = model.type(ends[0]) == ObjectType::point && model.type(ends[1]) == ObjectType::point;
-  return are_points && ends[0] != ends[1] ? std::optional(std::array{ends[0], ends[1]}) : std::nullopt;
-}
-
 /// The bodies of the bars between points that are `generic`. Here bars go by their rules.
 struct Contraction {
   Contraction(const Request& request, const std::vector<char>& generic, DependentSets& sets) {
@@ -78,12 +68,12 @@ bool is_framework(const Model& model) {
 /// The dependent sets of a framework that grew as one body, from as much of that growth as has enough of them.
 void explain_first_redundant_bars(const Request& request, const BarBodies& body, Findings& findings) {
   const Model& model = request.model;
-  const std::size_t explained = std::min(body.redundant.size(), request.max_overlapping + 1);
+  const std::size_t last = std::min(body.redundant.size() - 1, request.max_overlapping);
   std::vector<char> is_early(model.objects.size(), 0);
   const auto has_grown = [&](Index bar) {
     return std::ranges::all_of(*bar_ends(model, bar), [&](Index end) { return is_early[end] != 0; });
   };
-  for (auto next = body.vertices.items.begin(); !has_grown(body.redundant[explained - 1]); ++next) is_early[*next] = 1;
+  for (auto next = body.vertices.items.begin(); !has_grown(body.redundant[last]); ++next) is_early[*next] = 1;
   std::vector<Index> bars;
   for (Index bar = 0; bar < count(model.constraints); ++bar) {
     if (has_grown(bar)) bars.push_back(bar);
@@ -146,6 +136,7 @@ class RankAtWitness {
   }
 
   Freedom count_freedom() {
+    if (request_.control.should_stop()) return {};
     const auto& [rows, columns] = contracted_rows();
     if (request_.control.should_stop() || !elimination_.run(rows, columns)) return {};
     has_dependent_rows_ = elimination_.rank() < rows.size();
@@ -245,6 +236,7 @@ class RankAtWitness {
     for (Index body = 0; body < bodies.vertices.size(); ++body) {
       if (bodies.vertices[body].size() < large) continue;
       for (const Index point : bodies.vertices[body]) {
+        if (point % 4096 == 4095 && request_.control.should_stop()) return {};
         kinematics_.for_each_velocity(point, [&](Index number, const auto& velocity) {
           rows.add({number, T(-1.0)});
           for (Index k = 0; k < full_dor(model_.dim); ++k) {
@@ -272,11 +264,7 @@ class RankAtWitness {
         for_each_owner(model_, model_.operands[rule][0], [&](Index owner) { kinematics_.hold(owner, forbidden); });
         continue;
       }
-      typename Twists<T>::Row rate{};
-      differentiate<T>(system_.equations[equation], kinematics_.values.data(), [&](Index number, const T& slope) {
-        if (system_.numbers[number].unknown()) Kinematics<T>::add_to(rate, slope, kinematics_.velocity(number));
-      });
-      forbidden.add(rate);
+      forbidden.add(kinematics_.rate(equation));
     }
     return std::max(dor - forbidden.rank(), 0);
   }
@@ -331,6 +319,7 @@ std::optional<Findings> examine_exactly(const Request& request) {
   }
   // The field knows what moves, but not which way.
   const Witness witness(model, request.control);
+  if (request.control.should_stop()) return findings;
   const Request counts{model, nullptr, true, 0, request.control};
   RankAtWitness<Noisy> real(counts, witness.kinematics());
   real.count_freedom();
@@ -358,7 +347,7 @@ Findings examine_nearby(const Request& request) {
   for (int attempt = 0;; ++attempt) {
     Findings findings = examine_at(request, placement != nullptr ? Witness(model, *placement, control, attempt)
                                                                  : Witness(model, control, attempt));
-    if (findings.reliable || attempt + 1 == most_attempts) return findings;
+    if (findings.reliable || attempt + 1 == most_attempts || control.stopped()) return findings;
   }
 }
 
@@ -378,9 +367,11 @@ void look_nearer_to_solution(const Request& request, Findings& findings) {
 
 Findings answer(const Request& request) {
   if (auto counted = is_framework(request.model) ? count_framework(request) : std::nullopt) return std::move(*counted);
+  if (request.control.should_stop()) return {};
   if (auto exact = examine_exactly(request)) return std::move(*exact);
+  if (request.control.should_stop()) return {};
   Findings findings = examine_nearby(request);
-  if (findings.redundancy > 0) look_nearer_to_solution(request, findings);
+  if (findings.redundancy > 0 && !request.control.stopped()) look_nearer_to_solution(request, findings);
   return findings;
 }
 

@@ -262,14 +262,15 @@ Placement dimensioned(const Model& model, const Placement& start, double unit, C
   return raise(model, system, values);
 }
 
+/// Nothing if it fails. A call that is stopped still gives a System, so that its callers try no other start.
 std::optional<Found> project(const Model& model, const Placement& start, double share, Random& random,
                              Control& control) {
   const Features features(model, start);
   Projection projection(model, shaken(model, start, features, share, random), features.typical, control);
-  if (projection.run()) return projection.finish();
+  if (projection.run() || control.stopped()) return projection.finish();
   // Steps that were long leave the helpers behind, so they start afresh.
   Projection again(model, shaken(model, projection.placement(), features, share, random), features.typical, control);
-  return again.run() ? std::optional(again.finish()) : std::nullopt;
+  return again.run() || control.stopped() ? std::optional(again.finish()) : std::nullopt;
 }
 
 /// From a start that means little, Newton's method may fail, or end on a branch where objects merge that need not.
@@ -284,6 +285,7 @@ std::optional<Found> search_widely(const Model& model, const Placement& start, R
     Placement next = trial == 0 ? from : shaken(model, from, features, trial % 4 == 3 ? 3 : 0.7, random);
     if (trial % 2 == 1) next = dimensioned(model, next, features.typical, control);
     std::optional<Found> found = project(model, next, usual_shake, random, control);
+    if (control.stopped()) return found;
     if (!found) continue;
     Placement placement = raise(model, found->system, found->system.values);
     const Index merged = merged_objects(model, placement, found->unit);
@@ -315,9 +317,15 @@ bool holds_dimension(const Model& model, const System& system, Index equation) {
     const Role role = system.numbers[number].role;
     return role == Role::value || role == Role::cosine || role == Role::sine;
   };
-  const auto terms = system.equations[equation];
-  return std::any_of(terms.rbegin(), terms.rend(),
-                     [&](const Term& t) { return is_dimension(t.a) || is_dimension(t.scale); });
+  const auto is_unknown = [&](Index number) { return system.numbers[number].unknown(); };
+  const bool is_fitted = model.constraints[rule].type == ConstraintType::angle;  // By `fit_angle`.
+  bool holds = false;
+  for (const Term& t : system.equations[equation]) {
+    if (!is_dimension(t.scale) && !is_dimension(t.a) && !is_dimension(t.c)) continue;
+    if (!is_fitted && std::ranges::any_of(std::array{t.a, t.b, t.c, t.d}, is_unknown)) return false;
+    holds = true;
+  }
+  return holds;
 }
 
 Found project_to_witness(const Model& model, const Placement& placement, Control& control, int attempt) {

@@ -30,7 +30,7 @@ std::vector<Noisy> noisy_values(const Witness::Found& found) {
 }
 
 bool is_incidence(const Constraint& constraint) {
-  return constraint.type == ConstraintType::angle ? std::fmod(constraint.value, 90) == 0 : constraint.value == 0;
+  return is_angular(constraint.type) ? std::fmod(constraint.value, 90) == 0 : constraint.value == 0;
 }
 
 Lists<> equations_by_origin(const Model& model, const System& system) {
@@ -69,13 +69,11 @@ void Witness::take(Index object) {
 // A body has a twist of its own, which gives each of its objects its velocity.
 void Witness::take_body(std::span<const Index> body) {
   const Model& model = kinematics_.model;
-  const Index ground = count(model.objects);
   const Index twist = count(numbers_);
-  const Index width = std::ranges::find(body, ground) == body.end() ? full_dor(model.dim) : 0;
+  const Index width = full_dor(model.dim);
   numbers_.insert(numbers_.end(), width, zero);
-  if (width > 0) idle_twists_ += width - dor(body);
+  idle_twists_ += width - dor(body);
   for (const Index object : body) {
-    if (object == ground) continue;
     for_each_owner(model, object, [&](Index owner) {
       kinematics_.for_each_velocity(owner, [&](Index number, const auto& velocity) {
         rows_.add({column_of(number), Noisy(-1.0)});
@@ -106,9 +104,7 @@ Index Witness::motions(std::span<const Index> objects, std::span<const Index> ru
       kinematics_.add_gradient(equation, rows_, [&](Index number) { return column_of(number); });
     }
   };
-  for (const Index object : objects) {
-    if (object < count(model.objects)) take(object);
-  }
+  for (const Index object : objects) take(object);
   for (const Index object : held) {
     kinematics_.for_each_velocity(object, [&](Index number, const auto& /*velocity*/) {
       rows_.add({column_of(number), Noisy(1.0)});
@@ -129,13 +125,6 @@ Index Witness::motions(std::span<const Index> objects, std::span<const Index> ru
   }
   elimination_.run(rows_, count(numbers_));
   return count(numbers_) - elimination_.rank() - idle_twists_;
-}
-
-bool Witness::is_rigid(std::span<const Index> objects, std::span<const Index> rules, const Lists<>& bodies) {
-  const Index left = motions(objects, rules, bodies);
-  const Index ground = count(kinematics_.model.objects);
-  const bool grounded = std::ranges::count(objects, ground) + std::ranges::count(bodies.items, ground) > 0;
-  return left <= (grounded ? 0 : dor(objects_));
 }
 
 }  // namespace gcs::detail

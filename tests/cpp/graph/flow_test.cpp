@@ -50,6 +50,6 @@ TEST_CASE("with three freedoms held on one bar, only the point that dangles from
   for (const auto& bar : {std::vector{0, 1}, {1, 2}, {2, 0}, {2, 3}}) flow.add(bar, 1);
   flow.add(std::vector{0, 1}, 3);
 
-  CHECK_FALSE(flow.has_spare(2));
-  CHECK(flow.has_spare(3));
+  CHECK_FALSE(flow.overload(std::vector{2}, 1));
+  CHECK(flow.overload(std::vector{3}, 1));
 }

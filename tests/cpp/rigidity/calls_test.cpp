@@ -1,5 +1,7 @@
 #include <doctest/doctest.h>
 
+#include <limits>
+
 #include <gcs/analyze.hpp>
 #include <gcs/network.hpp>
 #include <gcs/suggest.hpp>
@@ -40,4 +42,22 @@ TEST_CASE("a network outlives its problem, and throws when it is cancelled") {
   CallOptions options;
   options.cancel.emplace().cancel();
   CHECK_THROWS_AS((void)network.over_rigid(options), StoppedError);
+}
+
+TEST_CASE("with no cap on overlapping sets, each of the three spare bars among six points in space has its own") {
+  Problem p(3);
+  std::vector<PointRef> points;
+  for (const double t : {1, 2, 3, 4, 5, 6}) {
+    const PointRef next = p.point(t, t * t, t * t * t);
+    for (const PointRef earlier : points) p.distance(earlier, next, 1);
+    points.push_back(next);
+  }
+  AnalyzeOptions options;
+  options.max_overlapping = std::numeric_limits<std::size_t>::max();
+  options.check_values = false;
+  const Analysis analysis = analyze(p, options);
+
+  CHECK(analysis.redundancy == 15 - 12);
+  CHECK(analysis.dependent.size() == 3);
+  CHECK_FALSE(analysis.dependent_truncated);
 }

@@ -2,6 +2,7 @@
 
 #include <numeric>
 
+#include <gcs/equations/lower.hpp>
 #include <gcs/problem.hpp>
 #include <gcs/rigidity/witness.hpp>
 
@@ -44,18 +45,29 @@ TEST_CASE("the witness of a rough drawing knows which points are in line") {
   CHECK(witness.dor(Set{0, 1, 2, 4}) == 5);
   CHECK(witness.dor(Set{0, 1, 3}) == 6);
   CHECK(witness.motions(first(5), first(8)) == 6);
-  CHECK(witness.is_rigid(Set{}, first(5)));
-  CHECK_FALSE(witness.is_rigid(Set{}, first(6)));
+  CHECK(witness.motions(Set{}, first(5)) == 5);
+  CHECK(witness.motions(Set{}, first(6)) == 7);
 }
 
-TEST_CASE("two bodies in space that share points in line still hinge") {
+TEST_CASE("a body in space that is held at points in line still turns") {
   const Problem problem = parse(three_spheres);
   const CallOptions options;
   Control control(options);
   Witness witness(model_of(problem), control);
-  const Index ground = 5;
 
-  CHECK(witness.motions(Set{}, Set{}, {{0, 1, 2, 3, 0, 1, 2, ground}, {4, 8}}) == 1);
-  CHECK(witness.is_rigid(Set{}, Set{}, {{0, 1, 2, 3, 0, 1, 3, ground}, {4, 8}}));
-  CHECK(witness.is_rigid(Set{}, Set{}, {{0, 1}, {2}}));
+  CHECK(witness.motions(Set{}, Set{}, {{0, 1, 2, 3}, {4}}, Set{0, 1, 2}) == 1);
+  CHECK(witness.motions(Set{}, Set{}, {{0, 1, 2, 3}, {4}}, Set{0, 1, 3}) == 0);
+  CHECK(witness.motions(Set{}, Set{}, {{0, 1}, {2}}) == 5);
+}
+
+TEST_CASE("a witness must meet an equation in which a dimension multiplies an unknown") {
+  const Problem problem = parse(three_spheres);
+  const Model& model = model_of(problem);
+  System system = lower(model);
+  const Index bar = system.equations.size() - 1;
+  REQUIRE(holds_dimension(model, system, bar));
+
+  const std::span<Term> terms = system.equations[bar];
+  terms.front().scale = terms.back().a;
+  CHECK_FALSE(holds_dimension(model, system, bar));
 }

@@ -10,7 +10,6 @@
 namespace gcs::detail {
 
 /// A maximum flow that is kept between calls, so that one more demand costs a few searches: a weighted pebble game.
-/// To contract a set, remove its demands, add a node for it, and add again the demands that crossed its border.
 class Flow {
  public:
   Flow() = default;
@@ -25,9 +24,6 @@ class Flow {
   /// What a demand still lacks. If it lacks anything, `reached` tells why.
   [[nodiscard]] Index unmet(Index demand) const { return unmet_[demand]; }
 
-  /// Tries again to distribute what the demand lacks, as after a `remove`.
-  bool distribute(Index demand);
-
   /// Frees the capacity that the demand holds.
   void remove(Index demand);
 
@@ -37,17 +33,11 @@ class Flow {
   /// The same, with how many of those units would not go.
   Index shortfall(std::span<const Index> scope, Index weight);
 
-  /// Whether one more unit on this node would go. With a set's DOR held on it, the nodes for which none would are the
-  /// largest rigid set around it.
-  bool has_spare(Index node) { return overload({&node, 1}, 1); }
-
   /// After a failure: the nodes that the last search reached, the scope first. Of all sets that hold the scope, this
   /// is the smallest of those that have the least capacity to spare.
   [[nodiscard]] std::span<const Index> reached() const { return queue_; }
 
   [[nodiscard]] Index nodes() const { return holders_.size(); }
-  [[nodiscard]] Index demands() const { return scopes_.size(); }
-  [[nodiscard]] std::span<const Index> scope(Index demand) const { return scopes_[demand]; }
 
  private:
   struct Visit {

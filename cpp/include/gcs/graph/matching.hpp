@@ -35,7 +35,6 @@ class Matcher {
   const BlockOrder& decompose(const Lists<>& rows, Index columns);
 
   [[nodiscard]] Index column_of(Index row) const { return rows_[row].column; }  ///< Or `none`.
-  [[nodiscard]] Index row_of(Index column) const { return row_of_[column]; }    ///< Or `none`.
 
  private:
   enum class Part : std::uint8_t { unseen, open, over, square, loose };

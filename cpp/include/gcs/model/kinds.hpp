@@ -40,6 +40,13 @@ struct ObjectKind {
 
 enum class ValueRange : std::uint8_t { absent, finite, not_negative, positive, degrees };
 
+/// Which displacements of the whole figure can break a constraint.
+enum class TiedTo : std::uint8_t {
+  nothing,     ///< None can.
+  directions,  ///< Rotations: it reads the directions of the axes.
+  origin,      ///< Translations too.
+};
+
 /// One way to fill `on`. Unused places are 0.
 struct Signature {
   std::array<Types, 3> operands{};
@@ -51,6 +58,7 @@ struct ConstraintKind {
   ValueRange value;
   std::array<Signature, 4> signatures;  ///< Two operands may come in either order. `rigid` has none.
   std::array<const char*, 2> takes;     ///< In words, for 2D and for 3D; null where the kind does not exist.
+  TiedTo tie = TiedTo::nothing;
 };
 
 /// In the order of ObjectType, and of ConstraintType.
@@ -60,6 +68,11 @@ std::span<const ConstraintKind> constraint_kinds();
 inline const ObjectKind& kind_of(ObjectType type) { return object_kinds()[static_cast<std::size_t>(type)]; }
 inline const ConstraintKind& kind_of(ConstraintType type) { return constraint_kinds()[static_cast<std::size_t>(type)]; }
 inline bool has_value(ConstraintType type) { return kind_of(type).value != ValueRange::absent; }
+inline bool is_angular(ConstraintType type) { return kind_of(type).value == ValueRange::degrees; }
+inline bool is_tied_to_axes(ConstraintType type) { return kind_of(type).tie != TiedTo::nothing; }
+
+/// That of its kind; but one point alone has no direction, so it can only be tied to the origin.
+TiedTo tie_of(const Model& model, Index constraint);
 
 /// The words for the sides +1 and -1 of a constraint; null where it has no sides.
 struct SideWords {

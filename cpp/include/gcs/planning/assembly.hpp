@@ -131,7 +131,7 @@ class Assembly {
   Index gain(Index part, std::span<const Index> nodes);
   void append_shared(Index part, Index other, std::vector<Index>& shared);
 
-  // Writing it down.
+  // Writing it down, in assembly.cpp.
   Index commit(Index part, StepKind kind, Move move, Index size);
   Span measure_links();
   Index unite(Index part, Index body);

@@ -18,8 +18,8 @@ enum class RuleKind : std::uint8_t {
   alias,    ///< Makes two points one node.
   bar,      ///< A positive distance of two points.
   other,    ///< Any other that no displacement changes.
-  upright,  ///< Tied to the directions of the axes: `horizontal`, `vertical`, an offset of two points.
-  placed,   ///< Tied to the origin too: an offset of one point.
+  upright,  ///< Tied to the directions of the axes, as `horizontal` is, or an offset of two points.
+  placed,   ///< Tied to the origin too, as an offset of one point is.
   fixed,
   rigid,
 };

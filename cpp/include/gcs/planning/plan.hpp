@@ -14,7 +14,7 @@ namespace gcs::detail {
 /// in space a bar comes first, and the point that follows it has only two distances.
 struct Cluster {
   /// Its frame is the problem's own. Unless the figure deforms, at most one cluster is grounded: it has no parent, and
-  /// it holds every rule that is tied to the axes (`fixed`, `offset`, `horizontal`, `vertical`).
+  /// it holds every rule that is tied to the axes.
   bool grounded = false;
   Index parent = none;  ///< The cluster that takes it in whole, by a `place` or as a body of a block.
 };

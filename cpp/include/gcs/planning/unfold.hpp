@@ -78,8 +78,8 @@ struct Unfolded {
   std::vector<Interval> numbers;
   std::vector<double> hints;  ///< The drawing in each number's frame, or NaN.
   std::vector<char> is_length;
-  std::vector<Index>
-      rule_of_value;  ///< When widened: for each of the System's numbers, the rule that it is the value of.
+  /// When widened: for each of the System's numbers, the rule that it is the value of.
+  std::vector<Index> rule_of_value;
 
   Lists<Term> equations, guards;
   std::vector<Origin> origins, guard_origins;

@@ -83,18 +83,13 @@ class Kinematics {
     }
   }
 
-  /// The velocity of any unknown that belongs to an object. The helpers of a segment or an arc count too.
-  [[nodiscard]] Row velocity(Index number) const {
-    const Index object = system.numbers[number].owner;
-    if (system.numbers[number].role == Role::helper) {
-      const Index way = system.slots[object].way;
-      return number == system.slots[object].size ? Row{} : turned(vector(way), number - way);
-    }
-    Row found{};
-    for_each_velocity(object, [&](Index own, const Row& row) {
-      if (own == number) found = row;
+  /// How fast each twist changes the value of an equation.
+  [[nodiscard]] Row rate(Index equation) const {
+    Row sum{};
+    differentiate<T>(system.equations[equation], values.data(), [&](Index number, const T& slope) {
+      if (system.numbers[number].unknown()) add_to(sum, slope, velocity(number));
     });
-    return found;
+    return sum;
   }
 
   /// Keeps the twists that leave the object's own numbers alone.
@@ -102,11 +97,10 @@ class Kinematics {
     for_each_velocity(object, [&](Index /*number*/, const Row& row) { twists.add(row); });
   }
 
-  /// The degree of rigidity: how many independent displacements move these objects. The ground may be among them.
+  /// The degree of rigidity: how many independent displacements move these objects.
   [[nodiscard]] Index dor(std::span<const Index> objects) const {
     Twists<T> twists;
     for (const Index object : objects) {
-      if (object == count(model.objects)) return full_dor(model.dim);
       for_each_owner(model, object, [&](Index owner) { hold(owner, twists); });
       if (twists.rank() == full_dor(model.dim)) break;
     }
@@ -119,10 +113,6 @@ class Kinematics {
     return !is_zero(a[0] - b[0]) || !is_zero(a[1] - b[1]) || !is_zero(a[2] - b[2]);
   }
 
-  static void add_to(Row& sum, const T& factor, const Row& row) {
-    for (int k = 0; k < twist_size; ++k) sum[k] = sum[k] + factor * row[k];
-  }
-
   const Model& model;
   const System& system;
   std::vector<T> values;
@@ -132,6 +122,25 @@ class Kinematics {
 
   [[nodiscard]] Vector vector(Index first) const {
     return {values[first], values[first + 1], model.dim == 3 ? values[first + 2] : T()};
+  }
+
+  static void add_to(Row& sum, const T& factor, const Row& row) {
+    for (int k = 0; k < twist_size; ++k) sum[k] = sum[k] + factor * row[k];
+  }
+
+  /// The velocity of an unknown. The helpers of a segment or an arc count too, and those of a rule stand still.
+  [[nodiscard]] Row velocity(Index number) const {
+    if (system.numbers[number].of_rule) return {};
+    const Index object = system.numbers[number].owner;
+    if (system.numbers[number].role == Role::helper) {
+      const Index way = system.slots[object].way;
+      return number == system.slots[object].size ? Row{} : turned(vector(way), number - way);
+    }
+    Row found{};
+    for_each_velocity(object, [&](Index own, const Row& row) {
+      if (own == number) found = row;
+    });
+    return found;
   }
 
   /// Entry `k` of the velocity of a direction.

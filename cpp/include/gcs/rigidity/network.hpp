@@ -1,9 +1,12 @@
 // The object-constraint network (Jermann, Neveu and Trombettoni, definition 5), for every kind of object and rule.
 #pragma once
 
+#include <array>
+#include <optional>
 #include <vector>
 
 #include <gcs/equations/system.hpp>
+#include <gcs/model/kinds.hpp>
 
 namespace gcs::detail {
 
@@ -15,9 +18,15 @@ constexpr Index freedoms_of(ObjectType type, int dim) {
   return type == ObjectType::plane ? 3 : placement_size(type, dim);
 }
 
-constexpr bool is_tied_to_axes(ConstraintType type) {
-  using enum ConstraintType;
-  return type == fixed || type == offset || type == horizontal || type == vertical;
+/// The two points that a rule holds a positive distance apart, if that is what it does.
+inline std::optional<std::array<Index, 2>> bar_ends(const Model& model, Index rule) {
+  if (rule >= count(model.constraints)) return std::nullopt;
+  const Constraint& constraint = model.constraints[rule];
+  if (constraint.type != ConstraintType::distance || constraint.value == 0) return std::nullopt;
+  const auto on = model.operands[rule];
+  const Index* ends = on.size() == 1 ? model.objects[on[0]].parts.data() : on.data();
+  const bool are_points = model.type(ends[0]) == ObjectType::point && model.type(ends[1]) == ObjectType::point;
+  return are_points ? std::optional(std::array{ends[0], ends[1]}) : std::nullopt;
 }
 
 /// Its nodes are the model's objects, by their own indices, and then the ground. Segments and arcs weigh nothing and

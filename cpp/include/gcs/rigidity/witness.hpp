@@ -34,19 +34,14 @@ class Witness {
   /// The length that is 1 in `kinematics`.
   [[nodiscard]] double unit() const { return found_.unit; }
 
-  /// How many independent displacements move these objects. Any object will do, and so will the Network's ground.
+  /// How many independent displacements move these objects.
   [[nodiscard]] Index dor(std::span<const Index> objects) const { return kinematics_.dor(objects); }
 
   /// The independent motions of a part of the figure, displacements included. The part is `objects`, the objects of
-  /// `bodies`, and those in the scopes of `rules`. Each body moves as one, radii and all, and stays if it has the
-  /// ground.
+  /// `bodies`, and those in the scopes of `rules`. Each body moves as one, radii and all.
   /// The own numbers of the objects in `held` stay too: a radius may be known while its center moves.
   Index motions(std::span<const Index> objects, std::span<const Index> rules, const Lists<>& bodies = {},
                 std::span<const Index> held = {});
-
-  /// Whether that part has no motion but displacements; or none at all, if the ground is among its objects or bodies,
-  /// as it must be if a rule is tied to the axes.
-  bool is_rigid(std::span<const Index> objects, std::span<const Index> rules, const Lists<>& bodies = {});
 
   /// What the projection leaves.
   struct Found {
@@ -80,7 +75,8 @@ class Witness {
 /// The numbers in units of a typical length, each with the noise that the projection and the drawing leave in it.
 std::vector<Noisy> noisy_values(const Witness::Found& found);
 
-/// Whether the equation holds a dimension, so that a witness need not meet it.
+/// Whether the equation holds a dimension, so that a witness need not meet it. One in which the dimension multiplies an
+/// unknown, as a ratio would, has the right gradient only where it is met, and does not count.
 bool holds_dimension(const Model& model, const System& system, Index equation);
 
 /// A quick test that rules out most figures for which `exact_witness` has nothing, and all for which it would mislead.

@@ -42,8 +42,14 @@ void Unfolder::note_stored_directions() {
     const bool in_order = model_.shape(on[0]) <= model_.shape(on[1]);
     const Index first = on[in_order ? 0 : 1], second = on[in_order ? 1 : 0];
     if (c.facing != 0 && owned_[rule].guards.size > 0) is_new_parity(sum(set_of(first), set_of(second)));
-    if (c.side != 0 && c.type == ConstraintType::tangent) is_new_parity(set_of(first));
-    if (c.side != 0 && c.type == ConstraintType::distance && c.value > 0) is_new_parity(set_of(second));
+    if (c.side == 0 || c.type == ConstraintType::angle) continue;  // Turning a line over keeps the side of an angle.
+    if (c.type == ConstraintType::tangent) {
+      is_new_parity(set_of(first));
+    } else if (c.type != ConstraintType::distance) {
+      out.exact_gauge = false;  // It is not known whose direction such a side reads.
+    } else if (c.value > 0) {
+      is_new_parity(set_of(second));
+    }
   }
 }
 

@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include <gcs/equations/context.hpp>
+#include <gcs/model/kinds.hpp>
 
 #include "unfolder.hpp"
 
@@ -35,6 +36,11 @@ struct Conditions {
       spins.push_back(unit(rest));
     }
   }
+  /// Every displacement that can break such a rule. If the rule does leave one, a stage stays loose and proves nothing.
+  void add_all_of(TiedTo tie, int dim) {
+    for (int k = 0; k < 3 && tie != TiedTo::nothing; ++k) add({}, axis_vector(k));
+    for (int k = 0; k < dim && tie == TiedTo::origin; ++k) add(axis_vector(k), {});
+  }
   [[nodiscard]] Vec3 free_part(Vec3 spin) const {
     for (const Vec3& held : spins) spin = spin - dot(spin, held) * held;
     return spin;
@@ -61,8 +67,11 @@ void Unfolder::find_ground_freedom() {
   std::vector<Index> fixed_points, offsets;
   for (Index rule = 0; rule < count(model_.constraints); ++rule) {
     const ConstraintType type = model_.constraints[rule].type;
-    if (type == ConstraintType::horizontal || type == ConstraintType::vertical) conditions.add({}, axis_vector(2));
-    if (type == ConstraintType::offset) offsets.push_back(rule);
+    if (type == ConstraintType::offset) {
+      offsets.push_back(rule);
+    } else if (type != ConstraintType::fixed) {
+      conditions.add_all_of(tie_of(model_, rule), dim_);
+    }
     if (type != ConstraintType::fixed || conditions.shifts.size() + conditions.spins.size() == dim_ + 3U) continue;
     for (const Index object : owners_of(model_, model_.operands[rule])) {
       if (!has_frame(object)) continue;

@@ -1,16 +1,29 @@
 // Other equations for lines, with the same roots as the System's, that matching can cut into closed forms.
 #include <algorithm>
+#include <array>
 
 #include <gcs/equations/context.hpp>
+#include <gcs/model/kinds.hpp>
 
 #include "unfolder.hpp"
 
 namespace gcs::detail {
+namespace {
+
+/// Whether the kind tells a segment from its reverse by a stored side or a guard, if at all. One that is not listed
+/// costs the search a branch for each way round.
+bool has_undirected_equations(ConstraintType type) {
+  using enum ConstraintType;
+  constexpr std::array kinds{coincident, incident, distance,  angle,      parallel, perpendicular, tangent,
+                             equal,      midpoint, symmetric, horizontal, vertical, fixed,         rigid};
+  return std::ranges::count(kinds, type) > 0;
+}
+
+}  // namespace
 
 /// Most of a sketch is linear once its directions are known, and angles alone give most directions. This finds those
 /// lines: the ones that angles tie to the axes, or else the largest family, which the gauge will hold.
 void Unfolder::find_steady_lines() {
-  using enum ConstraintType;
   const Index axes = count(model_.objects);
   DisjointSets families(axes + 1);
   std::vector<char> directed(axes, 0);
@@ -19,11 +32,13 @@ void Unfolder::find_steady_lines() {
     const Constraint& c = model_.constraints[rule];
     const auto on = model_.operands[rule];
     const auto is_line = [&](Index object) { return model_.shape(object) == Shape::line; };
-    const bool ties = c.type == horizontal || c.type == vertical || c.type == fixed;
-    is_tied |= ties || c.type == offset;
+    const bool ties = is_tied_to_axes(c.type);
+    is_tied |= ties;
     if (ties && is_line(on[0])) families.join(on[0], axes);
     if (on.size() == 2 && is_line(on[0]) && is_line(on[1]) && uses_lines(model_, rule)) families.join(on[0], on[1]);
-    for (const Index object : on) directed[object] |= c.side != 0 || owned_[rule].guards.size > 0 ? 1 : 0;
+    if (c.side != 0 || owned_[rule].guards.size > 0 || !has_undirected_equations(c.type)) {
+      for (const Index object : on) directed[object] = 1;
+    }
   }
   std::vector<Index> sizes(axes + 1, 0);
   for (Index object = 0; object < axes; ++object) ++sizes[families.find(object)];
@@ -153,14 +168,19 @@ void Unfolder::define_as_line(Index desk, Index copy) {
 
 /// Makes heights over such segments use their offsets. `from` has the System's numbers for `terms`.
 void Unfolder::use_offsets(std::span<const Term> from, std::vector<Term>& terms) const {
-  for (std::size_t k = 0; k < from.size(); ++k) {
+  // A height is two terms in a row: way.x (p.y - end.y) - way.y (p.x - end.x).
+  for (std::size_t k = 0; k + 1 < from.size(); ++k) {
     const Index copy = slots_[terms[k].a].copy;
     if (copy == none || copies_[copy].offset == none) continue;
     const Slots& slots = system_.slots[copies_[copy].object];
-    const Index axis = from[k].a - slots.way;
-    if (axis > 1 || from[k].d != slots.at + 1 - axis) continue;
-    terms[k].d = copies_[copy].offset + 2 - axis;
-    if (axis == 0) terms.push_back({.factor = -from[k].factor, .a = copies_[copy].offset});
+    const Term &x = from[k], &y = from[k + 1];
+    const bool is_cross = x.a == slots.way && y.a == slots.way + 1 && x.b == zero && y.b == zero &&
+                          x.factor == -y.factor && x.scale == y.scale && x.side == y.side;
+    if (!is_cross || x.d != slots.at + 1 || y.d != slots.at) continue;
+    const Index offset = copies_[copy].offset;  // Its anchor follows it.
+    terms[k].d = offset + 2;
+    terms[k + 1].d = offset + 1;
+    terms.push_back({.factor = -x.factor, .scale = terms[k].scale, .side = terms[k].side, .a = offset});
   }
 }
 

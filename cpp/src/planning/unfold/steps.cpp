@@ -16,17 +16,6 @@ void extend(Span& span, Index index) {
   if (span.size++ == 0) span.first = index;
 }
 
-/// The two points that a constraint holds a positive distance apart.
-std::optional<std::array<Index, 2>> bar_ends(const Model& model, Index rule) {
-  if (rule >= count(model.constraints)) return std::nullopt;
-  const Constraint& constraint = model.constraints[rule];
-  if (constraint.type != ConstraintType::distance || constraint.value == 0) return std::nullopt;
-  const auto on = model.operands[rule];
-  if (on.size() == 1) return std::array{model.objects[on[0]].parts[0], model.objects[on[0]].parts[1]};
-  if (model.type(on[0]) != ObjectType::point || model.type(on[1]) != ObjectType::point) return std::nullopt;
-  return std::array{on[0], on[1]};
-}
-
 }  // namespace
 
 Unfolder::Unfolder(const Model& model, const System& system, const Plan& plan, const UnfoldOptions& options,
@@ -315,7 +304,10 @@ void Unfolder::widen(const Origin& origin, std::vector<Term>& terms) {
     // For lengths l and m within `slack`, |l^2 - m^2| <= slack (2 m + slack) <= slack (m^2 / extent + extent + slack).
     const Index stretch = constant(widened(1, slack / extent), false);
     for (Term& term : terms) {
-      if (term.factor < 0) term.scale = stretch;
+      if (term.factor > 0) continue;
+      term.scale = term.scale == one
+                       ? stretch
+                       : constant(out.numbers[stretch] * out.numbers[term.scale], out.is_length[term.scale] != 0);
     }
     slack *= extent + slack;
   }

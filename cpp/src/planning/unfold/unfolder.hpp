@@ -121,8 +121,9 @@ class Unfolder {
     Index merged_into = none;
     Index frame = none;
     bool grounded = false;
-    std::vector<Index> members;  ///< Points, lines and planes.
-    std::vector<Index> copies, unknowns, rows, guards, tangents;
+    std::vector<Index> members;                         ///< Points, lines and planes.
+    std::vector<Index> copies, unknowns, rows, guards;  ///< That wait.
+    std::vector<Index> tangents;                        ///< Rows for `straighten_spokes`.
     Gauge gauge;
     std::vector<Feature> axes;  ///< Of a rigid group that it begins with, and then its origin.
     Index axes_origin = none;
