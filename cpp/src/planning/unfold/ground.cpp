@@ -13,6 +13,8 @@ namespace {
 using algebra::Vec3;
 
 constexpr double vanishing = 1e-7;
+/// A condition that is weaker than `vanishing`, but stronger than this, is no mere rounding.
+constexpr double faint = 1e-10;
 
 Vec3 axis_vector(int k) {
   return algebra::vec_of<3>([&](int j) { return j == k ? 1.0 : 0.0; });
@@ -22,6 +24,7 @@ Vec3 axis_vector(int k) {
 /// make up for are conditions on the rotation.
 struct Conditions {
   std::vector<Vec3> shifts, spins_of_shifts, spins;
+  bool faint_shift = false, faint_spin = false;  ///< Whether such a one was passed over.
 
   void add(Vec3 shift, Vec3 spin) {
     for (std::size_t k = 0; k < shifts.size(); ++k) {
@@ -32,9 +35,12 @@ struct Conditions {
     if (const double length = norm(shift); length > vanishing) {
       shifts.push_back((1 / length) * shift);
       spins_of_shifts.push_back((1 / length) * spin);
-    } else if (const Vec3 rest = free_part(spin); norm(rest) > vanishing) {
-      spins.push_back(unit(rest));
+      return;
     }
+    const Vec3 rest = free_part(spin);
+    if (norm(rest) > vanishing) spins.push_back(unit(rest));
+    faint_shift |= norm(shift) > faint;
+    faint_spin |= norm(rest) > faint && norm(rest) <= vanishing;
   }
   /// Every displacement that can break such a rule. If the rule does leave one, a stage stays loose and proves nothing.
   void add_all_of(TiedTo tie, int dim) {
@@ -103,6 +109,10 @@ void Unfolder::find_ground_freedom() {
   }
   ground_holds_ = conditions.shifts;
   const auto turns = 3 - conditions.spins.size();
+  // The gauge will take out a motion that may not be quite free, so its search proves nothing.
+  if ((conditions.faint_shift && count(ground_holds_) < dim_) || (conditions.faint_spin && turns > 0)) {
+    out.exact_gauge = false;
+  }
   if (turns == 0) return;
   if (turns == 3) return ground_turns_.push_back({.whole = true});
 
