@@ -98,7 +98,10 @@ void bind_rigidity(py::module_& module) {
   module.def("suggest", [](Problem problem, bool anchor, const py::dict& keywords) {
     SuggestOptions options;
     options.anchor = anchor;
-    return Call(options, keywords).run([&] { return to_json(suggest(problem, options)); });
+    return Call(options, keywords).run([&] {
+      const Suggestions found = suggest(problem, options);
+      return found.stopped ? std::string() : to_json(found);
+    });
   });
 
   bind_network(module);

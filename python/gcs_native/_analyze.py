@@ -95,10 +95,10 @@ def analyze(problem: Problem, max_overlapping: int, check_values: bool, options:
 
 
 def suggest(problem: Problem, anchor: bool, options: CallOptions) -> list[dict[str, Any]]:
-    found = json.loads(_core.suggest(problem._native, anchor, options))
-    if found["stopped"]:
+    text = _core.suggest(problem._native, anchor, options)
+    if not text:
         raise TimeoutError("the call was stopped before it had an answer")
-    return list(found["problem"]["constraints"][problem._native.constraint_count() :])
+    return list(json.loads(text)["problem"]["constraints"][problem._native.constraint_count() :])
 
 
 def _section(title: str, lines: Sequence[str]) -> Iterator[str]:

@@ -71,13 +71,15 @@ def is_same(path: Path, other: Path | None) -> bool:
         return False
 
 
-def survey(files: Iterable[Path]) -> tuple[bytes, int]:
+def survey(files: Iterable[Path], max_bytes: int | None) -> tuple[bytes, int]:
     """A digest of what the files hold, and about how many problems that is."""
     digest, count = hashlib.sha256(), 0
     for path in files:
         own, lines = hashlib.sha256(path.suffix.lower().encode(errors="replace")), 0
         try:
             with path.open("rb") as file:
+                if path.suffix.lower() == ".json" and path.stat().st_size > (max_bytes or _core.MAX_BYTES):
+                    file.seek(0, os.SEEK_END)  # It will be refused unread, whatever it holds.
                 while block := file.read(BLOCK):
                     own.update(block)
                     lines += block.count(b"\n")

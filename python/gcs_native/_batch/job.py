@@ -55,7 +55,7 @@ class Job:
             self.inputs = list(self.inputs)
             files = [path for path in self.inputs if isinstance(path, Path) and path.is_file()]
             if out is not None and len(files) == len(self.inputs):
-                content, self.expected = survey(files)
+                content, self.expected = survey(files, self.options.get("max_bytes"))
                 self.seed, self.sealed = self.seed + content, True
 
     def digest(self, text: bytes = b"") -> int:
