@@ -1,11 +1,13 @@
 #include <gcs/tracking/cases.hpp>
 
+#include <algorithm>
 #include <map>
 #include <optional>
 
 #include <gcs/equations/context.hpp>
 #include <gcs/equations/lower.hpp>
 #include <gcs/equations/vectors.hpp>
+#include <gcs/model/kinds.hpp>
 #include <gcs/tracking/polynomial.hpp>
 
 namespace gcs::detail::tracking {
@@ -108,11 +110,7 @@ class Cases {
 
   /// A figure that is not tied to the axes can be turned so that its first directions are as drawn.
   void fix_rotation() {
-    using enum ConstraintType;
-    const auto is_tied = [](const Constraint& c) {
-      return c.type == fixed || c.type == offset || c.type == horizontal || c.type == vertical;
-    };
-    if (std::ranges::any_of(model_.constraints, is_tied)) return;
+    if (std::ranges::any_of(model_.constraints, is_tied_to_axes, &Constraint::type)) return;
     algebra::Vec3 first{};
     for (const Slots& slots : system_.slots) {
       if (slots.way == none) continue;

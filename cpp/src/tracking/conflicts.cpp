@@ -201,8 +201,8 @@ class Finder {
     const double asked = dimension.value;
     Placement placement = loose.best.placement;
     const auto solves = [&](double value) {
-      const bool is_unsigned = dimension.type != ConstraintType::offset && !dimension.is_signed;
-      if (is_unsigned && (value < 0 || (dimension.type == ConstraintType::angle && value > 180))) return false;
+      const bool is_unsigned = kind_of(dimension.type).value != ValueRange::finite && !dimension.is_signed;
+      if (is_unsigned && (value < 0 || (is_angular(dimension.type) && value > 180))) return false;
       dimension.value = value;
       Tracked tried = track(part, placement, job_);
       work_ += (tried.solved ? 1L : 4L) * (count(part.constraints) + 20);

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include <gcs/equations/lower.hpp>
+#include <gcs/model/kinds.hpp>
 #include <gcs/model/scope.hpp>
 #include <gcs/tracking/report.hpp>
 
@@ -17,7 +18,7 @@ Follower::Follower(const Model& model, std::span<const Index> driven, const Tole
       drawing_(complete_drawing(model)) {
   side_depends_on_value_ = std::ranges::any_of(driven, [&](Index index) {
     const Constraint& c = model.constraints[index];
-    return c.type == ConstraintType::angle && !joins_segments(model, index);
+    return is_angular(c.type) && !joins_segments(model, index);
   });
 }
 
@@ -27,7 +28,7 @@ void Follower::plan(const Placement& start) {
   for (const Index index : driven_) {
     Constraint& c = model_.constraints[index];
     asked.push_back(c.value);
-    if (c.type != ConstraintType::angle) {
+    if (!is_angular(c.type)) {
       c.value = std::numeric_limits<double>::min();
     } else if (!side_depends_on_value_ || std::fmod(c.value, 90) == 0) {
       c.value = 45;
