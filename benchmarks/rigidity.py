@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import json
+import signal
 import statistics
 import tempfile
+import time
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -17,6 +19,7 @@ import gcs_native
 
 Make = Callable[[int], harness.Json]
 COUNTS = ("dof", "deformations", "redundancy")
+PATIENCE = 30.0  # CPU seconds for PyRigi.
 
 
 def framework(bars: Callable[[int, int], frameworks.Bars], dim: int) -> Make:
@@ -45,20 +48,37 @@ def whole_analysis(problem: gcs_native.Problem) -> tuple[object, ...]:
     return found.deformations, found.redundancy, found.dependent, found.rigid_parts, found.free
 
 
-def beside_pyrigi(report: harness.Report) -> None:
-    harness.require("pyrigi")
+def pyrigi_verdict(bars: frameworks.Bars) -> tuple[bool | None, float]:
+    """Its answer and its CPU time. It has none where it is stopped at PATIENCE."""
     import pyrigi
 
+    def stop(*_: object) -> None:
+        raise TimeoutError
+
+    graph, before = pyrigi.Graph(bars), signal.signal(signal.SIGPROF, stop)
+    signal.setitimer(signal.ITIMER_PROF, PATIENCE)
+    start = time.process_time()
+    try:
+        return graph.is_rigid(2), time.process_time() - start
+    except TimeoutError:
+        return None, PATIENCE
+    finally:
+        signal.setitimer(signal.ITIMER_PROF, 0)
+        signal.signal(signal.SIGPROF, before)
+
+
+def beside_pyrigi(report: harness.Report) -> None:
+    harness.require("pyrigi")
     rows = []
     for bars, size in ((frameworks.strip, 10_000), (frameworks.growth, 2000)):  # PyRigi is slow on the second.
         n = 300 if report.quick else size
-        graph, problem = pyrigi.Graph(bars(n)), gcs_native.Problem.from_dict(frameworks.problem(bars(n)))
-        verdicts: list[bool] = []
-        theirs = harness.cpu_seconds(lambda g=graph, out=verdicts: out.append(g.is_rigid(2)))
+        problem = gcs_native.Problem.from_dict(frameworks.problem(bars(n)))
+        verdict, theirs = pyrigi_verdict(bars(n))
         ours = harness.cpu_seconds(partial(whole_analysis, problem), repeat=5)
-        if verdicts != [problem.analyze().deformations == 0]:
+        if verdict not in (None, problem.analyze().deformations == 0):
             raise AssertionError(f"PyRigi disagrees on {bars.__name__}")
-        rows.append((bars.__name__, n, harness.duration(ours), harness.duration(theirs), theirs / ours))
+        spent = ("over " if verdict is None else "") + harness.duration(theirs)
+        rows.append((bars.__name__, n, harness.duration(ours), spent, theirs / ours))
         report.at_least(f"analyze over PyRigi's is_rigid, {bars.__name__}", theirs / ours, 200, "x")
     report.table("Bars in the plane", ("figure", "points", "analyze", "PyRigi is_rigid", "ratio"), rows)
 
