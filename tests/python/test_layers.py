@@ -1,4 +1,5 @@
 import re
+from collections import defaultdict
 
 import pytest
 
@@ -43,6 +44,23 @@ def test_one_header_gives_the_whole_interface():
         waiting += {other[4:] for other in includes(HEADERS / name) if other.startswith("gcs/")} - reached
 
     assert reached == {header.name for header in HEADERS.glob("*.hpp")}
+
+
+def test_no_two_types_have_one_name():
+    """The linker would let one's instances of templates, such as a vector's destructor, serve for the other."""
+    files = defaultdict(set)
+    for file in [*HEADERS.rglob("*.hpp"), *SOURCES.rglob("*.*pp")]:
+        namespaces = []
+        for line in file.read_text(encoding="utf-8").splitlines():
+            if opened := re.fullmatch(r"namespace ([\w:]*) ?\{", line):
+                namespaces.append(opened[1])
+            elif line.startswith("}  // namespace"):
+                namespaces.pop()
+            elif found := re.match(r"(?:struct|class|enum class) (?:GCS_API )?(\w+) [^;]*\{", line):
+                files["::".join([*namespaces, found[1]]) if all(namespaces) else (file, found[1])].add(file.name)
+
+    assert files["gcs::detail::Model"] == {"model.hpp"}
+    assert {name: found for name, found in files.items() if len(found) > 1} == {}
 
 
 def test_the_versions_agree():

@@ -10,11 +10,11 @@ namespace gcs::detail {
 namespace {
 
 /// The constraint graph of a part that `found` holds, less what `given` has solved already.
-Piece piece_of(const Assembly& found, Index part, const Assembly& given, std::vector<Index>& place) {
+GraphPiece piece_of(const Assembly& found, Index part, const Assembly& given, std::vector<Index>& place) {
   Figure& figure = given.figure;
   const Frame frame = found[part].frame;
   const Index ground = figure.node_limit();
-  Piece piece;
+  GraphPiece piece;
   const auto add = [&](Index node) {
     if (place[node] == none) {
       place[node] = count(piece.nodes);
@@ -66,12 +66,12 @@ class TreePlanner {
     Assembly found(figure_);
     rigidify(found, take_givens(found), seeds, true);
     std::vector<Index> place(figure_.node_limit() + 1, none);
-    std::vector<Piece> roots;
+    std::vector<GraphPiece> roots;
     for (Index part = 0; part < found.part_limit(); ++part) {
       if (!found.is_live(part) || found[part].frame == Frame::upright || found[part].nodes.size() < 3) continue;
       roots.push_back(piece_of(found, part, assembly_, place));
     }
-    for (Piece& root : roots) {
+    for (GraphPiece& root : roots) {
       if (!figure_.control.should_stop()) descend(std::move(root));
     }
     // Where counting was fooled a leaf stays unsolved, and merges take over.
@@ -87,7 +87,7 @@ class TreePlanner {
  private:
   /// A piece to solve as a node of the tree; or, with no nodes, the merge of the last two results.
   struct Task {
-    Piece piece;
+    GraphPiece piece;
     Index node = none;
   };
 
@@ -96,7 +96,7 @@ class TreePlanner {
     return {count(items_) - count(items), count(items)};
   }
 
-  Span written_objects(const Piece& piece) {
+  Span written_objects(const GraphPiece& piece) {
     const Index first = count(items_);
     for (const Index node : piece.nodes) {
       if (node == figure_.node_limit()) {
@@ -117,7 +117,7 @@ class TreePlanner {
     return split.is_first ? std::pair(left, right) : std::pair(right, left);
   }
 
-  void descend(Piece root) {
+  void descend(GraphPiece root) {
     std::vector<Task> tasks;
     std::vector<Index> results;
     tasks.push_back({std::move(root), count(tree_)});
@@ -132,7 +132,7 @@ class TreePlanner {
         results.back() = merge(results.back(), right);
         continue;
       }
-      const Piece whole = task.piece;
+      const GraphPiece whole = task.piece;
       std::vector<Split> splits = split_piece(figure_, task.piece);
       if (splits.empty()) {
         tree_[task.node].objects = written_objects(whole);
@@ -188,7 +188,7 @@ class TreePlanner {
   }
 
   /// A new part of the two ends of an edge, of points if there are such; or an empty one.
-  Index start(const Piece& leaf) {
+  Index start(const GraphPiece& leaf) {
     const Index part = assembly_.open(Frame::free);
     for (const bool of_points : {true, false}) {
       for (Index edge = 0; edge < leaf.edges.size(); ++edge) {
@@ -202,7 +202,7 @@ class TreePlanner {
   }
 
   /// The auxiliary constraints are links to the halves that are solved, which the assembly finds by itself.
-  Index solve_leaf(const Piece& leaf) {
+  Index solve_leaf(const GraphPiece& leaf) {
     std::vector<Index> nodes = leaf.nodes;
     const bool is_grounded = std::erase(nodes, figure_.node_limit()) > 0;
     std::ranges::sort(nodes);

@@ -15,7 +15,7 @@ namespace gcs::detail {
 namespace {
 
 /// No three vertices part the members of an edge, as if it were a clique.
-Graph graph_of(const Piece& piece) {
+Graph graph_of(const GraphPiece& piece) {
   std::vector<Edge> pairs;
   pairs.reserve(piece.weights.size());
   for (Index edge = 0; edge < piece.edges.size(); ++edge) {
@@ -67,7 +67,7 @@ struct HangingTree {
 
 class Splitter {
  public:
-  Splitter(Figure& figure, Piece& piece)
+  Splitter(Figure& figure, GraphPiece& piece)
       : figure_(figure),
         piece_(piece),
         graph_(graph_of(piece)),
@@ -175,8 +175,8 @@ class Splitter {
   }
 
   /// A link for each pair of the separator that no edge joins, if those make up its deficit; else one edge on all.
-  Piece auxiliary_edges(Index deficit, std::vector<Index>& pairs) {
-    Piece extra;
+  GraphPiece auxiliary_edges(Index deficit, std::vector<Index>& pairs) {
+    GraphPiece extra;
     const auto is_position = [&](Index v) { return v != ground_ && !figure_.is_radius(piece_.nodes[v]); };
     if (deficit <= 0) return extra;
     const bool has_links = count(cut_) <= figure_.model.dim + 1 && std::ranges::all_of(cut_, is_position);
@@ -196,7 +196,7 @@ class Splitter {
     return extra;
   }
 
-  void copy_edge(const Piece& from, Index edge, Piece& to) const {
+  void copy_edge(const GraphPiece& from, Index edge, GraphPiece& to) const {
     if (from.edges[edge].size() < 2) return;
     for (const Index v : from.edges[edge]) to.edges.add(vertices_[v].place);
     to.edges.close();
@@ -221,7 +221,7 @@ class Splitter {
     left_ -= count(side_.inner);
     count_ -= deficits.inner_count;
 
-    const Piece extra = auxiliary_edges(coupled ? 0 : deficits.separator, split.auxiliary);
+    const GraphPiece extra = auxiliary_edges(coupled ? 0 : deficits.separator, split.auxiliary);
     for (Index edge = 0; edge < extra.edges.size(); ++edge) {
       if (!split.is_first) {
         copy_edge(extra, edge, split.half);
@@ -255,7 +255,7 @@ class Splitter {
   }
 
   void keep_the_rest() {
-    Piece rest;
+    GraphPiece rest;
     for (Index v = 0; v < count(vertices_); ++v) {
       if (vertices_[v].gone) continue;
       vertices_[v].place = count(rest.nodes);
@@ -377,7 +377,7 @@ class Splitter {
   }
 
   Figure& figure_;
-  Piece& piece_;
+  GraphPiece& piece_;
   const Graph graph_;
   const Lists<> edges_at_;
   const Index full_ = full_dor(figure_.model.dim);
@@ -398,7 +398,7 @@ class Splitter {
 
 }  // namespace
 
-std::vector<Split> split_piece(Figure& figure, Piece& piece) {
+std::vector<Split> split_piece(Figure& figure, GraphPiece& piece) {
   if (count(piece.nodes) <= figure.model.dim + 1) return {};
   return Splitter(figure, piece).run();
 }

@@ -89,7 +89,7 @@ double Candidates::gap(Index a, Index b) const {
   return least;
 }
 
-std::vector<Candidate> Candidates::of(Stage stage) const {
+std::vector<Candidate> Candidates::of(Tier tier) const {
   using enum ConstraintType;
   std::vector<Candidate> found;
   // Any value that is no special case stands in until the real one is read.
@@ -112,8 +112,8 @@ std::vector<Candidate> Candidates::of(Stage stage) const {
   const auto points = [](Shape /*a*/, Shape b) { return b == Shape::point; };
   const auto flats = [&](Shape a, Shape b) { return is_flat(a) && is_flat(b); };
 
-  switch (stage) {
-    case Stage::joints:
+  switch (tier) {
+    case Tier::joints:
       pairs(coincident, points);
       // Where other constraints make part of a joint, offsets of 0 make the rest.
       for (const auto [a, b] : pairs_) {
@@ -122,7 +122,7 @@ std::vector<Candidate> Candidates::of(Stage stage) const {
           found.push_back({{.type = offset, .axis = axis}, {a, b}});
       }
       break;
-    case Stage::incidences:
+    case Tier::incidences:
       if (model_.dim == 2) {
         singles(horizontal, {ObjectType::segment, ObjectType::line});
         singles(vertical, {ObjectType::segment, ObjectType::line});
@@ -131,17 +131,17 @@ std::vector<Candidate> Candidates::of(Stage stage) const {
       pairs(incident, [](Shape a, Shape b) { return a == Shape::line && b == Shape::plane; });
       pairs(incident, [](Shape a, Shape b) { return a == Shape::point && b != Shape::point; });
       break;
-    case Stage::tangencies:
+    case Tier::tangencies:
       pairs(tangent, [](Shape a, Shape b) {
         return b == Shape::cylinder ? a == Shape::plane : a != Shape::point && b >= Shape::circle;
       });
       break;
-    case Stage::likenesses:
+    case Tier::likenesses:
       pairs(parallel, flats);
       pairs(perpendicular, flats);
       pairs(equal, [](Shape a, Shape /*b*/) { return a >= Shape::circle; });
       break;
-    case Stage::dimensions:
+    case Tier::dimensions:
       singles(diameter, {ObjectType::circle, ObjectType::sphere, ObjectType::cylinder});
       singles(radius, {ObjectType::arc});
       singles(distance, {ObjectType::segment});
@@ -150,11 +150,11 @@ std::vector<Candidate> Candidates::of(Stage stage) const {
       pairs(distance, [&](Shape a, Shape b) { return a == Shape::point && is_flat(b); });
       pairs(distance, flats);
       break;
-    case Stage::offsets:
+    case Tier::offsets:
       pairs(offset, points);
       singles(fixed, {ObjectType::line, ObjectType::plane});
       break;
-    case Stage::coordinates:
+    case Tier::coordinates:
       for (const Index object : objects_) {
         if (model_.type(object) != ObjectType::point) continue;
         for (int axis = 0; axis < model_.dim; ++axis) offer(offset, object, none, axis);

@@ -48,16 +48,16 @@ class Chooser {
     // A constraint that is barely independent makes the figure touchy, so it is taken only if nothing else is left.
     constexpr double ample = 1e5;
     constexpr double scant = 30;
-    for (const Stage stage : {Stage::joints, Stage::incidences, Stage::tangencies, Stage::likenesses}) {
-      if (at_solution()) take_from(stage, ample, freedom_.deformations);
+    for (const Tier tier : {Tier::joints, Tier::incidences, Tier::tangencies, Tier::likenesses}) {
+      if (at_solution()) take_from(tier, ample, freedom_.deformations);
     }
     for (const double clearance : {ample, scant}) {
-      take_from(Stage::dimensions, clearance, freedom_.deformations);
-      take_from(Stage::offsets, clearance, freedom_.deformations);
+      take_from(Tier::dimensions, clearance, freedom_.deformations);
+      take_from(Tier::offsets, clearance, freedom_.deformations);
     }
     if (!anchor) return drop_lone_tie();
     for (const double clearance : {ample, scant}) {
-      if (freedom_.deformations == 0) take_from(Stage::coordinates, clearance, freedom_.dof);
+      if (freedom_.deformations == 0) take_from(Tier::coordinates, clearance, freedom_.dof);
     }
   }
 
@@ -67,22 +67,22 @@ class Chooser {
  private:
   [[nodiscard]] bool at_solution() const { return &placement_ == &witness_; }
 
-  void take_from(Stage stage, double clearance, Index wanted) {
+  void take_from(Tier tier, double clearance, Index wanted) {
     if (wanted == 0 || control_.should_stop()) return;
     if (!candidates_) candidates_.emplace(model_, placement_, allowed_.length, control_);
     if (control_.should_stop()) return;
     const Model base = extended(model_, chosen_);
-    std::vector<Candidate> offered = candidates_->of(stage);
+    std::vector<Candidate> offered = candidates_->of(tier);
     std::erase_if(offered, [&](const Candidate& candidate) {
       return candidate.constraint.type == ConstraintType::fixed && !is_as_drawn(candidate.on[0]);
     });
     const auto goes_on = [&] { return !offered.empty() && !control_.should_stop(); };
-    if (stage >= Stage::dimensions && goes_on()) read_values(base, offered);
-    if ((at_solution() || stage == Stage::dimensions) && goes_on()) keep_those_that_hold(base, offered);
+    if (tier >= Tier::dimensions && goes_on()) read_values(base, offered);
+    if ((at_solution() || tier == Tier::dimensions) && goes_on()) keep_those_that_hold(base, offered);
     if (goes_on()) keep_others_unchanged(base, offered);
-    if (stage == Stage::tangencies && goes_on()) keep_those_that_hold(base, offered);  // Now as directions.
+    if (tier == Tier::tangencies && goes_on()) keep_those_that_hold(base, offered);  // Now as directions.
     const std::size_t before = chosen_.size();
-    if (goes_on()) take_independent(base, offered, clearance, wanted, stage == Stage::coordinates);
+    if (goes_on()) take_independent(base, offered, clearance, wanted, tier == Tier::coordinates);
     if (chosen_.size() > before && !control_.stopped())
       freedom_ = generic_freedom(extended(model_, chosen_), placement_, control_);
   }

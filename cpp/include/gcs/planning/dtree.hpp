@@ -9,7 +9,7 @@
 namespace gcs::detail {
 
 /// A weighted constraint graph. The ground is the node `Figure::node_limit()`, and weighs nothing.
-struct Piece {
+struct GraphPiece {
   std::vector<Index> nodes;
   Lists<> edges;  ///< Of places in `nodes`, two or more each.
   std::vector<Index> weights;
@@ -17,7 +17,7 @@ struct Piece {
 
 /// One half that was split from a piece.
 struct Split {
-  Piece half;
+  GraphPiece half;
   bool is_first = false;  ///< Else the rest of the piece is solved first.
   std::vector<Index> separator;
   std::vector<Index> auxiliary;  ///< In pairs. Empty where the half solved second is just held at the separator.
@@ -27,7 +27,7 @@ struct Split {
 
 /// Splits from a rigid piece as many halves as one look at its separators finds, one after another, and leaves the
 /// rest in `piece`. Counting decides which half is rigid. Where none is, it may return one coupled split.
-std::vector<Split> split_piece(Figure& figure, Piece& piece);
+std::vector<Split> split_piece(Figure& figure, GraphPiece& piece);
 
 Plan plan_by_dtree(Figure& figure, const Lists<>& seeds);
 

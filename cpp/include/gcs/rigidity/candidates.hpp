@@ -16,8 +16,8 @@ struct Candidate {
   [[nodiscard]] std::span<const Index> operands() const { return {on.data(), on[1] == none ? 1U : 2U}; }
 };
 
-/// In order of preference. Each stage is offered once the one before has been chosen from.
-enum class Stage : std::uint8_t { joints, incidences, tangencies, likenesses, dimensions, offsets, coordinates };
+/// In order of preference. Each tier is offered once the one before has been chosen from.
+enum class Tier : std::uint8_t { joints, incidences, tangencies, likenesses, dimensions, offsets, coordinates };
 
 class Candidates {
  public:
@@ -25,7 +25,7 @@ class Candidates {
   Candidates(const Model& model, const Placement& placement, double nearness, Control& control);
 
   /// The best first. Whether they hold is not checked, and their values are yet to be read.
-  [[nodiscard]] std::vector<Candidate> of(Stage stage) const;
+  [[nodiscard]] std::vector<Candidate> of(Tier tier) const;
 
  private:
   [[nodiscard]] bool is_usable(Index object) const;
