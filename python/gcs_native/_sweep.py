@@ -5,6 +5,7 @@ from __future__ import annotations
 import csv
 import io
 import os
+import re
 from collections.abc import Iterable, Mapping
 from functools import cached_property
 from typing import IO, TYPE_CHECKING, Any
@@ -138,7 +139,19 @@ def table_of(problem: Problem, file: IO[bytes], name: str, max_bytes: int | None
 
     with located(name):
         content = read_whole(file, MAX_TABLE_BYTES if max_bytes is None else max_bytes)
-        return read_table(content, dict.fromkeys(c["id"] for c in problem.to_dict()["constraints"] if "value" in c))
+        return read_table(
+            content, dict.fromkeys(c["id"] for c in problem.to_dict()["constraints"] if "value" in c), name
+        )
+
+
+def at_line(error: InputError, values: Mapping[str, ArrayLike]) -> InputError:
+    """The refusal of a row, with the row's line if it came from a file."""
+    from gcs_native._table import Table
+
+    found = re.fullmatch(r"row (\d+) of the values, counted from 0: (.*)", str(error), re.DOTALL)
+    if not found or not isinstance(values, Table):
+        return error
+    return InputError(f"{values.source}: line {values.lines[int(found[1])]}: {found[2]}")
 
 
 def columns_of(values: Mapping[str, ArrayLike]) -> dict[str, NDArray[np.float64]]:
@@ -185,5 +198,8 @@ def sweep(
     threads = worker_count("threads", threads)
     with _progress.call_bar("sweeping", "solved") as bar:
         keywords = {**options, "progress": options.get("progress") or bar}
-        codes, numbers = _core.sweep(problem._native, list(columns), table, follow, kept, threads, keywords)
+        try:
+            codes, numbers = _core.sweep(problem._native, list(columns), table, follow, kept, threads, keywords)
+        except InputError as error:
+            raise at_line(error, values) from None
     return SweepResult(problem, columns, kept, codes, numbers)

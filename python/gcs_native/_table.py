@@ -24,18 +24,30 @@ GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")  # 1,250 is more than a thou
 Row = tuple[int, list[str]]
 
 
-def read_table(content: bytes, dimensions: Collection[str]) -> dict[str, array[float]]:
+class Table(dict[str, "array[float]"]):
+    """The columns of a file, by the ids that head them."""
+
+    def __init__(self, names: list[str], source: str) -> None:
+        super().__init__((name, array("d")) for name in names if name)
+        self.source = source
+        self.lines = array("Q")  # For each row.
+
+
+def read_table(content: bytes, dimensions: Collection[str], source: str = "") -> Table:
     """The header is the first row that names one of `dimensions`; what is above it is a title."""
     text = decoded(content)
     line, header, delimiter = find_header(text, dimensions)
     names = [column_name(cell, dimensions, line) if cell else "" for cell in header]
     if twice := next((name for k, name in enumerate(names) if name and name in names[:k]), None):
         raise InputError(f'line {line}: there are two columns for "{twice}".')
-    columns = {name: array("d") for name in names if name}
+    columns = Table(names, source)
     numbers = Numbers("," if delimiter == ";" and len(header) > 1 else ".")
-    for number, cells in rows(text, delimiter):
+    for number, cells in rows(text, delimiter, is_whole=True):
+        if number < line and [bool(NUMBER.fullmatch(cell)) for cell in cells if cell] == [True] * len(columns):
+            raise InputError(f"line {number}: these values are above the header in line {line}; move or remove them.")
         if number <= line:
             continue
+        columns.lines.append(number)
         for k, cell in enumerate(cells + [""] * (len(names) - len(cells))):
             if k < len(names) and names[k]:
                 columns[names[k]].append(numbers.read(cell, number, names[k]))
@@ -58,11 +70,20 @@ def decoded(content: bytes) -> str:
         return content.decode("cp1252", "replace")  # What Excel saves by default. A wrong guess matches no id.
 
 
-def rows(text: str, delimiter: str) -> Iterator[Row]:
+def rows(text: str, delimiter: str, is_whole: bool = False) -> Iterator[Row]:
     """Those that are not empty, with the line that each ends on."""
-    reader = csv.reader(io.StringIO(text, newline=None), delimiter=delimiter, skipinitialspace=True)
+    ran_out = False
+
+    def lines() -> Iterator[str]:
+        nonlocal ran_out
+        yield from io.StringIO(text, newline=None)
+        ran_out = True
+
+    reader = csv.reader(lines(), delimiter=delimiter, skipinitialspace=True)
     try:
         for cells in reader:
+            if ran_out and is_whole:  # The reader's strict mode would refuse a space after a quotation mark too.
+                raise csv.Error("the file ends inside a cell")
             if any(cells := [cell.strip() for cell in cells]):
                 yield reader.line_num, cells
     except csv.Error as error:

@@ -106,7 +106,7 @@ def test_a_table_has_a_limit_that_is_exact_and_can_be_raised(gcs, tmp_path):
     (tmp_path / "a.csv").write_bytes(table)
 
     for source in ("-", tmp_path / "a.csv"):
-        words = "sweep", EXAMPLES / "bracket.json", source, "--max-bytes"
+        words = "sweep", EXAMPLES / "bracket.json", source, "--max-table-bytes"
         assert gcs(*words, 10_000, stdin=table)[0] == gcs(*words, 10**30, stdin=table)[0] == 0
         assert "limit of 9999 bytes" in gcs(*words, 9999, stdin=table)[2]
     os.truncate(tmp_path / "a.csv", 2**28 + 1)

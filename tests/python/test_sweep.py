@@ -131,6 +131,13 @@ def test_a_table_gives_the_objects_that_are_asked_for():
     assert (pickle.loads(pickle.dumps(result))["C"] == result["C"]).all()
 
 
+def test_a_value_out_of_range_is_refused_with_its_line(tmp_path):
+    (tmp_path / "sides.csv").write_text("side\n4\n\n-4\n")
+
+    with pytest.raises(InputError, match=r'sides\.csv: line 4: .*"side"'):
+        apex().sweep(tmp_path / "sides.csv")
+
+
 def test_a_number_stands_for_a_column_and_no_rows_give_none():
     assert apex().sweep({"side": [5, 4], "arm": 3})["C"] == pytest.approx(apex_at([5, 4]), abs=1e-7)
     assert apex().sweep({"side": []})["C"].shape == (0, 2)

@@ -59,6 +59,8 @@ def test_odd_ids_can_head_a_column():
         ("width,höhe\n1,5,2,5\n", "line 2.*column 3, which has no header.*semicolons"),
         ("width\n\n\n5 mm\n", 'line 4, column "width": "5 mm" is no finite number'),
         ("width\nnan\n", '"nan" is no finite number'),
+        ("4,3\nwidth,höhe\n5,3\n", "line 1: these values are above the header in line 2"),
+        ('width,höhe\n4,"3', "line 2: the file ends inside a cell"),
         ("width\n1e999\n", "no finite number"),
         ("width\n1_000\n", "no finite number"),
         ("width;höhe\n1.234,5;1\n", "thousands separator"),

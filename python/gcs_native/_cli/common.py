@@ -50,7 +50,7 @@ def add_problem(parser: argparse.ArgumentParser) -> None:
 
 
 def add_max_bytes(parser: argparse.ArgumentParser) -> None:
-    meaning = "refuse larger input (default: 1 GiB a problem; 256 MiB for a table, or an unpacked FreeCAD document)"
+    meaning = "refuse larger input (default: 1 GiB a problem; 256 MiB for an unpacked FreeCAD document)"
     parser.add_argument("--max-bytes", type=positive_int, metavar="N", help=meaning)
 
 

@@ -29,6 +29,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--objects", nargs="+", metavar="ID", help="write only these objects")
     parser.add_argument("--threads", type=common.positive_int, metavar="N", help="default: one a core")
+    parser.add_argument(
+        "--max-table-bytes", type=common.positive_int, metavar="N", help="refuse a larger table (default: 256 MiB)"
+    )
     common.add_timeout(parser, "the whole sweep ")
     common.add_tolerance(parser)
 
@@ -37,11 +40,11 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.file == arguments.table == "-":
         raise InputError("standard input can hold the problem or the table, not both")
     problem = common.read_problem(arguments)
-    table = arguments.table
+    table, limit = arguments.table, arguments.max_table_bytes
     if table == "-":
-        table = table_of(problem, sys.stdin.buffer, "<stdin>", arguments.max_bytes)
-    names = ("follow", "objects", "threads", "max_bytes", "timeout", "tolerance")
-    result = problem.sweep(table, **{name: getattr(arguments, name) for name in names})
+        table = table_of(problem, sys.stdin.buffer, "<stdin>", limit)
+    names = ("follow", "objects", "threads", "timeout", "tolerance")
+    result = problem.sweep(table, max_bytes=limit, **{name: getattr(arguments, name) for name in names})
     if arguments.out == "-":
         sys.stdout.buffer.write(result.to_csv().encode())
     else:
