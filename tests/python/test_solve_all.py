@@ -139,12 +139,17 @@ def test_lines_that_meet_very_far_away_are_not_called_infeasible(slope):
         assert "too far" in result.reason
 
 
-def test_a_slide_that_two_fixed_lines_barely_hold_proves_nothing():
+@pytest.mark.parametrize("slope", [3e-8, 1e-12])
+def test_a_slide_that_two_fixed_lines_barely_hold_proves_nothing(slope):
     level = {"type": "line", "at": [0, 0], "direction": [1, 0]}
-    falling = {"type": "line", "at": [0, 1], "direction": [1, -3e-8]}
+    falling = {"type": "line", "at": [0, 1], "direction": [1, -slope]}
     held = [rule("fixed", "k"), rule("fixed", "l"), rule("incident", "P", "k"), rule("incident", "P", "l")]
 
-    assert not Problem.from_dict(figure(2, {"k": level, "l": falling, "P": [0, 0]}, *held)).solve_all().complete
+    assert (
+        not Problem.from_dict(figure(2, {"k": level, "l": falling, "P": [0, 0]}, *held))
+        .solve_all(tolerance=1e-13, angle_tolerance=1e-14)
+        .complete
+    )
 
 
 @pytest.mark.parametrize(("rise", "found"), [(0.1, 2), (1e-5, 1)])

@@ -13,8 +13,10 @@ namespace {
 using algebra::Vec3;
 
 constexpr double vanishing = 1e-7;
-/// A condition that is weaker than `vanishing`, but stronger than this, is no mere rounding.
-constexpr double faint = 1e-10;
+/// A condition that is weaker than `vanishing`, but stronger than these, is no mere rounding. A slide has no end, so
+/// the least hold on it counts; a whole turn against the second moves nothing by as much as the default tolerance.
+constexpr double least_shift = 1e-13;
+constexpr double least_spin = 1e-10;
 
 Vec3 axis_vector(int k) {
   return algebra::vec_of<3>([&](int j) { return j == k ? 1.0 : 0.0; });
@@ -39,8 +41,8 @@ struct Conditions {
     }
     const Vec3 rest = free_part(spin);
     if (norm(rest) > vanishing) spins.push_back(unit(rest));
-    faint_shift |= norm(shift) > faint;
-    faint_spin |= norm(rest) > faint && norm(rest) <= vanishing;
+    faint_shift |= norm(shift) > least_shift;
+    faint_spin |= norm(rest) > least_spin && norm(rest) <= vanishing;
   }
   /// Every displacement that can break such a rule. If the rule does leave one, a stage stays loose and proves nothing.
   void add_all_of(TiedTo tie, int dim) {
