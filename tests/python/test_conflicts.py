@@ -162,3 +162,17 @@ def test_a_tangent_through_a_shared_point_has_the_tolerance_of_a_distance(aside,
     p.tangent(line, circle)
 
     assert (p.solve().status != "infeasible") == is_within_tolerance
+
+
+@pytest.mark.parametrize("radius", [9, 10.1, 11, 15])
+def test_the_end_of_a_slot_has_half_its_width_as_radius(radius):
+    p = Problem()
+    a, b, c, d, center = (p.point(*at) for at in [(0, 0), (100, 0), (100, 20), (0, 20), (100, 10)])
+    end = p.arc(center, b, c)
+    for side in (p.segment(a, b), p.segment(d, c)):
+        p.horizontal(side)
+        p.tangent(side, end)
+    p.offset(a, d, axis="y", value=20)
+    p.radius(end, radius)
+
+    assert_minimal(p, p.solve())

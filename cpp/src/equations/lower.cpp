@@ -19,13 +19,14 @@ class Writer {
   Writer(const Model& lowered, const Placement& start, System& system)
       : model(lowered), placement(start), system_(system) {}
 
-  void write() {
+  void write(Tangents tangents) {
     reserve();
     number(Role::given, Unit::angle, 0);
     number(Role::given, Unit::angle, 1);
     define_objects();
     Rules<Writer> rules(*this);
-    const std::vector<Index> contacts = contact_points(model);
+    const std::vector<Index> contacts =
+        tangents == Tangents::at_contacts ? contact_points(model) : std::vector<Index>();
     object_ = none;
     for (rule_ = 0; rule_ < count(model.constraints); ++rule_) {
       rules.constraint(rule_, contacts.empty() ? none : contacts[rule_]);
@@ -225,14 +226,14 @@ class Writer {
 
 }  // namespace
 
-System lower(const Model& model, const Placement& placement) {
+System lower(const Model& model, const Placement& placement, Tangents tangents) {
   System system;
   system.dim = model.dim;
   system.extent = extent_of(model);
   if (model.dim == 2) {
-    Writer<2>(model, placement, system).write();
+    Writer<2>(model, placement, system).write(tangents);
   } else {
-    Writer<3>(model, placement, system).write();
+    Writer<3>(model, placement, system).write(tangents);
   }
   return system;
 }

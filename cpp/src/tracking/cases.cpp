@@ -4,7 +4,6 @@
 #include <map>
 #include <optional>
 
-#include <gcs/equations/context.hpp>
 #include <gcs/equations/lower.hpp>
 #include <gcs/equations/vectors.hpp>
 #include <gcs/model/kinds.hpp>
@@ -21,8 +20,7 @@ class Cases {
   Cases(const Model& model, const Placement& start, const Job& job)
       : model_(model),
         job_(job),
-        system_(lower(model, start)),
-        contacts_(contact_points(model)),
+        system_(lower(model, start, Tangents::as_written)),
         stamp_(system_.numbers.size(), none) {
     add_lengths();
     closed_.assign(system_.origins.size(), 0);
@@ -192,28 +190,9 @@ class Cases {
       for (const Polynomial& half : halves) length = half.is_constant() ? std::sqrt(half.constant().most()) : length;
       slack *= 2 * length + slack;
     }
-    if (origin.rule < count(contacts_) && contacts_[origin.rule] != none) slack += play_of_contact(origin.rule);
     p->monomials.back().coefficient.error += slack;
     return p;
   }
-
-  /// A tangency is lowered to a direction at a shared point, but its tolerance is on a distance. With each of three
-  /// distances off by d, that point may be sqrt(6 d R) from where the curves touch. R is the radius beside a line, and
-  /// at most r (r + s) / s for two circles.
-  double play_of_contact(Index rule) {
-    std::vector<Rough> radii;
-    for (const Index curve : model_.operands[rule]) {
-      if (model_.shape(curve) != Shape::circle) continue;
-      const Polynomial radius = difference(system_.slots[curve].size, zero);
-      if (!radius.is_constant() || radius.choices.any()) return play_at_radius(reach * system_.extent);
-      radii.push_back(radius.constant());
-    }
-    if (radii.size() == 1) return play_at_radius(radii[0].most());
-    if (radii[1].may_be_zero()) return play_at_radius(reach * system_.extent);
-    return play_at_radius((radii[0] * (radii[0] + radii[1]) / radii[1]).most());
-  }
-
-  [[nodiscard]] double play_at_radius(double radius) const { return std::sqrt(6 * job_.allowed.length * radius); }
 
   /// Takes a linear polynomial to be 0.
   void learn(Polynomial linear) {
@@ -356,6 +335,8 @@ class Cases {
     if (contradiction_ || known != facts_.size()) return;
     const Rough square = -form->constant / form->weights[0];
     if (form->one_sign() && square.may_be_zero()) {
+      // These facts have the root of the tolerance as their error, so the sharp ones that sides give go first.
+      if (open_side_ != none) return;
       for (std::size_t k = 0; k < form->roots.size() && !contradiction_; ++k) {
         form->roots[k].monomials.push_back({0, 0, {0, root_of(-form->constant / form->weights[k]).most()}});
         learn(form->roots[k]);
@@ -395,7 +376,6 @@ class Cases {
   const Model& model_;
   const Job& job_;
   System system_;
-  std::vector<Index> contacts_;
   std::vector<Index> stamp_;  ///< For each variable, its fact, or `none`.
   std::vector<Fact> facts_;
   std::vector<char> closed_;  ///< For each equation, whether the facts hold all that it says.

@@ -6,9 +6,15 @@
 
 namespace gcs::detail {
 
+/// How to lower a tangency whose curves share a point.
+enum class Tangents : std::uint8_t {
+  at_contacts,  ///< As a direction at that point, which is regular.
+  as_written,   ///< As a distance, which is what its tolerance bounds: the direction may be off by the root of that.
+};
+
 /// The equations of `model`, with values at `placement`, which holds no NaN.
 /// `fixed` and `rigid` always read the model's own drawing.
-System lower(const Model& model, const Placement& placement);
+System lower(const Model& model, const Placement& placement, Tangents tangents = Tangents::at_contacts);
 
 /// The same, at the drawing.
 System lower(const Model& model);
