@@ -146,8 +146,9 @@ void call(const Problem& problem, int which, Chooser& choose) {
       return require(!to_json(count_solutions(problem, briefly<SolveAllOptions>())).empty(), "a count has JSON", "");
     case 3: {
       const Analysis analysis = analyze(problem, briefly<AnalyzeOptions>());
-      return require(analysis.deformations <= analysis.dof && analysis.dof <= model_of(problem).drawing.size(),
-                     "freedoms are within bounds", to_json(analysis));
+      const bool is_bounded = !analysis.reliable || analysis.dof <= model_of(problem).drawing.size();
+      return require(analysis.deformations <= analysis.dof && is_bounded, "freedoms are within bounds",
+                     to_json(analysis));
     }
     case 4: {
       auto options = briefly<PlanOptions>();

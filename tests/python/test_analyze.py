@@ -247,3 +247,27 @@ def test_a_drawing_between_two_close_branches_is_counted_on_that_of_its_dimensio
     sketch = cases.sketches()[index]
 
     assert analyze(families.nudge(sketch, 0.02, seed)).redundancy == sketch["meta"]["expect"]["redundancy"]
+
+
+@pytest.mark.parametrize(("x", "reliable"), [(1, True), (1e6, True), (1e15, False), (1e75, False)])
+def test_counts_are_not_reliable_where_doubles_cannot_tell_the_points_apart(x, reliable):
+    p = Problem(3)
+    a, b, center = p.point(x, 0, 0), p.point(x, 4, 1), p.point(x, 1, 3)
+    p.tangent(p.segment(a, b), p.sphere(center, 2))
+
+    analysis = p.analyze()
+
+    assert analysis.reliable == reliable
+    assert not reliable or analysis.dof == 3 * 3 + 1 - 1
+
+
+def test_counts_are_not_reliable_where_a_segment_is_as_nothing_beside_a_length():
+    p = Problem(3)
+    a, b = p.point(5, 0, 0), p.point(0, 0, 4)
+    p.rigid(a, b)
+    p.rigid(b, a)
+    p.distance(a, p.segment(b, a), 1e12)
+
+    analysis = p.analyze()
+
+    assert analysis.dof == 5 or not analysis.reliable

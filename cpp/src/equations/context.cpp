@@ -27,7 +27,7 @@ std::vector<Index> owners_of(const Model& model, std::span<const Index> objects)
   std::vector<Index> owners;
   std::unordered_set<Index> seen;
   for (const Index object : objects) {
-    visit_owners(model, object, [&](Index owner) {
+    for_each_owner(model, object, [&](Index owner) {
       if (seen.insert(owner).second) owners.push_back(owner);
     });
   }

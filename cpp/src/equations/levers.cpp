@@ -22,7 +22,7 @@ std::vector<double> squared_arms(const Model& model, const System& system) {
   };
   for (Index rule = 0; rule < count(model.constraints); ++rule) {
     members.clear();
-    visit_scope(model, rule, [&](Index owner) {
+    for_each_in_scope(model, rule, [&](Index owner) {
       if (model.shape(owner) < Shape::circle) members.push_back(owner);
     });
     if (members.size() < 2) continue;

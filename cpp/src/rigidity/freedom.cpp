@@ -327,10 +327,21 @@ std::optional<Findings> examine_exactly(const Request& request) {
   return findings;
 }
 
+/// Whether a rank may be wrong with no close call: doubles hardly tell the objects apart, or a `rigid` group has been
+/// torn, so that its axes mean nothing.
+bool is_misleading(const Model& model, const Witness& witness) {
+  const auto is_noisy = [](const Noisy& x) { return !(x.spread() < 1e-3); };
+  const auto is_group = [&](Index rule) {
+    return rule < count(model.constraints) && model.constraints[rule].type == ConstraintType::rigid;
+  };
+  return std::ranges::any_of(witness.kinematics().values, is_noisy) || std::ranges::any_of(witness.unmet(), is_group);
+}
+
 Findings examine_at(const Request& request, const Witness& witness) {
   if (request.control.should_stop()) return {};
   RankAtWitness<Noisy> rank(request, witness.kinematics());
   Findings findings = examine_with(request, rank);
+  findings.reliable = findings.reliable && !is_misleading(request.model, witness);
   if (request.counts_only || request.control.should_stop()) return findings;
   findings.unmet.assign(witness.unmet().begin(), witness.unmet().end());
   if (needs_directions(request, findings)) {

@@ -91,7 +91,7 @@ class Finder {
     Set order{seed};
     seen[seed] = 1;
     for (std::size_t k = 0; k < order.size(); ++k) {
-      visit_scope(model_, order[k], [&](Index object) {
+      for_each_in_scope(model_, order[k], [&](Index object) {
         if (std::exchange(visited[object], 1) != 0) return;
         for (const Index rule : cutter_.rules_at(object)) {
           if (std::exchange(seen[rule], 1) == 0 && !is_aside(rule)) order.push_back(rule);

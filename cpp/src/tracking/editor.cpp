@@ -51,9 +51,9 @@ std::vector<Index> dragged_objects(const Model& model, const std::string& id) {
     if (model.objects[owner].parts[0] == none) objects.push_back(owner);
   };
   if (group != none) {
-    visit_scope(model, group, add);
+    for_each_in_scope(model, group, add);
   } else {
-    visit_owners(model, find_object(model, id), add);
+    for_each_owner(model, find_object(model, id), add);
   }
   return objects;
 }

@@ -22,7 +22,7 @@ Cutter::Cutter(const Model& whole) : place_(whole.objects.size(), none) {
   for (Index rule = 0; rule < whole.rule_limit(); ++rule) {
     const Index object = rule - count(whole.constraints);
     if (object < 0 || whole.shape(object) >= Shape::circle)
-      visit_scope(whole, rule, [&](Index owner) { scopes.add(owner); });
+      for_each_in_scope(whole, rule, [&](Index owner) { scopes.add(owner); });
     scopes.close();
   }
   rules_at_ = transposed(scopes, count(whole.objects));

@@ -23,7 +23,7 @@ class Recovery {
     fewest_unmet_ = unmet_.size();
     for (Index index = 0; index < count(model.constraints); ++index) {
       if (model.constraints[index].type != ConstraintType::fixed) continue;
-      visit_scope(model, index, [&](Index object) { held_[object] = 1; });
+      for_each_in_scope(model, index, [&](Index object) { held_[object] = 1; });
     }
   }
 
@@ -83,7 +83,7 @@ class Recovery {
     std::vector<char> seen = held_;
     std::vector<Index> objects;
     const auto add_scope = [&](Index rule) {
-      visit_scope(model_, rule, [&](Index object) {
+      for_each_in_scope(model_, rule, [&](Index object) {
         if (std::exchange(seen[object], 1) == 0) objects.push_back(object);
       });
     };
@@ -121,7 +121,7 @@ class Recovery {
       if (is_constraint && model_.constraints[rule].type == ConstraintType::rigid) continue;
       if (is_constraint && model_.constraints[rule].type == ConstraintType::distance)
         size = std::max(size, model_.constraints[rule].value);
-      visit_scope(model_, rule, [&](Index other) {
+      for_each_in_scope(model_, rule, [&](Index other) {
         const double* there = &start_[model_.objects[other].place];
         const bool is_round = model_.objects[other].parts[0] != none;
         for (int k = 0; k < model_.dim; ++k) size = std::max(size, is_round ? there[0] : std::abs(there[k] - here[k]));

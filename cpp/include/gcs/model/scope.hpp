@@ -9,18 +9,18 @@ namespace gcs::detail {
 
 /// Calls `visit` for each object with numbers of its own that defines `object`.
 template <class Visit>
-void visit_owners(const Model& model, Index object, Visit&& visit) {
+void for_each_owner(const Model& model, Index object, Visit&& visit) {
   for (const Index part : model.objects[object].parts) {
-    if (part != none) visit_owners(model, part, visit);
+    if (part != none) for_each_owner(model, part, visit);
   }
   if (placement_size(model.type(object), model.dim) > 0) visit(object);
 }
 
 /// The same for all that a rule reads.
 template <class Visit>
-void visit_scope(const Model& model, Index rule, Visit&& visit) {
-  if (rule >= count(model.constraints)) return visit_owners(model, rule - count(model.constraints), visit);
-  for (const Index operand : model.operands[rule]) visit_owners(model, operand, visit);
+void for_each_in_scope(const Model& model, Index rule, Visit&& visit) {
+  if (rule >= count(model.constraints)) return for_each_owner(model, rule - count(model.constraints), visit);
+  for (const Index operand : model.operands[rule]) for_each_owner(model, operand, visit);
   if (model.constraints[rule].at != none) visit(model.constraints[rule].at);
 }
 

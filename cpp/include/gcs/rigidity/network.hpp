@@ -7,6 +7,7 @@
 
 #include <gcs/equations/system.hpp>
 #include <gcs/model/kinds.hpp>
+#include <gcs/model/scope.hpp>
 
 namespace gcs::detail {
 
@@ -44,20 +45,5 @@ struct Network {
   Lists<> scopes;
   Lists<> rules_at;  ///< For each node, the rules that have it in scope, in rising order.
 };
-
-/// Calls `visit` for each object with numbers of its own that defines `object`, and for that one if it has any.
-template <class Visit>
-void for_each_owner(const Model& model, Index object, Visit&& visit) {
-  for (const Index part : model.objects[object].parts) {
-    if (part == none) break;
-    if (model.type(part) != ObjectType::segment) {
-      visit(part);
-    } else {
-      visit(model.objects[part].parts[0]);
-      visit(model.objects[part].parts[1]);
-    }
-  }
-  if (placement_size(model.type(object), model.dim) > 0) visit(object);
-}
 
 }  // namespace gcs::detail
