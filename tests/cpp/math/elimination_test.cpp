@@ -1,5 +1,7 @@
 #include <doctest/doctest.h>
 
+#include <limits>
+
 #include <gcs/math/elimination.hpp>
 
 using namespace gcs;
@@ -63,4 +65,12 @@ TEST_CASE_TEMPLATE("rows that are made from others add no rank, whatever their s
       }
     }
   }
+}
+
+TEST_CASE("a span holds no more rows than it has columns, even rows that are no numbers") {
+  SmallSpan<Noisy, 3> span;
+  const Noisy broken(std::numeric_limits<double>::quiet_NaN());
+  for (int row = 0; row < 5; ++row) span.add({broken, broken, broken});
+
+  CHECK(span.rank() <= 2);
 }

@@ -57,7 +57,8 @@ class SmallSpan {
       if (is_zero(row[column])) row[column] = T();
       if (column < Width - 1 && magnitude(row[column]) > magnitude(row[pivot])) pivot = column;
     }
-    if (is_zero(row[pivot])) return is_zero(row.back()) ? Fit::inside : Fit::contradicts;
+    // Noise, or a NaN, can outlast the elimination even when no column is left.
+    if (rank_ == Width - 1 || is_zero(row[pivot])) return is_zero(row.back()) ? Fit::inside : Fit::contradicts;
     // An inverse costs 70 products modulo the prime, so those rows are cross-multiplied instead.
     if constexpr (!std::is_same_v<T, Modular>) {
       const T scale = inverse(row[pivot]);
