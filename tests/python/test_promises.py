@@ -3,6 +3,7 @@
 import copy
 from collections import Counter
 
+import numpy as np
 import pytest
 
 import gcs_native
@@ -62,3 +63,17 @@ def test_refinement_measures_a_known_error(dim):
         placement["point1"]["at"][0] += 1e-10
 
         assert precise.distance_to_root(problem, placement, 0, 1e-12) == pytest.approx(1e-10, rel=1e-2)
+
+
+@pytest.mark.parametrize("planner", promises.PLANNERS)
+def test_close_roots_are_not_taken_for_repeats_of_a_symmetric_group(planner):
+    """The last point hangs on three bars that barely reach, so each placement of the rest gives two close roots."""
+    problem = promises.figure(31935)
+    assert [c["type"] for c in problem["constraints"] if "point5" in c["on"]] == ["distance"] * 3
+
+    result = gcs_native.Problem.from_dict(problem).solve_all(planner=planner)
+
+    points = np.array([solution.points() for solution in result.solutions])
+    placements = len(np.unique(np.round(points[:, :-1] - points[:, :1], 3), axis=0))
+    assert placements > 0
+    assert len(points) == 2 * placements or not (result.complete and result.certified)

@@ -46,6 +46,19 @@ bool has_blurred_sides(const Model& model, const Allowance& allowed) {
   });
 }
 
+/// A projection, by which placements that are close can be found.
+double mark_of(const Placement& placement) {
+  double mark = 0;
+  for (std::size_t k = 0; k < placement.size(); ++k) mark += placement[k] * std::sin(static_cast<double>(k + 1));
+  return mark;
+}
+
+double largest_difference(const Placement& a, const Placement& b) {
+  double most = 0;
+  for (std::size_t k = 0; k < a.size(); ++k) most = std::max(most, std::abs(a[k] - b[k]));
+  return most;
+}
+
 }  // namespace
 
 [[gnu::flatten]] double write_placement(const Model& model, const Stages& stages, Placement& placement) {
@@ -211,8 +224,7 @@ bool Enumeration::accept(Control& control) {
   if (!is_enclosed && !is_solution(model_, placement_, allowed)) {
     const Placement before = placement_;
     const bool solved = polish(model_, allowed, control, placement_);
-    double moved = 0;
-    for (std::size_t k = 0; k < before.size(); ++k) moved = std::max(moved, std::abs(placement_[k] - before[k]));
+    const double moved = largest_difference(placement_, before);
     // One that has moved far is some other solution, which comes in its own turn.
     if (!solved || moved > 1e-3 * unfolded_->extent) {
       unverified_ = true;
@@ -221,7 +233,13 @@ bool Enumeration::accept(Control& control) {
     bound += 2 * moved;
     certified &= moved <= 1e3 * allowed.length;
   }
-  if ((!certified || unfolded_->may_repeat) && is_repeat(certified ? 4 * bound : 100 * allowed.length)) return false;
+  if (!certified || unfolded_->may_repeat) {
+    const double same = 100 * allowed.length;
+    const std::optional<double> gap = gap_to_earlier(certified ? 4 * bound : same);
+    if (gap && *gap <= same + 1e-13 * unfolded_->extent) return false;
+    certified &= !gap;  // Wide boxes cannot tell a repeat from a root close by.
+    remember();
+  }
   error_bound_ = certified ? std::optional(bound) : std::nullopt;
   all_certified_ &= certified;
   isolated_ += (doubt & Doubt::moving) == 0 ? 1 : 0;
@@ -230,23 +248,27 @@ bool Enumeration::accept(Control& control) {
   return true;
 }
 
-/// All solutions are in one frame, with one direction for each line, so a repeat has the same numbers.
-bool Enumeration::is_repeat(double bound) {
+/// How far the nearest earlier solution is, if one is within `bound`. All solutions are in one frame, with one
+/// direction for each line, so a repeat has the same numbers.
+std::optional<double> Enumeration::gap_to_earlier(double bound) const {
   bound += 1e-13 * unfolded_->extent;
-  double mark = 0;
-  for (std::size_t k = 0; k < placement_.size(); ++k) mark += placement_[k] * std::sin(static_cast<double>(k + 1));
+  const double mark = mark_of(placement_);
   const double reach = bound * static_cast<double>(placement_.size());
-  const auto is_near = [&](double a, double b) { return std::abs(a - b) <= bound; };
+  std::optional<double> least;
   for (auto at = seen_.lower_bound(mark - reach); at != seen_.end() && at->first <= mark + reach; ++at) {
-    if (std::ranges::equal(at->second, placement_, is_near)) return true;
+    const double gap = largest_difference(at->second, placement_);
+    if (gap <= least.value_or(bound)) least = gap;
   }
+  return least;
+}
+
+void Enumeration::remember() {
   constexpr std::size_t most_numbers = std::size_t{1} << 22;
   if (seen_.size() * placement_.size() < most_numbers) {
-    seen_.emplace(mark, placement_);
+    seen_.emplace(mark_of(placement_), placement_);
   } else {
     all_certified_ = false;
   }
-  return false;
 }
 
 /// False where it was stopped.

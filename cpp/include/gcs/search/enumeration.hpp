@@ -59,7 +59,8 @@ class Enumeration {
   void begin_search();
   bool restart();
   bool accept(Control& control);
-  bool is_repeat(double bound);
+  [[nodiscard]] std::optional<double> gap_to_earlier(double bound) const;
+  void remember();
   bool conclude(Control& control);
 
   const Model& model_;
