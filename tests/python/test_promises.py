@@ -77,3 +77,12 @@ def test_close_roots_are_not_taken_for_repeats_of_a_symmetric_group(planner):
     placements = len(np.unique(np.round(points[:, :-1] - points[:, :1], 3), axis=0))
     assert placements > 0
     assert len(points) == 2 * placements or not (result.complete and result.certified)
+
+
+def test_a_figure_that_can_slide_keeps_the_side_of_a_shallow_crossing():
+    """An offset along x puts point12 on its arc just above the center, or just below. It is drawn above."""
+    trial = promises.Trial(promises.figure(32294))
+    placements = [trial.plain.solve().solution.objects, trial.disguise.undo(trial.disguised.solve().solution.objects)]
+
+    for placement in [trial.problem["objects"], *placements]:
+        assert 0 < placement["point12"]["at"][1] - placement["point9"]["at"][1] < 0.2

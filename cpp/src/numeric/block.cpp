@@ -224,6 +224,31 @@ bool Block::turned_little(const State& before, const State& after) const {
   return true;
 }
 
+void Block::note_slopes() {
+  noted_.clear();
+  if (width() <= height() || height() < 2 || height() > largest_exact) return;
+  noted_.resize(static_cast<std::size_t>(width()) * height());
+  for (Index row = 0, entry = 0; row < height(); ++row) {
+    for (; entry < pattern.ends[row]; ++entry) noted_[pattern.items[entry] * height() + row] = slopes[entry];
+  }
+}
+
+bool Block::passed_fold() {
+  if (noted_.empty()) return false;
+  full_.clear();
+  spare_.assign(static_cast<std::size_t>(height()) * height(), 0.0);
+  for (Index row = 0, entry = 0; row < height(); ++row) {
+    for (; entry < pattern.ends[row]; ++entry) {
+      const double* column = &noted_[pattern.items[entry] * height()];
+      for (Index k = 0; k < height(); ++k) spare_[row * height() + k] += slopes[entry] * column[k];
+    }
+    for (Index k = 0; k < height(); ++k) full_.add(k);
+    full_.close();
+  }
+  lu_.factor(full_, spare_);
+  return lu_.least_pivot() > least_safe_pivot && lu_.determinant_sign() < 0;
+}
+
 bool Block::as_drawn(const State& state) const {
   for (Index k = 0; k < width(); ++k) {
     if (!(std::abs(state.moves[columns_[k]]) * column(k).lever <= 2 * reduced_.roughness * longest)) return false;

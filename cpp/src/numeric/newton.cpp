@@ -82,6 +82,7 @@ bool carry(Block& block, const State& before, State& after, double allowed_error
   if (!block.linear) {
     block.factor(shift_for(block, block.foresee(before, after)));
     sign = block.determinant_sign();
+    block.note_slopes();
     if (before.rest == 1 && after.rest == 0 && block.sign_in_doubt()) {
       // Then a root right by the drawing is the one that it means.
       if (correct(block, after).found && block.as_drawn(after)) return true;
@@ -102,7 +103,8 @@ bool carry(Block& block, const State& before, State& after, double allowed_error
   };
   const auto same_side = [&] { return sign * block.determinant_sign() >= 0; };
   if (acceptable(correct(block, after, sign == 0 ? 2 : 0)) && same_side()) {
-    if (block.linear || (is_small && sign != 0) || block.turned_little(before, after)) return true;
+    if (block.linear || (is_small && sign != 0)) return true;
+    if (block.turned_little(before, after) && !block.passed_fold()) return true;
   }
   // Of two roots, the determinant tells which is ours, however far it has gone.
   if (sign == 0 || !has_two_roots(block, after)) return false;

@@ -45,6 +45,10 @@ class Block {
   void curvature(const State& state, const std::vector<double>& direction, std::vector<double>& into);
   /// Whether no bar and no direction has turned by more than 60 degrees.
   [[nodiscard]] bool turned_little(const State& before, const State& after) const;
+  /// A loose block has no determinant. But with J its slopes and K those noted earlier, that of J K' turns negative
+  /// where it has passed a fold, as when a triangle turns over. Large and singular blocks are not judged.
+  void note_slopes();
+  [[nodiscard]] bool passed_fold();
   /// Below this, a residual is rounding.
   [[nodiscard]] double noise(const State& state) const;
 
@@ -81,6 +85,8 @@ class Block {
   std::vector<double> row_scales_;
   std::vector<double> gradient_;
   std::vector<double> spare_;
+  std::vector<double> noted_;  ///< K, column by column; empty if it is not judged.
+  Lists<> full_;
   SmallLu lu_;
   LeastNorm least_norm_;
   bool exact_ = false;
