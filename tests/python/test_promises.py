@@ -86,3 +86,12 @@ def test_a_figure_that_can_slide_keeps_the_side_of_a_shallow_crossing():
 
     for placement in [trial.problem["objects"], *placements]:
         assert 0 < placement["point12"]["at"][1] - placement["point9"]["at"][1] < 0.2
+
+
+def test_where_the_drawn_branch_ends_a_figure_that_can_slide_stays_near_its_drawing():
+    """On the way from the drawing, point15 cannot reach its line. At the end it has two places, half a unit apart."""
+    trial = promises.Trial(promises.figure(45449))
+    placements = [trial.plain.solve().solution.objects, trial.disguise.undo(trial.disguised.solve().solution.objects)]
+
+    for placement in placements:
+        assert placement["point15"]["at"] == pytest.approx(trial.witness["point15"]["at"], abs=0.1)

@@ -25,6 +25,27 @@ bool add_holds(const Track& run, double share, std::vector<Hold>& holds) {
   return holds.size() > known;
 }
 
+/// Over the points and the radii.
+double squared_move(const Model& model, const Placement& from, const Placement& to) {
+  double sum = 0;
+  for (const Object& o : model.objects) {
+    const int size = placement_size(o.type, model.dim);
+    for (int k = 0; k < size && size <= model.dim; ++k) sum += std::pow(to[o.place + k] - from[o.place + k], 2);
+  }
+  return sum;
+}
+
+/// A branch ends at a fold, where a loose block has forgotten its side. From the drawing itself it may keep it.
+void try_without_branch(const Model& model, const Placement& start, const Job& job, Tracked& best) {
+  Track direct(model, start, job);
+  if (!direct.cascade.force() || !direct.cascade.regular()) return;
+  direct.cascade.settle();
+  Tracked tried = direct.result();
+  keep_sweeps(model, direct, start, {}, job, tried);
+  if (tried.solved && squared_move(model, start, tried.placement) < squared_move(model, start, best.placement))
+    best = std::move(tried);
+}
+
 }  // namespace
 
 bool follow(numeric::Cascade& cascade, Control& control) {
@@ -102,6 +123,7 @@ Tracked track(const Model& model, const Placement& start, const Job& job) {
       if (tried.on_branch || !plain.solved) return counted;
     }
   }
+  if (plain.solved && plain.motions.count > 0 && !job.control.stopped()) try_without_branch(model, start, job, plain);
   return plain;
 }
 
