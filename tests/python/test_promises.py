@@ -47,6 +47,14 @@ def test_a_missing_solution_is_caught(honest):
     assert len(trial.broken) == 1
 
 
+def test_a_solution_that_is_listed_twice_is_caught(honest):
+    trial, solutions = honest
+    rows = promises.shapes(trial.problem, [solution["objects"] for solution in solutions], trial.tie)
+
+    assert promises.has_twins(rows[[*range(len(rows)), 0]])
+    assert not promises.has_twins(rows)
+
+
 def test_an_error_bound_that_is_too_small_is_caught(honest):
     trial, solutions = honest
     solutions[0]["objects"]["point1"]["at"][0] += 3 * solutions[0]["error_bound"]

@@ -122,6 +122,13 @@ def shapes(problem, placements, tie):
     return np.hstack([cloud.reshape(len(placements), -1), *radii]) / planted.SIZE
 
 
+def has_twins(rows):
+    """A projection finds the candidates. It proves nothing: two close roots can differ at right angles to it."""
+    marks = rows @ np.cos(np.arange(rows.shape[1]))
+    pairs = np.argwhere(np.triu(np.abs(marks[:, None] - marks) < 1e-11, 1))
+    return any(np.abs(rows[a] - rows[b]).max() < 1e-12 for a, b in pairs)
+
+
 class Trial:
     """`broken` lists the promises that the calls broke. `seen` counts what was tested, and the weaker answers."""
 
@@ -189,8 +196,7 @@ class Trial:
         if certified:
             self.check_certificate(self.rng.choice(certified))
             rows = shapes(self.problem, [solution["objects"] for solution in certified], self.tie)
-            marks = np.sort(rows @ np.cos(np.arange(rows.shape[1])))
-            self.expect(not (np.diff(marks) < 1e-13).any(), "solve_all certified one solution twice")
+            self.expect(not has_twins(rows), "solve_all certified one solution twice")
         if first["complete"] and len(certified) == len(first["solutions"]):
             second = self.answer("solve_all", disguised=True, limit=MOST_SOLUTIONS)
             proved = second["complete"] and all(solution["certified"] for solution in second["solutions"])
