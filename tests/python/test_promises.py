@@ -87,6 +87,11 @@ def test_close_roots_are_not_taken_for_repeats_of_a_symmetric_group(planner):
     assert len(points) == 2 * placements or not (result.complete and result.certified)
 
 
+@pytest.mark.parametrize("seed", [65677, 70851])
+def test_a_disguise_changes_nothing_where_the_drawn_sides_have_no_solution(seed):
+    assert promises.Trial(promises.figure(seed), timeout=0.3).run().broken == []
+
+
 def test_a_figure_that_can_slide_keeps_the_side_of_a_shallow_crossing():
     """An offset along x puts point12 on its arc just above the center, or just below. It is drawn above."""
     trial = promises.Trial(promises.figure(32294))

@@ -310,13 +310,15 @@ def test_two_loose_lines_that_must_coincide_meet_halfway(dim, swapped):
     assert direction == approx([1, 0, *pad], abs=1e-8)
 
 
-def test_a_redundant_figure_keeps_its_centroid():
+@pytest.mark.parametrize("disagreement", [0, 1e-9])
+def test_a_redundant_figure_keeps_its_centroid(disagreement):
     p = Problem()
     drawn = np.array([(0, 0), (4.2, 0.1), (3.9, 3.2), (0.1, 2.8)])
     a, b, c, d = (p.point(*at) for at in drawn)
     p.offset(a, b, axis="y", value=0.5)
-    for first, second, length in [(a, b, 4), (b, c, 3), (c, d, 4), (d, a, 3), (a, c, 5), (b, d, 5), (a, c, 5)]:
+    for first, second, length in [(a, b, 4), (b, c, 3), (c, d, 4), (d, a, 3), (a, c, 5), (b, d, 5)]:
         p.distance(first, second, length)
+    p.distance(a, c, 5 + disagreement)
 
     assert p.solve().solution.points().mean(axis=0) == approx(drawn.mean(axis=0), abs=1e-8)
 

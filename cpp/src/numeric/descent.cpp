@@ -19,6 +19,7 @@ class Descent {
   template <class Prepare>
   bool run(int most_rounds, double precision, Prepare&& prepare) {
     constexpr double most_trust = 1e6;
+    residual_at_start_ = block_.linearize(state_);
     bool moved = false;
     double trust = most_trust;
     for (int round = 0; round < most_rounds && trust > 1e-14 && !block_.control.should_stop(); ++round) {
@@ -68,6 +69,12 @@ class Descent {
     return sum;
   }
 
+  /// Redundant values that disagree within the tolerance leave a residual everywhere, which must not bar the way.
+  bool returns_to_solutions() {
+    const Root root = correct(block_, state_);
+    return root.found || root.residual <= 1.5 * residual_at_start_;
+  }
+
   /// Takes the step if it helps, and returns the share of the hoped-for progress that it made.
   double attempt(double length) {
     before_ = state_;
@@ -75,9 +82,9 @@ class Descent {
     const double hoped = progress(before_);
     double gain = 0;
     if (block_.linear) {
-      gain = correct(block_, state_).found ? 1 : 0;
+      gain = returns_to_solutions() ? 1 : 0;
     } else if (block_.turned_little(before_, state_) && block_.linearize(state_) <= 0.1 * length &&
-               correct(block_, state_).found) {
+               returns_to_solutions()) {
       gain = progress(before_) / hoped;
     }
     // A step this short changes the distance by less than rounding does.
@@ -92,6 +99,7 @@ class Descent {
   const Fence& fence_;
   State before_;
   std::vector<double> wish_;
+  double residual_at_start_ = 0;
   bool exhausted_ = false;
 
  public:

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include <gcs/equations/lower.hpp>
+#include <gcs/equations/vectors.hpp>
 #include <gcs/tracking/arcs.hpp>
 
 namespace gcs::detail::tracking {
@@ -25,6 +26,31 @@ bool add_holds(const Track& run, double share, std::vector<Hold>& holds) {
   return holds.size() > known;
 }
 
+/// The own numbers of a System that was lowered elsewhere, as `home` has them.
+std::vector<Hold> numbers_at(const Model& model, const System& system, const Placement& home) {
+  std::vector<Hold> numbers;
+  const auto add = [&](Index first, const algebra::Vec3& vector) {
+    for (int k = 0; k < model.dim; ++k) numbers.push_back({first + k, vector[k]});
+  };
+  const auto now = [&](Index first) { return algebra::padded(&system.values[first], model.dim); };
+  for (Index object = 0; object < count(model.objects); ++object) {
+    const int size = placement_size(model.type(object), model.dim);
+    const Slots& slots = system.slots[object];
+    const Index place = model.objects[object].place;
+    if (size == 1) numbers.push_back({slots.size, home[place]});
+    if (size < model.dim) continue;
+    const algebra::Vec3 at = algebra::padded(&home[place], model.dim);
+    if (slots.at != none) add(slots.at, at);
+    if (size == model.dim) continue;
+    const algebra::Vec3 way = now(slots.way);
+    const algebra::Vec3 drawn = unit(algebra::padded(&home[place + model.dim], model.dim));
+    add(slots.way, (dot(way, drawn) < 0 ? -1.0 : 1.0) * drawn);
+    const algebra::Vec3 gap = at - now(slots.anchor);
+    if (slots.at == none) numbers.push_back({slots.size, model.dim == 2 ? cross(way, gap)[2] : dot(way, gap)});
+  }
+  return numbers;
+}
+
 /// Over the points and the radii.
 double squared_move(const Model& model, const Placement& from, const Placement& to) {
   double sum = 0;
@@ -35,14 +61,15 @@ double squared_move(const Model& model, const Placement& from, const Placement& 
   return sum;
 }
 
-/// A branch ends at a fold, where a loose block has forgotten its side. From the drawing itself it may keep it.
+/// A branch ends at a fold, where a block has forgotten its side. From the drawing itself it may keep it.
 void try_without_branch(const Model& model, const Placement& start, const Job& job, Tracked& best) {
   Track direct(model, start, job);
   if (!direct.cascade.force() || !direct.cascade.regular()) return;
   direct.cascade.settle();
   Tracked tried = direct.result();
   keep_sweeps(model, direct, start, {}, job, tried);
-  if (tried.solved && squared_move(model, start, tried.placement) < squared_move(model, start, best.placement))
+  if (tried.solved &&
+      (!best.solved || squared_move(model, start, tried.placement) < squared_move(model, start, best.placement)))
     best = std::move(tried);
 }
 
@@ -123,7 +150,7 @@ Tracked track(const Model& model, const Placement& start, const Job& job) {
       if (tried.on_branch || !plain.solved) return counted;
     }
   }
-  if (plain.solved && plain.motions.count > 0 && !job.control.stopped()) try_without_branch(model, start, job, plain);
+  if (!job.control.stopped()) try_without_branch(model, start, job, plain);
   return plain;
 }
 
@@ -131,14 +158,7 @@ Tracked review(const Model& model, const Placement& solution, const Job& job, co
   Track run(model, solution, job);
   const bool found = run.run();
   if (found && home != nullptr) {
-    std::vector<Hold> targets;
-    for (Index object = 0; object < count(model.objects); ++object) {
-      const int size = placement_size(model.type(object), model.dim);
-      const Slots& slots = run.system.slots[object];
-      for (int k = 0; k < size && size <= model.dim; ++k) {
-        targets.push_back({size == 1 ? slots.size : slots.at + k, (*home)[model.objects[object].place + k]});
-      }
-    }
+    const std::vector<Hold> targets = numbers_at(model, run.system, *home);
     const std::vector<Reduced::Root> roots = run.cascade.reduced.roots;
     const numeric::Goal goal = run.cascade.aim(targets);
     if (!run.result().on_branch || !run.result().solved) run.cascade.reduced.roots = roots;
