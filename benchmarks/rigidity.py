@@ -19,7 +19,7 @@ import gcs_native
 
 Make = Callable[[int], harness.Json]
 COUNTS = ("dof", "deformations", "redundancy")
-PATIENCE = 30.0  # CPU seconds for PyRigi.
+PATIENCE = 30.0  # Seconds for PyRigi, by the clock: a timer of CPU time would coarsen the CPU clock.
 
 
 def framework(bars: Callable[[int, int], frameworks.Bars], dim: int) -> Make:
@@ -55,16 +55,16 @@ def pyrigi_verdict(bars: frameworks.Bars) -> tuple[bool | None, float]:
     def stop(*_: object) -> None:
         raise TimeoutError
 
-    graph, before = pyrigi.Graph(bars), signal.signal(signal.SIGPROF, stop)
-    signal.setitimer(signal.ITIMER_PROF, PATIENCE)
+    graph, before = pyrigi.Graph(bars), signal.signal(signal.SIGALRM, stop)
+    signal.setitimer(signal.ITIMER_REAL, PATIENCE)
     start = time.process_time()
     try:
         return graph.is_rigid(2), time.process_time() - start
     except TimeoutError:
-        return None, PATIENCE
+        return None, time.process_time() - start
     finally:
-        signal.setitimer(signal.ITIMER_PROF, 0)
-        signal.signal(signal.SIGPROF, before)
+        signal.setitimer(signal.ITIMER_REAL, 0)
+        signal.signal(signal.SIGALRM, before)
 
 
 def beside_pyrigi(report: harness.Report) -> None:
