@@ -87,6 +87,17 @@ def test_close_roots_are_not_taken_for_repeats_of_a_symmetric_group(planner):
     assert len(points) == 2 * placements or not (result.complete and result.certified)
 
 
+@pytest.mark.parametrize("seed", [19799, 22062])
+def test_a_point_is_carried_into_a_frame_that_has_since_been_hung_below_its_own(seed):
+    trial = promises.Trial(promises.figure(seed))
+
+    by_clusters, by_matching = (trial.plain.solve_all(planner=planner) for planner in ("auto", "equational"))
+
+    assert by_clusters.complete and by_clusters.certified
+    assert len(by_clusters.solutions) == len(by_matching.solutions)
+    assert trial.run().broken == []
+
+
 @pytest.mark.parametrize("seed", [65677, 70851])
 def test_a_disguise_changes_nothing_where_the_drawn_sides_have_no_solution(seed):
     assert promises.Trial(promises.figure(seed), timeout=0.3).run().broken == []

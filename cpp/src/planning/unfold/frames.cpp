@@ -176,23 +176,36 @@ void Unfolder::place(Index desk, Index body) {
   desks_[body].merged_into = desk;
 }
 
-/// The stage that finds where `frame` lies in `root`.
+/// Adds the stage that finds where `frame` lies in `root`, by way of `neighbour`, which is its parent or its child.
+void Unfolder::add_pose(Index frame, Index neighbour, Index root) {
+  const bool is_below = frames_[frame].parent == neighbour;
+  const Frame& lower = frames_[is_below ? frame : neighbour];
+  Stage stage{
+      .kind = StageKind::pose, .inverted = lower.is_host == is_below, .joint = lower.joint, .pose = out.poses++};
+  parents_.clear();
+  if (neighbour != root) {
+    parents_.push_back(frames_[neighbour].pose_stage);
+    stage.from = out.stages[parents_.back()].pose;
+  }
+  const Span sites = out.joints[lower.joint].sites;
+  for (Index k = 0; k < sites.size; ++k) add_producers(out.sites[sites.first + k], parents_);
+  frames_[frame].pose_root = root;
+  frames_[frame].pose_stage = add_stage(stage, parents_);
+}
+
+/// The stage that finds where `frame` lies in `root`, another frame of its tree.
 Index Unfolder::pose_of(Index frame, Index root) {
   std::vector<Index> path;
-  for (Index at = frame; at != root && frames_[at].pose_root != root; at = frames_[at].parent) path.push_back(at);
-  for (auto at = path.rbegin(); at != path.rend(); ++at) {
-    Frame& below = frames_[*at];
-    Stage stage{.kind = StageKind::pose, .inverted = below.is_host, .joint = below.joint, .pose = out.poses++};
-    parents_.clear();
-    if (below.parent != root) {
-      parents_.push_back(frames_[below.parent].pose_stage);
-      stage.from = out.stages[parents_.back()].pose;
+  Index top = frame;
+  for (; top != none && top != root && frames_[top].pose_root != root; top = frames_[top].parent) path.push_back(top);
+  if (top == none) {
+    // The tree was turned round after `root` had been promised a copy, so the way leads up from it before it goes down.
+    for (top = root; std::ranges::find(path, top) == path.end(); top = frames_[top].parent) {
+      add_pose(frames_[top].parent, top, root);
     }
-    const Span sites = out.joints[below.joint].sites;
-    for (Index k = 0; k < sites.size; ++k) add_producers(out.sites[sites.first + k], parents_);
-    below.pose_root = root;
-    below.pose_stage = add_stage(stage, parents_);
+    path.erase(std::ranges::find(path, top), path.end());
   }
+  for (auto at = path.rbegin(); at != path.rend(); ++at) add_pose(*at, frames_[*at].parent, root);
   return frames_[frame].pose_stage;
 }
 

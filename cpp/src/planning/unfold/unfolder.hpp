@@ -235,6 +235,7 @@ class Unfolder {
   void add_producers(const Site& site, std::vector<Index>& parents);
   Index new_joint(Index host, Index body, std::span<const Index> objects);
   void place(Index desk, Index body);
+  void add_pose(Index frame, Index neighbour, Index root);
   Index pose_of(Index frame, Index root);
   void carry(Index copy);
   Index frame_on_base(Index desk, Index host, std::span<const Index> base);
