@@ -107,8 +107,10 @@ def test_rigid_parts_of_planar_frameworks_are_those_of_pyrigi():
     for seed in range(8):
         bars = random.Random(seed).sample([*itertools.combinations(range(14), 2)], 17 + seed)
         components = [[f"p{k}" for k in part] for part in pyrigi.Graph(bars).rigid_components(2) if len(part) > 1]
+        # The PyRigi that Python 3.10 gets also lists some sets that lie inside others.
+        largest = [part for part in components if not any(set(part) < set(other) for other in components)]
 
-        assert sets(analyze(frameworks.problem(bars)).rigid_parts) == sets(components)
+        assert sets(analyze(frameworks.problem(bars)).rigid_parts) == sets(largest)
 
 
 @pytest.mark.parametrize(("factor", "shift"), [(1e-9, 0), (1e9, 0), (1, 1e5)])
