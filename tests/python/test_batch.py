@@ -198,6 +198,19 @@ def test_resume_refuses_other_inputs_or_another_question(tmp_path, out):
     assert gcs_native.batch(source.rename(tmp_path / "moved.jsonl"), out, resume=True, timeout=5).total == 5
 
 
+def test_resume_takes_results_that_know_an_oversized_file_by_its_content(tmp_path, out):
+    files = [tmp_path / f"{length}.json" for length in range(2)]
+    for length, file in enumerate(files):
+        file.write_text(json.dumps(bar(length)) + " " * 1000 * length)
+    gcs_native.batch(files, out, jobs=1)
+    out.write_bytes(out.read_bytes()[:-20])
+
+    summary = gcs_native.batch(files, out, resume=True, max_bytes=1000)
+
+    assert (summary.resumed, summary.counts) == (1, {"solved": 1, "refused": 1})
+    assert len({result["digest"] for result in results(out)}) == 1
+
+
 def test_resume_checks_a_stream_before_it_writes(out):
     gcs_native.batch(map(bar, range(5)), out, jobs=1)
     out.write_bytes(kept := out.read_bytes().split(b"\n", 1)[1])

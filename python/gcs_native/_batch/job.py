@@ -45,18 +45,18 @@ class Job:
         given = [inputs] if isinstance(inputs, (str, os.PathLike, Problem, Mapping)) else inputs
         self.inputs: Iterable[Input] = expand(given, out)
         self.expected: int | None = None
-        self.sealed = False
+        self.sealed: list[Path] = []  # The inputs, where one digest covers them all.
         asked = {
             name: self.options.get(name)
             for name in ("all", "limit", "tolerance", "absolute_tolerance", "angle_tolerance")
         }
-        self.seed = repr(asked).encode()
+        self.seed = self.question = repr(asked).encode()
         if isinstance(given, Sequence):
             self.inputs = list(self.inputs)
             files = [path for path in self.inputs if isinstance(path, Path) and path.is_file()]
             if out is not None and len(files) == len(self.inputs):
                 content, self.expected = survey(files, self.options.get("max_bytes"))
-                self.seed, self.sealed = self.seed + content, True
+                self.seed, self.sealed = self.question + content, files
 
     def digest(self, text: bytes = b"") -> int:
         return int.from_bytes(hashlib.sha256(self.seed + text).digest()[:8], "big") or 1
@@ -75,7 +75,10 @@ class Job:
         """Gives none until each earlier result is known to belong to these inputs."""
         earlier = ledger.digests
         if self.sealed and set(earlier) - {0, self.digest()}:
-            raise ledger.other_inputs()
+            # Stored results may know a file that is past the limit by its content.
+            self.seed = self.question + survey(self.sealed, sys.maxsize)[0]
+            if set(earlier) - {0, self.digest()}:
+                raise ledger.other_inputs()
         tasks, gaps, seen = self.tasks(), [], 0
         for task in filter(None, tasks) if earlier else ():
             if earlier[seen] not in (0, task.digest):
