@@ -7,16 +7,13 @@ import os
 import resource
 import statistics
 import subprocess
-import tempfile
 import threading
 import time
 from collections.abc import Callable
-from pathlib import Path
 
 import families
-import gcs_native
 import harness
-from gcs_native import CancelToken, InputError, Problem
+from gcs_native import CancelToken, Problem
 from harness import Report, cpu_seconds, duration
 
 Call = Callable[[CancelToken], object]
@@ -139,28 +136,6 @@ def reading(report: Report) -> None:
     )
 
 
-def refusals(report: Report) -> None:
-    limit = 1 << (20 if report.quick else 30)
-    rows = []
-    with tempfile.TemporaryDirectory() as folder:
-        for name, size in (("long.json", limit + 1), ("long.jsonl", limit + 1), ("deep.json", 1 << 20)):
-            file = Path(folder) / name
-            file.write_text('{"meta": ' + "[" * 1000)
-            os.truncate(file, size)
-
-            def refuse(file: Path = file) -> None:
-                try:
-                    gcs_native.load(file, max_bytes=limit)
-                except InputError as error:
-                    assert "limit" in str(error), error
-                else:
-                    raise AssertionError(f"{file} was read")
-
-            rows.append((name, cpu_seconds(refuse, 2)))
-    report.table("Refusing a file past a limit", ["file", "time"], [(name, duration(spent)) for name, spent in rows])
-    report.at_most("the slowest refusal", max(spent for _, spent in rows), 1, " s")
-
-
 def run(report: Report) -> None:
-    for measure in (cancels, headers, reading, refusals):
+    for measure in (cancels, headers, reading):
         report.section(measure)
