@@ -6,6 +6,8 @@ import contextlib
 import io
 import os
 import stat
+import sys
+import warnings
 from collections.abc import Iterator
 from typing import IO
 
@@ -19,6 +21,14 @@ def located(place: str) -> Iterator[None]:
         yield
     except InputError as error:
         raise InputError(f"{place}: {error}") from None
+
+
+def warn(message: str) -> None:
+    """For input that is passed over. The warning points to the first caller outside the package."""
+    level, frame = 1, sys._getframe()
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith("gcs_native."):
+        level, frame = level + 1, frame.f_back
+    warnings.warn(message, stacklevel=level)
 
 
 def too_long(max_bytes: int) -> InputError:

@@ -139,9 +139,7 @@ def table_of(problem: Problem, file: IO[bytes], name: str, max_bytes: int | None
 
     with located(name):
         content = read_whole(file, MAX_TABLE_BYTES if max_bytes is None else max_bytes)
-        return read_table(
-            content, dict.fromkeys(c["id"] for c in problem.to_dict()["constraints"] if "value" in c), name
-        )
+        return read_table(content, [c["id"] for c in problem.to_dict()["constraints"] if "value" in c], name)
 
 
 def at_line(error: InputError, values: Mapping[str, ArrayLike]) -> InputError:
@@ -173,7 +171,8 @@ def columns_of(values: Mapping[str, ArrayLike]) -> dict[str, NDArray[np.float64]
         raise InputError("a sweep needs the values of at least one constraint.")
     if len(set(lengths.values())) > 1:
         raise InputError(f"the columns differ in length: {lengths}.")
-    return {name: np.broadcast_to(column, max(lengths.values(), default=1)) for name, column in columns.items()}
+    rows = max(lengths.values(), default=1)
+    return {name: np.broadcast_to(column, rows) for name, column in columns.items()}
 
 
 def sweep(

@@ -9,16 +9,22 @@ import json
 import math
 import re
 from array import array
+from collections import Counter
 from collections.abc import Collection, Iterator
-from itertools import islice
+from itertools import islice, takewhile
 
 from gcs_native._core import InputError
+from gcs_native._reading import warn
+from gcs_native._words import listed
 
 DELIMITERS = ";\t,"
 MAX_TABLE_BYTES = 1 << 28
 MOST_TITLE_LINES = 50
 MOST_GUESSES = 1000  # Of the cells that are tried as a misspelt id.
-NUMBER = re.compile(r"[+-]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][+-]?\d+)?", re.ASCII)
+NUMBER = re.compile(r"[+-]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][+-]?\d+)?", re.ASCII)
+# Numbers, parted by any delimiter, perhaps with a unit. "2024 sizes" only starts like one.
+VALUES = re.compile(r"[-+\u2212\d.,;\teE ]*\d[.,;\s]*(?:(?:[µumcdk]?m|in|inch|ft|deg|rad|[°%\"'])[.,;\s]*)?")
+NUMBER_START = re.compile(r"[-+\u2212]?[.,]?\d")
 GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")  # 1,250 is more than a thousand, or less than two.
 
 Row = tuple[int, list[str]]
@@ -33,20 +39,51 @@ class Table(dict[str, "array[float]"]):
         self.lines = array("Q")  # For each row.
 
 
-def read_table(content: bytes, dimensions: Collection[str], source: str = "") -> Table:
-    """The header is the first row that names one of `dimensions`; what is above it is a title."""
-    text = decoded(content)
+class Dimensions:
+    """The ids that may head a column."""
+
+    def __init__(self, ids: Collection[str]) -> None:
+        self.ids = dict.fromkeys(ids)
+        self.folded: dict[str, list[str]] = {}
+        for name in ids:
+            self.folded.setdefault(name.strip().casefold(), []).append(name)
+
+    def matches(self, cell: str) -> list[str]:
+        """A leading apostrophe keeps a spreadsheet from reading an id as a formula."""
+        spellings = dict.fromkeys([cell, cell.removeprefix("'")] if cell else [])
+        exact = [spelling for spelling in spellings if spelling in self.ids]
+        return exact[:1] or [name for spelling in spellings for name in self.folded.get(spelling.casefold(), [])]
+
+    def count(self, cells: list[str]) -> int:
+        return sum(bool(self.matches(cell)) for cell in cells)
+
+    def choices(self) -> str:
+        names = listed([f'"{name}"' for name in self.ids], 12)
+        return f"The problem's dimensions are {names}." if names else "The problem has no constraint with a value."
+
+    def column_name(self, cell: str, line: int) -> str:
+        found = self.matches(cell)
+        if len(found) == 1:
+            return found[0]
+        if found:
+            raise InputError(f'line {line}: "{cell}" could be "{found[0]}" or "{found[1]}"; write it exactly.')
+        near = difflib.get_close_matches(cell, self.ids, 1)
+        hint = f'Did you mean "{near[0]}"?' if near else self.choices()
+        raise InputError(f'line {line}: "{cell}" is not the id of a constraint with a value. {hint}')
+
+
+def read_table(content: bytes, ids: Collection[str], source: str = "") -> Table:
+    """The header names some of the `ids`; what is above it is a title."""
+    text, dimensions = decoded(content), Dimensions(ids)
     line, header, delimiter = find_header(text, dimensions)
-    names = [column_name(cell, dimensions, line) if cell else "" for cell in header]
-    if twice := next((name for k, name in enumerate(names) if name and name in names[:k]), None):
+    names = [dimensions.column_name(cell, line) if cell else "" for cell in header]
+    if twice := next((name for name, count in Counter(names).items() if name and count > 1), None):
         raise InputError(f'line {line}: there are two columns for "{twice}".')
     columns = Table(names, source)
     numbers = Numbers("," if delimiter == ";" and len(header) > 1 else ".")
-    for number, cells in rows(text, delimiter, is_whole=True):
-        if number < line and [bool(NUMBER.fullmatch(cell)) for cell in cells if cell] == [True] * len(columns):
-            raise InputError(f"line {number}: these values are above the header in line {line}; move or remove them.")
-        if number <= line:
-            continue
+    body = rows(text, delimiter, is_whole=True)
+    check_title(list(takewhile(lambda row: row[0] < line, body)), line, dimensions, columns)  # It takes the header too.
+    for number, cells in body:
         columns.lines.append(number)
         for k, cell in enumerate(cells + [""] * (len(names) - len(cells))):
             if k < len(names) and names[k]:
@@ -90,56 +127,54 @@ def rows(text: str, delimiter: str, is_whole: bool = False) -> Iterator[Row]:
         raise InputError(f"line {reader.line_num}: {error}; is a quotation mark left open?") from None
 
 
-def spellings(cell: str) -> list[str]:
-    """A leading apostrophe keeps a spreadsheet from reading an id as a formula."""
-    return [cell, cell.removeprefix("'")]
-
-
-def matches(cell: str, dimensions: Collection[str]) -> list[str]:
-    exact = [spelling for spelling in spellings(cell) if spelling in dimensions]
-    folded = {spelling.casefold() for spelling in spellings(cell)}
-    return exact[:1] or [name for name in dimensions if name.strip().casefold() in folded]
-
-
-def find_header(text: str, dimensions: Collection[str]) -> tuple[int, list[str], str]:
-    """The row that names the most dimensions, of those above the first row of numbers."""
+def find_header(text: str, dimensions: Dimensions) -> tuple[int, list[str], str]:
+    """The row that names the most dimensions, of those above the first row of values."""
     head = "".join(islice(io.StringIO(text, newline=None), 20 * MOST_TITLE_LINES))
-    found, unknown = [], []
+    found, unknown, failures = [], [], []
     for delimiter in DELIMITERS:
         named = False
-        for line, cells in islice(rows(head, delimiter), MOST_TITLE_LINES):
-            score = sum(bool(cell and matches(cell, dimensions)) for cell in cells)
-            if any(re.fullmatch(r"[-+\d.,;\teE ]*\d[.,;\t ]*", cell) for cell in cells) and named:
-                break
-            if score:
-                named = True
-                found.append((score, line, len(cells) > 1, -DELIMITERS.index(delimiter), cells))
-            unknown += [(line, cell) for cell in cells]
+        try:
+            for line, cells in islice(rows(head, delimiter), MOST_TITLE_LINES):
+                if named and holds_values(cells, dimensions):
+                    break
+                if score := dimensions.count(cells):
+                    named = True
+                    found.append((score, line, len(cells) > 1, -DELIMITERS.index(delimiter), cells))
+                unknown += [(line, cell) for cell in cells]
+        except InputError as error:  # With the wrong delimiter, a wide row is one cell that is too long.
+            failures.append(error)
     if found:
         _, line, _, rank, cells = max(found)
         return line, cells, DELIMITERS[-rank]
-    if not unknown:
+    if len(failures) == len(DELIMITERS):
+        raise failures[0]
+    if not re.search(r'[^\s,;"]', text):
         raise InputError("the file is empty.")
     for line, cell in unknown[:MOST_GUESSES]:
-        if difflib.get_close_matches(cell, dimensions, 1):
-            column_name(cell, dimensions, line)
-    raise InputError(f"no header names a dimension. {choices(dimensions)}")
+        if difflib.get_close_matches(cell, dimensions.ids, 1):
+            dimensions.column_name(cell, line)
+    raise InputError(f"no header names a dimension in the first {MOST_TITLE_LINES} rows. {dimensions.choices()}")
 
 
-def choices(dimensions: Collection[str]) -> str:
-    listed = ", ".join(f'"{name}"' for name in islice(dimensions, 12)) + (", ..." if len(dimensions) > 12 else "")
-    return f"The problem's dimensions are {listed}." if dimensions else "The problem has no constraint with a value."
+def holds_values(cells: list[str], dimensions: Dimensions) -> bool:
+    """One cell that only starts like a number may be a title, and any may be an id."""
+    starts = sum(bool(NUMBER_START.match(cell)) and not dimensions.matches(cell) for cell in cells)
+    units = (cell for cell in cells if cell[-1:].isdigit() or not dimensions.matches(cell))
+    return starts > 1 or any(map(VALUES.fullmatch, units))
 
 
-def column_name(cell: str, dimensions: Collection[str], line: int) -> str:
-    found = matches(cell, dimensions)
-    if len(found) == 1:
-        return found[0]
-    if found:
-        raise InputError(f'line {line}: "{cell}" could be "{found[0]}" or "{found[1]}"; write it exactly.')
-    near = difflib.get_close_matches(cell, dimensions, 1)
-    hint = f'Did you mean "{near[0]}"?' if near else choices(dimensions)
-    raise InputError(f'line {line}: "{cell}" is not the id of a constraint with a value. {hint}')
+def check_title(title: list[Row], line: int, dimensions: Dimensions, columns: Table) -> None:
+    """Refuses what can only be a row of the table, and warns of what may be one, or else a year or a revision."""
+    named = False
+    for number, cells in title:
+        cells = [cell for cell in cells if cell]
+        if number == title[0][0] and len(cells) == len(columns) > 1 and all(map(NUMBER.fullmatch, cells)):
+            raise InputError(f"line {number}: these values are above the header in line {line}; move or remove them.")
+        if all(map(NUMBER_START.match if named else VALUES.fullmatch, cells)):
+            place = f"{columns.source}: line {number}".removeprefix(": ")
+            warn(f"{place} is above the header in line {line}, so it is taken for a title. Values go under the header.")
+            return
+        named = named or dimensions.count(cells) > 0
 
 
 class Numbers:

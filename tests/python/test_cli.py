@@ -175,3 +175,10 @@ def test_a_long_search_shows_progress_and_stops_on_ctrl_c(tmp_path):
         process.send_signal(signal.SIGINT)
         assert (process.stdout.read(), process.wait()) == (b"", 130)
     os.close(screen)
+
+
+def test_a_warning_is_one_line_on_standard_error(gcs):
+    code, out, err = gcs("sweep", EXAMPLES / "bracket.json", "-", stdin=b"2024\nwidth\n80\n")
+
+    assert (code, out.count("\n"), err.count("\n")) == (0, 2, 1)
+    assert err.startswith("gcs: warning: <stdin>: line 1 is above the header")

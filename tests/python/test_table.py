@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from gcs_native import InputError
 from gcs_native._table import read_table
 
-DIMENSIONS = ["width", "höhe", "=sum", 'a,"b"']
+DIMENSIONS = ["width", "höhe", "=sum", 'a,"b"', "1st", "30deg"]
 CLEAN = {"width": [1.5, 20.0], "höhe": [-3.0, 0.25]}
 
 
@@ -41,6 +41,29 @@ def test_one_column_needs_no_separator():
     assert read("Sweep, first try\nwidth\n1,5\n20\n") == read("width\n1.500\n20.000") == {"width": [1.5, 20]}
 
 
+@pytest.mark.filterwarnings("error")
+def test_a_title_or_an_id_may_start_with_a_digit():
+    assert read("2024 sizes\nwidth\n80") == {"width": [80]}
+    assert read("Width\n1st,30deg\n3,4") == {"1st": [3], "30deg": [4]}
+
+
+@pytest.mark.parametrize(
+    ("title", "line"), [("2024", 1), ("Revision\n3\n", 2), ("Revision,Year\n3,2024", 2), ("Width\n2024 sizes", 2)]
+)
+def test_a_title_that_may_be_values_is_passed_over_with_a_warning(title, line):
+    for table, values in [("width\n80", {"width": [80]}), ("width,höhe\n80,60", {"width": [80], "höhe": [60]})]:
+        with pytest.warns(UserWarning, match=f"line {line} is above the header"):
+            assert read(f"{title}\n{table}") == values
+
+
+@pytest.mark.parametrize("delimiter", ",;\t")
+def test_a_row_may_be_longer_than_a_cell_may_be(delimiter):
+    ids = [f"length_of_bar_{k:06}" for k in range(20_000)]
+    text = delimiter.join(ids).upper() + "\n" + delimiter.join(map(str, range(len(ids))))
+
+    assert {name: column[0] for name, column in read_table(text.encode(), ids).items()} == dict(zip(ids, range(20_000)))
+
+
 def test_odd_ids_can_head_a_column():
     assert read('\'=sum,"a,""b"""\n1,2') == {"=sum": [1], 'a,"b"': [2]}
 
@@ -58,6 +81,12 @@ def test_odd_ids_can_head_a_column():
         ("width,höhe\n1,2\n3\n", 'line 3, column "höhe": the value is missing'),
         ("width,höhe\n1,5,2,5\n", "line 2.*column 3, which has no header.*semicolons"),
         ("width\n\n\n5 mm\n", 'line 4, column "width": "5 mm" is no finite number'),
+        ("width,höhe\n80 mm,60 mm\nwidth,höhe\n90,70\n", 'line 2, column "width": "80 mm"'),
+        ("width,höhe\n8 ells,6 ells\nwidth,höhe\n90,70\n", 'line 2, column "width": "8 ells"'),
+        ("width\n80mm\nwidth\n90\n", 'line 2, column "width": "80mm"'),
+        ("width\n\u221280\nwidth\n90\n", 'line 3, column "width": "width"'),
+        pytest.param("\n" * 1000 + "width\n1", "no header .* in the first 50 rows", id="late header"),
+        pytest.param('"' + "x" * 200_000, "quotation mark left open", id="endless cell"),
         ("width\nnan\n", '"nan" is no finite number'),
         ("4,3\nwidth,höhe\n5,3\n", "line 1: these values are above the header in line 2"),
         ('width,höhe\n4,"3', "line 2: the file ends inside a cell"),
@@ -79,6 +108,7 @@ def test_what_is_wrong_or_ambiguous_is_refused_with_its_place(text, cause):
 TOKENS = [*DIMENSIONS, *',;\t\n\r".- \0', "1", "250", "e", "\n", "\ufeff"]
 
 
+@pytest.mark.filterwarnings("ignore:line .* is above the header")
 @given(st.lists(st.sampled_from(TOKENS), max_size=20).map("".join) | st.binary(max_size=30))
 def test_any_file_gives_whole_columns_or_a_refusal(text):
     try:

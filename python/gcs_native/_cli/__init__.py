@@ -12,6 +12,7 @@ import importlib
 import io
 import os
 import sys
+import warnings
 from collections.abc import Sequence
 
 import gcs_native
@@ -60,7 +61,10 @@ def dispatch(words: Sequence[str]) -> int:
         arguments = parser.parse_args(words)
     except SystemExit as finished:
         return int(finished.code or 0)
-    return int(arguments.run(arguments))
+    with warnings.catch_warnings():
+        warnings.simplefilter("default", UserWarning)
+        warnings.showwarning = lambda message, *_, **__: complain(f"warning: {message}")
+        return int(arguments.run(arguments))
 
 
 def main(argv: Sequence[str] | None = None) -> int:
