@@ -109,6 +109,40 @@ def test_an_altered_document_is_refused_with_its_cause(old, new, cause):
         read(packed(xml_of(BRACKET).replace(old, new)))
 
 
+def document(**sketches):
+    """Each sketch is the radii of circles about the origin, and its constraints as (type, first, second, part)."""
+    heads, bodies = "", ""
+    for name, (radii, rules) in sketches.items():
+        circles = "".join(f'<Geometry><Circle CenterX="0" CenterY="0" Radius="{r}"/></Geometry>' for r in radii)
+        form = '<Constrain Type="{0}" Value="1" First="{1}" FirstPos="{3}" Second="{2}" SecondPos="{3}"/>'
+        heads += f'<Object type="Sketcher::SketchObject" name="{name}"/>'
+        bodies += f'<Object name="{name}"><Properties><Property name="Geometry"><L>{circles}</L></Property>'
+        bodies += f'<Property name="Constraints"><L>{"".join(form.format(*rule) for rule in rules)}</L></Property>'
+        bodies += "</Properties></Object>"
+    return packed(f"<Document><Objects>{heads}</Objects><ObjectData>{bodies}</ObjectData></Document>")
+
+
+def test_a_damaged_sketch_harms_no_other_and_shifts_no_index(tmp_path):
+    file = tmp_path / "part.FCStd"
+    file.write_bytes(document(Good=([1], []), Bad=([1, "nan"], []), Worse=([1], [("x", 0, 0, 0)])))
+
+    assert gcs_native.load(file, sketch="Good").solve().dof == 3
+    for sketch, cause in [("Bad", "geometry 2 is damaged: Radius is nan"), ("Worse", "constraint 1 is damaged")]:
+        with pytest.raises(InputError, match=f'sketch "{sketch}": {cause}'):
+            gcs_native.load(file, sketch=sketch)
+    refused, solved = gcs_native.iter_batch([file, BRACKET], jobs=1)
+    assert "geometry 2" in refused["error"] and (solved["index"], solved["status"]) == (1, "solved")
+
+
+def test_centers_are_joined_through_a_whole_chain_of_coincidences():
+    radii = range(1, 1001)
+    gaps, chain = ([(kind, k, k + 1, part) for k in range(999)] for kind, part in [(6, 0), (1, 3)])
+
+    assert "k1000e" in read(document(Rings=(radii, [*gaps, (6, 0, 999, 0), *chain]))).constraints
+    with pytest.raises(InputError, match=r"gcs/1: constraint 1 \(Distance\) .* not held there by coincidences$"):
+        read(document(Rings=(radii, [(6, 0, 999, 0), *chain[:500], *chain[501:]])))
+
+
 def test_geometry_whose_lengths_overflow_is_refused():
     xml = re.sub(r'Center([XY])="[^"]*"', lambda found: f'Center{found[1]}="1.7e308"', xml_of(SAMPLE))
 

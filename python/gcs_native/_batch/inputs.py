@@ -132,11 +132,11 @@ def read(source: Path | int, name: str, max_bytes: int | None) -> Iterator[Entry
 def sketches(file: IO[bytes], name: str, max_bytes: int | None) -> Iterator[Entry]:
     from gcs_native._freecad import document, translation
 
-    try:
-        found = document.read_sketches(file, max_bytes)
-    except InputError as error:
-        yield Entry(name, b"", str(error))
-        return
+    found = document.read_sketches(file, max_bytes)
+    if damaged := next((sketch for sketch in found if sketch.damage), None):
+        # Such a document has one index, which stored results rely on.
+        others = ". Its other sketches can be read one at a time, with --sketch or sketch=" * (len(found) > 1)
+        raise InputError(f'sketch "{damaged.name}": {damaged.damage}{others}')
     for sketch in found:
         try:
             yield Entry(f"{name}:{sketch.name}", json.dumps(translation.translate(sketch)).encode())

@@ -10,6 +10,7 @@ from gcs_native._freecad.document import Sketch, read_sketches
 from gcs_native._freecad.translation import translate
 from gcs_native._problem import Problem
 from gcs_native._reading import located
+from gcs_native._words import listed
 
 MOST_NAMES = 20
 
@@ -38,8 +39,7 @@ def choose(sketches: list[Sketch], name: str | None) -> Sketch:
     found = [s for s in sketches if name in (None, s.name)] or [s for s in sketches if s.label == name]
     if len(found) == 1:
         return found[0]
-    choices = found or sketches
-    listed = ", ".join(map(describe, choices[:MOST_NAMES])) + (", ..." if len(choices) > MOST_NAMES else "")
+    choices = listed([describe(sketch) for sketch in found or sketches], MOST_NAMES)
     if not found:
-        raise InputError(f'the document has no sketch "{name}"; it has {listed}')
-    raise InputError(f"there are {len(found)} sketches: {listed}. Name one, with --sketch or sketch=")
+        raise InputError(f'the document has no sketch "{name}"; it has {choices}')
+    raise InputError(f"there are {len(found)} sketches: {choices}. Name one, with --sketch or sketch=")

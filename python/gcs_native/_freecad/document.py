@@ -52,6 +52,7 @@ class Sketch:
     shapes: dict[int, Shape]
     construction: list[int]
     rules: list[Rule]
+    damage: str = ""  # If there is any, it has no shapes and no rules.
 
 
 def read_sketches(file: IO[bytes], max_bytes: int | None) -> list[Sketch]:
@@ -126,15 +127,22 @@ def read_sketch(node: Element) -> Sketch:
     name = node.get("name", "")
     own = items("Geometry", "*/Geometry")
     external = items("ExternalGeo", "*/Geometry")[2:]  # The first two are the axes.
+    label = next((label.get("value", name) for label in items("Label", "String")), name)
+    shapes, rules = {}, []
     try:
-        shapes = {index: read_shape(geometry) for index, geometry in enumerate(own)}
-        shapes |= {FIRST_EXTERNAL - k: read_shape(geometry) for k, geometry in enumerate(external)}
-        rules = [read_rule(number, rule) for number, rule in enumerate(items("Constraints", "*/Constrain"), 1)]
+        for index, geometry in enumerate(own):
+            place = f"geometry {index + 1}"
+            shapes[index] = read_shape(geometry)
+        for index, geometry in enumerate(external):
+            place = f"external geometry {index + 1}"
+            shapes[FIRST_EXTERNAL - index] = read_shape(geometry)
+        for position, rule in enumerate(items("Constraints", "*/Constrain"), 1):
+            place = f"constraint {position}"
+            rules.append(read_rule(position, rule))
     except (KeyError, ValueError) as error:
         cause = f"{error} is missing" if isinstance(error, KeyError) else error
-        raise InputError(f'sketch "{name}" is damaged: {cause}') from None
+        return Sketch(name, label, {}, [], [], f"{place} is damaged: {cause}")
     construction = [index for index, geometry in enumerate(own) if geometry.findall("Construction[@value='1']")]
-    label = next((label.get("value", name) for label in items("Label", "String")), name)
     return Sketch(name, label, shapes, construction, rules)
 
 

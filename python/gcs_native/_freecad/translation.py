@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import contextlib
 import math
 import re
 from collections import Counter
 from enum import IntEnum
+from functools import cached_property
 from typing import Any
 
 from gcs_native._core import InputError
@@ -63,6 +65,8 @@ class UntranslatableError(Exception):
 
 def translate(sketch: Sketch) -> Json:
     """Refuses a sketch that gcs/1 cannot express whole, and names each cause."""
+    if sketch.damage:
+        raise InputError(sketch.damage)
     translator = Translator(sketch)
     own = {index: shape for index, shape in sketch.shapes.items() if index >= 0}
     causes = [f"geometry {index + 1} is of type {shape.type}" for index, shape in own.items() if not shape.spots]
@@ -299,12 +303,26 @@ class Translator:
 
     def joined(self, a: str, b: str) -> bool:
         """Whether the sketch's coincidences make two points one."""
-        rules = (rule for rule in self.sketch.rules if rule.binding and rule.type == Kind.Coincident)
-        pairs = [{self.point(ref) for ref in rule.refs} for rule in rules]
-        reached = {a}
-        while more := set().union(*(pair for pair in pairs if pair & reached)) - reached:
-            reached |= more
-        return b in reached
+        return self.leaders.get(a, a) == self.leaders.get(b, b)
+
+    @cached_property
+    def leaders(self) -> dict[str, str]:
+        """For each point in a coincidence, the one that stands for all that coincide with it."""
+        neighbours: dict[str, list[str]] = {}
+        for rule in self.sketch.rules:
+            if rule.binding and rule.type == Kind.Coincident:
+                with contextlib.suppress(UntranslatableError):  # It is refused in its own turn.
+                    points = [self.point(ref) for ref in rule.refs[:2]]
+                    for point in points:
+                        neighbours.setdefault(point, []).extend(points)
+        leaders: dict[str, str] = {}
+        for leader in neighbours:
+            waiting = [leader]
+            while waiting:
+                if (point := waiting.pop()) not in leaders:
+                    leaders[point] = leader
+                    waiting += neighbours[point]
+        return leaders
 
     def joint(self, refs: tuple[Ref, ...]) -> tuple[str | None, list[Json]]:
         """The point where two curves meet, if one is named, and the constraint that this implies."""
