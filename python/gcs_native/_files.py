@@ -9,13 +9,12 @@ from collections.abc import Iterator
 
 from gcs_native import _core
 from gcs_native._core import MAX_BYTES, MAX_DEPTH, InputError
-from gcs_native._lines import problem_lines
+from gcs_native._lines import ONE_LINE, is_comment, is_opening, problem_lines
 from gcs_native._problem import Problem
 from gcs_native._reading import too_long
 
 Path = str | os.PathLike[str]
 LINES_SUFFIXES = (".jsonl", ".ndjson")
-ONE_LINE = "JSON Lines holds each problem on one line, with no list around them. A single problem goes in a .json file."
 FREECAD_SUFFIXES = (".fcstd", ".fcstd1", ".fcbak")
 ARCHIVE_START = b"PK\x03\x04"
 
@@ -56,13 +55,15 @@ def load_all(path: Path, *, max_bytes: int | None = None, max_depth: int = MAX_D
     is_empty = True
     with io.BufferedReader(io.FileIO(name), 1 << 18) as file:
         for number, line in problem_lines(file, max_bytes):
-            is_empty = False
             if line is None:
                 raise InputError(f"{name}: line {number}: {too_long(max_bytes)}")
+            if is_comment(line):
+                continue
+            is_empty = False
             try:
                 yield Problem.from_json(line, max_bytes=max_bytes, max_depth=max_depth)
             except InputError as error:
-                cause = ONE_LINE if line.strip() in (b"{", b"[") else error
+                cause = ONE_LINE if is_opening(line) else error
                 raise InputError(f"{name}: line {number}: {cause}") from None
     if is_empty:
         raise InputError(f"{name}: the file is empty.")

@@ -5,17 +5,20 @@ from __future__ import annotations
 import codecs
 import io
 import json
+import re
 from collections.abc import Callable, Iterator
 from typing import Any
 
 PIECE = 1 << 16
+COMMENTS = re.compile(rb"(?:\s+|//[^\r\n]*|/\*.*?\*/)*", re.DOTALL)
+ONE_LINE = "JSON Lines holds each problem on one line, with no list around them. A single problem goes in a .json file."
 
 # What cannot be decoded becomes a lone surrogate, which the reader refuses, with its line.
 codecs.register_error("gcs_native.spoil", lambda error: ("\ud800", getattr(error, "end", 0)))
 
 
 def problem_lines(file: io.BufferedReader[Any], max_bytes: int) -> Iterator[tuple[int, bytes | None]]:
-    """The number and the text of each line that is not empty or a comment, for `Problem.from_json`.
+    """The number and the text of each line that is not empty or a `//` comment, for `Problem.from_json`.
 
     No line is refused here, so that a batch can go on past it. The text of one that is too long is None.
     """
@@ -24,7 +27,23 @@ def problem_lines(file: io.BufferedReader[Any], max_bytes: int) -> Iterator[tupl
             yield number, line
 
 
+def after_comments(text: bytes) -> bytes:
+    text = text.removeprefix(codecs.BOM_UTF8)
+    comments = COMMENTS.match(text)
+    return text[comments.end() if comments else 0 :]
+
+
+def is_comment(line: bytes) -> bool:
+    return b"/*" in line[:100] and not after_comments(line)
+
+
+def is_opening(line: bytes) -> bool:
+    """Whether it is the start of indented JSON, or of a list."""
+    return len(line) < 100 and line.removeprefix(codecs.BOM_UTF8).strip() in (b"{", b"[")
+
+
 def _holds_a_problem(line: bytes) -> bool:
+    """What this passes has an index in a batch, which stored results rely on."""
     start = line[:4096].removeprefix(codecs.BOM_UTF8).strip()
     return not start.startswith(b"//") if start else len(line) > 4096
 

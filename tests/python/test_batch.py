@@ -1,4 +1,5 @@
 import fcntl
+import itertools
 import json
 import pickle
 import random
@@ -198,17 +199,57 @@ def test_resume_refuses_other_inputs_or_another_question(tmp_path, out):
     assert gcs_native.batch(source.rename(tmp_path / "moved.jsonl"), out, resume=True, timeout=5).total == 5
 
 
-def test_resume_takes_results_that_know_an_oversized_file_by_its_content(tmp_path, out):
-    files = [tmp_path / f"{length}.json" for length in range(2)]
+@pytest.mark.parametrize("default", [1000, 1 << 30])
+def test_resume_takes_results_that_were_made_under_any_limit(tmp_path, out, monkeypatch, default):
+    monkeypatch.setattr(gcs_native._core, "MAX_BYTES", default)
+    files = [tmp_path / f"{length}.json" for length in range(3)]
     for length, file in enumerate(files):
         file.write_text(json.dumps(bar(length)) + " " * 1000 * length)
-    gcs_native.batch(files, out, jobs=1)
-    out.write_bytes(out.read_bytes()[:-20])
+    fitting = {1000: 1, 2000: 2, 3000: 3}
 
-    summary = gcs_native.batch(files, out, resume=True, max_bytes=1000)
+    for before, after in itertools.permutations(fitting, 2):
+        gcs_native.batch(files, out, jobs=1, max_bytes=before, overwrite=True)
+        out.write_bytes(out.read_bytes().splitlines(keepends=True)[0])
+        summary = gcs_native.batch(files, out, resume=True, max_bytes=after)
+        assert (summary.resumed, summary.total, summary.counts["solved"]) == (1, 3, fitting[after])
+        assert len({result["digest"] for result in results(out)}) == 1
+    files[0].write_text(json.dumps(bar(9)))
+    with pytest.raises(InputError, match="other inputs"):
+        gcs_native.batch(files, out, resume=True)
 
-    assert (summary.resumed, summary.counts) == (1, {"solved": 1, "refused": 1})
-    assert len({result["digest"] for result in results(out)}) == 1
+
+def test_one_long_line_of_a_stream_can_be_tried_again_with_a_raised_limit(tmp_path, out):
+    source = tmp_path / "in.jsonl"
+    source.write_text("".join(json.dumps(bar(length)) + " " * 1000 + "\n" for length in range(2)))
+    gcs_native.batch(iter([source]), out, jobs=1, max_bytes=1000)
+    out.write_bytes(out.read_bytes().splitlines(keepends=True)[1])
+
+    assert gcs_native.batch(iter([source]), out, resume=True).counts == {"refused": 1, "solved": 1}
+
+
+def test_an_input_without_a_problem_gets_a_warning_and_no_index(tmp_path):
+    (tmp_path / "empty.jsonl").write_text("// to do\n\n")
+    (tmp_path / "folder").mkdir()
+
+    for name in ("empty.jsonl", "folder"):
+        with pytest.warns(UserWarning, match=f"{name} holds no"):
+            assert [result["index"] for result in gcs_native.iter_batch([tmp_path / name, bar(1)])] == [0]
+
+
+def test_lines_that_are_no_json_lines_keep_their_indices_and_say_why(tmp_path):
+    (tmp_path / "in.jsonl").write_text(f"/* note */\n[\n  {{\n/* note */ {json.dumps(bar(7))}\n")
+    comment, *openings, solved = gcs_native.iter_batch(tmp_path / "in.jsonl", jobs=1)
+
+    assert "only a comment" in comment["error"]
+    assert ["each problem on one line" in result["error"] for result in openings] == [True, True]
+    assert (solved["index"], lengths([solved])) == (3, [7])
+
+
+def test_indented_json_in_a_pipe_may_follow_comments():
+    text = "// a part\n/* of\n{\n" + "many " * 100 + "*/\n" + json.dumps(bar(7), indent=1)
+    ended = subprocess.run([*GCS, "batch", "-", "--out", "-"], input=text.encode(), capture_output=True)
+
+    assert lengths(map(json.loads, ended.stdout.splitlines())) == [7]
 
 
 def test_resume_checks_a_stream_before_it_writes(out):

@@ -247,6 +247,14 @@ def test_json_lines_name_the_line_of_a_mistake(tmp_path):
         next(problems)
 
 
+def test_json_lines_may_have_lines_of_comments(tmp_path):
+    (tmp_path / "a.jsonl").write_text(
+        f"/* a */\n/* b */ {json.dumps(figure(2))}\n /* c */ // d\n{json.dumps(figure(3))}"
+    )
+
+    assert [problem.dim for problem in gcs_native.load_all(tmp_path / "a.jsonl")] == [2, 3]
+
+
 def test_load_does_not_pick_one_of_several_problems(tmp_path):
     (tmp_path / "two.jsonl").write_text(f"{json.dumps(figure(2))}\n" * 2)
 

@@ -18,9 +18,9 @@ from typing import IO, Any, NamedTuple
 from gcs_native import _core
 from gcs_native._core import InputError
 from gcs_native._files import ARCHIVE_START, FREECAD_SUFFIXES, LINES_SUFFIXES
-from gcs_native._lines import problem_lines
+from gcs_native._lines import ONE_LINE, after_comments, is_comment, is_opening, problem_lines
 from gcs_native._problem import Problem
-from gcs_native._reading import read_whole, too_long
+from gcs_native._reading import read_whole, too_long, warn
 
 Input = str | os.PathLike[str] | Problem | Mapping[str, Any]
 
@@ -31,7 +31,7 @@ PATIENCE = 0.02  # Seconds to wait on a pipe before giving the caller a turn.
 
 
 class Entry(NamedTuple):
-    """One problem, or the reason why it cannot be read."""
+    """One problem's text, the reason why it cannot be read, or both."""
 
     source: str
     text: bytes
@@ -61,6 +61,8 @@ def files_under(folder: Path) -> Iterator[Path]:
     for root, folders, names in os.walk(folder, onerror=refuse):
         folders[:] = [name for name in folders if not name.startswith(".")]
         found += [Path(root, name) for name in names if name.lower().endswith(SUFFIXES) and not name.startswith(".")]
+    if not found:
+        warn(f"{folder} holds no .json, .jsonl or .FCStd file, so it has no result.")
     return iter(sorted(found))
 
 
@@ -71,14 +73,14 @@ def is_same(path: Path, other: Path | None) -> bool:
         return False
 
 
-def survey(files: Iterable[Path], max_bytes: int | None) -> tuple[bytes, int]:
-    """A digest of what the files hold, and about how many problems that is."""
+def survey(files: Iterable[Path], most_read: int) -> tuple[bytes, int]:
+    """A digest of what the files hold, but for .json files above `most_read`; and about how many problems that is."""
     digest, count = hashlib.sha256(), 0
     for path in files:
         own, lines = hashlib.sha256(path.suffix.lower().encode(errors="replace")), 0
         try:
             with path.open("rb") as file:
-                if path.suffix.lower() == ".json" and path.stat().st_size > (max_bytes or _core.MAX_BYTES):
+                if path.suffix.lower() == ".json" and path.stat().st_size > most_read:
                     file.seek(0, os.SEEK_END)  # It will be refused unread, whatever it holds.
                 while block := file.read(BLOCK):
                     own.update(block)
@@ -113,20 +115,38 @@ def read(source: Path | int, name: str, max_bytes: int | None) -> Iterator[Entry
     try:
         with open(source, "rb", buffering=BLOCK) as file:
             assert isinstance(file, io.BufferedReader)
-            head = file.peek()[:100]
-            first_line = head.decode(json.detect_encoding(head), "replace").lstrip().partition("\n")[0]
+            head = file.peek()
             if lowered.endswith(FREECAD_SUFFIXES) or head.startswith(ARCHIVE_START):
                 yield from sketches(file if file.seekable() else io.BytesIO(read_whole(file, limit)), name, max_bytes)
-            elif lowered.endswith(".json") or (first_line.strip() == "{" and not lowered.endswith(LINES_SUFFIXES)):
+            elif lowered.endswith(".json") or (not lowered.endswith(LINES_SUFFIXES) and is_indented(head, source)):
                 yield Entry(name, read_whole(file, limit))
             else:
-                for number, line in problem_lines(file, limit):
-                    place = f"{name}:{number}"
-                    yield Entry(place, b"", str(too_long(limit))) if line is None else Entry(place, line)
+                yield from lines(file, name, limit)
     except InputError as error:
         yield Entry(name, b"", str(error))
     except (FileNotFoundError, PermissionError) as error:
         yield Entry(name, b"", f"cannot be read: {error.strerror}")
+
+
+def is_indented(head: bytes, source: Path | int) -> bool:
+    """Comments may come first in a stream. In a file they may not, for its lines have indices in stored results."""
+    is_file = isinstance(source, Path) and source.is_file()
+    text = head[: 100 if is_file else None].decode(json.detect_encoding(head), "replace").encode()
+    return (text.lstrip() if is_file else after_comments(text)).partition(b"\n")[0].strip() == b"{"
+
+
+def lines(file: io.BufferedReader[Any], name: str, max_bytes: int) -> Iterator[Entry]:
+    number = 0
+    for number, line in problem_lines(file, max_bytes):
+        place = f"{name}:{number}"
+        if line is None:
+            yield Entry(place, b"", str(too_long(max_bytes)))
+        elif is_comment(line):
+            yield Entry(place, line, "the line holds only a comment. For a batch to pass over it, start it with //.")
+        else:
+            yield Entry(place, line, ONE_LINE if is_opening(line) else "")
+    if not number:
+        warn(f"{name} holds no problem, so it has no result.")
 
 
 def sketches(file: IO[bytes], name: str, max_bytes: int | None) -> Iterator[Entry]:

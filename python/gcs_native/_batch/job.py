@@ -55,7 +55,7 @@ class Job:
             self.inputs = list(self.inputs)
             files = [path for path in self.inputs if isinstance(path, Path) and path.is_file()]
             if out is not None and len(files) == len(self.inputs):
-                content, self.expected = survey(files, self.options.get("max_bytes"))
+                content, self.expected = survey(files, max(self.options.get("max_bytes", 0), _core.MAX_BYTES))
                 self.seed, self.sealed = self.question + content, files
 
     def digest(self, text: bytes = b"") -> int:
@@ -68,20 +68,25 @@ class Job:
                 yield None
                 continue
             source, error = (text.encode(errors="backslashreplace") for text in (entry.source, entry.error))
-            yield Task(index, common if self.sealed else self.digest(entry.text + error), source, entry.text, error)
+            yield Task(index, common if self.sealed else self.digest(entry.text or error), source, entry.text, error)
             index += 1
 
     def tasks_left(self, ledger: Ledger) -> Iterator[Task | None]:
         """Gives none until each earlier result is known to belong to these inputs."""
         earlier = ledger.digests
-        if self.sealed and set(earlier) - {0, self.digest()}:
-            # Stored results may know a file that is past the limit by its content.
-            self.seed = self.question + survey(self.sealed, sys.maxsize)[0]
-            if set(earlier) - {0, self.digest()}:
+        if self.sealed and (others := set(earlier) - {0, self.digest()}):
+            # Under another limit, other files were too large to be read for the digest.
+            for limit in sorted(
+                {max(path.stat().st_size, _core.MAX_BYTES) for path in self.sealed} | {_core.MAX_BYTES}
+            ):
+                self.seed = self.question + survey(self.sealed, limit)[0]
+                if others == {self.digest()}:
+                    break
+            else:
                 raise ledger.other_inputs()
         tasks, gaps, seen = self.tasks(), [], 0
         for task in filter(None, tasks) if earlier else ():
-            if earlier[seen] not in (0, task.digest):
+            if earlier[seen] not in (0, task.digest) and seen not in ledger.unread:
                 raise ledger.other_inputs()
             if not earlier[seen]:
                 gaps.append(task)

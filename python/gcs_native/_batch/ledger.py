@@ -24,6 +24,7 @@ class Ledger:
     def __init__(self, path: Path, *, resume: bool, overwrite: bool) -> None:
         self.path = path
         self.digests = array("Q")  # For each index, that of its earlier result, or 0.
+        self.unread: set[int] = set()  # Of those refused for their size. In a stream, their digests cover no text.
         self.counts: Counter[str] = Counter()  # Of the earlier results.
         self.size = 0  # Of the whole lines. What follows them is cut off before the next write.
         self.tidy = False
@@ -65,6 +66,8 @@ class Ledger:
                     raise InputError(f"{self.path}: line {number} is a second result for index {index}")
                 self.digests[index] = int(found[2], 16)
                 self.counts[found[3].decode()] += 1
+                if found[3] == b"refused" and b"raise max_bytes" in line:
+                    self.unread.add(index)
                 self.size += len(line)
 
     def other_inputs(self) -> InputError:
