@@ -11,7 +11,7 @@ from gcs_native import _core
 from gcs_native._core import MAX_BYTES, MAX_DEPTH, InputError
 from gcs_native._lines import ONE_LINE, is_comment, is_opening, problem_lines
 from gcs_native._problem import Problem
-from gcs_native._reading import too_long
+from gcs_native._reading import limit_of, too_long, writing
 
 Path = str | os.PathLike[str]
 LINES_SUFFIXES = (".jsonl", ".ndjson")
@@ -47,7 +47,7 @@ def load_all(path: Path, *, max_bytes: int | None = None, max_depth: int = MAX_D
         with open(name, "rb") as file:
             yield from _freecad.load_all(file, name, max_bytes)
         return
-    max_bytes = MAX_BYTES if max_bytes is None else max_bytes
+    max_bytes, max_depth = limit_of("max_bytes", max_bytes, MAX_BYTES), limit_of("max_depth", max_depth, MAX_DEPTH)
     if not name.lower().endswith(LINES_SUFFIXES):
         os.stat(name)  # Raises FileNotFoundError, as open() would.
         yield Problem._wrap(_core.load(os.fsencode(name), max_bytes, max_depth))
@@ -71,8 +71,5 @@ def load_all(path: Path, *, max_bytes: int | None = None, max_depth: int = MAX_D
 
 def write_whole(path: Path, text: str) -> None:
     """Writes the file whole or not at all."""
-    try:
-        _core.write_file(os.fsencode(path), text.encode())
-    except OSError as error:
-        error.filename = os.fspath(path)
-        raise
+    with writing(path) as name:
+        _core.write_file(name, text.encode())

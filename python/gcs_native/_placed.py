@@ -38,8 +38,8 @@ class Placed:
         for name in self.undrawn:
             del self.objects[name]
         self.constraints: dict[str, Json] = {
-            c.get("id", f"c{index}"): c
-            for index, c in enumerate(problem["constraints"])
+            c["id"]: c
+            for c in problem["constraints"]
             if all(name in self.objects for name in [*c["on"], c.get("at", c["on"][0])])
         }
 

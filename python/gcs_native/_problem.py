@@ -1,7 +1,6 @@
 from __future__ import annotations
 
 import json
-import os
 from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any
 
@@ -11,6 +10,7 @@ from gcs_native._display import Drawable
 from gcs_native._editor import Editor
 from gcs_native._handles import HANDLES, Constraint, Object
 from gcs_native._network import Network
+from gcs_native._reading import limit_of, writing
 from gcs_native._solve import SolveResult
 from gcs_native._solve_all import CountResult, SearchOptions, SolutionIterator, SolveAllResult, native_options
 from gcs_native._sweep import SweepResult, sweep
@@ -49,12 +49,13 @@ class Problem(Builder, Drawable):
 
     @classmethod
     def from_json(
-        cls, text: str | bytes, *, max_bytes: int = _core.MAX_BYTES, max_depth: int = _core.MAX_DEPTH
+        cls, text: str | bytes, *, max_bytes: int | None = _core.MAX_BYTES, max_depth: int = _core.MAX_DEPTH
     ) -> Problem:
         """From `gcs/1` text."""
         if isinstance(text, str):
             text = text.encode(errors="surrogatepass")  # So that the reader names the place of a bad character.
-        return cls._wrap(_core.parse(text, max_bytes, max_depth))
+        limits = limit_of("max_bytes", max_bytes, _core.MAX_BYTES), limit_of("max_depth", max_depth, _core.MAX_DEPTH)
+        return cls._wrap(_core.parse(text, *limits))
 
     def to_json(self) -> str:
         """The `gcs/1` text, on one line."""
@@ -67,11 +68,8 @@ class Problem(Builder, Drawable):
 
     def save(self, path: Path) -> None:
         """Writes the file whole or not at all; on one line if its name ends in `.jsonl`."""
-        try:
-            self._native.save(os.fsencode(path))
-        except OSError as error:
-            error.filename = os.fspath(path)
-            raise
+        with writing(path) as name:
+            self._native.save(name)
 
     def copy(self) -> Problem:
         """It shares its data with this problem until one of them changes."""

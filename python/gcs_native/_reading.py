@@ -9,7 +9,7 @@ import stat
 import sys
 import warnings
 from collections.abc import Iterator
-from typing import IO
+from typing import IO, Any
 
 from gcs_native._core import InputError
 
@@ -21,6 +21,31 @@ def located(place: str) -> Iterator[None]:
         yield
     except InputError as error:
         raise InputError(f"{place}: {error}") from None
+
+
+@contextlib.contextmanager
+def writing(path: str | os.PathLike[str]) -> Iterator[bytes]:
+    """Gives the path as the core takes it, and names it in an OSError."""
+    try:
+        yield os.fsencode(path)
+    except OSError as error:
+        error.filename = os.fspath(path)
+        raise
+
+
+def limit_of(name: str, value: Any, default: int) -> int:
+    """A limit may be written as 2e9, or be infinite."""
+    if value is None:
+        return default
+    if not hasattr(value, "__int__") or not value >= 0:
+        raise InputError(f"{name} is {value!r}; it must be a number of 0 or more, or None for the default.")
+    return int(min(value, sys.maxsize))
+
+
+def standard_input() -> IO[bytes]:
+    if sys.stdin is None:
+        raise InputError("standard input is closed; give a file in place of -")
+    return sys.stdin.buffer
 
 
 def warn(message: str) -> None:

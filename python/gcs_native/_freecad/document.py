@@ -11,6 +11,7 @@ from xml.etree.ElementTree import Element, SubElement
 from xml.parsers import expat
 
 from gcs_native._core import InputError
+from gcs_native._reading import limit_of
 
 Spot = tuple[float, float]
 
@@ -57,7 +58,7 @@ class Sketch:
 
 def read_sketches(file: IO[bytes], max_bytes: int | None) -> list[Sketch]:
     """At least one."""
-    max_bytes = MAX_UNPACKED_BYTES if max_bytes is None else max_bytes
+    max_bytes = limit_of("max_bytes", max_bytes, MAX_UNPACKED_BYTES)
     try:
         with zipfile.ZipFile(file) as archive:
             if "Document.xml" not in archive.namelist():
