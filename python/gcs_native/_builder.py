@@ -6,7 +6,20 @@ from collections.abc import Collection, Mapping
 from typing import Any, Literal
 
 from gcs_native import _core
-from gcs_native._handles import HANDLES, Arc, Circle, Constraint, Cylinder, Line, Object, Plane, Point, Segment, Sphere
+from gcs_native._handles import (
+    HANDLES,
+    Arc,
+    Circle,
+    Constraint,
+    Cylinder,
+    Line,
+    Object,
+    Plane,
+    Point,
+    Segment,
+    Sphere,
+    as_id,
+)
 
 Vector = Collection[float]
 Side = Literal["left", "right", "front", "back", "outside", "inside", "counterclockwise", "clockwise"]
@@ -24,7 +37,7 @@ class Builder:
 
     def add_object(self, data: Mapping[str, Any], id: str | None = None) -> Object:
         """Adds an object that is written as in a file."""
-        made = self._native.add_object(id or "", data)
+        made = self._native.add_object(_new_id(id), data)
         return HANDLES[self._native.object_type(made)](made)
 
     def add_constraint(self, data: Mapping[str, Any]) -> Constraint:
@@ -36,7 +49,7 @@ class Builder:
         self._native.set_value(constraint, value)
 
     def _object(self, type: str, id: str | None, **fields: object) -> str:
-        return self._native.add_object(id or "", {"type": type, **fields})
+        return self._native.add_object(_new_id(id), {"type": type, **fields})
 
     def _constraint(self, type: str, on: Collection[str], id: str | None, **fields: object) -> Constraint:
         return self.add_constraint({"type": type, "on": on, "id": id, **fields})
@@ -164,3 +177,8 @@ class Builder:
     def rigid(self, *objects: str, id: str | None = None) -> Constraint:
         """They keep their drawn positions relative to each other."""
         return self._constraint("rigid", objects, id)
+
+
+def _new_id(id: object) -> str:
+    """Empty where the core is to make one."""
+    return "" if id is None or id is False else as_id(id)

@@ -7,6 +7,7 @@ from collections.abc import Collection, Mapping
 from typing import TYPE_CHECKING, Any
 
 from gcs_native import _core
+from gcs_native._handles import as_id
 from gcs_native._solve import SolveResult
 
 if TYPE_CHECKING:
@@ -50,7 +51,7 @@ class Edits:
         return self
 
     def add_object(self, id: str, data: Mapping[str, Any]) -> Edits:
-        self._native.add_object(id, data)
+        self._native.add_object(as_id(id), data)
         return self
 
     def remove(self, constraint_id: str) -> Edits:

@@ -1,5 +1,10 @@
 """What the builder returns. A handle is the id itself, with a type: it serves wherever an id does."""
 
+from numbers import Integral
+from typing import Any
+
+from gcs_native._core import InputError
+
 
 class Constraint(str):
     """The id of a constraint."""
@@ -48,3 +53,14 @@ class Cylinder(Object):
 HANDLES: dict[str, type[Object]] = {
     kind.__name__.lower(): kind for kind in (Point, Line, Plane, Segment, Circle, Arc, Sphere, Cylinder)
 }
+
+
+def as_id(given: Any) -> str:
+    """As in a file, a whole number stands for its digits."""
+    if isinstance(given, str):
+        return given
+    if isinstance(given, bytes):
+        return given.decode()
+    if isinstance(given, Integral) and not isinstance(given, bool):
+        return str(given)
+    raise InputError(f"{given!r} is no id; give text or a whole number.")

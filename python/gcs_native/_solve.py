@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from gcs_native import _core
 from gcs_native._display import Drawable
+from gcs_native._handles import Arc
 from gcs_native._result import Result
 from gcs_native._solution import Solution
 from gcs_native._words import listed
@@ -65,8 +66,20 @@ class SolveResult(Result, Drawable):
         return self.solutions[0]
 
     def errors(self) -> dict[str, ConstraintError]:
-        """For each constraint and each arc, at the solution."""
-        return {id: ConstraintError(*error) for id, error in _core.errors(self.solution._native).items()}
+        """For each constraint and each arc, at the solution. Where the two share an id, it has the larger errors."""
+        solution = self.solution
+        found, problem = _core.errors(solution._native), solution.problem
+        arcs = {name for name in problem.objects if isinstance(name, Arc)}
+        if shared := arcs.intersection(problem.constraints):  # The arcs' entries hide those of these constraints.
+            data = problem.to_dict() | {"meta": None}
+            aliases = {name: "_" * max(map(len, found)) + name for name in shared}
+            for constraint in data["constraints"]:
+                constraint["id"] = aliases.get(constraint["id"], constraint["id"])
+            found = _core.errors(_core.Solution(_core.from_dict(data), solution._native.numbers(), False, 0.0))
+            for name, alias in aliases.items():
+                (length, angle), own = found.pop(alias), found[name]
+                found[name] = max(length, own[0]), max(angle, own[1])
+        return {id: ConstraintError(*error) for id, error in found.items()}
 
     def distance(self, a: str, b: str | None = None) -> float:
         """Between two of point, line and plane, where a segment stands for its line; or the length of one segment."""
@@ -101,7 +114,7 @@ class SolveResult(Result, Drawable):
         if self.flipped:
             flipped = listed(self.flipped, MOST_LINES)
             lines.append(f"The drawn branch ends before these values. On another side now: {flipped}")
-        return lines + _shortened(placement_lines(self.solution))
+        return lines + placement_lines(self.solution)
 
     def _conflict_lines(self) -> list[str]:
         many = len(self.conflicts) > 1
@@ -115,7 +128,7 @@ class SolveResult(Result, Drawable):
         return lines
 
 
-def placement_lines(solution: Solution) -> list[str]:
+def placement_lines(solution: Solution, most: int = MOST_LINES) -> list[str]:
     """A line for each object with numbers of its own."""
 
     def text(field: float | list[float]) -> str:
@@ -125,13 +138,14 @@ def placement_lines(solution: Solution) -> list[str]:
         return "(" + ", ".join(f"{x if abs(x) > noise else 0:.10g}" for x in field) + ")"
 
     width = min(24, max(map(len, solution.objects), default=0))
-    return [
+    lines = [
         f"  {id:<{width}}  " + "  ".join(f"{key} {text(field)}" for key, field in fields.items())
         for id, fields in solution.objects.items()
     ]
+    return _shortened(lines, most)
 
 
-def _shortened(lines: list[str]) -> list[str]:
-    if len(lines) <= MOST_LINES:
+def _shortened(lines: list[str], most: int = MOST_LINES) -> list[str]:
+    if len(lines) <= most:
         return lines
-    return [*lines[:MOST_LINES], f"  and {len(lines) - MOST_LINES} more; the JSON form has them all"]
+    return [*lines[:most], f"  and {len(lines) - most} more; the JSON form has them all"]

@@ -126,7 +126,7 @@ class SolveAllResult(SearchResult, Drawable):
                 lines.append(f"and {len(self.solutions) - number + 1} more; the JSON form has them all")
                 break
             proof = f"within {solution.error_bound:.1e}" if solution.certified else "not certified"
-            lines += [f"solution {number} ({proof})", *placement_lines(solution)[: 4 * MOST_LINES]]
+            lines += [f"solution {number} ({proof})", *placement_lines(solution, 4 * MOST_LINES)]
         return "\n".join(lines)
 
 

@@ -190,3 +190,27 @@ def test_solving_imports_no_numpy():
     code = "import sys, gcs_native; gcs_native.Problem().solve().to_dict(); sys.exit('numpy' in sys.modules)"
 
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+
+
+def test_a_whole_number_is_an_id_as_in_a_file():
+    p = Problem()
+
+    assert [p.point(0, 0, id=0), p.point(1, 0, id=np.int64(1)), p.add_object({"type": "point"}, 2)] == ["0", "1", "2"]
+    assert p.distance("0", "1", 1, id=0) == "0"
+    assert p.editor().add_object(3, {"type": "point"}).id == "3"
+    with pytest.raises(InputError, match="1.5 is no id"):
+        p.point(id=1.5)
+
+
+@pytest.mark.parametrize(("end", "value"), [(1.003, 1.001), (1.001, 1.003)])
+def test_an_arc_and_a_constraint_with_one_id_have_the_larger_error(end, value):
+    def errors(arc):
+        p = Problem()
+        center, start = p.point(0, 0), p.point(1, 0)
+        p.arc(center, start, p.point(0, end), id=arc)
+        p.distance(center, start, value, id="rim")
+        return p.solve(absolute_tolerance=0.1).errors()
+
+    apart = errors("bow")
+    assert sorted(error.length for error in apart.values()) == approx([0.001, 0.003], rel=0.01)
+    assert errors("rim") == {"rim": max(apart.values())}
