@@ -12,7 +12,9 @@ from gcs_native._extras import require
 from gcs_native._files import Path, write_whole
 from gcs_native._placed import Placed
 from gcs_native._problem import Problem
+from gcs_native._reading import warn
 from gcs_native._solution import Solution
+from gcs_native._words import listed
 
 APPLICATION = "GCS"
 PIECE = 60  # Characters. A string of extended data holds 255 bytes.
@@ -44,7 +46,11 @@ def dxf_text(figure: Placed, construction: Collection[str]) -> str:
     document.appids.new(APPLICATION)
     for layer, colour in (("FIGURE", 7), ("POINTS", 7), ("CONSTRUCTION", 8)):
         document.layers.add(layer, color=colour)
+    if isinstance(construction, str) and (construction in figure.objects or set(construction) - set(figure.objects)):
+        construction = [construction]
     space, construction = document.modelspace(), set(construction)
+    if unknown := sorted(f'"{name}"' for name in construction if name not in figure.objects):
+        warn(f"construction: there is no object {listed(unknown)}; give ids of the problem's objects.")
     parts = {part for name in figure.objects for part in figure.parts(name)}
     for name in figure.objects:
         kind, at = figure.type(name), figure.at(name)

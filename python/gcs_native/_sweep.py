@@ -12,8 +12,9 @@ from typing import IO, TYPE_CHECKING, Any
 
 from gcs_native import _core, _progress, _solution
 from gcs_native._core import InputError
+from gcs_native._handles import as_id
 from gcs_native._placed import FIELDS
-from gcs_native._reading import located, read_whole
+from gcs_native._reading import limit_of, located, read_whole, warn
 from gcs_native._words import tally
 from gcs_native._workers import worker_count
 
@@ -138,7 +139,7 @@ def table_of(problem: Problem, file: IO[bytes], name: str, max_bytes: int | None
     from gcs_native._table import MAX_TABLE_BYTES, read_table
 
     with located(name):
-        content = read_whole(file, MAX_TABLE_BYTES if max_bytes is None else max_bytes)
+        content = read_whole(file, limit_of("max_bytes", max_bytes, MAX_TABLE_BYTES))
         return read_table(content, [c["id"] for c in problem.to_dict()["constraints"] if "value" in c], name)
 
 
@@ -156,14 +157,24 @@ def columns_of(values: Mapping[str, ArrayLike]) -> dict[str, NDArray[np.float64]
     """A single number stands for a whole column."""
     import numpy as np
 
+    if not hasattr(values, "items"):
+        raise InputError(
+            f'the values are a {type(values).__name__}; give them by the id of their constraint, as in {{"width": '
+            "[80, 90]}, or give the path of a CSV table."
+        )
     columns = {}
-    for name, column in values.items():
+    for key, column in values.items():
+        name = as_id(key)
+        if isinstance(column, np.ndarray) and np.any(getattr(column, "mask", False)):
+            warn(f'the mask of "{name}" is ignored, and the values under it are swept; leave those rows out.')
         try:
             if np.iscomplexobj(column):
                 raise TypeError
             columns[name] = np.array(column, dtype=np.float64)
         except (TypeError, ValueError):
             raise InputError(f'the values of "{name}" are not all real numbers.') from None
+        except OverflowError:
+            raise InputError(f'a value of "{name}" is too large; the largest size is 1e75.') from None
         if columns[name].ndim > 1:
             raise InputError(f'the values of "{name}" have the shape {columns[name].shape}; flatten them with ravel().')
     lengths = {name: len(column) for name, column in columns.items() if column.ndim}
@@ -173,6 +184,18 @@ def columns_of(values: Mapping[str, ArrayLike]) -> dict[str, NDArray[np.float64]
         raise InputError(f"the columns differ in length: {lengths}.")
     rows = max(lengths.values(), default=1)
     return {name: np.broadcast_to(column, rows) for name, column in columns.items()}
+
+
+def kept_objects(problem: Problem, objects: Iterable[str] | None) -> list[str]:
+    """A segment or an arc has no numbers of its own, so its points are kept, after those that were named."""
+    if objects is None:
+        return [*problem.objects]
+    kept = [objects] if isinstance(objects, str) else [as_id(name) for name in objects]
+    if made_of_points := [name for name in kept if FIELDS.get(problem._native.object_type(name)) == []]:
+        described = problem.to_dict()["objects"]
+        for o in (described.get(name) or described[name.strip()] for name in made_of_points):
+            kept += [o["center"], *o["ends"]] if "center" in o else o["ends"]
+    return list(dict.fromkeys(kept))
 
 
 def sweep(
@@ -191,8 +214,7 @@ def sweep(
         with open(values, "rb") as file:
             values = table_of(problem, file, os.fspath(values), max_bytes)
     columns = columns_of(values)
-    kept: list[str] = [*problem.objects] if objects is None else [objects] if isinstance(objects, str) else [*objects]
-    kept = list(dict.fromkeys(kept))
+    kept = kept_objects(problem, objects)
     table = np.column_stack(list(columns.values()))
     threads = worker_count("threads", threads)
     with _progress.call_bar("sweeping", "solved") as bar:

@@ -188,3 +188,18 @@ def test_dxf_refuses_what_is_not_one_planar_solution(tmp_path):
         with pytest.raises(InputError, match=cause):
             gcs_native.write_dxf(subject, tmp_path / "no.dxf")
     assert not list(tmp_path.iterdir())
+
+
+def test_construction_may_be_one_id_and_an_unknown_one_gets_a_warning(tmp_path):
+    problem, file = example("bracket"), tmp_path / "a.dxf"
+
+    assert dxf_entities(problem, file, construction="hole")["hole"].dxf.layer == "CONSTRUCTION"
+    with pytest.warns(UserWarning, match='no object "hoel";'):
+        gcs_native.write_dxf(problem, file, construction=["hoel", "AB"])
+
+
+def test_a_result_without_a_picture_says_what_has_one():
+    with pytest.raises(TypeError, match="solve_all"):
+        gcs_native.draw(example("triangle").count_solutions())
+    with pytest.raises(TypeError, match=r"solution\(row\)"):
+        gcs_native.draw(example("bracket").sweep({"width": [80, 90]}))

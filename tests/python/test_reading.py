@@ -277,6 +277,24 @@ def test_the_limits_are_exact_and_can_be_raised(tmp_path, suffix):
         gcs_native.load(file)
 
 
+@pytest.mark.parametrize(
+    "read",
+    [
+        lambda **limit: Problem.from_json(BRACKET, **limit),
+        lambda **limit: gcs_native.load(cases.ROOT / "examples" / "bracket.json", **limit),
+        lambda **limit: gcs_native.load(cases.ROOT / "examples" / "bracket.FCStd", **limit),
+        lambda **limit: (
+            Problem.from_json(BRACKET).sweep(cases.ROOT / "examples" / "bracket_sizes.csv", **limit).problem
+        ),
+    ],
+)
+def test_a_limit_is_any_number_that_is_not_negative(read):
+    assert [read(max_bytes=limit).dim for limit in (None, 2e9, 10**30, np.inf, np.int64(10**6))] == [2] * 5
+    for limit in (-1, np.nan, "1 GiB"):
+        with pytest.raises(InputError, match="max_bytes is .*; it must be a number of 0 or more"):
+            read(max_bytes=limit)
+
+
 def test_a_dict_may_hold_tuples_and_numpy_values_but_not_itself():
     data = figure(2, {"type": "distance", "on": ("point0", "point1"), "value": np.int64(5)})
     data["objects"]["point0"]["at"] = np.array([1, 2], dtype=np.float32)
@@ -343,10 +361,18 @@ def test_the_schema_and_the_reader_agree_on_each_key_and_range(dim):
         data = figure(dim, sample | change)
         assert SCHEMA.is_valid({**data, "objects": {}}) == is_read(data), sample | change
     changes = [{"at": [1, 2]}, {"at": [1, 2, 3]}, {"radius": 2}, {"radius": 0}, {"normal": [1, 1, 1]}, {"type": "arc"}]
+    changes += [{key: [0.0] * dim} for key in ("at", "direction", "normal")]
     for name, change in itertools.product(list(figure(dim)["objects"])[2::3], changes):
         data = figure(dim)
         data["objects"][name] |= change
         assert SCHEMA.is_valid({**data, "objects": {name: data["objects"][name]}}) == is_read(data), (name, change)
+
+
+@pytest.mark.parametrize(("value", "stored"), [(30, {"side": "left"}), (0, {"facing": "aligned"})])
+def test_the_schema_and_the_reader_store_no_side_of_a_signed_angle(value, stored):
+    for signed in (False, True):
+        data = figure(2, plain("angle", ["line0", "line1"]) | {"value": value, "signed": signed} | stored)
+        assert SCHEMA.is_valid(data) == is_read(data) == (not signed)
 
 
 WORDS = st.sampled_from(sorted(set(re.findall(r'"(\w+)"', BRACKET))))

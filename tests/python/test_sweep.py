@@ -131,6 +131,26 @@ def test_a_table_gives_the_objects_that_are_asked_for():
     assert (pickle.loads(pickle.dumps(result))["C"] == result["C"]).all()
 
 
+def test_a_segment_or_an_arc_is_kept_by_its_points():
+    p = apex()
+    hub, start, _ = p.objects
+    p.segment(start, "C", id="edge")
+    p.arc("C", hub, p.point(3, 4, id="end"), id="bow")
+
+    assert list(p.sweep({"side": 5}, objects=["edge", "C"]).objects) == ["C", start]
+    result = p.sweep({"side": 5}, objects="bow")
+    assert list(result.objects) == ["C", hub, "end"]
+    assert result["C"] == pytest.approx(apex_at([5]), abs=1e-7)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_mask_is_not_ignored_in_silence():
+    assert apex().sweep({"side": np.ma.array([5, 4])}).solved.all()
+    with pytest.warns(UserWarning, match='mask of "side"') as caught:
+        apex().sweep({"side": np.ma.array([5, 4], mask=[0, 1])})
+    assert caught[0].filename == __file__
+
+
 def test_a_value_out_of_range_is_refused_with_its_line(tmp_path):
     (tmp_path / "sides.csv").write_text("side\n4\n\n-4\n")
 
@@ -160,6 +180,9 @@ def test_a_cancelled_sweep_leaves_its_rows_stopped():
         ({"side": [5, 4], "arm": [3, 3, 3]}, "differ in length"),
         ({"side": [[5, 4]]}, "ravel"),
         ({"side": ["five"]}, "not all real numbers"),
+        ({"side": [10**400]}, '"side" is too large'),
+        ([5, 4], "by the id of their constraint"),
+        ({1: [5]}, 'no constraint "1"'),
         ({}, "at least one"),
     ],
 )
