@@ -71,6 +71,8 @@ def test_a_wrong_file_is_refused_with_the_id_and_the_cause(gcs):
         (["solve", EXAMPLES / "bracket.json", "--sketch", "A"], "no FreeCAD document"),
         (["draw", EXAMPLES / "bracket.json", "-o", "a.png"], "not as .png"),
         (["draw", EXAMPLES / "bracket.json", "-o", EXAMPLES / "absent" / "a.svg"], "a.svg: No such file"),
+        (["plan", EXAMPLES / "bracket.json", "--seed", "A,\udcff"], "not UTF-8"),
+        (["sweep", EXAMPLES / "bracket.json", "-", "--objects", "\udcff"], "not UTF-8"),
         (["sweep", EXAMPLES / "bracket.json", "-"], "<stdin>: the file is empty"),
     ],
 )
@@ -182,3 +184,58 @@ def test_a_warning_is_one_line_on_standard_error(gcs):
 
     assert (code, out.count("\n"), err.count("\n")) == (0, 2, 1)
     assert err.startswith("gcs: warning: <stdin>: line 1 is above the header")
+
+
+@pytest.mark.parametrize(
+    ("command", "ignored"),
+    [
+        ("plan --dot blocks --json", "--dot"),
+        ("plan --compare --planner auto", "--planner"),
+        ("plan --compare --no-refine", "--no-refine"),
+        ("draw -o - --most 2", "--most"),
+        ("draw -o - --all --dimensions", "no dimensions"),
+        ("draw -o a.dxf --size 100", "--size"),
+    ],
+)
+def test_an_option_without_effect_gets_a_warning(gcs, command, ignored, tmp_path, monkeypatch):
+    if ".dxf" in command:
+        pytest.importorskip("ezdxf")
+    monkeypatch.chdir(tmp_path)
+    code, _, err = gcs(*command.split(), EXAMPLES / "triangle.json")
+
+    assert code == 0 and err.startswith("gcs: warning: ") and ignored in err
+
+
+def test_no_output_replaces_the_problem(gcs, tmp_path):
+    file, link, text = tmp_path / "bracket", tmp_path / "link.svg", (EXAMPLES / "bracket.json").read_text()
+    file.write_text(text)
+    link.symlink_to(file)
+
+    for words in (["sweep", file, EXAMPLES / "bracket_sizes.csv", "-o", file], ["draw", file, "-o", link]):
+        code, _, err = gcs(*words)
+        assert (code, file.read_text()) == (2, text) and "is the problem itself" in err
+
+
+@pytest.mark.parametrize(
+    ("stream", "words"),
+    [
+        ("stdin", ["solve", "-"]),
+        ("stdin", ["batch", "-", "-o", "-"]),
+        ("stdin", ["sweep", EXAMPLES / "bracket.json", "-"]),
+        ("stdout", ["solve", EXAMPLES / "bracket.json"]),
+    ],
+)
+def test_a_closed_stream_is_refused(capsys, stream, words):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(sys, stream, None)
+        assert _cli.main([str(word) for word in words]) == 2
+    assert "is closed" in capsys.readouterr().err
+
+
+def test_a_solution_that_is_cut_short_says_so(gcs):
+    problem = gcs_native.Problem()
+    for k in range(300):
+        problem.fixed(problem.point(k, 0))
+    lines = gcs("solve", "-", "--all", stdin=problem.to_json().encode())[1].splitlines()
+
+    assert f"and {300 - sum(' at (' in line for line in lines)} more" in lines[-1]

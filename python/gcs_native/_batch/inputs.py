@@ -9,7 +9,6 @@ import io
 import json
 import os
 import queue
-import sys
 import threading
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
@@ -20,7 +19,7 @@ from gcs_native._core import InputError
 from gcs_native._files import ARCHIVE_START, FREECAD_SUFFIXES, LINES_SUFFIXES
 from gcs_native._lines import ONE_LINE, after_comments, is_comment, is_opening, problem_lines
 from gcs_native._problem import Problem
-from gcs_native._reading import read_whole, too_long, warn
+from gcs_native._reading import read_whole, standard_input, too_long, warn
 
 Input = str | os.PathLike[str] | Problem | Mapping[str, Any]
 
@@ -101,7 +100,7 @@ def entries(inputs: Iterable[Input], max_bytes: int | None) -> Iterator[Entry | 
             found = read(given, str(given), max_bytes)
             yield from found if given.is_file() else without_stalling(found)
         elif isinstance(given, str):
-            yield from without_stalling(read(os.dup(sys.stdin.fileno()), "<stdin>", max_bytes))
+            yield from without_stalling(read(os.dup(standard_input().fileno()), "<stdin>", max_bytes))
         else:
             try:
                 yield Entry("", _core.json_of(given).encode())

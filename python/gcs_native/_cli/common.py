@@ -3,17 +3,19 @@
 from __future__ import annotations
 
 import argparse
+import contextlib
 import io
 import math
 import os
 import re
+import stat
 import sys
 from typing import Protocol, TextIO
 
 import gcs_native
 from gcs_native._core import MAX_BYTES
 from gcs_native._files import ARCHIVE_START
-from gcs_native._reading import located, read_whole
+from gcs_native._reading import located, read_whole, standard_input
 
 ANSWERED, UNANSWERED, REFUSED = 0, 1, 2
 INTERRUPTED, CLOSED_PIPE = 130, 141  # What a shell reports for SIGINT and SIGPIPE.
@@ -41,6 +43,14 @@ def positive_float(text: str) -> float:
     if not 0 < number < math.inf:
         raise argparse.ArgumentTypeError(f'"{text}" is not a number above 0')
     return number
+
+
+def id_text(text: str) -> str:
+    try:
+        text.encode()
+    except UnicodeEncodeError:
+        raise argparse.ArgumentTypeError(f"{os.fsencode(text)!r} is not UTF-8; write ids in UTF-8") from None
+    return text
 
 
 def add_problem(parser: argparse.ArgumentParser) -> None:
@@ -74,12 +84,20 @@ def read_problem(arguments: argparse.Namespace) -> gcs_native.Problem:
         return gcs_native.load(arguments.file, sketch=arguments.sketch, max_bytes=arguments.max_bytes)
     limit = arguments.max_bytes or MAX_BYTES
     with located("<stdin>"):
-        content = read_whole(sys.stdin.buffer, limit)
+        content = read_whole(standard_input(), limit)
     if content.startswith(ARCHIVE_START) or arguments.sketch is not None:
         from gcs_native import _freecad
 
         return _freecad.load(io.BytesIO(content), "<stdin>", arguments.sketch, arguments.max_bytes)
     return gcs_native.Problem.from_json(content, max_bytes=limit)
+
+
+def protect_problem(arguments: argparse.Namespace) -> None:
+    """Refuses an `out` that is the problem's file."""
+    with contextlib.suppress(OSError):
+        source = os.stat(standard_input().fileno() if arguments.file == "-" else arguments.file)
+        if arguments.out != "-" and stat.S_ISREG(source.st_mode) and os.path.samestat(source, os.stat(arguments.out)):
+            raise gcs_native.InputError(f"{arguments.out} is the problem itself; give another file for --out")
 
 
 def report(result: Result, arguments: argparse.Namespace) -> int:

@@ -19,6 +19,9 @@ import gcs_native
 from gcs_native._cli import common
 from gcs_native._plan import PLANNERS
 from gcs_native._progress import call_bar
+from gcs_native._reading import warn
+
+LOOK = ("ids", "dimensions", "size", "view", "most")
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -43,6 +46,12 @@ def run(arguments: argparse.Namespace) -> int:
         raise gcs_native.InputError(f"{arguments.out}: a picture is written as .svg or .dxf, not as {suffix}")
     if suffix == ".dxf" and (arguments.all or arguments.plan):
         raise gcs_native.InputError("a DXF file holds one solution; draw a gallery or a plan as .svg")
+    common.protect_problem(arguments)
+    look = {name: value for name in LOOK if (value := getattr(arguments, name)) is not None}
+    if suffix == ".dxf" and look:
+        warn(f"a DXF file is no picture, so it takes no notice of --{', --'.join(look)}")
+    elif "most" in look and not arguments.all:
+        warn("--most is for a gallery; add --all")
     problem = common.read_problem(arguments)
     subject = work_out(problem, arguments)
     if suffix == ".dxf":
@@ -51,8 +60,7 @@ def run(arguments: argparse.Namespace) -> int:
             return common.UNANSWERED
         gcs_native.write_dxf(subject, arguments.out, construction=construction_of(problem))
         return common.ANSWERED
-    look = {name: getattr(arguments, name) for name in ("ids", "dimensions", "size", "view", "most")}
-    picture = gcs_native.draw(subject, **{name: value for name, value in look.items() if value is not None})
+    picture = gcs_native.draw(subject, **look)
     if arguments.out == "-":
         sys.stdout.buffer.write(picture.svg.encode())
     else:

@@ -15,6 +15,7 @@ import sys
 
 from gcs_native import InputError
 from gcs_native._cli import common
+from gcs_native._reading import standard_input
 from gcs_native._sweep import table_of
 
 
@@ -27,7 +28,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--follow", action="store_true", help="start each row from the last solution, as a linkage moves"
     )
-    parser.add_argument("--objects", nargs="+", metavar="ID", help="write only these objects")
+    parser.add_argument("--objects", nargs="+", type=common.id_text, metavar="ID", help="write only these objects")
     parser.add_argument("--threads", type=common.positive_int, metavar="N", help="default: one a core")
     parser.add_argument(
         "--max-table-bytes", type=common.positive_int, metavar="N", help="refuse a larger table (default: 256 MiB)"
@@ -39,10 +40,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     if arguments.file == arguments.table == "-":
         raise InputError("standard input can hold the problem or the table, not both")
+    common.protect_problem(arguments)
     problem = common.read_problem(arguments)
     table, limit = arguments.table, arguments.max_table_bytes
     if table == "-":
-        table = table_of(problem, sys.stdin.buffer, "<stdin>", limit)
+        table = table_of(problem, standard_input(), "<stdin>", limit)
     names = ("follow", "objects", "threads", "timeout", "tolerance")
     result = problem.sweep(table, max_bytes=limit, **{name: getattr(arguments, name) for name in names})
     if arguments.out == "-":
