@@ -71,7 +71,8 @@ class SolveResult(Result, Drawable):
         found, problem = _core.errors(solution._native), solution.problem
         arcs = {name for name in problem.objects if isinstance(name, Arc)}
         if shared := arcs.intersection(problem.constraints):  # The arcs' entries hide those of these constraints.
-            data = problem.to_dict() | {"meta": None}
+            data = problem.to_dict()
+            data.pop("meta", None)  # It may be nested deeper than the default limit.
             aliases = {name: "_" * max(map(len, found)) + name for name in shared}
             for constraint in data["constraints"]:
                 constraint["id"] = aliases.get(constraint["id"], constraint["id"])

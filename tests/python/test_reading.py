@@ -18,6 +18,7 @@ import planted
 from gcs_native import InputError, Problem
 
 BRACKET = (cases.ROOT / "examples" / "bracket.json").read_text()
+SIZES = cases.ROOT / "examples" / "bracket_sizes.csv"
 SCHEMA = jsonschema.Draft202012Validator(json.loads((resources.files("gcs_native") / "gcs-1.schema.json").read_text()))
 
 
@@ -283,9 +284,7 @@ def test_the_limits_are_exact_and_can_be_raised(tmp_path, suffix):
         lambda **limit: Problem.from_json(BRACKET, **limit),
         lambda **limit: gcs_native.load(cases.ROOT / "examples" / "bracket.json", **limit),
         lambda **limit: gcs_native.load(cases.ROOT / "examples" / "bracket.FCStd", **limit),
-        lambda **limit: (
-            Problem.from_json(BRACKET).sweep(cases.ROOT / "examples" / "bracket_sizes.csv", **limit).problem
-        ),
+        lambda **limit: Problem.from_json(BRACKET).sweep(SIZES, **limit).problem,
     ],
 )
 def test_a_limit_is_any_number_that_is_not_negative(read):
@@ -368,11 +367,13 @@ def test_the_schema_and_the_reader_agree_on_each_key_and_range(dim):
         assert SCHEMA.is_valid({**data, "objects": {name: data["objects"][name]}}) == is_read(data), (name, change)
 
 
-@pytest.mark.parametrize(("value", "stored"), [(30, {"side": "left"}), (0, {"facing": "aligned"})])
-def test_the_schema_and_the_reader_store_no_side_of_a_signed_angle(value, stored):
-    for signed in (False, True):
-        data = figure(2, plain("angle", ["line0", "line1"]) | {"value": value, "signed": signed} | stored)
-        assert SCHEMA.is_valid(data) == is_read(data) == (not signed)
+@pytest.mark.parametrize("signed", [False, True])
+def test_the_schema_and_the_reader_store_no_side_of_a_signed_angle(signed):
+    sided = figure(2, plain("angle", ["line0", "line1"]) | {"signed": signed, "side": "left"})
+    facing = figure(2, plain("angle", ["line0", "line1"]) | {"signed": signed, "value": 0, "facing": "aligned"})
+
+    assert SCHEMA.is_valid(sided) == is_read(sided) == (not signed)
+    assert SCHEMA.is_valid(facing) and is_read(facing)
 
 
 WORDS = st.sampled_from(sorted(set(re.findall(r'"(\w+)"', BRACKET))))

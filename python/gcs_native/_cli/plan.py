@@ -49,13 +49,8 @@ def run(arguments: argparse.Namespace) -> int:
         print(json.dumps(table) if arguments.json else table)
         return common.UNANSWERED if any(row["refined"] is None for row in table) else common.ANSWERED
     with call_bar("planning") as progress:
-        plan = problem.plan(
-            arguments.planner or "auto",
-            refine=not arguments.no_refine,
-            seeds=seeds,
-            timeout=arguments.timeout,
-            progress=progress,
-        )
+        planner, refine = arguments.planner or "auto", not arguments.no_refine
+        plan = problem.plan(planner, refine=refine, seeds=seeds, timeout=arguments.timeout, progress=progress)
     if not arguments.dot or arguments.json or plan.status:
         return common.report(plan, arguments)
     print(common.printable(plan.to_dot(arguments.dot)), end="")
