@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import gcs_native
+import lattice
 import planted
 import precise
 import promises
@@ -22,6 +23,15 @@ def test_planted_figures_break_no_promise():
     assert seen["complete results searched for the planted solution"] >= 20
     assert seen["certificates refined"] >= 20
     assert seen["solve compared with its disguise"] >= 15
+
+
+def test_figures_on_a_lattice_break_no_promise():
+    trials = {seed: lattice.Trial(seed, timeout=0.1).run() for seed in range(100)}
+    seen = sum((trial.seen for trial in trials.values()), Counter())
+
+    assert {seed: trial.broken for seed, trial in trials.items() if trial.broken} == {}
+    assert seen["proved counts compared"] >= 150
+    assert seen["solutions checked"] >= 300
 
 
 @pytest.fixture

@@ -13,14 +13,28 @@ using algebra::Vec3;
 /// Below this share of a group's size, members count as in line or in one plane. It is under the default tolerance.
 constexpr double flatness = 1e-10;
 
-Vec3 without(const Vec3& vector, const Vec3& way) { return vector - dot(vector, way) * way; }
-
 bool has_way(ObjectType type) { return type == ObjectType::line || type == ObjectType::plane; }
 
 }  // namespace
 
-RigidGroup::RigidGroup(const Model& model, Index constraint)
-    : members(owners_of(model, model.operands[constraint])), model_(model) {
+std::vector<char> directed_objects(const Model& model) {
+  std::vector<char> directed;
+  const auto note = [&](Index object) {
+    if (!has_way(model.type(object))) return;
+    directed.resize(model.objects.size());
+    directed[object] = 1;
+  };
+  for (Index index = 0; index < count(model.constraints); ++index) {
+    const Constraint& c = model.constraints[index];
+    const bool has_side = c.side != 0 && c.type != ConstraintType::angle;  // An angle keeps its side either way.
+    if (!has_side && c.facing == 0) continue;
+    for (const Index object : model.operands[index]) note(object);
+  }
+  return directed;
+}
+
+RigidGroup::RigidGroup(const Model& model, Index constraint, std::span<const char> directed)
+    : members(owners_of(model, model.operands[constraint])), model_(model), directed_(directed) {
   base = *std::min_element(members.begin(), members.end(),
                            [&](Index a, Index b) { return model.shape(a) < model.shape(b); });
   drawn.origin = at(model.drawing, base);
@@ -132,7 +146,9 @@ double RigidGroup::misfit(const Placement& placement, const BodyFrame& frame) co
   for (const Index member : members) {
     if (placement_size(model_.type(member), model_.dim) == 1) continue;
     sum += norm2((1 / size_) * reach(placement, member, frame.origin + frame.global(local_spot(member))));
-    if (has_way(model_.type(member))) sum += norm2(cross(way(placement, member), frame.global(local_way(member))));
+    if (!has_way(model_.type(member))) continue;
+    const Vec3 placed = way(placement, member), fitted = frame.global(local_way(member));
+    sum += norm2(is_directed(member) ? placed - fitted : cross(placed, fitted));
   }
   return sum;
 }

@@ -17,7 +17,8 @@ using Set = Structure::Set;
 
 namespace {
 
-Graph graph_of_objects(const Model& model) {
+/// A constraint's objects stay connected without any `removed` of them, if each is joined to one more than that.
+Graph graph_of_objects(const Model& model, Index removed) {
   std::vector<Edge> edges;
   for (Index object = 0; object < count(model.objects); ++object) {
     for (const Index part : model.objects[object].parts) {
@@ -27,7 +28,7 @@ Graph graph_of_objects(const Model& model) {
   for (Index index = 0; index < count(model.constraints); ++index) {
     const auto on = model.operands[index];
     for (Index k = 0; k < count(on); ++k) {
-      for (const Index earlier : on.first(k)) edges.push_back({earlier, on[k]});
+      for (const Index earlier : on.first(k <= removed ? k : removed + 1)) edges.push_back({earlier, on[k]});
       if (model.constraints[index].at != none) edges.push_back({model.constraints[index].at, on[k]});
     }
   }
@@ -190,7 +191,7 @@ std::vector<Names> ConstraintNetwork::dor_minimal(const Names& ids, const CallOp
 std::vector<Names> ConstraintNetwork::separators(int k, const CallOptions& options) const {
   if (k < 1) refuse({"a separator has at least one object, and k is ", std::to_string(k)});
   Control control(options);
-  const Graph graph = graph_of_objects(state_->model);
+  const Graph graph = graph_of_objects(state_->model, k);
   if (k > graph.size() - 2) return {};
   const Index least = connectivity(graph, k, control);
   if (least < k && !control.stopped()) {

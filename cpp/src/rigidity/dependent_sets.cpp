@@ -64,6 +64,7 @@ class SetFinder {
     const std::size_t known = found_.sets().size();
     const std::vector<Index> dependent = whole_.dependent_rows();
     const auto is_listed = [&](Index row) { return rule_of[row] != none && found_.lists(rule_of[row]); };
+    std::set<std::vector<Index>> tried;
     for (const Index row : dependent) {
       if (!found_.has_room() && is_listed(row)) {
         found_.skip();
@@ -77,7 +78,10 @@ class SetFinder {
       rules.erase(std::unique(rules.begin(), rules.end()), rules.end());
       if (!spend(30 * (whole_.work() - work))) return false;
       if (found_.has_room() || std::ranges::none_of(rules, [&](Index rule) { return found_.lists(rule); })) {
-        found_.add(minimal(std::move(rules)));
+        if (!tried.insert(rules).second) continue;
+        rules = minimal(std::move(rules));
+        if (!spend(0)) return false;
+        found_.add(std::move(rules));
       } else {
         found_.skip();
       }
@@ -113,10 +117,31 @@ class SetFinder {
 
   /// Drops each rule in turn that some dependence can do without. Returns how many independent ones the rest has.
   Index shrink(std::vector<Index>& rules) {
-    const std::vector<Vector> basis = dependences_of(rules);
-    if (basis.empty()) {
+    // The basis is dense. While it is large, an elimination for each rule is cheaper.
+    constexpr Index most_dense = 32;
+    Index excess = eliminate(rules);
+    Index tested = 0;
+    while (excess > most_dense && tested < count(rules)) {
+      std::vector<Index> others = rules;
+      others.erase(others.begin() + tested);
+      const Index left = eliminate(others);
+      if (!spend(10 * (part_.work() + part_rows_))) return excess;
+      if (left == 0) {
+        ++tested;
+      } else {
+        rules = std::move(others);
+        excess = left;
+      }
+    }
+    if (excess > most_dense) return excess;
+    if (excess == 0) {
       doubtful_ = true;
       return 1;
+    }
+    std::vector<Vector> basis;
+    for (const Index row : part_.dependent_rows()) {
+      Vector& shares = basis.emplace_back(part_rows_);
+      for (const auto& [member, share] : part_.dependence(row)) shares[member] = share;
     }
     // Each row of `mixes` is a dependence that is left, in terms of the basis.
     std::vector<Vector> mixes(basis.size(), Vector(basis.size()));
@@ -147,7 +172,6 @@ class SetFinder {
       if (is_zero(shares[mix])) shares[mix] = T();
       if (magnitude(shares[mix]) > (pivot == none ? 0 : magnitude(shares[pivot]))) pivot = mix;
     }
-    if (basis.size() > 100 && control_.should_stop()) return;
     if (pivot == none) return;
     const T scale = inverse(shares[pivot]);
     for (Index mix = 0; mix < count(mixes); ++mix) {
@@ -158,8 +182,8 @@ class SetFinder {
     mixes.erase(mixes.begin() + pivot);
   }
 
-  /// A basis of the dependences among the rows of `rules`, in that order, and the definitions that they lean on.
-  std::vector<Vector> dependences_of(const std::vector<Index>& rules) {
+  /// Runs `part_` on the rows of `rules`, in that order, and the definitions that they lean on. Returns their excess.
+  Index eliminate(const std::vector<Index>& rules) {
     SparseRows<T> rows;
     std::vector<Index> numbers;
     std::vector<Index> origins = rules;
@@ -178,13 +202,8 @@ class SetFinder {
     for (const Index number : numbers) columns_[number] = none;
     for (const Index origin : std::span(origins).subspan(rules.size())) defined_[origin - model_.rule_limit()] = 0;
 
-    std::vector<Vector> basis;
-    if (!part_.run(rows, count(numbers), true)) return basis;
-    for (const Index row : part_.dependent_rows()) {
-      Vector& shares = basis.emplace_back(rows.size());
-      for (const auto& [member, share] : part_.dependence(row)) shares[member] = share;
-    }
-    return basis;
+    part_rows_ = rows.size();
+    return part_.run(rows, count(numbers), true) ? part_rows_ - part_.rank() : 0;
   }
 
   const Kinematics<T>& kinematics_;
@@ -194,6 +213,7 @@ class SetFinder {
   Control& control_;
   Elimination<T> whole_;
   Elimination<T> part_;
+  Index part_rows_ = 0;
   Lists<> equations_of_;
   std::vector<Index> columns_;
   std::vector<char> defined_;

@@ -12,6 +12,8 @@ using Vector = algebra::Vec<Interval, 3>;
 
 /// The bits of a Form's masks.
 constexpr Index most_rows = 64;
+/// Elimination is dense, and does not poll.
+constexpr Index most_linear_rows = 256;
 
 Interval difference(const Interval* x, Index a, Index b) { return b == zero ? x[a] : a == zero ? -x[b] : x[a] - x[b]; }
 
@@ -49,7 +51,10 @@ void ClosedForms::mark(const Square& square, bool on) {
 
 Form ClosedForms::classify(const Square& square) {
   Form form;
-  if (count(square.rows) > most_rows) return form;
+  if (count(square.rows) > most_rows) {
+    if (count(square.rows) <= most_linear_rows && quadratic_rows(square) == 0) form.kind = Form::Kind::linear;
+    return form;
+  }
   mark(square, true);
   if (!is_spheres(square, form) && !is_quadric(square, form) && !is_direction(square, form)) form = {};
   mark(square, false);
@@ -284,7 +289,7 @@ void ClosedForms::solve_quadric(const Form& form, const Square& square, Interval
     row[size] = evaluate(terms(square, place), x);
     system_.row_unit(row_of(place)) = unit_of(square.rows[place]);
   }
-  for (Index place = 0; place < size; ++place) {
+  for (Index place = 0; place < size && form.lead != none; ++place) {
     if (place == form.lead || ((form.alike | form.opposed) >> place & 1) == 0) continue;
     const auto row = system_.row(row_of(place)), lead = system_.row(linear);
     for (Index k = 0; k <= size; ++k) row[k] += (form.alike >> place & 1) != 0 ? -lead[k] : lead[k];

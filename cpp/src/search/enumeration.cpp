@@ -46,26 +46,37 @@ bool has_blurred_sides(const Model& model, const Allowance& allowed) {
   });
 }
 
+/// Calls `visit(k, is_way)` for each entry of a placement.
+template <class Visit>
+void for_each_entry(const Model& model, Visit&& visit) {
+  for (const Object& o : model.objects) {
+    for (int k = 0; k < placement_size(o.type, model.dim); ++k) visit(o.place + k, k >= model.dim);
+  }
+}
+
 /// A projection, by which placements that are close can be found.
-double mark_of(const Placement& placement) {
+double mark_of(const Model& model, const Placement& placement, double extent) {
   double mark = 0;
-  for (std::size_t k = 0; k < placement.size(); ++k) mark += placement[k] * std::sin(static_cast<double>(k + 1));
+  for_each_entry(model, [&](Index k, bool is_way) { mark += placement[k] * std::sin(k + 1) * (is_way ? extent : 1); });
   return mark;
 }
 
-double largest_difference(const Placement& a, const Placement& b) {
-  double most = 0;
-  for (std::size_t k = 0; k < a.size(); ++k) most = std::max(most, std::abs(a[k] - b[k]));
+Spread largest_difference(const Model& model, const Placement& a, const Placement& b) {
+  Spread most;
+  for_each_entry(model, [&](Index k, bool is_way) {
+    double& of_kind = is_way ? most.way : most.length;
+    of_kind = std::max(of_kind, std::abs(a[k] - b[k]));
+  });
   return most;
 }
 
 }  // namespace
 
-[[gnu::flatten]] double write_placement(const Model& model, const Stages& stages, Placement& placement) {
+[[gnu::flatten]] Spread write_placement(const Model& model, const Stages& stages, Placement& placement) {
   const Unfolded& unfolded = stages.unfolded();
   const Interval* x = stages.numbers().data();
   const int dim = model.dim;
-  double worst = 0;
+  Spread worst;
   for (const Output& output : unfolded.outputs) {
     const Site& site = output.site;
     double error = 0;
@@ -81,7 +92,7 @@ double largest_difference(const Placement& a, const Placement& b) {
     double* into = &placement[model.objects[output.object].place];
     if (placement_size(site.type, dim) == 1) {
       *into = value(site.size);
-      worst = std::max(worst, error);
+      worst.length = std::max(worst.length, error);
       continue;
     }
     const BodyFrame& frame = unfolded.drawn_frames[output.frame];
@@ -89,7 +100,7 @@ double largest_difference(const Placement& a, const Placement& b) {
     if (site.type != ObjectType::point) {
       const Vec3 way = vector(site.way);
       std::copy_n(frame.global(way).begin(), dim, into + dim);
-      worst = std::max(worst, error + 0x1p-48);
+      worst.way = std::max(worst.way, error + 0x1p-48);
       const bool is_flat = dim == 2 || site.type == ObjectType::plane;
       error *= is_flat ? x[site.size].magnitude() : 0;
       if (is_flat) spot = vector(site.anchor) + value(site.size) * (dim == 3 ? way : Vec3{{-way[1], way[0], 0.0}});
@@ -98,7 +109,7 @@ double largest_difference(const Placement& a, const Placement& b) {
     const Vec3 moved = frame.origin + frame.global(spot);
     std::copy_n(moved.begin(), dim, into);
     const auto size = [](const Vec3& v) { return std::abs(v[0]) + std::abs(v[1]) + std::abs(v[2]); };
-    worst = std::max(worst, error + 0x1p-48 * size(spot) + 0x1p-52 * size(moved));
+    worst.length = std::max(worst.length, error + 0x1p-48 * size(spot) + 0x1p-52 * size(moved));
   }
   return worst;
 }
@@ -141,9 +152,12 @@ bool Enumeration::prepare(Control& control) {
     plan_ = whole_plan(model_, false);
     unfolded_ = unfold(model_, system_, *plan_, unfolding_, control);
   }
-  if (unfolded_ && !flat_ && may_replan_ && plan_->clusters.size() > 1) try_matching_alone(control);
+  if (unfolded_ && !flat_ && plan_->clusters.size() > 1) try_matching_alone(control);
   if (!unfolded_) return false;
-  if (!unfolded_->rigid) status_ = Status::underconstrained;
+  if (!unfolded_->rigid) {  // The planner's rank says that it is, so what is left may be a displacement.
+    status_ = Status::failed;
+    unfolded_->exact_gauge = false;
+  }
   unfolded_->may_repeat |= has_blurred_sides(model_, options_.search.allowed);
   const auto is_fit = [](const Stage& stage) { return stage.kind == StageKind::fit; };
   trusted_ = unfolded_->only_bars && std::ranges::none_of(unfolded_->stages, is_fit);
@@ -153,9 +167,10 @@ bool Enumeration::prepare(Control& control) {
 }
 
 /// A planner counts freedoms, and keeps objects and bodies whole. But a body's turn costs the search as much as its
-/// bars would, and offsets and directions come apart better when they are only matched.
+/// bars would, and offsets and directions come apart better when they are only matched. With any planner, a cluster of
+/// lines and planes may have no exact gauge where the whole figure has.
 void Enumeration::try_matching_alone(Control& control) {
-  const double cost = search_cost(*unfolded_);
+  const double cost = !unfolded_->exact_gauge ? infinity : may_replan_ ? search_cost(*unfolded_) : 0;
   if (cost == 0) return;
   Plan whole = whole_plan(model_, false);
   std::optional<Unfolded> other = unfold(model_, system_, whole, unfolding_, control);
@@ -217,30 +232,31 @@ Enumeration::Event Enumeration::next(Control& control, bool can_forget) {
 bool Enumeration::accept(Control& control) {
   const std::uint8_t doubt = backtracker_->doubt();
   const Allowance& allowed = options_.search.allowed;
-  double bound = write_placement(model_, *stages_, placement_);
+  const double extent = unfolded_->extent;
+  Spread bound = write_placement(model_, *stages_, placement_);
   bool certified = (doubt & ~Doubt::check) == 0;
   // A bar is off by no more than its ends are.
-  const bool is_enclosed = trusted_ && doubt == 0 && 8 * bound <= allowed.length;
+  const bool is_enclosed = trusted_ && doubt == 0 && 8 * bound.length <= allowed.length;
   if (!is_enclosed && !is_solution(model_, placement_, allowed)) {
     const Placement before = placement_;
     const bool solved = polish(model_, allowed, control, placement_);
-    const double moved = largest_difference(placement_, before);
+    const Spread moved = largest_difference(model_, placement_, before);
     // One that has moved far is some other solution, which comes in its own turn.
-    if (!solved || moved > 1e-3 * unfolded_->extent) {
+    if (!solved || moved.over(extent) > 1e-3 * extent) {
       unverified_ = true;
       return false;
     }
-    bound += 2 * moved;
-    certified &= moved <= 1e3 * allowed.length;
+    bound = {bound.length + 2 * moved.length, bound.way + 2 * moved.way};
+    certified &= moved.over(extent) <= 1e3 * allowed.length;
   }
   if (!certified || unfolded_->may_repeat) {
     const double same = 100 * allowed.length;
-    const std::optional<double> gap = gap_to_earlier(certified ? 4 * bound : same);
-    if (gap && *gap <= same + 1e-13 * unfolded_->extent) return false;
+    const std::optional<double> gap = gap_to_earlier(certified ? 4 * bound.over(extent) : same);
+    if (gap && *gap <= same + 1e-13 * extent) return false;
     certified &= !gap;  // Wide boxes cannot tell a repeat from a root close by.
     remember();
   }
-  error_bound_ = certified ? std::optional(bound) : std::nullopt;
+  error_bound_ = certified ? std::optional(std::max(bound.length, bound.way)) : std::nullopt;
   all_certified_ &= certified;
   isolated_ += (doubt & Doubt::moving) == 0 ? 1 : 0;
   on_edge_ += (doubt & Doubt::gauge) != 0 ? 1 : 0;
@@ -252,11 +268,11 @@ bool Enumeration::accept(Control& control) {
 /// direction for each line, so a repeat has the same numbers.
 std::optional<double> Enumeration::gap_to_earlier(double bound) const {
   bound += 1e-13 * unfolded_->extent;
-  const double mark = mark_of(placement_);
+  const double mark = mark_of(model_, placement_, unfolded_->extent);
   const double reach = bound * static_cast<double>(placement_.size());
   std::optional<double> least;
   for (auto at = seen_.lower_bound(mark - reach); at != seen_.end() && at->first <= mark + reach; ++at) {
-    const double gap = largest_difference(at->second, placement_);
+    const double gap = largest_difference(model_, at->second, placement_).over(unfolded_->extent);
     if (gap <= least.value_or(bound)) least = gap;
   }
   return least;
@@ -265,7 +281,7 @@ std::optional<double> Enumeration::gap_to_earlier(double bound) const {
 void Enumeration::remember() {
   constexpr std::size_t most_numbers = std::size_t{1} << 22;
   if (seen_.size() * placement_.size() < most_numbers) {
-    seen_.emplace(mark_of(placement_), placement_);
+    seen_.emplace(mark_of(model_, placement_, unfolded_->extent), placement_);
   } else {
     all_certified_ = false;
   }

@@ -51,7 +51,7 @@ Finding find_any(const Model& model, const Allowance& allowed, std::int64_t budg
       return {Verdict::found, enumeration.placement(), {}};
     }
     if (enumeration.result().status == Status::infeasible) return {Verdict::none, {}, enumeration.conflict()};
-    if (enumeration.result().status == Status::failed) return {};
+    if (enumeration.result().status == Status::failed && !enumeration.is_loose()) return {};
   }
   // The planner knows the rigid parts; matching also takes what is fixed of an object that is not, and the loose rest.
   const Plan whole = whole_plan(model, true);

@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include <gcs/equations/context.hpp>
-#include <gcs/rigidity/network.hpp>
+#include <gcs/planning/make_plan.hpp>
 #include <gcs/search/backtracker.hpp>
 
 namespace gcs::detail {
@@ -38,7 +38,9 @@ class RuleForms {
     if (rule >= count(model_.constraints)) return false;
     const Constraint& c = model_.constraints[rule];
     if (c.type == tangent) return c.at != none || (has_contact(rule) && joins_two(rule, Shape::circle));
-    if (c.type != distance && c.type != coincident && c.type != incident) return false;
+    if (c.type == angle || c.type == parallel || c.type == perpendicular || c.type == equal || c.type == rigid) {
+      return false;
+    }
     const auto on = model_.operands[rule];
     return on.size() == 2 && model_.shape(on[0]) != Shape::point && model_.shape(on[1]) != Shape::point;
   }
@@ -62,27 +64,6 @@ class RuleForms {
 };
 
 }  // namespace
-
-Plan whole_plan(const Model& model, bool deforms) {
-  Plan plan;
-  plan.deforms = deforms;
-  Cluster& cluster = plan.clusters.emplace_back();
-  Step& step = plan.steps.emplace_back();
-  step.cluster = 0;
-  for (Index object = 0; object < count(model.objects); ++object) {
-    if (placement_size(model.type(object), model.dim) > 0) plan.items.push_back(object);
-  }
-  step.objects = {0, count(plan.items)};
-  for (Index rule = 0; rule < count(model.constraints); ++rule) {
-    cluster.grounded |= is_tied_to_axes(model.constraints[rule].type);
-    plan.items.push_back(rule);
-  }
-  for (Index object = 0; object < count(model.objects); ++object) {
-    if (model.type(object) == ObjectType::arc) plan.items.push_back(model.arc_rule(object));
-  }
-  step.rules = {step.objects.size, count(plan.items) - step.objects.size};
-  return plan;
-}
 
 std::optional<Rules> refute(const Model& model, const System& system, const Plan& plan, SearchOptions options,
                             Control& control) {

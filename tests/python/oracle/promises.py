@@ -142,6 +142,7 @@ class Trial:
         if self.rng.random() < 1 / 6:
             self.way = {"planner": self.rng.choice(PLANNERS), "method": self.rng.choice(METHODS)}
         self.broken, self.seen = [], Counter(figures=1)
+        self.problems = {"plain": problem, "disguised": self.disguise.problem}
         self.plain, self.disguised = map(gcs_native.Problem.from_dict, (problem, self.disguise.problem))
 
     def run(self):

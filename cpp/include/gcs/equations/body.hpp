@@ -2,6 +2,7 @@
 #pragma once
 
 #include <array>
+#include <span>
 #include <vector>
 
 #include <gcs/equations/vectors.hpp>
@@ -22,10 +23,17 @@ struct BodyFrame {
   }
 };
 
+/// For each object, whether it is a line or a plane whose direction a stored side or facing reads; or empty, if none
+/// is. `fixed` and `rigid` keep that direction, or turning the object over would meet either side.
+std::vector<char> directed_objects(const Model& model);
+
 /// A rigid group as it is drawn. It has only the axes that its members need, so that no unknown is left to spin idly.
 class RigidGroup {
  public:
-  RigidGroup(const Model& model, Index constraint);
+  /// `directed` is as `directed_objects` gives it, and must outlive this.
+  RigidGroup(const Model& model, Index constraint, std::span<const char> directed = {});
+
+  [[nodiscard]] bool is_directed(Index member) const { return !directed_.empty() && directed_[member] != 0; }
 
   /// The frame that fits the members at `placement` best. It is exact where the group has kept its shape.
   [[nodiscard]] BodyFrame fit(const Placement& placement) const;
@@ -58,6 +66,7 @@ class RigidGroup {
   void find_slides();
 
   const Model& model_;
+  std::span<const char> directed_;
   std::array<Feature, 2> features_;
   double size_ = 0;
 };

@@ -16,11 +16,11 @@ void keeps_radius(B& b, Index object) {
 }
 
 template <class B>
-void stays_as_drawn(B& b, Index object) {
+void stays_as_drawn(B& b, Index object, std::span<const char> directed) {
   constexpr int dim = B::dim;
   const Object& o = b.model.objects[object];
   for (const Index part : o.parts) {
-    if (part != none) stays_as_drawn(b, part);
+    if (part != none) stays_as_drawn(b, part, directed);
   }
   if (placement_size(o.type, dim) == 0) return;
   if (placement_size(o.type, dim) == 1) return keeps_radius(b, object);
@@ -31,7 +31,8 @@ void stays_as_drawn(B& b, Index object) {
 
   const auto way = unit(read<dim>(drawn + dim));
   const float slop = std::count(way.begin(), way.end(), 0.0) == dim - 1 ? 0 : frame_slop;
-  parallel_ways(b, b.way(object), vec_of<dim>([&](int k) { return b.given(Unit::angle, way[k], slop); }), 0);
+  const int facing = directed.empty() ? 0 : directed[object];
+  parallel_ways(b, b.way(object), vec_of<dim>([&](int k) { return b.given(Unit::angle, way[k], slop); }), facing);
   if (dim == 3 && o.type == ObjectType::line) return point_on_axis(b, spot, b.axis(object));
   b.require(Unit::length, height(spot, b.flat(object)));
 }
@@ -40,7 +41,8 @@ void stays_as_drawn(B& b, Index object) {
 template <class B>
 class MovesAsOne {
  public:
-  MovesAsOne(B& b, Index constraint) : b_(b), group_(b.model, constraint), frame_(group_.fit(b.placement)) {
+  MovesAsOne(B& b, Index constraint, std::span<const char> directed)
+      : b_(b), group_(b.model, constraint, directed), frame_(group_.fit(b.placement)) {
     make_axes();
     make_origin();
     for (const Index member : group_.members) hold(member);
@@ -106,6 +108,7 @@ class MovesAsOne {
     const Vec3 way = group_.local_way(member);
     const auto facing = b_.helper(Unit::angle, dot(now(b_, b_.way(member)), read<dim>(frame_.global(way).data())));
     b_.require(Unit::angle, b_.way(member) - turned(Unit::angle, way, [&](int, auto entry) { return facing * entry; }));
+    if (group_.is_directed(member)) b_.guard(facing);
     if (dim == 3 && type == ObjectType::line) {
       runs_along(b_, Unit::length, (origin_ - b_.at(member)) + spoke(member), b_.way(member));
       return;

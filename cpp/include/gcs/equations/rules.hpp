@@ -69,9 +69,9 @@ class Rules {
       case vertical:
         return make_level(p, q, 0);
       case fixed:
-        return stays_as_drawn(b_, p);
+        return stays_as_drawn(b_, p, directed());
       case rigid:
-        MovesAsOne<B>{b_, index};
+        MovesAsOne<B>{b_, index, directed()};
         return;
     }
   }
@@ -97,6 +97,11 @@ class Rules {
   const Parallels& parallels() {
     if (!parallels_) parallels_.emplace(model_);
     return *parallels_;
+  }
+
+  std::span<const char> directed() {
+    if (!directed_) directed_ = directed_objects(model_);
+    return *directed_;
   }
 
   template <class T>
@@ -222,6 +227,7 @@ class Rules {
 
   B& b_;
   const Model& model_;
+  std::optional<std::vector<char>> directed_;
   const Constraint* c_ = nullptr;
   std::optional<Parallels> parallels_;
 };

@@ -3,6 +3,7 @@
 
 #include <array>
 #include <cmath>
+#include <span>
 
 namespace gcs::detail::algebra {
 
@@ -79,6 +80,18 @@ using Vec3 = Vec<double, 3>;
 
 /// A vector of the plane or of space, as one of space.
 inline Vec3 padded(const double* numbers, int dim) { return {{numbers[0], numbers[1], dim == 3 ? numbers[2] : 0.0}}; }
+
+inline Vec3 axis_vector(int k) {
+  return vec_of<3>([&](int j) { return j == k ? 1.0 : 0.0; });
+}
+
+/// `vector` less its part along `way`, which has length 1.
+inline Vec3 without(const Vec3& vector, const Vec3& way) { return vector - dot(vector, way) * way; }
+
+inline Vec3 without(Vec3 vector, std::span<const Vec3> orthonormal) {
+  for (const Vec3& way : orthonormal) vector = without(vector, way);
+  return vector;
+}
 
 /// Some vector of length 1 at right angles to `way`, which has length 1. For a way in the xy plane, it is there too.
 inline Vec3 across(const Vec3& way) {

@@ -27,6 +27,9 @@ struct PlannerOptions {
 std::optional<Plan> make_plan(const Model& model, const System& system, const PlannerOptions& options,
                               Control& control);
 
+/// The plan that takes a figure as one cluster, and leaves the rest to matching.
+Plan whole_plan(const Model& model, bool deforms);
+
 /// The steps of a plan that was made before. Throws InputError unless it fits `model`.
 const Plan& plan_for(const gcs::Plan& plan, const Model& model);
 

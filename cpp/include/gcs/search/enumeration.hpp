@@ -1,6 +1,7 @@
 // From a model to its solutions, each placed near the drawing and verified.
 #pragma once
 
+#include <algorithm>
 #include <map>
 #include <optional>
 
@@ -16,8 +17,16 @@ struct EnumerationOptions {
   bool may_replan = true;  ///< Whether a plan by `auto` may give way to one that searches faster.
 };
 
+/// The most by which the numbers of a placement are off, or differ from another's.
+struct Spread {
+  double length = 0;
+  double way = 0;  ///< In a unit direction or normal.
+
+  [[nodiscard]] double over(double extent) const { return std::max(length, way * extent); }
+};
+
 /// Writes the objects that the chosen roots have solved, in the drawing's frame, and returns a bound on their errors.
-double write_placement(const Model& model, const Stages& stages, Placement& placement);
+Spread write_placement(const Model& model, const Stages& stages, Placement& placement);
 
 /// Takes a placement that is near a solution onto it. False if that does not end at one.
 bool polish(const Model& model, const Allowance& allowed, Control& control, Placement& placement);
@@ -50,6 +59,8 @@ class Enumeration {
   CountResult count(Control& control);
 
   [[nodiscard]] SearchResult result() const;
+  /// Whether it has failed without a search, since some stage has too few equations.
+  [[nodiscard]] bool is_loose() const { return unfolded_ && !unfolded_->rigid; }
   /// Once it is `infeasible`: rules that have no solution together.
   [[nodiscard]] const std::vector<Index>& conflict() const { return conflict_; }
 

@@ -8,9 +8,6 @@
 
 namespace gcs::detail {
 
-/// The plan that takes a figure as one cluster, and leaves the rest to matching.
-Plan whole_plan(const Model& model, bool deforms);
-
 /// Tries to prove that the clusters of `plan` have no solution within the tolerance. Returns the rules that it used.
 std::optional<std::vector<Index>> refute(const Model& model, const System& system, const Plan& plan,
                                          SearchOptions options, Control& control);

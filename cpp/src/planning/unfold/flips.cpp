@@ -6,6 +6,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include <gcs/equations/context.hpp>
+
 #include "unfolder.hpp"
 
 namespace gcs::detail {
@@ -51,6 +53,26 @@ void Unfolder::note_stored_directions() {
       is_new_parity(set_of(second));
     }
   }
+  note_held_directions();
+}
+
+/// So is the direction that `fixed` or `rigid` keeps for them. But a half turn may keep a group and turn its lines
+/// over: unless their directions follow from the rest, one solution may then come twice.
+void Unfolder::note_held_directions() {
+  const std::vector<char> directed = directed_objects(model_);
+  std::vector<Index> may_turn_over;
+  for (Index rule = 0; rule < count(model_.constraints) && !directed.empty(); ++rule) {
+    const ConstraintType type = model_.constraints[rule].type;
+    if (type != ConstraintType::fixed && type != ConstraintType::rigid) continue;
+    const bool is_sure = type == ConstraintType::fixed || is_solid(RigidGroup(model_, rule));
+    for (const Index member : owners_of(model_, model_.operands[rule])) {
+      if (directed[member] == 0) continue;
+      is_sure ? void(is_new_parity({member})) : may_turn_over.push_back(member);
+    }
+  }
+  for (const Index member : may_turn_over) {
+    if (is_new_parity({member}) && !options_.widen) out.exact_gauge = false;
+  }
 }
 
 /// Keeps the sign of a sum of some coordinates of a vector, weighted so that the drawing is well inside.
@@ -66,7 +88,7 @@ void Unfolder::guard_way(Index desk, const Triple& numbers, std::array<bool, 3> 
   draft_guard(desk, terms, {by_gauge, object, is_length ? Unit::length : Unit::angle});
 }
 
-void Unfolder::choose_directions(Index desk) {
+void Unfolder::choose_directions(Index desk, double least) {
   const Desk& d = desks_[desk];
   const auto set_of = [&](Index object) {
     return object != none && is_undirected(model_.type(object)) ? std::vector{object} : std::vector<Index>();
@@ -85,7 +107,7 @@ void Unfolder::choose_directions(Index desk) {
     // Each time that a solution has made the object's guard vanish, other coordinates get their turn.
     std::rotate(order.begin(), order.begin() + std::ranges::count(options_.avoid, object) % dim_, order.end());
     for (const int lead : order) {
-      if (std::abs(generic[lead]) < 1e-6 || !is_new_parity(sum(own, axes[lead]))) continue;
+      if (std::abs(generic[lead]) < least || !is_new_parity(sum(own, axes[lead]))) continue;
       guard_way(desk, numbers, {axes[0] == axes[lead], axes[1] == axes[lead], axes[2] == axes[lead]}, object);
     }
   };
@@ -111,7 +133,7 @@ void Unfolder::choose_directions(Index desk) {
     if (site.size == zero) {
       const Vec3 way = vector_at(site.way, witness_);
       guard(site.at, frame.local(spot - dot(spot, way) * way), {}, object);
-    } else if (std::abs(dot(spot, normal_of(site, witness_))) > 1e-6 && is_new_parity({object})) {
+    } else if (std::abs(dot(spot, normal_of(site, witness_))) > least && is_new_parity({object})) {
       const Term term{.factor = out.hints[site.size] < 0 ? -1.0 : 1.0, .a = site.size};
       draft_guard(desk, std::array{term}, {by_gauge, object, Unit::length});
     }

@@ -7,23 +7,8 @@
 #include "unfolder.hpp"
 
 namespace gcs::detail {
-namespace {
 
 using algebra::Vec3;
-
-/// At the witness, a vector that is shorter than this (in grains, or as a sine) is 0 in every solution.
-constexpr double vanishing = 1e-6;
-
-bool has_way(ObjectType type) {
-  return type == ObjectType::line || type == ObjectType::plane || type == ObjectType::segment;
-}
-
-Vec3 without(Vec3 vector, std::span<const Vec3> orthonormal) {
-  for (const Vec3& way : orthonormal) vector = vector - dot(vector, way) * way;
-  return vector;
-}
-
-}  // namespace
 
 bool Unfolder::is_avoided(Index object) const { return std::ranges::count(options_.avoid, object) != 0; }
 
@@ -42,13 +27,6 @@ Vec3 Unfolder::spot_of(const Site& site, std::span<const double> values) const {
   return vector_at(site.anchor, values) + values[slots_[site.size].source] * normal_of(site, values);
 }
 
-Vec3 Unfolder::gradient(const Stop& stop, const BodyFrame& frame, std::span<const double> values) const {
-  if (is_point(stop.copy)) return frame.axes[stop.axis];
-  const Site site = raw_site(stop.copy);
-  if (site.size != zero) return normal_of(site, values);
-  return without(frame.axes[stop.axis], std::array{vector_at(site.way, values)});
-}
-
 /// The frame that the gauge comes to where the System's numbers have these values.
 BodyFrame Unfolder::frame_at(const Gauge& gauge, std::span<const double> values) const {
   BodyFrame frame;
@@ -60,7 +38,7 @@ BodyFrame Unfolder::frame_at(const Gauge& gauge, std::span<const double> values)
       vectors[k] = vector_at(feature.numbers, values) - (feature.is_position ? 1.0 : 0.0) * frame.origin;
     }
     const Vec3 first = unit(vectors[0]);
-    const Vec3 rest = without(without(vectors[1], std::array{first}), std::array{first});
+    const Vec3 rest = without(without(vectors[1], first), first);
     const Vec3 second = norm(rest) > 1e-9 * norm(vectors[1]) ? unit(rest) : algebra::across(first);
     frame.axes = {first, second, cross(first, second)};
   };
@@ -74,7 +52,7 @@ BodyFrame Unfolder::frame_at(const Gauge& gauge, std::span<const double> values)
       held[k] = unit(without(slope, held));
       const double rate = dot(slope, held[k]);
       const double gap = dot(slope, spot_of(raw_site(gauge.stops[k].copy), values) - frame.origin);
-      if (std::abs(rate) > vanishing) frame.origin = frame.origin + (gap / rate) * held[k];
+      if (std::abs(rate) > least_length) frame.origin = frame.origin + (gap / rate) * held[k];
     }
   }
   turn(true);
@@ -110,7 +88,10 @@ void Unfolder::take_gauge(Index desk) {
   }
   drawn_[d.frame] = d.gauge.drawn;
   for (const Index copy : d.copies) set_hints(copy, d.gauge.drawn);
-  if (has_flips_) choose_directions(desk);
+  // A faint sign may be the witness's noise, which costs the proof. Without it, a solution could be proved twice.
+  for (const double least : {least_length, 1e-10}) {
+    if (has_flips_) choose_directions(desk, least);
+  }
   if (!bearings_.empty()) direct_segments(desk);
 }
 
@@ -195,7 +176,7 @@ Index Unfolder::first_feature(Index desk, Feature& feature) {
   const Index first_point = point == d.copies.end() ? none : *point;
   for (const Index copy : d.copies) {
     const Index object = copies_[copy].object;
-    if (has_way(model_.type(object))) {
+    if (has_frame(object) && !is_point(copy)) {
       consider({-is_avoided(object), -copies_[copy].step, 1, uses[copy - first_copy]}, {raw_site(copy).way, object},
                first_point);
     }
@@ -230,8 +211,8 @@ Unfolder::Feature Unfolder::next_feature(Index desk, bool positions) {
       if (!frame) frame = frame_at(gauge, witness());
       Vec3 vector = vector_at(numbers, witness_);
       if (is_position) vector = (1 / out.grain) * (vector - frame->origin);
-      if (is_position && site.way[0] != zero) vector = without(vector, std::array{vector_at(site.way, witness_)});
-      if (norm(without(vector, std::span(frame->axes).first(gauge.turned))) < vanishing) continue;
+      if (is_position && site.way[0] != zero) vector = without(vector, vector_at(site.way, witness_));
+      if (norm(without(vector, std::span(frame->axes).first(gauge.turned))) < least_length) continue;
       best = score;
       feature = {numbers, object, is_position};
     }
@@ -246,53 +227,6 @@ void Unfolder::use_feature(Index desk, const Feature& feature) {
   for (int k = axis + 1; k < dim_; ++k) slots_[feature.numbers[k]].pin = zero;
   const Unit unit = feature.is_position ? Unit::length : Unit::angle;
   draft_guard(desk, std::array{Term{.a = feature.numbers[axis]}}, {by_gauge, feature.object, unit});
-}
-
-/// Pins what translations still move: of `origin`, or else of a point, or else of lines and planes.
-void Unfolder::stop_translations(Index desk, Index origin) {
-  Desk& d = desks_[desk];
-  Gauge& gauge = d.gauge;
-  if (origin != none) {
-    for (int k = 0; k < dim_; ++k) {
-      slots_[same(copies_[origin].first + k)].pin = zero;
-      gauge.stops[gauge.stopped++] = {origin, k};
-    }
-    return;
-  }
-  std::vector<Vec3> held = d.grounded ? ground_holds_ : std::vector<Vec3>();
-  if (count(held) + gauge.stopped >= dim_) return;
-  std::vector<Index> copies;
-  for (const Index copy : d.copies) {
-    const Index object = copies_[copy].object;
-    if (has_frame(object) && model_.type(object) != ObjectType::segment) copies.push_back(copy);
-  }
-  std::stable_partition(copies.begin(), copies.end(), [&](Index copy) { return is_point(copy); });
-  if (copies.empty()) return;
-  const bool by_point = d.grounded && is_point(copies[0]) && (gauge.stopped == 0 || is_point(gauge.stops[0].copy));
-  const std::span<const double> values = by_point ? system_.values : witness();
-  const BodyFrame frame = frame_at(d.grounded ? Gauge{} : gauge, values);
-  for (int k = 0; k < gauge.stopped; ++k) held.push_back(unit(without(gradient(gauge.stops[k], frame, values), held)));
-
-  for (const Index copy : copies) {
-    const Site site = raw_site(copy);
-    while (count(held) < dim_) {
-      Vec3 best{};
-      int axis = 0;
-      const auto number_of = [&](int k) { return same(site.size != zero ? site.size : site.at[k]); };
-      for (int k = 0; k < dim_; ++k) {
-        const Vec3 rest = without(gradient({copy, k}, frame, values), held);
-        if (!is_open(number_of(k)) || norm(rest) <= norm(best)) continue;
-        best = rest;
-        axis = k;
-      }
-      if (norm(best) < vanishing) break;
-      held.push_back(unit(best));
-      gauge.stops[gauge.stopped++] = {copy, axis};
-      const Index number = number_of(axis);
-      const Index pin = d.grounded ? constant(system_.values[slots_[number].source], true) : zero;
-      slots_[number].pin = pin;
-    }
-  }
 }
 
 }  // namespace gcs::detail

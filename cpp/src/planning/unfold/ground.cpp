@@ -3,13 +3,16 @@
 #include <cmath>
 
 #include <gcs/equations/context.hpp>
+#include <gcs/graph/disjoint_sets.hpp>
 #include <gcs/model/kinds.hpp>
+#include <gcs/support/random.hpp>
 
 #include "unfolder.hpp"
 
 namespace gcs::detail {
 namespace {
 
+using algebra::axis_vector;
 using algebra::Vec3;
 
 constexpr double vanishing = 1e-7;
@@ -17,10 +20,6 @@ constexpr double vanishing = 1e-7;
 /// the least hold on it counts; a whole turn against the second moves nothing by as much as the default tolerance.
 constexpr double least_shift = 1e-13;
 constexpr double least_spin = 1e-10;
-
-Vec3 axis_vector(int k) {
-  return algebra::vec_of<3>([&](int j) { return j == k ? 1.0 : 0.0; });
-}
 
 /// Linear conditions on a velocity field `shift + spin x position`, kept orthonormal. Those that no translation can
 /// make up for are conditions on the rotation.
@@ -49,16 +48,42 @@ struct Conditions {
     for (int k = 0; k < 3 && tie != TiedTo::nothing; ++k) add({}, axis_vector(k));
     for (int k = 0; k < dim && tie == TiedTo::origin; ++k) add(axis_vector(k), {});
   }
-  [[nodiscard]] Vec3 free_part(Vec3 spin) const {
-    for (const Vec3& held : spins) spin = spin - dot(spin, held) * held;
-    return spin;
-  }
+  [[nodiscard]] Vec3 free_part(const Vec3& spin) const { return without(spin, spins); }
   [[nodiscard]] bool allow(const Vec3& axis) const {
     return norm(axis) > vanishing && norm(unit(axis) - free_part(unit(axis))) < vanishing;
   }
 };
 
 }  // namespace
+
+/// For each point, a spot that shares a coordinate with another only where a rule says so. The witness may have more in
+/// common, which holds on its own branch alone.
+std::vector<Vec3> Unfolder::spots_off_any_branch() {
+  const Index objects = count(model_.objects);
+  std::vector<Vec3> spots(objects);
+  Random random;
+  for (int k = 0; k < dim_; ++k) {
+    DisjointSets level(objects + 1);  // 0 is the ground.
+    for (Index rule = 0; rule < count(model_.constraints); ++rule) {
+      using enum ConstraintType;
+      const Constraint& c = model_.constraints[rule];
+      const auto on = model_.operands[rule];
+      if (c.type == fixed) {
+        for (const Index object : owners_of(model_, on)) level.join(0, 1 + object);
+      } else if (c.value == 0 && (c.type == offset ? c.axis == k : c.type == coincident || c.type == distance)) {
+        const bool are_points = model_.type(on[0]) == ObjectType::point && model_.type(on.back()) == ObjectType::point;
+        if (are_points) level.join(1 + on[0], on.size() == 2 ? 1 + on[1] : 0);
+      }
+    }
+    std::vector<double> shifts(objects + 1, 0.0);
+    for (double& shift : std::span(shifts).subspan(1)) shift = out.grain * random.between(-1, 1);
+    for (Index object = 0; object < objects; ++object) {
+      if (model_.type(object) != ObjectType::point) continue;
+      spots[object][k] = witness()[system_.slots[object].at + k] + shifts[level.find(1 + object)];
+    }
+  }
+  return spots;
+}
 
 void Unfolder::find_ground_freedom() {
   if (std::exchange(ground_known_, true)) return;
@@ -93,21 +118,25 @@ void Unfolder::find_ground_freedom() {
       const Vec3 way = unit(read(model_.drawing, model_.objects[object].place + dim_));
       const std::array sides{algebra::across(way), cross(way, algebra::across(way))};
       steady.push_back(way);
+      if (model_.type(object) == ObjectType::line) ground_line_ = object;
       for (const Vec3& side : sides) conditions.add({}, side);
       if (model_.type(object) == ObjectType::plane) hold(spot, way);
       for (int k = 0; k < dim_ - 1 && model_.type(object) == ObjectType::line; ++k) hold(spot, sides[k]);
     }
   }
-  std::vector<Index> tied;
-  for (const Index rule : offsets) {
+  const auto add_offset = [&](Conditions& to, Index rule, const auto& spot) {
     const Vec3 axis = axis_vector(model_.constraints[rule].axis);
     const auto on = model_.operands[rule];
+    const Vec3 first = scaled(spot(on[0]));
+    on.size() == 1 ? to.add(axis, cross(first, axis)) : to.add({}, cross(scaled(spot(on[1])) - first, axis));
+  };
+  Conditions on_any_branch = conditions;
+  std::vector<Index> tied;
+  for (const Index rule : offsets) {
     // Where no rotation is left, it does not matter where the points are.
     const std::span<const double> values = conditions.spins.size() == 3 ? system_.values : witness();
-    const auto spot = [&](Index point) { return read(values, system_.slots[point].at); };
-    on.size() == 1 ? hold(spot(on[0]), axis)
-                   : conditions.add({}, cross(scaled(spot(on[1])) - scaled(spot(on[0])), axis));
-    tied.insert(tied.end(), on.begin(), on.end());
+    add_offset(conditions, rule, [&](Index point) { return read(values, system_.slots[point].at); });
+    tied.insert(tied.end(), model_.operands[rule].begin(), model_.operands[rule].end());
   }
   ground_holds_ = conditions.shifts;
   const auto turns = 3 - conditions.spins.size();
@@ -116,6 +145,9 @@ void Unfolder::find_ground_freedom() {
     out.exact_gauge = false;
   }
   if (turns == 0) return;
+  const std::vector<Vec3> spots = offsets.empty() ? std::vector<Vec3>() : spots_off_any_branch();
+  for (const Index rule : offsets) add_offset(on_any_branch, rule, [&](Index point) { return spots[point]; });
+  out.exact_gauge &= on_any_branch.spins.size() == conditions.spins.size();
   if (turns == 3) return ground_turns_.push_back({.whole = true});
 
   // Offsets leave the rotation about a coordinate axis, and that about the line through two of their points.
@@ -133,7 +165,12 @@ void Unfolder::find_ground_freedom() {
   const bool is_other = axis == steady.end() || norm(cross(unit(*axis), through.axis)) > vanishing;
   if (through.through[0] != none && is_other && ground_turns_.size() < turns) ground_turns_.push_back(through);
   // What else is left is no rotation about one axis. Holding the figure as drawn then finds only some solutions.
-  for (const Turn& turn : ground_turns_) conditions.add({}, turn.axis);
+  for (const Turn& turn : ground_turns_) {
+    const auto [tail, head] = turn.through;
+    const bool is_constant = tail == none || spots.empty();
+    out.exact_gauge &= on_any_branch.allow(is_constant ? turn.axis : scaled(spots[head]) - scaled(spots[tail]));
+    conditions.add({}, turn.axis);
+  }
   for (int k = 0; k < 3 && conditions.spins.size() < 3; ++k) {
     const Vec3 rest = conditions.free_part(axis_vector(k));
     if (norm(rest) < 0.5) continue;
@@ -170,6 +207,20 @@ void Unfolder::turn_ground(Index desk) {
     is_guard ? draft_guard(desk, terms, origin) : draft(desk, terms, {origin, {}});
   };
 
+  // Where all else is parallel to a fixed line, only the way across from that line turns.
+  const auto from_ground_line = [&](const auto& moved) -> std::optional<Vector> {
+    if (dim_ == 2 || ground_line_ == none || held(desk, ground_line_) == none) return std::nullopt;
+    const Parallels parallels(model_);
+    const Triple pivot = point(ground_line_);
+    for (const Index copy : d.copies) {
+      const Index object = copies_[copy].object;
+      const bool is_parallel = model_.type(object) == ObjectType::line && parallels.implied(object, ground_line_);
+      const Vector v{raw_site(copy).at, pivot, object};
+      if ((is_point(copy) || is_parallel) && moved(v) >= 10 * vanishing) return v;
+    }
+    return std::nullopt;
+  };
+
   while (!ground_turns_.empty()) {
     const Turn turn = ground_turns_.front();
     std::optional<Vector> axis;
@@ -201,6 +252,7 @@ void Unfolder::turn_ground(Index desk) {
         best = score;
         found = v;
       }
+      if (!found && (found = from_ground_line(moved))) best[1] = 1;
       if (!found) return;
       ground_feature_ = found->object;
       out.exact_gauge &= best[1] != 0;  // A line would be counted for each of its directions.
@@ -225,7 +277,9 @@ void Unfolder::turn_ground(Index desk) {
       require(*found, ahead, true, &*axis);
     } else {
       const Vec3 about = norm(turn.steady) > 0 ? turn.steady : turn.axis;
-      const Vec3 normal = unit(cross(about, at(*found, values)));
+      // Any half plane will do, so the drawing only chooses among them.
+      const Vec3 toward = without(unit(at(*found, values)), about);
+      const Vec3 normal = norm(toward) > least_length ? unit(cross(about, toward)) : algebra::across(about);
       require(*found, normal, false, nullptr);
       require(*found, cross(normal, about), true, nullptr);
     }

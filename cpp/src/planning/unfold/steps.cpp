@@ -330,6 +330,18 @@ bool Unfolder::substitute(std::span<const Term> terms) {
   return true;
 }
 
+/// Unless its points hold each of its axes, a half turn may keep a group, so that two frames give one placement.
+bool Unfolder::is_solid(const RigidGroup& group) const {
+  std::array<double, 2> reach{};
+  for (const Index member : group.members) {
+    if (model_.type(member) != ObjectType::point) continue;
+    const Vec3 local = group.local_spot(member);
+    reach = {std::max(reach[0], std::abs(local[0])), std::max(reach[1], std::hypot(local[1], local[2]))};
+  }
+  const double least = least_length * out.grain;
+  return group.axes == 1 ? reach[0] + reach[1] > least : reach[0] > least && reach[1] > least;
+}
+
 void Unfolder::note_rigid_group(Index desk, Index rule) {
   const RigidGroup group(model_, rule);
   if (group.axes == 0) return;
@@ -337,20 +349,14 @@ void Unfolder::note_rigid_group(Index desk, Index rule) {
   std::vector<Index> points{group.base};
   std::ranges::copy_if(group.members, std::back_inserter(points), [&](Index member) { return member != group.base; });
   std::erase_if(points, [&](Index member) { return model_.type(member) != ObjectType::point; });
-  std::array<double, 2> reach{};
   for (const Index point : points) {
-    const Vec3 local = group.local_spot(point);
-    reach = {std::max(reach[0], std::abs(local[0])), std::max(reach[1], std::hypot(local[1], local[2]))};
     const Index first = copies_[copy_in(desk, point)].first;
     for (int k = 0; k < dim_; ++k) {
       body.points.at.push_back(first + k);
       body.points.shape.push_back(constant(model_.drawing[model_.objects[point].place + k], true));
     }
   }
-  // Unless its points hold each of its axes, a half turn may keep the group, so that two frames give one placement.
-  const double least = 1e-6 * out.grain;
-  const bool solid = group.axes == 1 ? reach[0] + reach[1] > least : reach[0] > least && reach[1] > least;
-  if (!solid) {
+  if (!is_solid(group)) {
     out.may_repeat = true;
     return;
   }

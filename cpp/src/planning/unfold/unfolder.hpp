@@ -4,6 +4,7 @@
 //   lines.cpp    forms of a line's equations that cut better
 //   links.cpp    the equations of links and bodies
 //   gauge.cpp    taking out displacements
+//   stops.cpp    of those, the translations
 //   ground.cpp   the displacements that rules tied to the axes leave
 //   flips.cpp    taking out the second direction of each line and plane
 //   rows.cpp     choosing independent equations
@@ -22,6 +23,7 @@
 #include <gcs/planning/unfold.hpp>
 
 #include "pair_map.hpp"
+#include "steady_angles.hpp"
 
 namespace gcs::detail {
 
@@ -37,6 +39,9 @@ class Unfolder {
  private:
   using Vec3 = algebra::Vec3;
   using Triple = std::array<Index, 3>;
+
+  /// A vector that is shorter than this at the witness (in grains, or as a sine) is of no use to a gauge.
+  static constexpr double least_length = 1e-6;
 
   enum class State : std::uint8_t { known, side, unsolved, solved, carried };
 
@@ -149,6 +154,7 @@ class Unfolder {
   void translate(Index desk, std::span<const Term> terms, std::vector<Term>& into);
   void widen(const Origin& origin, std::vector<Term>& terms);
   bool substitute(std::span<const Term> terms);
+  [[nodiscard]] bool is_solid(const RigidGroup& group) const;
   void note_rigid_group(Index desk, Index rule);
   void draft(Index desk, std::span<const Term> terms, const Row& row);
   void draft_guard(Index desk, std::span<const Term> terms, const Origin& origin);
@@ -188,20 +194,26 @@ class Unfolder {
   Index first_feature(Index desk, Feature& feature);
   Feature next_feature(Index desk, bool positions);
   void use_feature(Index desk, const Feature& feature);
-  void stop_translations(Index desk, Index origin);
   [[nodiscard]] BodyFrame frame_at(const Gauge& gauge, std::span<const double> values) const;
   [[nodiscard]] Vec3 vector_at(const Triple& numbers, std::span<const double> values) const;
-  [[nodiscard]] Vec3 gradient(const Stop& stop, const BodyFrame& frame, std::span<const double> values) const;
   [[nodiscard]] Vec3 normal_of(const Site& flat, std::span<const double> values) const;
   [[nodiscard]] Vec3 spot_of(const Site& site, std::span<const double> values) const;
   void set_hints(Index copy, const BodyFrame& drawn);
   [[nodiscard]] bool is_avoided(Index object) const;
+  // stops.cpp
+  void stop_translations(Index desk, Index origin);
+  bool stops_always_hold(const Desk& desk);
+  std::vector<Vec3> possible_ways(const Desk& desk, Index copy);
+  [[nodiscard]] Vec3 gradient(const Stop& stop, const Vec3& axis, const Vec3& way) const;
+  [[nodiscard]] Vec3 gradient(const Stop& stop, const BodyFrame& frame, std::span<const double> values) const;
   // ground.cpp
   void find_ground_freedom();
+  std::vector<Vec3> spots_off_any_branch();
   void turn_ground(Index desk);
   // flips.cpp
   void note_stored_directions();
-  void choose_directions(Index desk);
+  void note_held_directions();
+  void choose_directions(Index desk, double least);
   void guard_way(Index desk, const Triple& numbers, std::array<bool, 3> axes, Index object);
   bool is_new_parity(std::vector<Index> lines);
 
@@ -283,6 +295,8 @@ class Unfolder {
   Index ground_feature_ = none;     ///< The object that holds the ground's rotation.
   std::vector<Vec3> ground_holds_;  ///< Orthonormal: the translations that are not free.
   std::vector<Turn> ground_turns_;
+  Index ground_line_ = none;  ///< A fixed line, which any rotation that is left is about.
+  std::optional<SteadyAngles> steady_angles_;
   std::vector<std::vector<Index>> parities_;  ///< For each line, the reduced parity that ends with it.
 
   // While a desk is being cut.
