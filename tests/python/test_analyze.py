@@ -273,3 +273,14 @@ def test_counts_are_not_reliable_where_a_segment_is_as_nothing_beside_a_length()
     analysis = p.analyze()
 
     assert analysis.dof == 5 or not analysis.reliable
+
+
+def test_a_group_inside_a_group_is_dependent_on_it():
+    points = {f"p{k}": {"type": "point", "at": [k, k * k % 17]} for k in range(200)}
+    groups = [{"id": name, "type": "rigid", "on": list(points)[:size]} for name, size in (("part", 150), ("all", 200))]
+    problem = gcs_native.Problem.from_dict({"format": "gcs/1", "dim": 2, "objects": points, "constraints": groups})
+
+    analysis = problem.analyze()
+
+    assert (analysis.redundancy, analysis.dependent) == (2 * 150 - 3, [["part", "all"]])
+    assert problem.network().separators(2) == []

@@ -16,28 +16,13 @@ import cases
 import check
 import families
 import gcs_native
+from figures import figure, lengths, proved_count, rule
 from gcs_native import CancelToken, InputError, Problem
 
 COUNTED = [
     *cases.names("enumerate"),
     *(f"benchmarks/{name}" for name in ("latham", "mechanism", "ponts", "star", "tangent", "tetra")),
 ]
-
-
-def rule(kind, *on, **more):
-    return {"type": kind, "on": list(on), **more}
-
-
-def figure(dim, objects, *constraints):
-    """A name stands for a point with no drawing, and a list for one that is drawn there."""
-    if not isinstance(objects, dict):
-        objects = {name: {"type": "point"} for name in objects}
-    objects = {name: {"type": "point", "at": o} if isinstance(o, list) else o for name, o in objects.items()}
-    return {"format": "gcs/1", "dim": dim, "objects": objects, "constraints": list(constraints)}
-
-
-def lengths(**bars):
-    return [rule("distance", *ends, value=value) for ends, value in bars.items()]
 
 
 def bars(dim=2, **given):
@@ -50,16 +35,6 @@ def fan(triangles):
         rule("distance", end, name, value=4 + k / 100 + (end == "B")) for k, name in enumerate(names) for end in "AB"
     ]
     return Problem.from_dict(figure(2, ["A", "B", *names], *lengths(AB=5), *sides))
-
-
-def proved_count(data):
-    """The number of solutions, once listing and counting agree on it and have proved it."""
-    problem = Problem.from_dict(data)
-    listed, counted = problem.solve_all(), problem.count_solutions()
-    assert (listed.complete, listed.certified, counted.complete, counted.certified) == (True,) * 4
-    assert counted.count == len(listed.solutions)
-    assert all(check.worst_error(data, s["objects"]) < 1e-9 for s in listed.solutions[:16])
-    return counted.count
 
 
 def signed_area(solution, corners):
