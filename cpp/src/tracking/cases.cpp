@@ -13,6 +13,8 @@ namespace gcs::detail::tracking {
 namespace {
 
 constexpr long most_work = 1'500'000;
+/// Below this, squares and their error bounds underflow.
+constexpr double least_extent = 1e-100;
 
 /// The variables are the moves of the System's unknowns and sides from their start, so the drawing is all zeros.
 class Cases {
@@ -28,6 +30,7 @@ class Cases {
   }
 
   bool refute(const std::function<bool(const Placement&)>& try_case) {
+    if (system_.extent < least_extent) return false;
     bool all_closed = true;
     for (;;) {
       propagate();
@@ -142,7 +145,8 @@ class Cases {
   [[nodiscard]] Rough start_of(Index index) const {
     const Number& number = system_.numbers[index];
     const bool is_trigonometric = number.role == Role::cosine || number.role == Role::sine;
-    return {system_.values[index], is_trigonometric ? 1e-15 : number.slop * (number.is_length ? system_.extent : 1)};
+    const double error = is_trigonometric ? 1e-15 : number.slop * (number.is_length ? system_.extent : 1);
+    return {system_.values[index], error, error + std::abs(system_.values[index]) * 0x1p-52};
   }
 
   Polynomial difference(Index a, Index b) {
@@ -234,8 +238,8 @@ class Cases {
         most = most + -(m.coefficient * start_of(m.first));
       }
       // A size that the equations make exactly 0 has collapsed, whatever little the tolerance would lend it.
-      const bool collapsed = system_.guard_origins[index].rule == none && most.value <= 1e-13 * system_.extent &&
-                             most.error <= 100 * reach * job_.allowed.length;
+      const bool collapsed = system_.guard_origins[index].rule == none && most.exact &&
+                             most.value <= 1e-13 * system_.extent && most.error <= 100 * reach * job_.allowed.length;
       if (bounded && (collapsed || most.value + most.error <= 0)) contradiction_ = guard->choices;
     }
   }
@@ -334,17 +338,22 @@ class Cases {
     if (form->never_zero()) contradiction_ = p.choices;
     if (contradiction_ || known != facts_.size()) return;
     const Rough square = -form->constant / form->weights[0];
-    if (form->one_sign() && square.may_be_zero()) {
+    // A square that only the tolerance could make 0 still has its two roots.
+    const bool has_two_roots = form->roots.size() == 1 && square.value > 4 * square.rounding;
+    if (form->one_sign() && square.may_be_zero() && !has_two_roots) {
       // These facts have the root of the tolerance as their error, so the sharp ones that sides give go first.
       if (open_side_ != none) return;
       for (std::size_t k = 0; k < form->roots.size() && !contradiction_; ++k) {
-        form->roots[k].monomials.push_back({0, 0, {0, root_of(-form->constant / form->weights[k]).most()}});
+        form->roots[k].monomials.push_back(
+            {0, 0, zero_for(square, root_of(-form->constant / form->weights[k]).most())});
         learn(form->roots[k]);
       }
     } else if (!split_ && form->roots.size() == 1) {
       split_at(form->roots[0], {{{0, 0, root_of(square)}}, {}});
+      // They are too close to be told apart by their errors, so the sides go first here too.
+      if (square.may_be_zero() && open_side_ != none) split_.reset();
     } else if (!split_ && form->roots.size() == 2 && !form->one_sign() && square.may_be_zero()) {
-      Polynomial second{{{0, 0, {0, std::sqrt(square.most()) * (1 + 0x1p-50)}}}, {}};
+      Polynomial second{{{0, 0, zero_for(square, std::sqrt(square.most()) * (1 + 0x1p-50))}}, {}};
       second.add(form->roots[1], root_of(-form->weights[1] / form->weights[0]));
       split_at(form->roots[0], second);
     }

@@ -17,27 +17,42 @@ namespace gcs::detail::tracking {
 struct Rough {
   double value = 0;
   double error = 0;
+  double rounding = 0;  ///< About what rounding alone can make of it.
+  bool exact = true;    ///< False once a small value was taken for 0 on the way: `value` is then only within `error`.
 
   [[nodiscard]] bool may_be_zero() const { return !(std::abs(value) > error); }
   [[nodiscard]] double most() const { return std::abs(value) + error; }
+  /// Whether it is 0 without any tolerance.
+  [[nodiscard]] bool vanishes() const { return exact && std::abs(value) <= 4 * rounding; }
 };
 
-inline Rough rounded(double value, double error) { return {value, error * (1 + 0x1p-50) + std::abs(value) * 0x1p-52}; }
-inline Rough operator-(Rough a) { return {-a.value, a.error}; }
-inline Rough operator+(Rough a, Rough b) { return rounded(a.value + b.value, a.error + b.error); }
+inline Rough rounded(double value, double error, double rounding, bool exact) {
+  const double last_place = std::abs(value) * 0x1p-52;
+  return {value, error * (1 + 0x1p-50) + last_place, rounding + last_place, exact};
+}
+/// 0 within `error`, in place of something that is as small as `small` makes it.
+inline Rough zero_for(Rough small, double error) { return {0, error, 0, small.vanishes()}; }
+
+inline Rough operator-(Rough a) { return {-a.value, a.error, a.rounding, a.exact}; }
+inline Rough operator+(Rough a, Rough b) {
+  return rounded(a.value + b.value, a.error + b.error, a.rounding + b.rounding, a.exact && b.exact);
+}
 inline Rough operator*(Rough a, Rough b) {
-  return rounded(a.value * b.value, a.most() * b.error + a.error * std::abs(b.value));
+  return rounded(a.value * b.value, a.most() * b.error + a.error * std::abs(b.value),
+                 std::abs(a.value) * b.rounding + a.rounding * std::abs(b.value), a.exact && b.exact);
 }
 /// Only where `b` cannot be zero.
 inline Rough operator/(Rough a, Rough b) {
   const double value = a.value / b.value;
-  return rounded(value, (a.error + std::abs(value) * b.error) / (std::abs(b.value) - b.error));
+  return rounded(value, (a.error + std::abs(value) * b.error) / (std::abs(b.value) - b.error),
+                 (a.rounding + std::abs(value) * b.rounding) / std::abs(b.value), a.exact && b.exact);
 }
 /// Of the part that is not negative.
 inline Rough root_of(Rough a) {
   const double value = std::sqrt(std::max(0.0, a.value));
   const double above = std::sqrt(std::max(0.0, a.value + a.error)) - value;
-  return rounded(value, std::max(above, value - std::sqrt(std::max(0.0, a.value - a.error))) + value * 0x1p-50);
+  return rounded(value, std::max(above, value - std::sqrt(std::max(0.0, a.value - a.error))) + value * 0x1p-50,
+                 value > 0 ? a.rounding / value : 0, a.value > 0 ? a.exact : a.vanishes());
 }
 
 /// The choices of sides on which a fact rests.
@@ -87,7 +102,7 @@ struct Polynomial {
       if (sum.first == 0) {
         constant = constant + sum.coefficient;
       } else if (sum.coefficient.may_be_zero()) {
-        constant = constant + Rough{0, sum.coefficient.most() * bound(sum.first) * bound(sum.second)};
+        constant = constant + zero_for(sum.coefficient, sum.coefficient.most() * bound(sum.first) * bound(sum.second));
       } else {
         monomials[kept++] = sum;
       }
