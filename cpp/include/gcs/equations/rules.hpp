@@ -185,6 +185,7 @@ class Rules {
         reading = value + std::remainder(drawn - value, 360);
       const auto [cosine, sine] = b_.angle(reading);
       turns_by(b_, u, v, cosine, sine, b_.side(lean, one_sided ? 1 : c_->side), directed);
+      if (c_->facing != 0) b_.guard(double(c_->facing) * dot(u, v));
     } else {
       if (value == 90) return make_perpendicular(p, q);
       if (value == 0 || value == 180) return make_parallel(p, q, !directed ? c_->facing : value == 0 ? 1 : -1);
