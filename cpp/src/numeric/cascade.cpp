@@ -1,6 +1,7 @@
 #include <gcs/numeric/cascade.hpp>
 
 #include <algorithm>
+#include <utility>
 
 #include <gcs/numeric/newton.hpp>
 
@@ -37,13 +38,12 @@ Cascade::Cascade(Reduced system, double allowed_error, Control& control)
   rows_ = order.rows;
   columns_ = order.columns;
   for (Index& column : columns_.items) column += reduced.first_unknown;
+  block_of_ = order.block_of_column;
   outcomes_.resize(rows_.size());
   // Where the constraints fix an arc's ends, they have the last word.
   std::erase_if(reduced.chords, [&](const std::array<Factor, 2>& chord) {
-    return std::ranges::none_of(std::array{chord[0].p, chord[0].q, chord[1].p, chord[1].q}, [&](Index column) {
-      return column >= reduced.first_unknown &&
-             order.block_of_column[column - reduced.first_unknown] >= order.first_loose;
-    });
+    return std::ranges::none_of(std::array{chord[0].p, chord[0].q, chord[1].p, chord[1].q},
+                                [&](Index column) { return block_of(column) >= order.first_loose; });
   });
 }
 
@@ -61,24 +61,52 @@ void Cascade::conclude(Index block) {
   }
 }
 
-bool Cascade::guards_hold(const State& before, const State& after, double share) const {
-  for (Index guard = 0; guard < reduced.guards.size(); ++guard) {
-    const double was = sum_of(reduced.guards[guard], before);
-    if (was > 0 && !(sum_of(reduced.guards[guard], after) > share * was)) return false;
-  }
-  return true;
+Index Cascade::block_of(Index column) const {
+  return column >= reduced.first_unknown ? block_of_[column - reduced.first_unknown] : none;
 }
 
-bool Cascade::sweeps_hold(const State& start, const State& before, const State& after, double share) const {
-  return std::ranges::all_of(reduced.chords, [&](const std::array<Factor, 2>& chord) {
-    const auto product = [&](const State& a, const State& b) {
-      return chord[0].at(a.moves.data(), a.rest) * chord[0].at(b.moves.data(), b.rest) +
-             chord[1].at(a.moves.data(), a.rest) * chord[1].at(b.moves.data(), b.rest);
-    };
-    const double was = product(start, start);
-    return was < 1e-16 * reduced.extent * reduced.extent ||
-           (product(before, after) > 0 && product(after, after) > share * share * was);
-  });
+bool Cascade::keeps(Index limit, const State& start, const State& before, const State& after, double share) const {
+  if (limit < reduced.guards.size()) {
+    const double was = sum_of(reduced.guards[limit], start);
+    return !(was > 0) || sum_of(reduced.guards[limit], after) > share * was;
+  }
+  const std::array<Factor, 2>& chord = reduced.chords[limit - reduced.guards.size()];
+  const auto product = [&](const State& a, const State& b) {
+    return chord[0].at(a.moves.data(), a.rest) * chord[0].at(b.moves.data(), b.rest) +
+           chord[1].at(a.moves.data(), a.rest) * chord[1].at(b.moves.data(), b.rest);
+  };
+  const double was = product(start, start);
+  return was < 1e-16 * reduced.extent * reduced.extent ||
+         (product(before, after) > 0 && product(after, after) > share * share * was);
+}
+
+void Cascade::list_limits() {
+  Lists<> blocks;
+  blocks.items.reserve(limit_count());
+  blocks.ends.reserve(limit_count());
+  Index last = none;
+  const auto add = [&](const Factor& factor) {
+    for (const Index block : {block_of(factor.p), block_of(factor.q)}) {
+      if (block != none && std::exchange(last, block) != block) blocks.add(block);
+    }
+  };
+  const auto close = [&] {
+    blocks.close();
+    last = none;
+  };
+  for (Index guard = 0; guard < reduced.guards.size(); ++guard) {
+    for (const Product& product : reduced.guards[guard]) {
+      add(product.left);
+      add(product.right);
+    }
+    close();
+  }
+  for (const std::array<Factor, 2>& chord : reduced.chords) {
+    add(chord[0]);
+    add(chord[1]);
+    close();
+  }
+  limits_ = transposed(blocks, rows_.size());
 }
 
 bool Cascade::advance(double rest) {
@@ -92,7 +120,8 @@ bool Cascade::advance(double rest) {
     if (kept && rest == 0) conclude(block);
     if (block % blocks_between_polls == blocks_between_polls - 1 && control_.should_stop()) kept = false;
   }
-  if (kept && guards_hold(before_, state, 1e-6) && sweeps_hold(before_, before_, state, 1e-6)) return true;
+  for (Index limit = 0; kept && limit < limit_count(); ++limit) kept = keeps(limit, before_, before_, state, 1e-6);
+  if (kept) return true;
   std::swap(state, before_);
   return false;
 }
@@ -123,17 +152,15 @@ bool Cascade::force() {
 }
 
 bool Cascade::join_singular() {
-  std::vector<Index> block_of(reduced.columns.size(), none);
   std::vector<char> joined(rows_.size(), 0);
   DisjointSets groups(rows_.size());
   bool any = false;
   for (Index block = 0; block < rows_.size(); ++block) {
-    for (const Index column : columns_[block]) block_of[column] = block;
     const Outcome& outcome = outcomes_[block];
     joined[block] = outcome.singular && (outcome.motions.count > 0 || !outcome.motions.known) ? 1 : 0;
     for (const Index row : rows_[block]) {
       for (const Index use : uses_[row]) {
-        const Index earlier = block_of[use + reduced.first_unknown];
+        const Index earlier = block_of_[use];
         if (joined[earlier] == 0 || earlier == block) continue;
         joined[block] = 1;
         any = groups.join(block, earlier) || any;
@@ -155,45 +182,56 @@ bool Cascade::join_singular() {
     if (members[group].empty()) continue;
     for (const Index block : members[group]) {
       for (const Index row : rows_[block]) rows.add(row);
-      for (const Index column : columns_[block]) columns.add(column);
+      for (const Index column : columns_[block]) {
+        columns.add(column);
+        block_of_[column - reduced.first_unknown] = columns.size();
+      }
     }
     rows.close();
     columns.close();
   }
   rows_ = std::move(rows);
   columns_ = std::move(columns);
+  limits_.clear();
   outcomes_.assign(rows_.size(), {});
   return true;
 }
 
 template <class Act>
-void Cascade::for_each_loose(Act&& act) {
+void Cascade::for_each_loose(double share, Act&& act) {
+  const auto is_loose = [](const Outcome& outcome) { return outcome.motions.count > 0 || !outcome.motions.known; };
+  if (std::ranges::none_of(outcomes_, is_loose)) return;
+  before_ = spare_ = state;
+  struct {
+    std::span<const Index> limits;
+    double share;
+  } now{{}, share};
+  const Fence fence = [this, &now](const State& before, const State& after) {
+    return std::ranges::all_of(now.limits,
+                               [&](Index limit) { return keeps(limit, before_, before, after, now.share); });
+  };
+  const bool is_fenced = share > 0 && limit_count() > 0;
+  if (is_fenced && limits_.empty()) list_limits();
   for (Index block = 0; block < rows_.size(); ++block) {
-    if (outcomes_[block].motions.count == 0 && outcomes_[block].motions.known) continue;
+    if (!is_loose(outcomes_[block])) continue;
     open(block);
-    act();
+    if (is_fenced) now.limits = limits_[block];
+    act(fence);
+    for (const Index column : columns_[block]) spare_.moves[column] = state.moves[column];
   }
 }
 
 void Cascade::pull(const Goal& goal, bool keeps_directions) {
-  const State start = state;
-  const Fence fence = [&](const State& before, const State& now) {
-    return !keeps_directions || (guards_hold(start, now, 1e-3) && sweeps_hold(start, before, now, 1e-3));
-  };
-  for_each_loose([&] {
+  for_each_loose(keeps_directions ? 1e-3 : 0, [&](const Fence& fence) {
     bool counts = false;
     for (Index k = 0; k < block_.width(); ++k) counts = counts || goal.weights[block_.column_index(k)] > 0;
-    if (counts) numeric::pull(block_, state, goal, fence);
+    if (counts) numeric::pull(block_, state, spare_, goal, fence);
   });
 }
 
 void Cascade::settle(const Goal* home, const Goal* held) {
-  before_ = state;
   // The nearest place may be one where a segment has collapsed, so it stops well short of that.
-  const Fence fence = [&](const State& before, const State& now) {
-    return guards_hold(before_, now, 0.25) && sweeps_hold(before_, before, now, 0.25);
-  };
-  for_each_loose([&] { numeric::settle(block_, state, home, held, fence); });
+  for_each_loose(0.25, [&](const Fence& fence) { numeric::settle(block_, state, spare_, home, held, fence); });
 }
 
 bool Cascade::cross_over(Index equation) {
@@ -218,9 +256,8 @@ bool Cascade::regular() const { return std::ranges::none_of(outcomes_, &Outcome:
 bool Cascade::can_move(Index number) const {
   const Index root = reduced.ties[number].root;
   if (root == zero || reduced.roots[root].column == zero) return root != zero;
-  const auto place = std::ranges::find(columns_.items, reduced.roots[root].column) - columns_.items.begin();
-  const auto block = static_cast<Index>(std::ranges::upper_bound(columns_.ends, place) - columns_.ends.begin());
-  return outcomes_[block].motions.count > 0 || columns_[block].size() > rows_[block].size();
+  const Index block = block_of(reduced.roots[root].column);
+  return block != none && (outcomes_[block].motions.count > 0 || columns_[block].size() > rows_[block].size());
 }
 
 Goal Cascade::aim(std::span<const Hold> targets) {

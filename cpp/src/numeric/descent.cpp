@@ -8,12 +8,21 @@
 namespace gcs::detail::numeric {
 namespace {
 
+void copy_columns(const Block& block, const State& from, State& to) {
+  for (Index k = 0; k < block.width(); ++k) to.moves[block.column_index(k)] = from.moves[block.column_index(k)];
+}
+
 /// Gauss-Newton on the solutions: a step along them, then back onto them. `trust` is how much the goal counts against
 /// the length of a step; it falls where curvature spoils the step, as in Levenberg-Marquardt.
 class Descent {
  public:
-  Descent(Block& block, State& state, const Fence& fence)
-      : block_(block), state_(state), fence_(fence), targets(block.width(), 0.0), weights(block.width(), 0.0) {}
+  Descent(Block& block, State& state, State& spare, const Fence& fence)
+      : block_(block),
+        state_(state),
+        before_(spare),
+        fence_(fence),
+        targets(block.width(), 0.0),
+        weights(block.width(), 0.0) {}
 
   /// `prepare(trust)` sets the block's scales. It ends where steps are below `precision`.
   template <class Prepare>
@@ -77,7 +86,7 @@ class Descent {
 
   /// Takes the step if it helps, and returns the share of the hoped-for progress that it made.
   double attempt(double length) {
-    before_ = state_;
+    copy_columns(block_, state_, before_);
     block_.apply(state_);
     const double hoped = progress(before_);
     double gain = 0;
@@ -90,14 +99,14 @@ class Descent {
     // A step this short changes the distance by less than rounding does.
     exhausted_ = !(hoped > 0) || (!(gain > 0) && length < 1e-8 * block_.shortest);
     if (hoped > 0 && gain > 0 && fence_(before_, state_)) return gain;
-    state_.moves.swap(before_.moves);
+    copy_columns(block_, before_, state_);
     return 0;
   }
 
   Block& block_;
   State& state_;
+  State& before_;
   const Fence& fence_;
-  State before_;
   std::vector<double> wish_;
   double residual_at_start_ = 0;
   bool exhausted_ = false;
@@ -109,8 +118,8 @@ class Descent {
 
 }  // namespace
 
-void pull(Block& block, State& state, const Goal& goal, const Fence& fence) {
-  Descent descent(block, state, fence);
+void pull(Block& block, State& state, State& spare, const Goal& goal, const Fence& fence) {
+  Descent descent(block, state, spare, fence);
   for (Index k = 0; k < block.width(); ++k) {
     descent.targets[k] = goal.moves[block.column_index(k)];
     descent.weights[k] = goal.weights[block.column_index(k)];
@@ -126,7 +135,9 @@ void pull(Block& block, State& state, const Goal& goal, const Fence& fence) {
   if (descent.run(rounds, 1e-13, favour_goal) || block.linear) return;
 
   // No step helps. That may be the farthest point, such as the far side of a circle, so look from a little way off.
-  const State stuck = state;
+  std::vector<double> stuck;
+  block.save(state, stuck);
+  block.restore(spare, stuck);
   Random random;
   std::vector<double> wish(block.width());
   block.use_metric();
@@ -143,13 +154,14 @@ void pull(Block& block, State& state, const Goal& goal, const Fence& fence) {
     }
     return std::sqrt(sum);
   };
-  const bool away = distance(stuck) > 1e-6 * block.shortest && correct(block, state).found && fence(stuck, state);
+  const double was = distance(spare);
+  const bool away = was > 1e-6 * block.shortest && correct(block, state).found && fence(spare, state);
   if (away) descent.run(rounds, 1e-13, favour_goal);
-  if (!away || !(distance(state) < distance(stuck) - 1e-6 * block.shortest)) state = stuck;
+  if (!away || !(distance(state) < was - 1e-6 * block.shortest)) block.restore(state, stuck);
 }
 
-void settle(Block& block, State& state, const Goal* home, const Goal* held, const Fence& fence) {
-  Descent descent(block, state, fence);
+void settle(Block& block, State& state, State& spare, const Goal* home, const Goal* held, const Fence& fence) {
+  Descent descent(block, state, spare, fence);
   block.use_metric();
   for (Index k = 0; k < block.width(); ++k) {
     descent.weights[k] = block.column(k).mass;

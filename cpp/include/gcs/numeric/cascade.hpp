@@ -49,20 +49,30 @@ class Cascade {
 
   void open(Index block);
   void conclude(Index block);
-  bool guards_hold(const State& before, const State& after, double share) const;
-  /// Whether no loose arc's ends have passed each other in a step, or come within `share` of their distance at `start`.
-  [[nodiscard]] bool sweeps_hold(const State& start, const State& before, const State& after, double share) const;
+  /// The limits on a step are the guards, and then the chords.
+  [[nodiscard]] Index limit_count() const { return reduced.guards.size() + count(reduced.chords); }
+  /// Whether a guard, or the distance of a loose arc's ends, keeps `share` of what it was at `start`; and whether those
+  /// ends have not passed each other since `before`.
+  [[nodiscard]] bool keeps(Index limit, const State& start, const State& before, const State& after,
+                           double share) const;
+  void list_limits();
+  /// `none` for a constant or a parameter.
+  [[nodiscard]] Index block_of(Index column) const;
+  /// Calls `act(fence)` with each loose block open. The fence has the block's own limits; none for a `share` of 0.
   template <class Act>
-  void for_each_loose(Act&& act);
+  void for_each_loose(double share, Act&& act);
 
   double allowed_error_;
   Control& control_;
   Lists<> uses_;  ///< For each row, its unknown columns, counted from the first unknown.
   Lists<> rows_;
   Lists<> columns_;
+  std::vector<Index> block_of_;  ///< For each unknown column, counted from the first.
+  Lists<> limits_;               ///< For each block, the limits that read its columns. Made when it is first needed.
   std::vector<Outcome> outcomes_;
   Block block_;
   State before_;
+  State spare_;
 };
 
 }  // namespace gcs::detail::numeric
