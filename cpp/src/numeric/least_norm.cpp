@@ -181,9 +181,24 @@ void LeastNorm::solve(const std::vector<double>& b, std::vector<double>& x) {
 }
 
 bool LeastNorm::clearly_full_rank() {
-  if (!saw_smaller_side_) return false;
-  // Two rounds of inverse iteration: pivots alone can hide a small singular value.
   Random random;
+  if (!saw_smaller_side_) {
+    // J' J is factored, which is singular anyway. But what a solve leaves of b is shift (J J' + shift)^-1 b, so that is
+    // inverse iteration too: it shrinks unless rows are dependent.
+    std::vector<double> left(groups_.size());
+    for (double& entry : left) entry = random.between(-1, 1);
+    std::vector<double> x;
+    std::array<double, 2> squares{};
+    for (double& sum : squares) {
+      solve(left, x);  // It leaves x in `work_`, in the order of the lines.
+      for (Index row = 0; row < groups_.size(); ++row) {
+        for (const Entry entry : groups_[row]) left[row] -= values_[entry.value] * work_[entry.line];
+        sum += left[row] * left[row];
+      }
+    }
+    return squares[1] <= 1e-8 * squares[0];
+  }
+  // Two rounds of inverse iteration: pivots alone can hide a small singular value.
   work_.resize(size_);
   for (double& entry : work_) entry = random.between(-1, 1);
   std::array<double, 2> lengths{};

@@ -9,6 +9,8 @@ namespace gcs::detail::numeric {
 namespace {
 
 constexpr double most_entries = 4e6;
+/// Each trial is a run of Newton on the whole block. This bounds their number times its width.
+constexpr double most_trial_work = 1e6;
 /// Newton leaves a double root with a slope of about 1e-7. A regular slope that is below this only costs a trial.
 constexpr double least_pivot = 2e-5;
 /// The rows' scales hardly change over this share of a length.
@@ -105,6 +107,7 @@ class Study {
     std::vector<Index> stuck;
     std::vector<std::span<const Index>> groups{free};
     for (bool whole = true; !groups.empty() && !block_.control.should_stop(); whole = false) {
+      if (out_of_trials()) return {count(moving), false, false};
       const std::span<const Index> group = groups.back();
       groups.pop_back();
       std::vector<Index> trial = moving;
@@ -118,12 +121,16 @@ class Study {
         groups.push_back(group.subspan(group.size() / 2));
       }
     }
-    const auto on_another_branch = [&](Index column) { return can_move_either_way({column}, moving); };
+    const auto on_another_branch = [&](Index column) {
+      return out_of_trials() || can_move_either_way({column}, moving);
+    };
     const bool exact = moving.empty() || std::none_of(stuck.begin(), stuck.end(), on_another_branch);
     return {count(moving), exact && !doubt_, !doubt_};
   }
 
  private:
+  [[nodiscard]] bool out_of_trials() const { return trials_ * block_.width() > most_trial_work; }
+
   void draw_shares() {
     shares_.resize(block_.width());
     for (double& share : shares_) share = random_.between(0.5, 1) * (random_.next() % 2 == 0 ? 1 : -1);
@@ -138,6 +145,7 @@ class Study {
 
   /// Whether there is a root with the columns `moved` a little off, and the columns `held` where they are.
   bool can_move(const std::vector<Index>& moved, const std::vector<Index>& held) {
+    ++trials_;
     block_.step = kernel_vector(moved);
     block_.apply(state_, 0.02 * block_.shortest / largest(block_.step));
     for (const Index column : moved) block_.scales[column] = 0;
@@ -230,6 +238,7 @@ class Study {
   Random random_;
   std::vector<double> root_;
   std::vector<double> shares_;
+  double trials_ = 0;
   bool doubt_ = false;
 };
 
@@ -237,7 +246,7 @@ class Study {
 
 Motions study_singular_root(Block& block, State& state) {
   if (static_cast<double>(block.width()) * block.height() > most_entries) {
-    return {std::max(0, block.width() - block.height()), true, false};
+    return {std::max(0, block.width() - block.height()), false, false};
   }
   return Study(block, state).run();
 }
