@@ -3,7 +3,9 @@
 #include <algorithm>
 #include <unordered_set>
 
+#include <gcs/equations/vectors.hpp>
 #include <gcs/graph/disjoint_sets.hpp>
+#include <gcs/model/kinds.hpp>
 #include <gcs/model/scope.hpp>
 
 namespace gcs::detail {
@@ -21,7 +23,77 @@ bool aligns_ways(const Constraint& c, bool same_shape) {
   return c.type == parallel || c.type == coincident || (c.type == angle && (c.value == 0 || c.value == 180));
 }
 
+/// Joins those of these lines and planes whose ways are drawn parallel, up to rounding.
+void join_drawn_alike(const Model& model, std::span<const Index> flats, DisjointSets& families) {
+  using algebra::Vec3;
+  constexpr double rounding = 1e-13;
+  struct Way {
+    double key;  ///< Parallel ways have the same, so sorting brings them together.
+    Vec3 way;
+    Index flat;
+  };
+  const auto drawn = [&](Index object, int first) {
+    return algebra::read<3>(&model.drawing[model.objects[object].place + first]);
+  };
+  std::vector<Way> ways;
+  for (const Index flat : flats) {
+    const auto& ends = model.objects[flat].parts;
+    const Vec3 along = ends[0] == none ? drawn(flat, 3) : drawn(ends[1], 0) - drawn(ends[0], 0);
+    if (!(norm(along) > 0)) continue;
+    ways.push_back({std::abs(dot(unit(along), Vec3{{0.2817, 0.5413, 0.7919}})), unit(along), flat});
+  }
+  std::ranges::sort(ways, {}, &Way::key);
+  for (auto a = ways.begin(); a != ways.end(); ++a) {
+    for (auto b = a + 1; b != ways.end() && b->key - a->key <= 2 * rounding; ++b) {
+      if (norm(cross(a->way, b->way)) > rounding) continue;
+      families.join(a->flat, b->flat);
+      break;
+    }
+  }
+}
+
+/// In space: what is parallel because it is held as drawn, in one `rigid` group or by `fixed`.
+void join_held(const Model& model, DisjointSets& families) {
+  Lists<> first_ends;
+  for (const Object& o : model.objects) {
+    if (o.type == ObjectType::segment) first_ends.add(o.parts[0]);
+    first_ends.close();
+  }
+  const Lists<> segments_from = transposed(first_ends, count(model.objects));
+  std::vector<char> is_member(model.objects.size(), 0);
+  const auto join_group = [&](std::span<const Index> operands) {
+    const std::vector<Index> members = owners_of(model, operands);
+    for (const Index member : members) is_member[member] = 1;
+    std::vector<Index> flats;
+    for (const Index member : members) {
+      if (kind_of(model.type(member)).way_key != nullptr) flats.push_back(member);
+      for (const Index segment : segments_from[member]) {
+        if (is_member[model.objects[segment].parts[1]] != 0) flats.push_back(segment);
+      }
+    }
+    for (const Index member : members) is_member[member] = 0;
+    join_drawn_alike(model, flats, families);
+  };
+  std::vector<Index> fixed;
+  for (Index index = 0; index < count(model.constraints); ++index) {
+    if (model.constraints[index].type == ConstraintType::fixed) fixed.push_back(model.operands[index][0]);
+    if (model.constraints[index].type == ConstraintType::rigid) join_group(model.operands[index]);
+  }
+  join_group(fixed);
+}
+
 }  // namespace
+
+bool uses_lines(const Model& model, Index constraint) {
+  const std::size_t operands = model.operands[constraint].size();
+  // So it does where a line could take its place, unless any object could.
+  const auto is_for_lines = [](Types types) { return (types & any::line) == any::line && types != any::object; };
+  return std::ranges::any_of(kind_of(model.constraints[constraint].type).signatures, [&](const Signature& signature) {
+    const auto places =
+        static_cast<std::size_t>(std::ranges::count_if(signature.operands, [](Types t) { return t != 0; }));
+    return places == operands && std::ranges::any_of(signature.operands, is_for_lines);
+  });
+}
 
 std::vector<Index> owners_of(const Model& model, std::span<const Index> objects) {
   std::vector<Index> owners;
@@ -36,15 +108,18 @@ std::vector<Index> owners_of(const Model& model, std::span<const Index> objects)
 
 Parallels::Parallels(const Model& model) {
   DisjointSets families(count(model.objects));
+  bool has_line_gap = false;
   for (Index index = 0; index < count(model.constraints); ++index) {
     const Constraint& c = model.constraints[index];
     const auto on = model.operands[index];
     if (on.size() != 2) continue;
     if (c.type == ConstraintType::parallel) pairs_.emplace_back(std::minmax(on[0], on[1]));
-    const bool plane_gap =
-        c.type == ConstraintType::distance && model.shape(on[0]) == Shape::plane && model.shape(on[1]) == Shape::plane;
-    if (plane_gap || aligns_ways(c, model.shape(on[0]) == model.shape(on[1]))) families.join(on[0], on[1]);
+    const bool same_shape = model.shape(on[0]) == model.shape(on[1]);
+    const bool is_gap = c.type == ConstraintType::distance && same_shape;
+    has_line_gap = has_line_gap || (is_gap && model.shape(on[0]) == Shape::line);
+    if ((is_gap && model.shape(on[0]) == Shape::plane) || aligns_ways(c, same_shape)) families.join(on[0], on[1]);
   }
+  if (model.dim == 3 && has_line_gap) join_held(model, families);
   std::sort(pairs_.begin(), pairs_.end());
   for (Index object = 0; object < count(model.objects); ++object) family_.push_back(families.find(object));
 }
@@ -85,6 +160,10 @@ std::vector<Index> contact_points(const Model& model) {
   const auto holds = [&](Index curve, Index point) {
     return std::binary_search(on_curve.begin(), on_curve.end(), std::pair(same.find(curve), same.find(point)));
   };
+  const auto entries_of = [&](Index curve) {
+    const auto first = std::lower_bound(on_curve.begin(), on_curve.end(), std::pair(same.find(curve), none));
+    return std::span(first, std::lower_bound(first, on_curve.end(), std::pair(same.find(curve) + 1, none)));
+  };
   const auto shared_point = [&](Index a, Index b) {
     // An end is best: it is one of the constraint's own objects.
     for (const Index curve : {a, b}) {
@@ -92,10 +171,9 @@ std::vector<Index> contact_points(const Model& model) {
         if (holds(a, end) && holds(b, end)) return end;
       }
     }
-    const Index round = model.shape(a) == Shape::circle ? a : b;
-    auto entry = std::lower_bound(on_curve.begin(), on_curve.end(), std::pair(round, none));
-    for (; entry != on_curve.end() && entry->first == round; ++entry) {
-      if (holds(round == a ? b : a, entry->second)) return entry->second;
+    if (entries_of(a).size() > entries_of(b).size()) std::swap(a, b);
+    for (const auto& entry : entries_of(a)) {
+      if (holds(b, entry.second)) return entry.second;
     }
     return none;
   };

@@ -156,10 +156,13 @@ class Writer {
   void define_objects() {
     std::vector<char> as_line(model.objects.size(), 0);
     for (Index index = 0; index < count(model.constraints); ++index) {
-      if (!uses_lines(model, index)) continue;
       for (const Index operand : model.operands[index]) {
-        as_line[model.type(operand) == ObjectType::cylinder ? model.objects[operand].parts[0] : operand] = 1;
+        if (model.type(operand) == ObjectType::segment && as_line[operand] == 0 && uses_lines(model, index))
+          as_line[operand] = 1;
       }
+    }
+    for (const Object& o : model.objects) {
+      if (o.type == ObjectType::cylinder) as_line[o.parts[0]] = 1;
     }
     // Parts come before what they define.
     for (object_ = 0; object_ < count(model.objects); ++object_) {

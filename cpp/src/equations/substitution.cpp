@@ -76,7 +76,8 @@ class Reducer {
     out_.rows.ends.reserve(open_.size());
     out_.info.reserve(open_.size());
     for (const Index equation : open_) compile_row(equation);
-    out_.idle -= count(out_.columns) - out_.first_unknown;
+    // A helper that slides alone moves no object.
+    for (const Reduced::Root& root : out_.roots) out_.idle += root.column == zero && root.mass > 0 ? 1 : 0;
     if (!out_.rows.empty()) {
       compile_guards();
       compile_chords();
@@ -261,10 +262,7 @@ class Reducer {
       const Reduced::Tie tie = resolve(number);
       if (tie.root == zero || is_parameter(tie.root)) continue;
       Reduced::Root& root = out_.roots[tie.root];
-      if (tie.root == number) {
-        root.origin = drawn_[number];
-        ++out_.idle;
-      }
+      if (tie.root == number) root.origin = drawn_[number];
       if (system_.numbers[number].role != Role::own) continue;
       root.mass += 1;
       root.origin += (tie.sign * (drawn_[number] - tie.offset) - root.origin) / root.mass;

@@ -70,7 +70,11 @@ Excerpt Cutter::cut(const Model& whole, const Placement& placement, std::span<co
     for (Index k = 0; all_arcs && k < count(excerpt.objects); ++k) {
       for (const Index rule : rules_at_[excerpt.objects[k]]) {
         const Index object = rule - count(whole.constraints);
-        if (object >= 0 && whole.type(object) == ObjectType::arc) take(whole, placement, object, excerpt);
+        if (object < 0) continue;
+        // A cylinder keeps its axis from collapsing, which nothing can drop either.
+        const bool has_axis_segment = whole.type(object) == ObjectType::cylinder &&
+                                      whole.type(whole.objects[object].parts[0]) == ObjectType::segment;
+        if (whole.type(object) == ObjectType::arc || has_axis_segment) take(whole, placement, object, excerpt);
       }
     }
   }

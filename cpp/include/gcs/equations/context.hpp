@@ -9,12 +9,7 @@
 namespace gcs::detail {
 
 /// Whether a segment in this constraint stands for its line.
-inline bool uses_lines(const Model& model, Index constraint) {
-  using enum ConstraintType;
-  const ConstraintType type = model.constraints[constraint].type;
-  if (type == distance) return model.operands[constraint].size() == 2;
-  return type != equal && type != midpoint && type != fixed && type != rigid;
-}
+bool uses_lines(const Model& model, Index constraint);
 
 /// The objects with numbers of their own that define `objects`, each once, in order of first use.
 std::vector<Index> owners_of(const Model& model, std::span<const Index> objects);
@@ -26,7 +21,8 @@ class Parallels {
 
   /// By a `parallel` on this very pair.
   [[nodiscard]] bool stated(Index a, Index b) const;
-  /// Of two 3D lines: through any chain of parallels, coincidences and right angles with planes.
+  /// Of two 3D lines: through any chain of parallels, coincidences, right angles with planes, and directions that are
+  /// drawn alike in one `rigid` group or among what is `fixed`.
   [[nodiscard]] bool implied(Index a, Index b) const { return family_[a] == family_[b]; }
 
  private:
