@@ -1,8 +1,11 @@
 #include <gcs/equations/verify.hpp>
 
 #include <limits>
+#include <optional>
+#include <utility>
 
 #include <gcs/equations/rules.hpp>
+#include <gcs/model/kinds.hpp>
 
 namespace gcs::detail {
 namespace {
@@ -34,6 +37,7 @@ class Judge {
     for (Index object = 0; object < count(model.objects); ++object) {
       if (model.shape(object) < Shape::circle) continue;
       if (model.type(object) == ObjectType::arc) rules.arc(object);
+      if (model.type(object) == ObjectType::cylinder) way(object);
       if (!(size(object) > shortest_)) collapsed_ = true;
       if (!take(model.arc_rule(object), finish())) return false;
     }
@@ -101,10 +105,58 @@ class Judge {
   bool collapsed_ = false;
 };
 
+bool has_length_value(const Constraint& c) { return has_value(c.type) && !is_angular(c.type); }
+
+/// Multiplies the lengths by 2 to that power, which is exact.
+void magnify(const Model& model, int power, Placement& placement) {
+  for (const Object& o : model.objects) {
+    const int lengths = std::min(placement_size(o.type, model.dim), model.dim);
+    for (int k = 0; k < lengths; ++k) placement[o.place + k] = std::ldexp(placement[o.place + k], power);
+  }
+}
+
 template <class Take>
 bool judge(const Model& model, const Placement& placement, const Allowance& allowed, Take&& take) {
-  return model.dim == 2 ? Judge<2>(model, placement, allowed).judge(take)
-                        : Judge<3>(model, placement, allowed).judge(take);
+  // The squares of a tiny figure's errors would underflow to 0, so it is judged at a larger scale.
+  const int power = allowed.length < 1e-100 ? -std::ilogb(extent_of(model)) : 0;
+  std::optional<std::pair<Model, Placement>> large;
+  Allowance limit = allowed;
+  if (power > 100) {
+    large.emplace(model, placement);
+    magnify(model, power, large->first.drawing);
+    magnify(model, power, large->second);
+    for (Constraint& c : large->first.constraints) c.value = has_length_value(c) ? std::ldexp(c.value, power) : c.value;
+    limit.length = std::ldexp(allowed.length, power);
+  }
+  const auto take_to_scale = [&](Index rule, RuleError error) {
+    if (large) error.length = std::ldexp(error.length, -power);
+    return take(rule, error);
+  };
+  const Model& judged = large ? large->first : model;
+  const Placement& numbers = large ? large->second : placement;
+  return model.dim == 2 ? Judge<2>(judged, numbers, limit).judge(take_to_scale)
+                        : Judge<3>(judged, numbers, limit).judge(take_to_scale);
+}
+
+/// How far the drawn lines and planes are from the spot at which the first is drawn. 0 where that is too small against
+/// their coordinates to be a figure's size.
+double widest_gap(const Model& model) {
+  std::optional<Vec3> first;
+  double gap = 0;
+  double far = 0;
+  for (const Object& o : model.objects) {
+    if (o.parts[0] != none) continue;
+    const Vec3 at = padded(&model.drawing[o.place], model.dim);
+    far = std::max(far, norm(at));
+    if (o.type == ObjectType::point) continue;
+    const Vec3 way = padded(&model.drawing[o.place + model.dim], model.dim);
+    if (std::isnan(norm(at) + norm(way))) continue;
+    if (!first) first = at;
+    const Vec3 apart = at - *first;
+    gap = std::max(gap, o.type == ObjectType::line ? norm(cross(unit(way), apart)) : std::abs(dot(unit(way), apart)));
+  }
+  for (const Constraint& c : model.constraints) far = std::max(far, has_length_value(c) ? std::abs(c.value) : 0);
+  return gap > 1e-4 * far ? gap : 0;
 }
 
 }  // namespace
@@ -126,12 +178,12 @@ double extent_of(const Model& model) {
   }
   for (int k = 0; k < model.dim; ++k) extent = std::max(extent, high[k] - low[k]);
   for (Index index = 0; index < count(model.constraints); ++index) {
-    using enum ConstraintType;
     const Constraint& c = model.constraints[index];
-    const bool is_size = c.type == distance || c.type == radius || c.type == diameter;
-    if (is_size || (c.type == offset && model.operands[index].size() == 2))
-      extent = std::max(extent, std::abs(c.value));
+    // A coordinate tells where the figure is, not how large.
+    if (std::abs(c.value) > extent && has_length_value(c) && tie_of(model, index) != TiedTo::origin)
+      extent = std::abs(c.value);
   }
+  if (extent == 0) extent = widest_gap(model);
   return extent > 0 ? extent : 1;
 }
 
