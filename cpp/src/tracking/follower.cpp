@@ -6,6 +6,7 @@
 #include <gcs/equations/lower.hpp>
 #include <gcs/model/kinds.hpp>
 #include <gcs/model/scope.hpp>
+#include <gcs/tracking/arcs.hpp>
 #include <gcs/tracking/report.hpp>
 
 namespace gcs::detail::tracking {
@@ -60,6 +61,14 @@ bool Follower::follow_plan(bool from_last) {
   return is_solution(model_, attempt_, job_.allowed);
 }
 
+bool Follower::reopens_arcs(const Placement& start) {
+  if (track_->cascade.reduced.chords.empty()) return false;
+  Tracked tracked{.solved = true, .on_branch = true, .regular = true, .motions = {}, .placement = attempt_};
+  keep_sweeps(model_, *track_, start, {}, job_, tracked);
+  attempt_.swap(tracked.placement);
+  return attempt_ != tracked.placement;
+}
+
 Status Follower::solve(std::span<const double> values, bool from_last) {
   for (Index k = 0; k < count(values); ++k) model_.constraints[driven_[k]].value = values[k];
   from_last = from_last && !solution_.empty();
@@ -67,8 +76,11 @@ Status Follower::solve(std::span<const double> values, bool from_last) {
     if (!track_ || planned_at_drawing_ == from_last) plan(from_last ? solution_ : drawing_);
     planned_at_drawing_ = !from_last;
     if (follow_plan(from_last)) {
+      const bool reopened = reopens_arcs(from_last ? solution_ : drawing_);
       solution_.swap(attempt_);
-      if (from_last) {
+      if (from_last && reopened) {
+        track_.reset();  // Its state is no longer the solution.
+      } else if (from_last) {
         numeric::Cascade& cascade = track_->cascade;
         cascade.reduced.restart();
         start_parameters_ = cascade.reduced.parameters;

@@ -146,7 +146,11 @@ class RowSolver {
       model_.constraints[table_.driven[k]].value = table_.row(row)[k];
     const Allowance allowed = allowance_for(model_, table_.options.tolerance);
     curve_.guess(table_.parameter(row), guess_);
-    if (!is_solution(model_, guess_, {guess_share * allowed.length, guess_share * allowed.angle})) return false;
+    if (!std::ranges::all_of(guess_, [](double value) { return std::isfinite(value); })) return false;
+    // Only the errors are held to the share: what has collapsed is judged by the whole tolerance.
+    for (const RuleError& error : rule_errors(model_, guess_, allowed)) {
+      if (!error.within({guess_share * allowed.length, guess_share * allowed.angle})) return false;
+    }
     table_.write(row, Status::solved, guess_);
     ++guessed_;
     return true;

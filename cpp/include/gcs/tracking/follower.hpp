@@ -23,6 +23,8 @@ class Follower {
  private:
   void plan(const Placement& start);
   bool follow_plan(bool from_last);
+  /// Whether `keep_sweeps` changes the attempt.
+  bool reopens_arcs(const Placement& start);
 
   Model model_;
   std::vector<Index> driven_;
