@@ -3,9 +3,12 @@
 #include <algorithm>
 #include <cmath>
 #include <memory>
+#include <numbers>
 
 #include <gcs/equations/lower.hpp>
 #include <gcs/model/edit.hpp>
+#include <gcs/model/kinds.hpp>
+#include <gcs/model/validate.hpp>
 #include <gcs/support/float_environment.hpp>
 #include <gcs/support/text.hpp>
 #include <gcs/tracking/local.hpp>
@@ -21,8 +24,8 @@ namespace {
 
 /// Such a value has other equations than its neighbours.
 bool is_special(const Constraint& c) {
-  if (c.type == ConstraintType::distance) return c.value == 0;
-  return c.type == ConstraintType::angle && !c.is_signed && std::fmod(c.value, 90) == 0;
+  if (kind_of(c.type).value == ValueRange::not_negative) return c.value == 0;
+  return is_angular(c.type) && !c.is_signed && std::fmod(c.value, 90) == 0;
 }
 
 /// A drawing gives an angle only modulo a turn, but the editor knows the old value. So it takes a far turn in parts,
@@ -62,6 +65,13 @@ void check_target(const Model& model, const std::string& id, const Coords& to) {
   if (!(std::abs(to.x) + std::abs(to.y) + std::abs(to.z) < 1e100) || (model.dim == 2 && to.z != 0)) {
     refuse({"drag of ", in_quotes(id), ": the target must be ", model.dim == 2 ? "2" : "3", " finite numbers."});
   }
+  located(
+      [&] {
+        return join({"drag of ", in_quotes(id), ": "});
+      },
+      [&] {
+        for (const double number : {to.x, to.y, to.z}) check_number(number, "to");
+      });
 }
 
 }  // namespace
@@ -149,7 +159,7 @@ SolveResult Editor::apply(const Edits& edits, const EditOptions& options) {
     const Index index = find_constraint(model, edits.values_[k].constraint);
     const Model& old = model_of(session.result.problem);
     const Constraint& c = model.constraints[index];
-    if (c.type != ConstraintType::angle || std::abs(c.value - old.constraints[index].value) <= 25) continue;
+    if (!is_angular(c.type) || std::abs(c.value - old.constraints[index].value) <= 25) continue;
     if (!turned) turned = model;
     turn_in_parts(old, *turned, index, job);
   }
@@ -163,9 +173,11 @@ SolveResult Editor::apply(const Edits& edits, const EditOptions& options) {
   } else {
     verdict = solve_drawing(turned ? *turned : model, job);
   }
+  Index unflipped = none;
   for (std::size_t k = 0; k < flips.size() && now.solved; ++k) {
     now = tracking::flip(mutable_model_of(problem), flips[k], now.placement, job);
     now.on_branch = false;
+    if (!now.solved) unflipped = flips[k];
   }
   if (now.solved && !grips.empty()) {
     std::vector<Pull> pulls;
@@ -185,6 +197,10 @@ SolveResult Editor::apply(const Edits& edits, const EditOptions& options) {
   const Tracked last = Session::summary(now);
   SolveResult result = report(problem, std::move(verdict), job);
   result.id = std::move(added);
+  if (unflipped != none && result.status != Status::infeasible && result.unsatisfied.empty()) {
+    // It holds, but on the old side. The error is that of anything else that faces the wrong way.
+    result.unsatisfied.push_back({model.constraint_ids[unflipped], 0, std::numbers::pi});
+  }
   const bool solved = result.status == Status::solved;
   if (!solved && !options.keep) {
     if (!replaces) session.local = std::move(local);

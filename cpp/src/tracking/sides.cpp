@@ -7,6 +7,7 @@
 #include <gcs/equations/vectors.hpp>
 #include <gcs/model/edit.hpp>
 #include <gcs/model/kinds.hpp>
+#include <gcs/model/scope.hpp>
 #include <gcs/support/text.hpp>
 #include <gcs/tracking/reach.hpp>
 #include <gcs/tracking/recovery.hpp>
@@ -82,15 +83,42 @@ Tracked to_stored_side(const Model& model, Index constraint, const Placement& so
   return solve_from(model, solution, job).best;
 }
 
+/// Takes the block of a constraint to another root, if it is square and has one.
+bool cross_over(Track& run, Index constraint) {
+  run.run();
+  for (Index equation = run.system.equations.size() - 1; equation >= 0; --equation) {
+    if (run.system.origins[equation].rule == constraint && run.cascade.cross_over(equation)) return true;
+  }
+  return false;
+}
+
+/// The own numbers of all objects but one, where they are.
+std::vector<Hold> all_but(const System& system, Index object) {
+  std::vector<Hold> holds;
+  for (Index index = 0; index < count(system.numbers); ++index) {
+    const Number& number = system.numbers[index];
+    if (number.role == Role::own && number.owner != object) holds.push_back({index, system.values[index]});
+  }
+  return holds;
+}
+
 /// A distance between points has no side of its own, but the block that it is solved in has two roots.
 Tracked to_other_root(const Model& model, Index constraint, const Placement& solution, const Job& job) {
   // As a parameter, the distance is not taken out by a square root.
   Track run(model, solution, job, {.driven = {&constraint, 1}, .holds = {}});
-  run.run();
-  for (Index equation = run.system.equations.size() - 1; equation >= 0; --equation) {
-    if (run.system.origins[equation].rule != constraint || !run.cascade.cross_over(equation)) continue;
+  if (cross_over(run, constraint)) {
     Tracked tried = run.result();
     return tried.solved ? review(model, tried.placement, job) : track(model, tried.placement, job);
+  }
+  // A loose block has no two roots; but one of its objects may, while the others are held.
+  std::vector<Index> objects;
+  for_each_in_scope(model, constraint, [&](Index object) { objects.push_back(object); });
+  for (; !objects.empty() && !job.control.should_stop(); objects.pop_back()) {
+    const std::vector<Hold> holds = all_but(run.system, objects.back());
+    Track held(model, solution, job, {.driven = {&constraint, 1}, .holds = holds});
+    if (!cross_over(held, constraint)) continue;
+    const Tracked tried = held.result();
+    if (tried.solved) return review(model, tried.placement, job);
   }
   return {.solved = false, .on_branch = false, .regular = false, .motions = {}, .placement = solution};
 }
