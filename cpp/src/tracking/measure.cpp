@@ -47,11 +47,12 @@ Coords coords(const algebra::Vec3& v) { return {v[0], v[1], v[2]}; }
 std::vector<ConstraintError> errors(const Solution& solution) {
   const FloatEnvironment environment;
   const Model& model = model_of(solution.problem());
-  const std::vector<RuleError> found = rule_errors(model, solution.numbers(), {});
+  const std::vector<RuleError> found = tracking::errors_by_id(model, solution.numbers(), {});
   const double extent = extent_of(model);
   std::vector<ConstraintError> named;
   for (Index rule = 0; rule < count(found); ++rule) {
     if (rule >= count(model.constraints) && model.type(rule - count(model.constraints)) != ObjectType::arc) continue;
+    if (tracking::namesake_of(model, rule) != none) continue;
     named.push_back(tracking::named_error(model, rule, found[rule], extent));
   }
   return named;

@@ -2,8 +2,11 @@
 
 #include <algorithm>
 #include <cmath>
+#include <optional>
 
+#include <gcs/equations/context.hpp>
 #include <gcs/equations/lower.hpp>
+#include <gcs/equations/vectors.hpp>
 #include <gcs/model/json.hpp>
 #include <gcs/rigidity/freedom.hpp>
 #include <gcs/support/float_environment.hpp>
@@ -13,6 +16,31 @@
 
 namespace gcs {
 namespace detail::tracking {
+namespace {
+
+/// Whether two lines in space whose distance was lowered as that of skew lines are parallel. Their nearest points then
+/// slide, which may have been counted as a motion.
+bool has_sliding_gap(const Model& model, const Placement& placement) {
+  const auto numbers = [&](Index object, int first) {
+    return algebra::read<3>(&placement[model.objects[object].place + first]);
+  };
+  const auto way = [&](Index line) {
+    const auto& ends = model.objects[line].parts;
+    return unit(ends[0] == none ? numbers(line, 3) : numbers(ends[1], 0) - numbers(ends[0], 0));
+  };
+  std::optional<Parallels> parallels;
+  for (Index index = 0; model.dim == 3 && index < count(model.constraints); ++index) {
+    const auto on = model.operands[index];
+    if (model.constraints[index].type != ConstraintType::distance || on.size() != 2) continue;
+    if (model.shape(on[0]) != Shape::line || model.shape(on[1]) != Shape::line) continue;
+    if (norm(cross(way(on[0]), way(on[1]))) > 1e-7) continue;
+    if (!parallels) parallels.emplace(model);
+    if (!parallels->implied(on[0], on[1])) return true;
+  }
+  return false;
+}
+
+}  // namespace
 
 Verdict solve_drawing(const Model& model, const Job& job) {
   if (is_solution(model, model.drawing, job.allowed)) {
@@ -28,13 +56,29 @@ ConstraintError named_error(const Model& model, Index rule, const RuleError& err
   return {model.rule_id(rule), error.length, error.angle};
 }
 
+Index namesake_of(const Model& model, Index rule) {
+  return rule < count(model.constraints) ? none : model.constraint_ids.find(model.rule_id(rule));
+}
+
+std::vector<RuleError> errors_by_id(const Model& model, const Placement& placement, const Allowance& allowed) {
+  std::vector<RuleError> errors = rule_errors(model, placement, allowed);
+  for (Index rule = count(model.constraints); rule < count(errors); ++rule) {
+    const Index other = errors[rule].within({}) ? none : namesake_of(model, rule);
+    if (other == none) continue;
+    errors[other] = {std::max(errors[other].length, errors[rule].length),
+                     std::max(errors[other].angle, errors[rule].angle)};
+    errors[rule] = {};
+  }
+  return errors;
+}
+
 SolveResult report_failure(const Problem& problem, const Placement& attempt, const Job& job) {
   const Model& model = model_of(problem);
   SolveResult result;
   result.problem = problem;
   result.status = job.control.stopped() ? Status::stopped : Status::failed;
   const double extent = extent_of(model);
-  const std::vector<RuleError> errors = rule_errors(model, attempt, job.allowed);
+  const std::vector<RuleError> errors = errors_by_id(model, attempt, job.allowed);
   for (Index rule = 0; rule < count(errors); ++rule) {
     RuleError error = errors[rule];
     if (error.within(job.allowed)) continue;
@@ -54,7 +98,7 @@ SolveResult report(const Problem& problem, Verdict verdict, const Job& job) {
     const Index dof = best.motions.known ? best.motions.count : generic_freedom(model, best.placement, job.control).dof;
     if (job.control.stopped()) return report_failure(problem, best.placement, job);
     result.dof = dof;
-    result.dof_exact = best.motions.exact && dof == best.motions.count;
+    result.dof_exact = best.motions.exact && best.motions.known && !has_sliding_gap(model, best.placement);
     const bool is_drawn =
         !best.on_branch && std::ranges::none_of(model.drawing, [](double x) { return std::isnan(x); });
     if (is_drawn) {

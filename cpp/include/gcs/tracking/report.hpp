@@ -17,4 +17,9 @@ SolveResult report_failure(const Problem& problem, const Placement& attempt, con
 
 ConstraintError named_error(const Model& model, Index rule, const RuleError& error, double extent);
 
+/// The constraint that has the same id as an object's rule, or `none`.
+Index namesake_of(const Model& model, Index rule);
+/// As `rule_errors`; but results go by id, so such a constraint has the larger error of the two, and the object none.
+std::vector<RuleError> errors_by_id(const Model& model, const Placement& placement, const Allowance& allowed);
+
 }  // namespace gcs::detail::tracking
