@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <charconv>
+#include <cmath>
 #include <vector>
 
 #include <gcs/model/validate.hpp>
@@ -131,6 +132,11 @@ std::uint64_t Fields::tag() const {
   if (!has(Key::tag)) return 0;
   const JsonNode& node = (*this)[Key::tag];
   if (node.kind == JsonNode::integer) return node.natural;
+  if (node.kind == JsonNode::real && node.number >= 0 && node.number == std::floor(node.number)) {
+    // From 2^53 on, it may have been rounded to another whole number.
+    if (node.number < 0x1p53) return static_cast<std::uint64_t>(node.number);
+    if (node.number < 0x1p64) refuse_value(Key::tag, node, "written in digits alone, from 2^53 on.");
+  }
   std::uint64_t tag = 0;
   if (node.kind == JsonNode::string && read_whole(document_.string(node), tag)) return tag;
   refuse_value(Key::tag, node, "a whole number from 0 to 2^64 - 1.");

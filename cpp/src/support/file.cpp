@@ -7,6 +7,7 @@
 #include <algorithm>
 #include <array>
 #include <cerrno>
+#include <charconv>
 #include <climits>
 #include <cstdio>
 #include <cstdlib>
@@ -20,6 +21,8 @@ namespace {
 class File {
  public:
   File(const std::string& path, int flags) : descriptor_(::open(path.c_str(), flags | O_CLOEXEC, 0666)) {}
+  /// A copy of a descriptor, which shares its position.
+  explicit File(int descriptor) : descriptor_(::fcntl(descriptor, F_DUPFD_CLOEXEC, 0)) {}
   File(const File&) = delete;
   File& operator=(const File&) = delete;
   ~File() {
@@ -49,6 +52,19 @@ class File {
 
 [[noreturn]] void fail_to_write(const std::string& path, int cause) {
   throw std::system_error(cause, std::generic_category(), "cannot write " + path);
+}
+
+/// The open descriptor that a path such as /dev/stdout stands for, or -1.
+int descriptor_named(std::string_view path) {
+  if (path == "/dev/stdout") return STDOUT_FILENO;
+  if (path == "/dev/stderr") return STDERR_FILENO;
+  for (const std::string_view folder : {"/dev/fd/", "/proc/self/fd/"}) {
+    if (!path.starts_with(folder)) continue;
+    int descriptor = -1;
+    const char* end = path.data() + path.size();
+    if (std::from_chars(path.data() + folder.size(), end, descriptor).ptr == end) return descriptor;
+  }
+  return -1;
 }
 
 }  // namespace
@@ -84,8 +100,9 @@ void write_file(const std::string& path, std::string_view text) {
   if (path.find('\0') != std::string::npos) fail_to_write(path, EINVAL);
   struct stat old {};
   const bool exists = ::stat(path.c_str(), &old) == 0;
-  if (exists && !S_ISREG(old.st_mode)) {  // A pipe or a device must not be replaced.
-    const File file(path, O_WRONLY);
+  // A pipe or a device must not be replaced, nor a file that output is redirected to.
+  if (exists && (!S_ISREG(old.st_mode) || descriptor_named(path) >= 0)) {
+    const File file = S_ISREG(old.st_mode) ? File(descriptor_named(path)) : File(path, O_WRONLY);
     if (!file.is_open() || !file.write(text)) fail_to_write(path, errno);
     return;
   }
