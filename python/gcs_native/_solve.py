@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from gcs_native import _core
 from gcs_native._display import Drawable
-from gcs_native._handles import Arc
 from gcs_native._result import Result
 from gcs_native._solution import Solution
 from gcs_native._words import listed
@@ -67,20 +66,7 @@ class SolveResult(Result, Drawable):
 
     def errors(self) -> dict[str, ConstraintError]:
         """For each constraint and each arc, at the solution. Where the two share an id, it has the larger errors."""
-        solution = self.solution
-        found, problem = _core.errors(solution._native), solution.problem
-        arcs = {name for name in problem.objects if isinstance(name, Arc)}
-        if shared := arcs.intersection(problem.constraints):  # The arcs' entries hide those of these constraints.
-            data = problem.to_dict()
-            data.pop("meta", None)  # It may be nested deeper than the default limit.
-            aliases = {name: "_" * max(map(len, found)) + name for name in shared}
-            for constraint in data["constraints"]:
-                constraint["id"] = aliases.get(constraint["id"], constraint["id"])
-            found = _core.errors(_core.Solution(_core.from_dict(data), solution._native.numbers(), False, 0.0))
-            for name, alias in aliases.items():
-                (length, angle), own = found.pop(alias), found[name]
-                found[name] = max(length, own[0]), max(angle, own[1])
-        return {id: ConstraintError(*error) for id, error in found.items()}
+        return {id: ConstraintError(*error) for id, error in _core.errors(self.solution._native).items()}
 
     def distance(self, a: str, b: str | None = None) -> float:
         """Between two of point, line and plane, where a segment stands for its line; or the length of one segment."""

@@ -9,6 +9,7 @@ import pytest
 import cases
 import check
 import planted
+from figures import plane
 from gcs_native import Problem
 
 PLANNERS = ("auto", "shared", "hoffmann", "dtree", "equational", "none")
@@ -93,10 +94,6 @@ def constraint(kind, *on, **more):
 
 def point(*at):
     return {"type": "point", "at": list(at)}
-
-
-def plane(at, normal):
-    return {"type": "plane", "at": at, "normal": normal}
 
 
 @pytest.mark.parametrize("planner", PLANNERS)

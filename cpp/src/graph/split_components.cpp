@@ -307,8 +307,7 @@ CutVertices cut_vertices(const Graph& graph) {
     const bool is_cut_off = vertex.parent == 0 ? v > 1 : vertex.low1 >= vertex.parent;
     if (is_cut_off) result.vertices.push_back(tree.vertices[vertex.parent].original);
   }
-  std::ranges::sort(result.vertices);
-  result.vertices.erase(std::unique(result.vertices.begin(), result.vertices.end()), result.vertices.end());
+  sort_unique(result.vertices);
   return result;
 }
 

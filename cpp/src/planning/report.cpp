@@ -160,8 +160,7 @@ class Reporter {
       block.bodies.push_back(body);
       std::ranges::copy_if(blocks_in_[body], std::back_inserter(after), [&](Index b) { return is_read_[b] == 0; });
     }
-    std::ranges::sort(after);
-    after.erase(std::unique(after.begin(), after.end()), after.end());
+    sort_unique(after);
     block.after = std::move(after);
     block.text = in_words(model_, block, objects, rules);
 

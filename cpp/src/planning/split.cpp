@@ -131,8 +131,7 @@ class Splitter {
         return std::ranges::all_of(piece_.edges[edge], [&](Index end) { return std::ranges::count(cut_, end) > 0; });
       });
     }
-    std::ranges::sort(cut_edges_);
-    cut_edges_.erase(std::unique(cut_edges_.begin(), cut_edges_.end()), cut_edges_.end());
+    sort_unique(cut_edges_);
   }
 
   /// The deficits of the side in hand; nothing if its separator would not hold two rigid halves together.

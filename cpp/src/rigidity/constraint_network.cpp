@@ -100,8 +100,7 @@ struct ConstraintNetwork::State {
   }
 
   static Set sorted(Set set) {
-    std::ranges::sort(set);
-    set.erase(std::unique(set.begin(), set.end()), set.end());
+    sort_unique(set);
     return set;
   }
 

@@ -74,8 +74,7 @@ class SetFinder {
       std::vector<Index> rules;
       for (const Entry<T>& member : whole_.dependence(row)) rules.push_back(rule_of[member.column]);
       std::erase(rules, none);
-      std::ranges::sort(rules);
-      rules.erase(std::unique(rules.begin(), rules.end()), rules.end());
+      sort_unique(rules);
       if (!spend(30 * (whole_.work() - work))) return false;
       if (found_.has_room() || std::ranges::none_of(rules, [&](Index rule) { return found_.lists(rule); })) {
         if (!tried.insert(rules).second) continue;

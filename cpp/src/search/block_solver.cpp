@@ -37,8 +37,7 @@ std::vector<Index> make_compact(Block& block, BlockHints& hints) {
   each_number([&](Index number) {
     if (number > one) used.push_back(number);
   });
-  std::ranges::sort(used);
-  used.erase(std::unique(used.begin(), used.end()), used.end());
+  sort_unique(used);
   each_number([&](Index& number) {
     if (number > one) number = std::ranges::lower_bound(used, number) - used.begin();
   });

@@ -17,11 +17,6 @@ std::span<const Term> terms_of(const Lists<Term>& sums, Span span) {
       .subspan(sums.start(span.first), sums.start(span.first + span.size) - sums.start(span.first));
 }
 
-void sort_unique(std::vector<Index>& items) {
-  std::ranges::sort(items);
-  items.erase(std::unique(items.begin(), items.end()), items.end());
-}
-
 }  // namespace
 
 OpenBlock::OpenBlock(const Unfolded& unfolded, const Stage& stage, std::vector<double> floors)

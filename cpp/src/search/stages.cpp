@@ -380,8 +380,7 @@ std::vector<Index> Stages::rules_used() const {
     }
   }
   std::erase_if(rules, [](Index rule) { return rule < 0; });
-  std::ranges::sort(rules);
-  rules.erase(std::unique(rules.begin(), rules.end()), rules.end());
+  sort_unique(rules);
   return rules;
 }
 

@@ -7,14 +7,6 @@
 #include <gcs/graph/matching.hpp>
 
 namespace gcs::detail::tracking {
-namespace {
-
-void sort_unique(std::vector<Index>& values) {
-  std::ranges::sort(values);
-  values.erase(std::unique(values.begin(), values.end()), values.end());
-}
-
-}  // namespace
 
 Blocks blocks_of(const System& system) {
   std::vector<Index> column_of(system.numbers.size(), none);

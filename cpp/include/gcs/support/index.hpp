@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <span>
 #include <vector>
@@ -13,6 +14,12 @@ inline constexpr Index none = -1;
 template <class Container>
 constexpr Index count(const Container& container) {
   return static_cast<Index>(container.size());
+}
+
+template <class T>
+void sort_unique(std::vector<T>& items) {
+  std::sort(items.begin(), items.end());
+  items.erase(std::unique(items.begin(), items.end()), items.end());
 }
 
 /// A list of lists in two flat arrays.

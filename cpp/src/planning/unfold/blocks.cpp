@@ -5,14 +5,6 @@
 #include "unfolder.hpp"
 
 namespace gcs::detail {
-namespace {
-
-void sort_unique(std::vector<Index>& items) {
-  std::ranges::sort(items);
-  items.erase(std::unique(items.begin(), items.end()), items.end());
-}
-
-}  // namespace
 
 /// What is loose stays on the desk, unless this is the `last` chance.
 void Unfolder::flush(Index desk, bool last) {
