@@ -48,6 +48,7 @@ void unless_refused(const Step& step) {
   try {
     step();
   } catch (const InputError&) {
+    return;  // A refusal is an answer.
   }
 }
 

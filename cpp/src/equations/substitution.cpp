@@ -229,7 +229,7 @@ class Reducer {
       if (k == used) {
         roots[used] = root;
         slopes[used++] = slope;
-      } else if ((slopes[k] += slope) == 0) {
+      } else if (slopes[k] += slope; slopes[k] == 0) {
         roots[k] = roots[--used];
         slopes[k] = slopes[used];
       }

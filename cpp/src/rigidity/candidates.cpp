@@ -118,7 +118,7 @@ std::vector<Candidate> Candidates::of(Tier tier) const {
       // Where other constraints make part of a joint, offsets of 0 make the rest.
       for (const auto [a, b] : pairs_) {
         if (model_.type(b) != ObjectType::point || gap(a, b) > nearness_) continue;
-        for (std::uint8_t axis = 0; axis < model_.dim; ++axis)
+        for (std::uint8_t axis = 0; axis < static_cast<std::uint8_t>(model_.dim); ++axis)
           found.push_back({{.type = offset, .axis = axis}, {a, b}});
       }
       break;

@@ -219,7 +219,7 @@ std::optional<Set> Structure::minimal_rigid() {
   for (Index rule = 0; rule < probe.rules() && !control_.should_stop(); ++rule) {
     const auto found = probe.around(rule);
     if (!found) continue;
-    const Set set = minimized(*found, [&](const Set& within) { return below_dor(within, 1); });
+    Set set = minimized(*found, [&](const Set& within) { return below_dor(within, 1); });
     if (surplus(set) == kinematics_.dor(set)) return set;
   }
   return std::nullopt;

@@ -16,7 +16,7 @@ using Ending = BoxSearch::Ending;
 /// Newton's step is dense. No search of more unknowns would end, so only the contractor runs on them.
 constexpr Index most_unknowns = 400;
 /// Past this share of the way to infinity, roots are not sought, but must be ruled out.
-constexpr double horizon = 0x1p-24;
+constexpr double outer_shell = 0x1p-24;
 
 /// Renumbers the block to the numbers that it uses, and gives those.
 std::vector<Index> make_compact(Block& block, BlockHints& hints) {
@@ -164,7 +164,7 @@ class BlockSolver::State {
       const bool beyond = part >= chart.faces();
       if (beyond && !roots_.complete()) break;
       if (control_->should_stop()) lower_to(BlockEnding::stopped);
-      const Interval w = beyond ? Interval(0, horizon) : Interval(horizon, 1);
+      const Interval w = beyond ? Interval(0, outer_shell) : Interval(outer_shell, 1);
       if (!chart.face(part % chart.faces(), w, numbers) || !contractor.contract(numbers)) continue;
       if (count(chart.block().unknowns) > 2 * most_unknowns) return false;
       if (!quadrics) quadrics.emplace(chart.block(), count(numbers));

@@ -138,6 +138,7 @@ SolveResult Editor::apply(const Edits& edits, const EditOptions& options) {
   const Model& model = edits.flips_.empty() ? model_of(problem) : mutable_model_of(problem);
   const Job job{allowance_for(model, options.tolerance), control};
   std::vector<Index> flips;
+  flips.reserve(edits.flips_.size());
   for (const std::string& id : edits.flips_) flips.push_back(find_constraint(model, id));
   std::vector<std::vector<Index>> grips;
   for (const Edits::Drag& drag : edits.drags_) {

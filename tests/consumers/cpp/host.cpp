@@ -90,6 +90,7 @@ int main() {
   const int roundings[] = {FE_TONEAREST, FE_UPWARD, FE_DOWNWARD, FE_TOWARDZERO};
   std::vector<std::string> texts(4);
   std::vector<std::thread> threads;
+  threads.reserve(4);
   for (std::size_t k = 0; k < 4; ++k) {
     threads.emplace_back(answer_awkwardly, std::cref(bracket), roundings[k], static_cast<int>(k) + 1,
                          std::ref(texts[k]));

@@ -252,10 +252,10 @@ void Unfolder::turn_ground(Index desk) {
         best = score;
         found = v;
       }
-      if (!found && (found = from_ground_line(moved))) best[1] = 1;
+      out.exact_gauge &= !found || best[1] != 0;  // A line would be counted for each of its directions.
+      if (!found) found = from_ground_line(moved);
       if (!found) return;
       ground_feature_ = found->object;
-      out.exact_gauge &= best[1] != 0;  // A line would be counted for each of its directions.
     }
 
     // The drawing may be degenerate, which the witness is not.
