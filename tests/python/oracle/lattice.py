@@ -104,12 +104,25 @@ class Facts:
             gap = float(abs((self.at(a) - self.at(b)) @ normal) / np.linalg.norm(normal))
             yield rule("distance", [a, b], gap if gap > 1e-9 else 0)
 
+    def drawn_side(self, fact):
+        """The `side` or `facing` that the drawing has, where such a fact takes one."""
+        shapes = [self.shape(name) for name in fact["on"]]
+        if fact["type"] == "parallel" and shapes[0] == shapes[1]:
+            return {"facing": "aligned" if np.dot(*map(self.way, fact["on"])) > 0 else "opposed"}
+        if fact["type"] != "distance" or shapes != [POINT, LINE if self.dim == 2 else PLANE]:
+            return {}
+        offset, way = np.subtract(*map(self.at, fact["on"])), self.way(fact["on"][1])
+        if self.dim == 2:
+            return {"side": "left" if way[0] * offset[1] > way[1] * offset[0] else "right"}
+        return {"side": "front" if way @ offset > 0 else "back"}
+
 
 def figure(rng):
     """Takes facts until the figure is rigid, a few redundant ones among them. None where they run out first."""
     dim = rng.choice([2, 3])
     objects = scatter(rng, dim)
-    facts = list(Facts(objects, dim))
+    drawing, share = Facts(objects, dim), rng.choice([0, 0, 0.5])
+    facts = [fact | drawing.drawn_side(fact) if rng.random() < share else fact for fact in drawing]
     rng.shuffle(facts)
     placed = [name for name, o in objects.items() if "at" in o]
     if rng.random() < 0.25:

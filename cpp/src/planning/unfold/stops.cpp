@@ -87,7 +87,7 @@ void Unfolder::stop_translations(Index desk, Index origin) {
   if (copies.empty()) return;
   const auto rest = std::stable_partition(copies.begin(), copies.end(), [&](Index copy) { return is_point(copy); });
   if (rest == copies.begin()) {
-    std::ranges::stable_partition(copies, [&](Index copy) { return !possible_ways(d, copy).empty(); });
+    std::stable_partition(copies.begin(), copies.end(), [&](Index copy) { return !possible_ways(d, copy).empty(); });
   }
   const bool by_point = d.grounded && is_point(copies[0]) && (gauge.stopped == 0 || is_point(gauge.stops[0].copy));
   const std::span<const double> values = by_point ? system_.values : witness();
