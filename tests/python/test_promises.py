@@ -32,6 +32,7 @@ def test_figures_on_a_lattice_break_no_promise():
     assert {seed: trial.broken for seed, trial in trials.items() if trial.broken} == {}
     assert seen["proved counts compared"] >= 150
     assert seen["solutions checked"] >= 300
+    assert seen["conflicts checked"] >= 5
 
 
 @pytest.fixture

@@ -197,7 +197,21 @@ class Trial:
         self.seen["proved counts compared"] += len(proved) * (len(proved) > 1)
         if len(set(proved.values())) > 1:
             self.broken.append(("the drawing changed a proved count", str(proved)))
+        self.try_conflict(self.rng.choice(DRAWINGS))
         return self
+
+    def try_conflict(self, drawing):
+        """All other constraints have a solution together, so each conflict must name the one that is made wrong."""
+        problem = copy.deepcopy(self.problems[drawing])
+        if not (lengths := [c for c in problem["constraints"] if c["type"] == "distance" and c["value"]]):
+            return
+        wrong = self.rng.choice(lengths)
+        wrong.update(id="wrong", value=wrong["value"] * self.rng.choice([0.1, 10]))
+        result = gcs_native.Problem.from_dict(problem).solve(timeout=self.timeout)
+        for conflict in result.conflicts if result.status == "infeasible" else ():
+            self.seen["conflicts checked"] += 1
+            if "wrong" not in conflict:
+                self.broken.append(("a conflict has a solution", f"{drawing}, with {wrong}: {conflict}"))
 
     def answer(self, drawing, call, **options):
         problem = self.problems[drawing]
