@@ -275,6 +275,22 @@ def test_counts_are_not_reliable_where_a_segment_is_as_nothing_beside_a_length()
     assert analysis.dof == 5 or not analysis.reliable
 
 
+@pytest.mark.parametrize("value", [0, 2])
+def test_the_nearest_points_of_lines_that_must_be_parallel_are_not_a_freedom(value):
+    p = Problem(3)
+    a, b = p.point(0, 0, 0), p.point(4, 0, 1)
+    c, d = (p.point(0, 2, 0), p.point(4, 2, 1)) if value else (a, b)
+    if value:  # The diagonals of a parallelogram halve each other.
+        middle = p.point(2, 1, 0.5)
+        p.midpoint(middle, p.segment(a, d))
+        p.midpoint(middle, p.segment(b, c))
+    p.distance(p.segment(a, b), p.segment(c, d), value)
+
+    analysis = p.analyze()
+
+    assert analysis.dof == (3 * 3 - 1 if value else 2 * 3) or not analysis.reliable
+
+
 def test_a_group_inside_a_group_is_dependent_on_it():
     points = {f"p{k}": {"type": "point", "at": [k, k * k % 17]} for k in range(200)}
     groups = [{"id": name, "type": "rigid", "on": list(points)[:size]} for name, size in (("part", 150), ("all", 200))]

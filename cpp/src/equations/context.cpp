@@ -1,6 +1,7 @@
 #include <gcs/equations/context.hpp>
 
 #include <algorithm>
+#include <optional>
 #include <unordered_set>
 
 #include <gcs/equations/vectors.hpp>
@@ -23,6 +24,15 @@ bool aligns_ways(const Constraint& c, bool same_shape) {
   return c.type == parallel || c.type == coincident || (c.type == angle && (c.value == 0 || c.value == 180));
 }
 
+/// In space: the direction of a line or segment, or the normal of a plane, of any length.
+algebra::Vec3 way_of(const Model& model, const Placement& placement, Index flat) {
+  const auto numbers = [&](Index object, int first) {
+    return algebra::read<3>(&placement[model.objects[object].place + first]);
+  };
+  const auto& ends = model.objects[flat].parts;
+  return ends[0] == none ? numbers(flat, 3) : numbers(ends[1], 0) - numbers(ends[0], 0);
+}
+
 /// Joins those of these lines and planes whose ways are drawn parallel, up to rounding.
 void join_drawn_alike(const Model& model, std::span<const Index> flats, DisjointSets& families) {
   using algebra::Vec3;
@@ -32,13 +42,9 @@ void join_drawn_alike(const Model& model, std::span<const Index> flats, Disjoint
     Vec3 way;
     Index flat;
   };
-  const auto drawn = [&](Index object, int first) {
-    return algebra::read<3>(&model.drawing[model.objects[object].place + first]);
-  };
   std::vector<Way> ways;
   for (const Index flat : flats) {
-    const auto& ends = model.objects[flat].parts;
-    const Vec3 along = ends[0] == none ? drawn(flat, 3) : drawn(ends[1], 0) - drawn(ends[0], 0);
+    const Vec3 along = way_of(model, model.drawing, flat);
     if (!(norm(along) > 0)) continue;
     ways.push_back({std::abs(dot(unit(along), Vec3{{0.2817, 0.5413, 0.7919}})), unit(along), flat});
   }
@@ -126,6 +132,20 @@ Parallels::Parallels(const Model& model) {
 
 bool Parallels::stated(Index a, Index b) const {
   return std::binary_search(pairs_.begin(), pairs_.end(), std::pair<Index, Index>(std::minmax(a, b)));
+}
+
+bool has_sliding_gap(const Model& model, const Placement& placement) {
+  const auto way = [&](Index line) { return unit(way_of(model, placement, line)); };
+  std::optional<Parallels> parallels;
+  for (Index index = 0; model.dim == 3 && index < count(model.constraints); ++index) {
+    const auto on = model.operands[index];
+    if (model.constraints[index].type != ConstraintType::distance || on.size() != 2) continue;
+    if (model.shape(on[0]) != Shape::line || model.shape(on[1]) != Shape::line) continue;
+    if (norm(cross(way(on[0]), way(on[1]))) > 1e-7) continue;
+    if (!parallels) parallels.emplace(model);
+    if (!parallels->implied(on[0], on[1])) return true;
+  }
+  return false;
 }
 
 std::vector<Index> contact_points(const Model& model) {

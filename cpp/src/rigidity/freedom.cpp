@@ -2,6 +2,7 @@
 #include <algorithm>
 #include <numeric>
 
+#include <gcs/equations/context.hpp>
 #include <gcs/equations/lower.hpp>
 #include <gcs/graph/bar_graph.hpp>
 #include <gcs/rigidity/dependent_sets.hpp>
@@ -327,14 +328,15 @@ std::optional<Findings> examine_exactly(const Request& request) {
   return findings;
 }
 
-/// Whether a rank may be wrong with no close call: doubles hardly tell the objects apart, or a `rigid` group has been
-/// torn, so that its axes mean nothing.
+/// Whether a rank may be wrong with no close call: doubles hardly tell the objects apart, a `rigid` group has been
+/// torn, so that its axes mean nothing, or the helpers of a distance slide.
 bool is_misleading(const Model& model, const Witness& witness) {
   const auto is_noisy = [](const Noisy& x) { return !(x.spread() < 1e-3); };
   const auto is_group = [&](Index rule) {
     return rule < count(model.constraints) && model.constraints[rule].type == ConstraintType::rigid;
   };
-  return std::ranges::any_of(witness.kinematics().values, is_noisy) || std::ranges::any_of(witness.unmet(), is_group);
+  return std::ranges::any_of(witness.kinematics().values, is_noisy) || std::ranges::any_of(witness.unmet(), is_group) ||
+         (model.dim == 3 && has_sliding_gap(model, raise(model, witness.system(), witness.system().values)));
 }
 
 Findings examine_at(const Request& request, const Witness& witness) {

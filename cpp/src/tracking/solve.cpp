@@ -6,7 +6,6 @@
 
 #include <gcs/equations/context.hpp>
 #include <gcs/equations/lower.hpp>
-#include <gcs/equations/vectors.hpp>
 #include <gcs/model/json.hpp>
 #include <gcs/rigidity/freedom.hpp>
 #include <gcs/support/float_environment.hpp>
@@ -16,31 +15,6 @@
 
 namespace gcs {
 namespace detail::tracking {
-namespace {
-
-/// Whether two lines in space whose distance was lowered as that of skew lines are parallel. Their nearest points then
-/// slide, which may have been counted as a motion.
-bool has_sliding_gap(const Model& model, const Placement& placement) {
-  const auto numbers = [&](Index object, int first) {
-    return algebra::read<3>(&placement[model.objects[object].place + first]);
-  };
-  const auto way = [&](Index line) {
-    const auto& ends = model.objects[line].parts;
-    return unit(ends[0] == none ? numbers(line, 3) : numbers(ends[1], 0) - numbers(ends[0], 0));
-  };
-  std::optional<Parallels> parallels;
-  for (Index index = 0; model.dim == 3 && index < count(model.constraints); ++index) {
-    const auto on = model.operands[index];
-    if (model.constraints[index].type != ConstraintType::distance || on.size() != 2) continue;
-    if (model.shape(on[0]) != Shape::line || model.shape(on[1]) != Shape::line) continue;
-    if (norm(cross(way(on[0]), way(on[1]))) > 1e-7) continue;
-    if (!parallels) parallels.emplace(model);
-    if (!parallels->implied(on[0], on[1])) return true;
-  }
-  return false;
-}
-
-}  // namespace
 
 Verdict solve_drawing(const Model& model, const Job& job) {
   if (is_solution(model, model.drawing, job.allowed)) {

@@ -30,6 +30,10 @@ class Parallels {
   std::vector<Index> family_;
 };
 
+/// Whether two lines in space whose distance is lowered as that of skew lines are parallel. Their nearest points then
+/// slide, which a rank counts as a motion.
+bool has_sliding_gap(const Model& model, const Placement& placement);
+
 /// For each 2D `tangent` without `at`, a point that other constraints put on both curves, else `none`. Empty where
 /// there is no such constraint. As written, such a tangency is a double root; as a direction at the point it is
 /// regular.
