@@ -11,7 +11,7 @@ import statistics
 import subprocess
 import sys
 import time
-from collections.abc import Callable
+from pathlib import Path
 
 import numpy as np
 
@@ -19,14 +19,12 @@ import export
 import gcs_native
 import harness
 from harness import Json, Report
+from race import LEAST_PEER_SECONDS, installed_peers, race
 
 # isort: split
 import frameworks  # harness has put the oracles on the path.
 
-Peer = Callable[[export.System, float], export.Outcome]
-
-PEER_SECONDS = 30
-LEAST_PEER_SECONDS = 0.03  # Below this a peer's time is mostly its start.
+INSTRUCTION_SETS = (("avx2", "AVX2", "avx2"), ("avx512", "AVX-512", "avx512dq"))
 
 
 def framework(dim: int, points: int, seed: int) -> Json:
@@ -80,8 +78,7 @@ def tagged() -> dict[str, Json]:
 
 
 def beside_peers(report: Report) -> None:
-    peers: dict[str, Peer] = {"ibexsolve": export.run_ibex, "phc": export.run_phc}
-    peers = {name: run for name, run in peers.items() if harness.installed(name)}
+    peers = installed_peers()
     if not peers:
         raise harness.Skip("neither ibexsolve nor phc is installed")
     rows, ratios, wrong = [], [], 0
@@ -90,13 +87,8 @@ def beside_peers(report: Report) -> None:
             continue
         ours, result = first_call(problem)
         wrong += not proved(result) or len(result.solutions) != problem["meta"]["expect"]["solutions"]
-        system, fastest, cells = export.System(problem), float(PEER_SECONDS), []
-        for run in peers.values():
-            limit = math.ceil(fastest)  # Only the faster one counts.
-            outcome = run(system, limit)
-            finished = outcome.solutions is not None
-            fastest = min(fastest, outcome.seconds if finished else PEER_SECONDS)
-            cells.append(harness.duration(outcome.seconds) if finished else f"over {limit} s")
+        times, cells = race(export.System(problem), peers)
+        fastest = min(times.values())
         counts = fastest >= LEAST_PEER_SECONDS
         ratios += [fastest / ours] if counts else []
         ratio = harness.figure(fastest / ours)
@@ -135,8 +127,11 @@ def two_threads(report: Report) -> None:
 def lanes(report: Report) -> None:
     problems = {name: p for name, p in tagged().items() if name in ("laman-10", "geiringer-7", "stewart-40")}
     script = "import json, sys, irreducible; print([irreducible.first_call(p, 3)[0] for p in json.load(sys.stdin)])"
+    flags = Path("/proc/cpuinfo").read_text().split()
+    # A cap above what the processor has would time the same code again.
+    caps = {cap: name for cap, name, flag in INSTRUCTION_SETS if flag in flags}
     times = []
-    for cap in ("scalar", "avx2", "avx512"):  # The library reads the variable once, so each needs a process.
+    for cap in ("scalar", *caps):  # The library reads the variable once, so each needs a process.
         child = subprocess.run(
             [sys.executable, "-c", script],
             input=json.dumps(list(problems.values())).encode(),
@@ -146,10 +141,10 @@ def lanes(report: Report) -> None:
         )
         times.append(json.loads(child.stdout))
     rows = [
-        [name, *map(harness.duration, row), row[0] / row[1], row[0] / row[2]]
+        [name, *map(harness.duration, row), *(row[0] / seconds for seconds in row[1:])]
         for name, *row in zip(problems, *times, strict=True)
     ]
-    header = ["case", "scalar", "up to AVX2", "up to AVX-512", "gain of AVX2", "gain of AVX-512"]
+    header = ["case", "scalar", *(f"{words} {name}" for words in ("up to", "gain of") for name in caps.values())]
     report.table("Vector lanes: the whole call", header, rows)
 
 

@@ -12,9 +12,8 @@ import export
 import families
 import gcs_native
 from harness import Json, Report, cpu_seconds, duration
+from race import LEAST_PEER_SECONDS, installed_peers, race
 
-PEER_SECONDS = 30
-QUICK_PEER = 0.03
 PLANNERS = ("auto", "shared", "hoffmann", "dtree", "equational", "none")
 METHODS = ("auto", "backtrack", "propagate", "global")
 
@@ -28,8 +27,7 @@ def counted_cases() -> dict[str, Json]:
 
 def beside_peers(report: Report) -> None:
     """Nothing is kept between calls, so each is a first one, planning included."""
-    peers = {"ibexsolve": export.run_ibex, "phc": export.run_phc}
-    peers = {name: peer for name, peer in peers.items() if harness.installed(name) and not report.quick}
+    peers = {} if report.quick else installed_peers()
     rows, ratios, triangles = [], [], []
     for name, data in counted_cases().items():
         tags = data["meta"].get("tags", [])
@@ -39,26 +37,17 @@ def beside_peers(report: Report) -> None:
         ours, result = cpu_seconds(problem.solve_all, 1 if report.quick else 7), problem.solve_all()
         if not result.complete or len(result.solutions) != data["meta"]["expect"]["solutions"]:
             raise AssertionError(f"{name}: {result}")
-        cells, times = dict.fromkeys(peers, "-"), {}
         try:
             system = export.System(data) if peers else None
         except export.Unsupported:
             system = None
-        for peer, search in peers.items() if system else ():
-            # Only the faster peer counts, so the second gets no longer than the first took.
-            limit = min([PEER_SECONDS, *times.values()])
-            outcome = search(system, limit)
-            if outcome.status == "error":
-                cells[peer] = "error"
-                continue
-            times[peer] = outcome.seconds if outcome.status != "timeout" else PEER_SECONDS
-            cells[peer] = f"over {math.ceil(limit)} s" if outcome.status == "timeout" else duration(outcome.seconds)
+        times, cells = race(system, peers) if system else ({}, ["-"] * len(peers))
         fastest = min(times.values(), default=0)
-        ratio = fastest / ours if fastest >= QUICK_PEER else None
+        ratio = fastest / ours if fastest >= LEAST_PEER_SECONDS else None
         ratios += [ratio] if ratio else []
-        if "triangles" in tags and times.get("ibexsolve", 0) >= QUICK_PEER:
+        if "triangles" in tags and times.get("ibexsolve", 0) >= LEAST_PEER_SECONDS:
             triangles.append(times["ibexsolve"] / ours)
-        rows.append([name, len(result.solutions), duration(ours), *cells.values(), ratio])
+        rows.append([name, len(result.solutions), duration(ours), *cells, ratio])
     report.table("A first `solve_all`, on one thread", ["case", "solutions", "ours", *peers, "ratio"], rows)
     if ratios:
         report.at_least("decomposable cases, beside the faster peer", harness.geometric_mean(ratios), 500, "x")
@@ -85,7 +74,7 @@ def depth(report: Report) -> None:
     points = 200 if report.quick else 10_000
     problem, rows = gcs_native.Problem.from_dict(families.strip(points)), []
     for planner in PLANNERS[:-1]:
-        first = partial(problem.solve_all, planner=planner, limit=1, timeout=PEER_SECONDS)
+        first = partial(problem.solve_all, planner=planner, limit=1, timeout=30)
         found = first().solutions
         rows.append([planner, duration(cpu_seconds(first)), found[0].error_bound if found else None])
     report.table(f"The first solution of a strip of {points:,} points", ["planner", "time", "error bound"], rows)
