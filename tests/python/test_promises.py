@@ -1,6 +1,7 @@
 """The four promises, on a few planted figures. benchmarks/planted_figures.py is the long run."""
 
 import copy
+import random
 from collections import Counter
 
 import numpy as np
@@ -121,6 +122,18 @@ def test_a_figure_that_can_slide_keeps_the_side_of_a_shallow_crossing():
 
     for placement in [trial.problem["objects"], *placements]:
         assert 0 < placement["point12"]["at"][1] - placement["point9"]["at"][1] < 0.2
+
+
+def test_a_branch_is_not_followed_across_a_stretch_with_no_solution():
+    """On the way, point0 comes too near line5 for plane9. At the end the plane has two places, 9 degrees apart."""
+    problem = promises.figure(36106)
+    planted_normal = np.array(problem["meta"]["witness"]["plane9"]["normal"])
+
+    for seed in range(60):
+        disguise = promises.Disguise(problem, random.Random(seed))
+        solution = gcs_native.Problem.from_dict(disguise.problem).solve().solution
+        normal = disguise.undo(solution.objects)["plane9"]["normal"]
+        assert abs(normal @ planted_normal) / np.linalg.norm(planted_normal) > np.cos(np.radians(3))
 
 
 def test_where_the_drawn_branch_ends_a_figure_that_can_slide_stays_near_its_drawing():

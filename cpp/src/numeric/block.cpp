@@ -233,8 +233,8 @@ void Block::note_slopes() {
   }
 }
 
-bool Block::passed_fold() {
-  if (noted_.empty()) return false;
+Fold Block::fold() {
+  if (noted_.empty()) return Fold::not_seen;
   full_.clear();
   spare_.assign(static_cast<std::size_t>(height()) * height(), 0.0);
   for (Index row = 0, entry = 0; row < height(); ++row) {
@@ -246,7 +246,8 @@ bool Block::passed_fold() {
     full_.close();
   }
   lu_.factor(full_, spare_);
-  return lu_.least_pivot() > least_safe_pivot && lu_.determinant_sign() < 0;
+  if (!(lu_.least_pivot() > 1e-13) || lu_.determinant_sign() >= 0) return Fold::not_seen;
+  return lu_.least_pivot() > least_safe_pivot ? Fold::passed : Fold::perhaps;
 }
 
 bool Block::as_drawn(const State& state) const {

@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <utility>
 
-#include <gcs/numeric/newton.hpp>
-
 namespace gcs::detail::numeric {
 namespace {
 
@@ -112,18 +110,27 @@ void Cascade::list_limits() {
 bool Cascade::advance(double rest) {
   before_ = state;
   reduced.set_rest(state, rest);
+  if (before_.rest == 1) ways_.assign(rest > 0 ? rows_.size() : 0, {});
   bool kept = true;
   for (Index block = 0; kept && block < rows_.size(); ++block) {
     if (columns_[block].empty()) continue;
     open(block);
-    kept = carry(block_, before_, state, allowed_error_);
+    const Carried carried = carry(block_, before_, state, allowed_error_);
+    if (!ways_.empty()) ways_[block].last = carried;
+    kept = carried != Carried::failed;
     if (kept && rest == 0) conclude(block);
     if (block % blocks_between_polls == blocks_between_polls - 1 && control_.should_stop()) kept = false;
   }
   for (Index limit = 0; kept && limit < limit_count(); ++limit) kept = keeps(limit, before_, before_, state, 1e-6);
-  if (kept) return true;
-  std::swap(state, before_);
-  return false;
+  if (!kept) {
+    std::swap(state, before_);
+    return false;
+  }
+  for (Way& way : ways_) {
+    way.left_branch = way.left_branch || (way.was_on_branch && way.last == Carried::if_redundant);
+    way.was_on_branch = way.was_on_branch || way.last == Carried::on_branch;
+  }
+  return true;
 }
 
 bool Cascade::force() {
@@ -136,7 +143,7 @@ bool Cascade::force() {
     if (columns_[block].empty()) continue;
     open(block);
     block_.save(state, start);
-    bool found = carry(block_, before_, state, allowed_error_);
+    bool found = carry(block_, before_, state, allowed_error_) != Carried::failed;
     if (!found) {
       block_.restore(state, start);
       const Root root = relax(block_, state, random);
@@ -193,6 +200,7 @@ bool Cascade::join_singular() {
   rows_ = std::move(rows);
   columns_ = std::move(columns);
   limits_.clear();
+  ways_.clear();
   outcomes_.assign(rows_.size(), {});
   return true;
 }
@@ -252,6 +260,14 @@ Motions Cascade::motions() const {
 }
 
 bool Cascade::regular() const { return std::ranges::none_of(outcomes_, &Outcome::singular); }
+
+bool Cascade::left_branch() const {
+  for (Index block = 0; block < count(ways_); ++block) {
+    if (ways_[block].left_branch && !outcomes_[block].singular && rows_[block].size() <= columns_[block].size())
+      return true;
+  }
+  return false;
+}
 
 bool Cascade::can_move(Index number) const {
   const Index root = reduced.ties[number].root;

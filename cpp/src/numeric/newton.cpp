@@ -77,7 +77,7 @@ Root correct(Block& block, State& state, int patience) {
   return {false, last_residual};
 }
 
-bool carry(Block& block, const State& before, State& after, double allowed_error) {
+Carried carry(Block& block, const State& before, State& after, double allowed_error) {
   int sign = 0;
   if (!block.linear) {
     block.factor(shift_for(block, block.foresee(before, after)));
@@ -85,7 +85,7 @@ bool carry(Block& block, const State& before, State& after, double allowed_error
     block.note_slopes();
     if (before.rest == 1 && after.rest == 0 && block.sign_in_doubt()) {
       // Then a root right by the drawing is the one that it means.
-      if (correct(block, after).found && block.as_drawn(after)) return true;
+      if (correct(block, after).found && block.as_drawn(after)) return Carried::on_branch;
       for (Index k = 0; k < block.width(); ++k)
         after.moves[block.column_index(k)] = before.moves[block.column_index(k)];
       block.factor(shift_for(block, block.foresee(before, after)));
@@ -102,13 +102,16 @@ bool carry(Block& block, const State& before, State& after, double allowed_error
     return redundant && root.residual <= 0.05 * block.longest;
   };
   const auto same_side = [&] { return sign * block.determinant_sign() >= 0; };
-  if (acceptable(correct(block, after, sign == 0 ? 2 : 0)) && same_side()) {
-    if (block.linear || (is_small && sign != 0)) return true;
-    if (block.turned_little(before, after) && !block.passed_fold()) return true;
+  if (const Root root = correct(block, after, sign == 0 ? 2 : 0); acceptable(root) && same_side()) {
+    const Carried carried = root.residual <= allowed_error || root.found ? Carried::on_branch : Carried::if_redundant;
+    if (block.linear || (is_small && sign != 0)) return carried;
+    const Fold fold = block.turned_little(before, after) ? block.fold() : Fold::passed;
+    if (fold != Fold::passed) return fold == Fold::perhaps ? Carried::if_redundant : carried;
   }
   // Of two roots, the determinant tells which is ours, however far it has gone.
-  if (sign == 0 || !has_two_roots(block, after)) return false;
-  return correct(block, after, 8).found && (same_side() || cross_over(block, after));
+  if (sign == 0 || !has_two_roots(block, after)) return Carried::failed;
+  const bool found = correct(block, after, 8).found && (same_side() || cross_over(block, after));
+  return found ? Carried::on_branch : Carried::failed;
 }
 
 Root relax(Block& block, State& state, Random& random) {

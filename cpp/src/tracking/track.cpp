@@ -85,7 +85,7 @@ bool follow(numeric::Cascade& cascade, Control& control) {
   for (int failures = 0, steps = 0; failures < 150 && steps < 1000; ++steps) {
     const double rest = cascade.state.rest;
     if (cascade.advance(step * 1.001 >= rest ? 0 : rest - step)) {
-      if (cascade.state.rest == 0) return true;
+      if (cascade.state.rest == 0) return !cascade.left_branch();
       step = std::min(longest, 2 * step);
     } else {
       ++failures;

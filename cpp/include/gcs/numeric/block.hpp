@@ -1,6 +1,7 @@
 // Some rows of a Reduced system in some of its columns, linearized.
 #pragma once
 
+#include <cstdint>
 #include <span>
 #include <vector>
 
@@ -10,6 +11,9 @@
 #include <gcs/support/control.hpp>
 
 namespace gcs::detail::numeric {
+
+/// `perhaps`: the sign has turned, but so near a loss of rank that it means nothing in a redundant block.
+enum class Fold : std::uint8_t { not_seen, perhaps, passed };
 
 /// Rows and columns are scaled so that residuals and steps are lengths and slopes are about 1, in any unit.
 /// One Block serves for one block after another, and keeps its arrays.
@@ -48,7 +52,7 @@ class Block {
   /// A loose block has no determinant. But with J its slopes and K those noted earlier, that of J K' turns negative
   /// where it has passed a fold, as when a triangle turns over. Large and singular blocks are not judged.
   void note_slopes();
-  [[nodiscard]] bool passed_fold();
+  [[nodiscard]] Fold fold();
   /// Below this, a residual is rounding.
   [[nodiscard]] double noise(const State& state) const;
 

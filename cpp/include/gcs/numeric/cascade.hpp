@@ -3,6 +3,7 @@
 
 #include <gcs/graph/matching.hpp>
 #include <gcs/numeric/descent.hpp>
+#include <gcs/numeric/newton.hpp>
 #include <gcs/numeric/singular.hpp>
 
 namespace gcs::detail::numeric {
@@ -34,6 +35,9 @@ class Cascade {
   [[nodiscard]] Motions motions() const;
   /// Whether every block had full rank there.
   [[nodiscard]] bool regular() const;
+  /// At a fold a block loses rank, and so passes for redundant. This tells whether one that is regular at the end
+  /// has left its branch in that way. Then rounding chose the side on which it came out.
+  [[nodiscard]] bool left_branch() const;
   /// Whether the number is in a loose block, or in no equation.
   [[nodiscard]] bool can_move(Index number) const;
   void values(std::vector<double>& into) const;
@@ -45,6 +49,12 @@ class Cascade {
   struct Outcome {
     Motions motions;
     bool singular = false;
+  };
+
+  struct Way {
+    Carried last = Carried::failed;  ///< In the step that is being tried.
+    bool was_on_branch = false;
+    bool left_branch = false;
   };
 
   void open(Index block);
@@ -70,6 +80,7 @@ class Cascade {
   std::vector<Index> block_of_;  ///< For each unknown column, counted from the first.
   Lists<> limits_;               ///< For each block, the limits that read its columns. Made when it is first needed.
   std::vector<Outcome> outcomes_;
+  std::vector<Way> ways_;  ///< For each block. Empty until a step short of the end is tried.
   Block block_;
   State before_;
   State spare_;

@@ -1,6 +1,8 @@
 // Ways to bring one block to a root.
 #pragma once
 
+#include <cstdint>
+
 #include <gcs/numeric/block.hpp>
 #include <gcs/support/random.hpp>
 
@@ -16,9 +18,15 @@ struct Root {
 /// The block is left factored at the root.
 Root correct(Block& block, State& state, int patience = 0);
 
+enum class Carried : std::uint8_t {
+  failed,
+  on_branch,
+  if_redundant,  ///< Only to its least squares, or perhaps over a fold: good enough for a block that seems redundant.
+};
+
 /// Carries the block from its root in `before` to the same branch's root under the parameters and earlier blocks of
 /// `after`. It fails where a determinant changes sign or something turns far, for a shorter step to be tried.
-bool carry(Block& block, const State& before, State& after, double allowed_error);
+Carried carry(Block& block, const State& before, State& after, double allowed_error);
 
 /// Levenberg-Marquardt, from any start to any root. It leaves a saddle, such as a flat triangle, by a small push.
 Root relax(Block& block, State& state, Random& random);

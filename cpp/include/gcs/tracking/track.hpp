@@ -20,7 +20,7 @@ struct Tracked {
   Placement placement;  ///< If not solved, the best attempt.
 };
 
-/// Takes the longest steps that keep the branch. False where the branch ends; the state is then the last one on it.
+/// Takes the longest steps that keep the branch. False where the branch ends; the state is then the last reached.
 bool follow(numeric::Cascade& cascade, Control& control);
 
 /// A model, lowered at a placement and ready to move.
