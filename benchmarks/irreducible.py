@@ -11,7 +11,6 @@ import statistics
 import subprocess
 import sys
 import time
-from pathlib import Path
 
 import numpy as np
 
@@ -127,7 +126,7 @@ def two_threads(report: Report) -> None:
 def lanes(report: Report) -> None:
     problems = {name: p for name, p in tagged().items() if name in ("laman-10", "geiringer-7", "stewart-40")}
     script = "import json, sys, irreducible; print([irreducible.first_call(p, 3)[0] for p in json.load(sys.stdin)])"
-    flags = Path("/proc/cpuinfo").read_text().split()
+    flags = harness.cpu_info("flags").split()
     # A cap above what the processor has would time the same code again.
     caps = {cap: name for cap, name, flag in INSTRUCTION_SETS if flag in flags}
     times = []
