@@ -9,12 +9,12 @@ from collections.abc import Collection
 from gcs_native._core import InputError
 from gcs_native._display import Drawable
 from gcs_native._extras import require
-from gcs_native._files import Path, write_whole
 from gcs_native._placed import Placed
 from gcs_native._problem import Problem
 from gcs_native._reading import warn
 from gcs_native._solution import Solution
 from gcs_native._words import listed
+from gcs_native._writing import Path, write_whole
 
 APPLICATION = "GCS"
 PIECE = 60  # Characters. A string of extended data holds 255 bytes.

@@ -11,9 +11,9 @@ from gcs_native import _core
 from gcs_native._core import MAX_BYTES, MAX_DEPTH, InputError
 from gcs_native._lines import ONE_LINE, is_comment, is_opening, problem_lines
 from gcs_native._problem import Problem
-from gcs_native._reading import limit_of, too_long, writing
+from gcs_native._reading import limit_of, too_long
+from gcs_native._writing import Path
 
-Path = str | os.PathLike[str]
 LINES_SUFFIXES = (".jsonl", ".ndjson")
 FREECAD_SUFFIXES = (".fcstd", ".fcstd1", ".fcbak")
 ARCHIVE_START = b"PK\x03\x04"
@@ -67,9 +67,3 @@ def load_all(path: Path, *, max_bytes: int | None = None, max_depth: int = MAX_D
                 raise InputError(f"{name}: line {number}: {cause}") from None
     if is_empty:
         raise InputError(f"{name}: the file is empty.")
-
-
-def write_whole(path: Path, text: str) -> None:
-    """Writes the file whole or not at all."""
-    with writing(path) as name:
-        _core.write_file(name, text.encode())

@@ -10,10 +10,11 @@ from gcs_native._display import Drawable
 from gcs_native._editor import Editor
 from gcs_native._handles import HANDLES, Constraint, Object
 from gcs_native._network import Network
-from gcs_native._reading import limit_of, writing
+from gcs_native._reading import limit_of
 from gcs_native._solve import SolveResult
 from gcs_native._solve_all import CountResult, SearchOptions, SolutionIterator, SolveAllResult, native_options
 from gcs_native._sweep import SweepResult, sweep
+from gcs_native._writing import Path, writing
 
 if TYPE_CHECKING:
     from collections.abc import Iterable
@@ -21,7 +22,6 @@ if TYPE_CHECKING:
     from numpy.typing import ArrayLike
     from typing_extensions import Unpack
 
-    from gcs_native._files import Path
     from gcs_native._options import CallOptions
 
 
@@ -32,6 +32,7 @@ class Problem(Builder, Drawable):
     """
 
     __slots__ = ()
+    _drawn_as = "problem"
 
     def __init__(self, dim: int = 2) -> None:
         self._native = _core.Problem(dim)

@@ -23,16 +23,6 @@ def located(place: str) -> Iterator[None]:
         raise InputError(f"{place}: {error}") from None
 
 
-@contextlib.contextmanager
-def writing(path: str | os.PathLike[str]) -> Iterator[bytes]:
-    """Gives the path as the core takes it, and names it in an OSError."""
-    try:
-        yield os.fsencode(path)
-    except OSError as error:
-        error.filename = os.fspath(path)
-        raise
-
-
 def limit_of(name: str, value: Any, default: int) -> int:
     """A limit may be written as 2e9, or be infinite."""
     if value is None:

@@ -37,11 +37,13 @@ class Solution(Mapping[str, Any], Drawable):
     `Geometry`.
     """
 
-    __slots__ = ("_native", "_objects")
+    __slots__ = ("_native", "_objects", "_wrap")
+    _drawn_as = "solution"
 
-    def __init__(self, native: _core.Solution) -> None:
-        """Internal: solutions come from the calls that solve."""
+    def __init__(self, native: _core.Solution, problem: Problem) -> None:
+        """Internal: solutions come from the calls that solve a `problem`."""
         self._native = native
+        self._wrap = problem._wrap
         self._objects: dict[str, dict[str, Any]] | None = None
 
     @property
@@ -64,9 +66,7 @@ class Solution(Mapping[str, Any], Drawable):
     @property
     def problem(self) -> Problem:
         """As it was given."""
-        from gcs_native._problem import Problem
-
-        return Problem._wrap(self._native.problem())
+        return self._wrap(self._native.problem())
 
     def points(self, ids: Iterable[str] | None = None) -> NDArray[np.float64]:
         """An array with a row for each of these points, or for every point in the problem's order."""
@@ -79,9 +79,7 @@ class Solution(Mapping[str, Any], Drawable):
 
     def redrawn(self) -> Problem:
         """The problem, drawn at this solution."""
-        from gcs_native._problem import Problem
-
-        return Problem._wrap(self._native.redrawn())
+        return self._wrap(self._native.redrawn())
 
     def to_json(self) -> str:
         return self._native.to_json()
@@ -127,7 +125,7 @@ class Solution(Mapping[str, Any], Drawable):
 
 
 def _restore(problem: Problem, numbers: Sequence[float], error_bound: float | None) -> Solution:
-    return Solution(_core.Solution(problem._native, numbers, error_bound is not None, error_bound or 0.0))
+    return Solution(_core.Solution(problem._native, numbers, error_bound is not None, error_bound or 0.0), problem)
 
 
 def from_dict(problem: Problem, data: Mapping[str, Any]) -> Solution:

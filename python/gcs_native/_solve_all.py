@@ -50,11 +50,11 @@ def native_options(options: SearchOptions) -> dict[str, Any]:
 class Solutions(Sequence[Solution]):
     """The solutions of `solve_all`. Each becomes a Python object when it is read."""
 
-    __slots__ = ("_native",)
+    __slots__ = ("_native", "_problem")
 
-    def __init__(self, native: _core.SolveAllResult) -> None:
+    def __init__(self, native: _core.SolveAllResult, problem: Problem) -> None:
         """Internal: solutions come from `solve_all`."""
-        self._native = native
+        self._native, self._problem = native, problem
 
     def __len__(self) -> int:
         return self._native.size()
@@ -68,7 +68,7 @@ class Solutions(Sequence[Solution]):
             return [self[k] for k in range(len(self))[index]]
         if not -len(self) <= operator.index(index) < len(self):
             raise IndexError(f"there are {len(self)} solutions, so none has the index {index}")
-        return Solution(self._native.solution(index % len(self)))
+        return Solution(self._native.solution(index % len(self)), self._problem)
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Sequence):
@@ -116,7 +116,7 @@ class SolveAllResult(SearchResult, Drawable):
 
     def _read(self, name: str) -> Any:
         if name == "solutions" and isinstance(self._native, _core.SolveAllResult):
-            return Solutions(self._native)
+            return Solutions(self._native, self.problem)
         return super()._read(name)
 
     def __str__(self) -> str:
@@ -155,7 +155,7 @@ class SolutionIterator(Iterator[Solution]):
         native = self._native.next()
         if native is None:
             raise StopIteration
-        return Solution(native)
+        return Solution(native, self._problem)
 
     @property
     def result(self) -> SearchResult:

@@ -17,12 +17,12 @@ from gcs_native._placed import FIELDS
 from gcs_native._reading import limit_of, located, read_whole, warn
 from gcs_native._words import tally
 from gcs_native._workers import worker_count
+from gcs_native._writing import Path, write_whole
 
 if TYPE_CHECKING:
     import numpy as np
     from numpy.typing import ArrayLike, NDArray
 
-    from gcs_native._files import Path
     from gcs_native._options import CallOptions
     from gcs_native._problem import Problem
 
@@ -34,6 +34,8 @@ class SweepResult:
 
     Indexed by an id, it gives a point's coordinates, with the shape (rows, dim), or a radius, with the shape (rows,).
     """
+
+    _drawn_as = "sweep"
 
     def __init__(
         self, problem: Problem, values: dict[str, NDArray[np.float64]], kept: list[str], codes: Any, numbers: Any
@@ -124,8 +126,6 @@ class SweepResult:
 
     def save(self, path: Path) -> None:
         """Writes `to_csv()`, whole or not at all."""
-        from gcs_native._files import write_whole
-
         write_whole(path, self.to_csv())
 
     def __str__(self) -> str:

@@ -1,3 +1,5 @@
+import ast
+import graphlib
 import re
 from collections import defaultdict
 
@@ -61,6 +63,37 @@ def test_no_two_types_have_one_name():
 
     assert files["gcs::detail::Model"] == {"model.hpp"}
     assert {name: found for name, found in files.items() if len(found) > 1} == {}
+
+
+def imported_by(node):
+    """The names that a module imports when it runs, inside its functions too; not those for annotations only."""
+    if isinstance(node, ast.ImportFrom):
+        return {node.module, *(f"{node.module}.{alias.name}" for alias in node.names)}
+    if isinstance(node, ast.If) and ast.unparse(node.test) == "TYPE_CHECKING":
+        return set()
+    return {name for child in ast.iter_child_nodes(node) for name in imported_by(child)}
+
+
+def test_python_modules_import_in_no_cycle():
+    root = cases.ROOT / "python"
+    modules = {".".join(file.relative_to(root).with_suffix("").parts): file for file in root.rglob("*.py")}
+    imports = {}
+    for name, file in modules.items():
+        found = imported_by(ast.parse(file.read_text(encoding="utf-8")))
+        # `from package import module` asks nothing of the package's own __init__.
+        own = {f"{package}.__init__" for package in found if any(map(is_member(package, modules), found))}
+        imports[name] = (found & set(modules)) | (own & set(modules))
+
+    order = list(graphlib.TopologicalSorter(imports).static_order())  # It raises on a cycle.
+
+    assert order.index("gcs_native._pictures.__init__") < order.index("gcs_native._solution")
+    assert order.index("gcs_native._solution") < order.index("gcs_native._problem")
+
+
+def is_member(package, modules):
+    """A test of whether a name is defined in the __init__ of `package`, rather than being one of its modules."""
+    others = {"gcs_native._core", *(name.removesuffix(".__init__") for name in modules)}
+    return lambda name: name.rpartition(".")[0] == package and name not in others
 
 
 def test_the_versions_agree():

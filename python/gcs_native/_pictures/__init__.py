@@ -6,12 +6,8 @@ import math
 from typing import TYPE_CHECKING, Any
 
 from gcs_native._core import InputError
-from gcs_native._files import Path, write_whole
-from gcs_native._problem import Problem
 from gcs_native._reading import warn
-from gcs_native._solution import Solution
-from gcs_native._solve_all import SearchResult
-from gcs_native._sweep import SweepResult
+from gcs_native._writing import Path, write_whole
 
 if TYPE_CHECKING:
     from gcs_native._display import Drawable
@@ -57,15 +53,15 @@ def draw(
     if most < 1:
         raise InputError(f"most is {most}; it must be 1 or more.")
     result: Any = subject
-    problem = result if isinstance(result, Problem) else getattr(result, "problem", None)
-    if not isinstance(problem, Problem):
+    kind = getattr(subject, "_drawn_as", None)
+    if kind is None or isinstance(subject, type):
         raise TypeError(f"draw takes a problem, a solution or the result of a call, not a {type(subject).__name__}")
-    if isinstance(result, SweepResult):
+    if kind == "sweep":
         raise TypeError("draw takes one row of a sweep: draw(result.solution(row))")
-    if isinstance(result, SearchResult) and result.status == "solved" and not hasattr(result, "solutions"):
+    if kind == "result" and result.status == "solved" and not hasattr(result, "solutions"):
         raise TypeError(f"a {type(result).__name__} holds no solutions to draw; draw the result of solve_all")
-    data = problem.to_dict()
-    if not isinstance(result, Solution) and subjects.is_gallery(result):
+    data = (result if kind == "problem" else result.problem).to_dict()
+    if kind == "result" and subjects.is_gallery(result):
         if dimensions:
             warn("a gallery shows no dimensions; to see them, draw one solution.")
         panels, marks = subjects.gallery(result, most)

@@ -7,8 +7,6 @@ from typing import Any
 
 from gcs_native._pictures.styles import CLUSTERS, Marks
 from gcs_native._placed import Json, Placed
-from gcs_native._problem import Problem
-from gcs_native._solution import Solution
 from gcs_native._words import counted
 
 ANALYSIS_SECONDS = 10.0
@@ -30,9 +28,9 @@ def gallery(result: Any, most: int) -> tuple[list[tuple[Json, str]], Marks]:
 
 def single(result: Any) -> tuple[Json | None, Marks]:
     """Where to draw the objects (None: as they are drawn), and what to mark."""
-    if isinstance(result, Problem):
+    if result._drawn_as == "problem":
         return None, Marks()
-    if isinstance(result, Solution):
+    if result._drawn_as == "solution":
         return result.objects, Marks()
     if hasattr(result, "deformations"):
         return None, of_analysis(result)
