@@ -51,20 +51,21 @@ def _holds_a_problem(line: bytes) -> bool:
 def _lines(file: io.BufferedReader[Any], max_bytes: int) -> Iterator[bytes | None]:
     start = file.peek(PIECE)
     encoding = json.detect_encoding(start[:4])
-    if not encoding.startswith("utf-8"):
-        text = io.TextIOWrapper(file, encoding, errors="gcs_native.spoil")
-        yield from _split(lambda size: text.readline(size).encode(errors="surrogatepass"), None, max_bytes)
-    elif b"\n" not in start and b"\r" in start[:-1]:
-        text = io.TextIOWrapper(file, "latin-1")  # It passes bytes through unchanged, and ends a line at a lone CR.
-        yield from _split(lambda size: text.readline(size).encode("latin-1"), None, max_bytes)
-    else:
-        yield from _split(file.readline, file if file.seekable() else None, max_bytes)
+    if encoding.startswith("utf-8") and (b"\n" in start or b"\r" not in start[:-1]):
+        return _split(file.readline, file if file.seekable() else None, max_bytes)
+    # A wide encoding, or lines that end in a lone CR. Latin-1 passes UTF-8 through as it is, for the core to check.
+    stored, given = ("latin-1", "latin-1") if encoding.startswith("utf-8") else (encoding, "utf-8")
+    text = io.TextIOWrapper(file, stored, errors="gcs_native.spoil")
+    return _split(lambda size: text.readline(size).encode(given, "surrogatepass"), None, max_bytes)
 
 
 def _split(
     readline: Callable[[int], bytes], seekable: io.BufferedReader[Any] | None, max_bytes: int
 ) -> Iterator[bytes | None]:
-    """Where the file can be read again, a long line is measured before it is held, so that a refusal is quick."""
+    """Where the file can be read again, a long line is measured before it is held.
+
+    A plain `readline(max_bytes)` would take over a gigabyte of memory to refuse a line at the default limit.
+    """
     while piece := readline(PIECE):
         pieces, size = [piece], len(piece)
         while not piece.endswith(b"\n") and size <= max_bytes and (piece := readline(PIECE)):

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import csv
 import io
+import itertools
 import os
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import IO, TYPE_CHECKING, Any
 
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
 
     from gcs_native._options import CallOptions
     from gcs_native._problem import Problem
+    from gcs_native._table import Labels
 
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "'")
 
@@ -36,6 +38,7 @@ class SweepResult:
     """
 
     _drawn_as = "sweep"
+    _labels: Sequence[Labels] = ()
 
     def __init__(
         self, problem: Problem, values: dict[str, NDArray[np.float64]], kept: list[str], codes: Any, numbers: Any
@@ -45,6 +48,20 @@ class SweepResult:
         self.values = values
         """The values that were asked for, by the id of their constraint."""
         self._kept, self._codes, self._numbers = kept, codes, numbers
+
+    @property
+    def labels(self) -> dict[str, list[str]]:
+        """The table's columns of text, by their headers. One that is taken already gets a number, as `status.1`."""
+        taken, labels = {*self.values, *self._result_header()}, {}
+        for header, cells, _ in self._labels:
+            name = header
+            for count in itertools.count(1):
+                if name not in taken:
+                    break
+                name = f"{header}.{count}"
+            taken.add(name)
+            labels[name] = cells
+        return labels
 
     @cached_property
     def status(self) -> NDArray[np.object_]:
@@ -109,20 +126,27 @@ class SweepResult:
     def __len__(self) -> int:
         return len(self._codes)
 
-    def to_csv(self) -> str:
-        """The values, the status, then a column for each number, such as `A.x`, `wall.normal.z` and `hole.radius`."""
-        import numpy as np
-
-        header = [*self.values, "status"]
+    def _result_header(self) -> list[str]:
+        header = ["status"]
         for name, fields in self.objects.items():
             for field in fields:
                 stem = name if list(fields) == ["at"] else f"{name}.{field}"
                 header += [stem] if field == "radius" else [f"{stem}.{axis}" for axis in "xyz"[: self.problem.dim]]
-        first = io.StringIO()
-        # A spreadsheet would run a cell that starts like a formula, but shows one after an apostrophe as text.
-        csv.writer(first).writerow("'" * cell.lstrip(" ").startswith(FORMULA_STARTS) + cell for cell in header)
-        table = np.column_stack([*self.values.values(), self._numbers])
-        return first.getvalue().removesuffix("\r\n") + "\n" + _core.csv_rows(table, self._codes, len(self.values))
+        return header
+
+    def to_csv(self) -> str:
+        """The values and labels, the status, then each number, such as `A.x`, `wall.normal.z` and `hole.radius`."""
+        import numpy as np
+
+        header = [*map(text_cell, [*self.values, *self._result_header()])]
+        body = _core.csv_rows(np.column_stack([*self.values.values(), self._numbers]), self._codes, len(self.values))
+        if not self._labels:
+            return ",".join(header) + "\n" + body
+        rows = [header, *(line.split(",", len(self.values)) for line in body.splitlines())]
+        for name, (_, cells, place) in reversed(list(zip(self.labels, self._labels, strict=True))):
+            for row, cell in zip(rows, [name, *cells], strict=True):
+                row.insert(place, text_cell(cell))
+        return "".join(",".join(row) + "\n" for row in rows)
 
     def save(self, path: Path) -> None:
         """Writes `to_csv()`, whole or not at all."""
@@ -135,12 +159,24 @@ class SweepResult:
         return f"<SweepResult of {self}>"
 
 
+def text_cell(text: str) -> str:
+    """A spreadsheet would run a cell that starts like a formula, but shows one after an apostrophe as text."""
+    line = io.StringIO()
+    csv.writer(line).writerow(["'" * text.lstrip(" ").startswith(FORMULA_STARTS) + text, ""])
+    return line.getvalue().removesuffix(",\r\n")
+
+
+def sweepable(problem: Problem) -> list[str]:
+    """The names that may head a column of values."""
+    return [c["id"] for c in problem.to_dict()["constraints"] if "value" in c]
+
+
 def table_of(problem: Problem, file: IO[bytes], name: str, max_bytes: int | None) -> Mapping[str, ArrayLike]:
     from gcs_native._table import MAX_TABLE_BYTES, read_table
 
     with located(name):
         content = read_whole(file, limit_of("max_bytes", max_bytes, MAX_TABLE_BYTES))
-        return read_table(content, [c["id"] for c in problem.to_dict()["constraints"] if "value" in c], name)
+        return read_table(content, sweepable(problem), name)
 
 
 def at_line(error: InputError, values: Mapping[str, ArrayLike]) -> InputError:
@@ -153,7 +189,35 @@ def at_line(error: InputError, values: Mapping[str, ArrayLike]) -> InputError:
     return InputError(f"{values.source}: line {values.lines[int(found[1])]}: {found[2]}")
 
 
-def columns_of(values: Mapping[str, ArrayLike]) -> dict[str, NDArray[np.float64]]:
+def without_labels(problem: Problem, values: Any) -> tuple[Mapping[str, ArrayLike], list[Labels]]:
+    """Parts the columns of text from the values, in a dict or a data frame as in a file."""
+    from gcs_native._table import Dimensions, Labels, Table
+
+    if isinstance(values, Table):
+        return values, values.labels
+    if not hasattr(values, "items") or not any(holds_text(column) for _, column in values.items()):
+        return values, []
+    dimensions, labels = Dimensions(sweepable(problem)), []
+    kept: dict[str, ArrayLike] = {}
+    for key, column in values.items():
+        if holds_text(column) and not dimensions.matches(name := as_id(key)):
+            cells = ["" if cell is None or str(cell) == "nan" else str(cell) for cell in column]
+            if dimensions.are_labels(name, cells, values):
+                labels.append(Labels(name, cells, len(kept)))
+                continue
+        kept[key] = column
+    return kept, labels
+
+
+def holds_text(column: Any) -> bool:
+    if isinstance(column, (list, tuple)) or (
+        getattr(column, "ndim", 0) == 1 and getattr(column.dtype, "kind", "") in ("O", "U", "T")
+    ):
+        return any(isinstance(cell, str) for cell in column)
+    return False
+
+
+def columns_of(values: Mapping[str, ArrayLike], label_lengths: dict[str, int]) -> dict[str, NDArray[np.float64]]:
     """A single number stands for a whole column."""
     import numpy as np
 
@@ -177,7 +241,7 @@ def columns_of(values: Mapping[str, ArrayLike]) -> dict[str, NDArray[np.float64]
             raise InputError(f'a value of "{name}" is too large; the largest size is 1e75.') from None
         if columns[name].ndim > 1:
             raise InputError(f'the values of "{name}" have the shape {columns[name].shape}; flatten them with ravel().')
-    lengths = {name: len(column) for name, column in columns.items() if column.ndim}
+    lengths = {name: len(column) for name, column in columns.items() if column.ndim} | label_lengths
     if not columns:
         raise InputError("a sweep needs the values of at least one constraint.")
     if len(set(lengths.values())) > 1:
@@ -213,7 +277,8 @@ def sweep(
     if isinstance(values, (str, os.PathLike)):
         with open(values, "rb") as file:
             values = table_of(problem, file, os.fspath(values), max_bytes)
-    columns = columns_of(values)
+    values, labels = without_labels(problem, values)
+    columns = columns_of(values, {column.header: len(column.cells) for column in labels})
     kept = kept_objects(problem, objects)
     table = np.column_stack(list(columns.values()))
     threads = worker_count("threads", threads)
@@ -223,4 +288,6 @@ def sweep(
             codes, numbers = _core.sweep(problem._native, list(columns), table, follow, kept, threads, keywords)
         except InputError as error:
             raise at_line(error, values) from None
-    return SweepResult(problem, columns, kept, codes, numbers)
+    result = SweepResult(problem, columns, kept, codes, numbers)
+    result._labels = labels
+    return result

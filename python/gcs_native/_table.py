@@ -12,6 +12,7 @@ from array import array
 from collections import Counter
 from collections.abc import Collection, Iterator
 from itertools import islice, takewhile
+from typing import NamedTuple
 
 from gcs_native._core import InputError
 from gcs_native._reading import warn
@@ -26,17 +27,30 @@ NUMBER = re.compile(r"[+-]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][+-]?\d+)?", re.ASC
 VALUES = re.compile(r"[-+\u2212\d.,;\teE ]*\d[.,;\s]*(?:(?:[µumcdk]?m|in|inch|ft|deg|rad|[°%\"'])[.,;\s]*)?")
 NUMBER_START = re.compile(r"[-+\u2212]?[.,]?\d")
 GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")  # 1,250 is more than a thousand, or less than two.
+# Headers of numbers that only name their row, as "part no." and "Item" do.
+SERIAL = re.compile(r"(?<![^\W_])(?:id|no|nr|number|index|row|item|part|case|variant|name|label)(?![^\W_])", re.I)
+PADDED = re.compile(r"0\d+")  # 007 is a code, not a value.
+DATE = re.compile(r"\d+([-.])\d+\1\d")
 
 Row = tuple[int, list[str]]
 
 
+class Labels(NamedTuple):
+    """A column of text, which is carried through to the results."""
+
+    header: str
+    cells: list[str]
+    place: int  # How many columns of values come before it.
+
+
 class Table(dict[str, "array[float]"]):
-    """The columns of a file, by the ids that head them."""
+    """The columns of values in a file, by the ids that head them."""
 
     def __init__(self, names: list[str], source: str) -> None:
         super().__init__((name, array("d")) for name in names if name)
         self.source = source
         self.lines = array("Q")  # For each row.
+        self.labels: list[Labels] = []
 
 
 class Dimensions:
@@ -62,35 +76,65 @@ class Dimensions:
         return f"The problem's dimensions are {names}." if names else "The problem has no constraint with a value."
 
     def column_name(self, cell: str, line: int) -> str:
+        """Empty for a cell that names no dimension."""
         found = self.matches(cell)
-        if len(found) == 1:
-            return found[0]
-        if found:
+        if len(found) > 1:
             raise InputError(f'line {line}: "{cell}" could be "{found[0]}" or "{found[1]}"; write it exactly.')
-        near = difflib.get_close_matches(cell, self.ids, 1)
-        hint = f'Did you mean "{near[0]}"?' if near else self.choices()
-        raise InputError(f'line {line}: "{cell}" is not the id of a constraint with a value. {hint}')
+        return found[0] if found else ""
+
+    def near(self, cell: str, taken: Collection[str] = ()) -> list[str]:
+        """The id that `cell` may be a misspelling of, if any."""
+        return difflib.get_close_matches(cell, [name for name in self.ids if name not in taken], 1)
+
+    def unknown(self, cell: str, line: int, advice: str = "") -> InputError:
+        hint = f'Did you mean "{near[0]}"?' if (near := self.near(cell)) else self.choices()
+        return InputError(f'line {line}: "{cell}" is not the id of a constraint with a value. {hint}{advice}')
+
+    def are_labels(self, header: str, cells: list[str], taken: Collection[str]) -> bool:
+        """Whether a column that names no dimension is text. One of numbers may be a dimension under a wrong name."""
+        filled = [cell for cell in cells if cell]
+        values = sum(
+            bool(VALUES.fullmatch(cell)) and not (PADDED.fullmatch(cell) or DATE.match(cell)) for cell in filled
+        )
+        if not values or header.startswith("#"):
+            return True
+        return (values < len(filled) or bool(SERIAL.search(header))) and not self.near(header, taken)
 
 
 def read_table(content: bytes, ids: Collection[str], source: str = "") -> Table:
-    """The header names some of the `ids`; what is above it is a title."""
+    """The header names some of the `ids`; what is above it is a title. Its other columns hold labels."""
     text, dimensions = decoded(content), Dimensions(ids)
     line, header, delimiter = find_header(text, dimensions)
-    names = [dimensions.column_name(cell, line) if cell else "" for cell in header]
+    names = [dimensions.column_name(cell, line) for cell in header]
     if twice := next((name for name, count in Counter(names).items() if name and count > 1), None):
         raise InputError(f'line {line}: there are two columns for "{twice}".')
     columns = Table(names, source)
+    others: dict[int, list[str]] = {k: [] for k, name in enumerate(names) if not name}
     numbers = Numbers("," if delimiter == ";" and len(header) > 1 else ".")
+
+    def headless(cell: str, number: int, k: int) -> InputError:
+        hint = " With decimal commas, separate the columns by semicolons." if delimiter == "," else ""
+        return InputError(f'line {number}: "{cell}" is in column {k + 1}, which has no header.{hint}')
+
     body = rows(text, delimiter, is_whole=True)
     check_title(list(takewhile(lambda row: row[0] < line, body)), line, dimensions, columns)  # It takes the header too.
     for number, cells in body:
         columns.lines.append(number)
         for k, cell in enumerate(cells + [""] * (len(names) - len(cells))):
-            if k < len(names) and names[k]:
+            if k in others:
+                others[k].append(cell)
+            elif k < len(names):
                 columns[names[k]].append(numbers.read(cell, number, names[k]))
             elif cell:
-                hint = " With decimal commas, separate the columns by semicolons." if delimiter == "," else ""
-                raise InputError(f'line {number}: "{cell}" is in column {k + 1}, which has no header.{hint}')
+                raise headless(cell, number, k)
+    for k, cells in others.items():
+        if dimensions.are_labels(header[k], cells, columns):
+            if header[k] or any(cells):
+                columns.labels.append(Labels(header[k], cells, k - names[:k].count("")))
+        elif header[k]:
+            raise dimensions.unknown(header[k], line, " To keep its numbers as labels, put # before the header.")
+        else:
+            raise next(headless(cell, number, k) for cell, number in zip(cells, columns.lines) if cell)
     numbers.finish()
     if not any(columns.values()):
         raise InputError(f"there are no values under the header in line {line}.")
@@ -104,7 +148,7 @@ def decoded(content: bytes) -> str:
     except UnicodeDecodeError:
         if encoding != "utf-8":
             raise InputError("the file is cut off, or is no text.") from None
-        return content.decode("cp1252", "replace")  # What Excel saves by default. A wrong guess matches no id.
+        return content.decode("cp1252", "replace")  # What Excel saves by default.
 
 
 def rows(text: str, delimiter: str, is_whole: bool = False) -> Iterator[Row]:
@@ -128,14 +172,18 @@ def rows(text: str, delimiter: str, is_whole: bool = False) -> Iterator[Row]:
 
 
 def find_header(text: str, dimensions: Dimensions) -> tuple[int, list[str], str]:
-    """The row that names the most dimensions, of those above the first row of values."""
+    """The row that names the most dimensions, of those above the first row of values.
+
+    The ids choose the delimiter. `csv.Sniffer` knows nothing of them, and takes decimal commas for delimiters.
+    """
     head = "".join(islice(io.StringIO(text, newline=None), 20 * MOST_TITLE_LINES))
-    found, unknown, failures = [], [], []
+    found, unknown, failures, first_values = [], [], [], {}
     for delimiter in DELIMITERS:
         named = False
         try:
             for line, cells in islice(rows(head, delimiter), MOST_TITLE_LINES):
                 if named and holds_values(cells, dimensions):
+                    first_values[-DELIMITERS.index(delimiter)] = line
                     break
                 if score := dimensions.count(cells):
                     named = True
@@ -144,15 +192,18 @@ def find_header(text: str, dimensions: Dimensions) -> tuple[int, list[str], str]
         except InputError as error:  # With the wrong delimiter, a wide row is one cell that is too long.
             failures.append(error)
     if found:
-        _, line, _, rank, cells = max(found)
+        # Cut at another delimiter, a remark beside the values may name a dimension too.
+        best = [row for row in found if row[0] == max(found)[0]]
+        end = min(first_values.get(row[3], math.inf) for row in best)
+        _, line, _, rank, cells = max(row for row in best if row[1] < end)
         return line, cells, DELIMITERS[-rank]
     if len(failures) == len(DELIMITERS):
         raise failures[0]
     if not re.search(r'[^\s,;"]', text):
         raise InputError("the file is empty.")
     for line, cell in unknown[:MOST_GUESSES]:
-        if difflib.get_close_matches(cell, dimensions.ids, 1):
-            dimensions.column_name(cell, line)
+        if dimensions.near(cell):
+            raise dimensions.unknown(cell, line)
     raise InputError(f"no header names a dimension in the first {MOST_TITLE_LINES} rows. {dimensions.choices()}")
 
 

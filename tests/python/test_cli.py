@@ -3,6 +3,7 @@ import io
 import json
 import os
 import pty
+import resource
 import signal
 import struct
 import subprocess
@@ -239,3 +240,26 @@ def test_a_solution_that_is_cut_short_says_so(gcs):
     lines = gcs("solve", "-", "--all", stdin=problem.to_json().encode())[1].splitlines()
 
     assert f"and {300 - sum(' at (' in line for line in lines)} more" in lines[-1]
+
+
+@pytest.mark.parametrize("unbuffered", ["", "1"])
+@pytest.mark.parametrize(
+    "words",
+    [
+        ["solve", "bracket.json", "--json"],
+        ["sweep", "bracket.json", "bracket_sizes.csv"],
+        ["plan", "truss.json", "--dot", "blocks"],
+        ["batch", "bracket.json", "--out", "-"],
+    ],
+    ids=lambda words: words[0],
+)
+def test_output_that_a_full_disk_cuts_off_is_an_error(tmp_path, words, unbuffered):
+    def limit_files():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (100, 100))
+
+    environment = os.environ | {"PYTHONUNBUFFERED": unbuffered, "PYTHONDONTWRITEBYTECODE": "1"}
+    with (tmp_path / "out").open("wb") as out:
+        options = {"stdout": out, "stderr": subprocess.PIPE, "preexec_fn": limit_files}
+        ended = subprocess.run([*GCS, *words], cwd=EXAMPLES, env=environment, **options)
+
+    assert (ended.returncode, ended.stderr) == (2, b"gcs: [Errno 27] File too large\n")

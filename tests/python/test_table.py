@@ -1,9 +1,15 @@
 """Tables of values, as spreadsheets save them."""
 
+import csv
+import io
+
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+import cases
+import gcs_native
 from gcs_native import InputError
 from gcs_native._table import read_table
 
@@ -77,6 +83,9 @@ def test_odd_ids_can_head_a_column():
         ("1,2\n3,4\n", 'no header names a dimension.*"width", "höhe"'),
         ("title\nwidht\n1\n", 'line 2: "widht".*Did you mean "width"'),
         ("width,depth\n1,2\n", 'line 1: "depth" is not the id'),
+        ("width,hohe\n1,2\n3,n/a\n", 'Did you mean "höhe"'),
+        ("width,depth\n1,2 mm\n", '"depth" is not the id.*put # before the header'),
+        (",width\n\n5,1\n", 'line 3: "5" is in column 1, which has no header'),
         ("width,WIDTH\n1,2\n", 'two columns for "width"'),
         ("width,höhe\n1,2\n3\n", 'line 3, column "höhe": the value is missing'),
         ("width,höhe\n1,5,2,5\n", "line 2.*column 3, which has no header.*semicolons"),
@@ -103,6 +112,43 @@ def test_odd_ids_can_head_a_column():
 def test_what_is_wrong_or_ambiguous_is_refused_with_its_place(text, cause):
     with pytest.raises(InputError, match=cause):
         read(text)
+
+
+@pytest.mark.parametrize(
+    ("text", "labels"),
+    [
+        ("name,width\nsmall,1\nlarge,2", {"name": ["small", "large"]}),
+        ('width,remark\n1,"a, ""b""\nc"\n2', {"remark": ['a, "b"\nc', ""]}),
+        ("width;remark\n1;too thin, width\n2;7", {"remark": ["too thin, width", "7"]}),
+        (",width,note\nS,1,\nL,2,", {"": ["S", "L"], "note": ["", ""]}),
+        ("Part No.,width,# in stock\n1001,1,5\n1002,2,0", {"Part No.": ["1001", "1002"], "# in stock": ["5", "0"]}),
+        (
+            "code,width,made\n007,1,2024-05-01\n008,2,1.5.2024",
+            {"code": ["007", "008"], "made": ["2024-05-01", "1.5.2024"]},
+        ),
+    ],
+)
+def test_a_column_of_labels_is_kept_as_text(text, labels):
+    table = read_table(text.encode(), DIMENSIONS)
+
+    assert read(text) == {"width": [1, 2]}
+    assert {column.header: column.cells for column in table.labels} == labels
+
+
+@pytest.mark.parametrize("from_file", [True, False])
+def test_labels_come_through_a_sweep_in_their_places_and_stay_text(tmp_path, from_file):
+    (tmp_path / "sizes.csv").write_text('size;width;status;height\nS;80;=1+1;60\nL;90;"a,\nb";70\n')
+    given = {"size": np.array(["S", "L"]), "width": [80, 90], "status": ["=1+1", "a,\nb"], "height": [60, 70]}
+    bracket = gcs_native.load(cases.ROOT / "examples" / "bracket.json")
+
+    result = bracket.sweep(tmp_path / "sizes.csv" if from_file else given, objects=["A"])
+
+    assert result.labels == {"size": ["S", "L"], "status.1": ["=1+1", "a,\nb"]}
+    assert list(csv.reader(io.StringIO(result.to_csv()))) == [
+        ["size", "width", "status.1", "height", "status", "A.x", "A.y"],
+        ["S", "80", "'=1+1", "60", "solved", "0", "0"],
+        ["L", "90", "a,\nb", "70", "solved", "0", "0"],
+    ]
 
 
 TOKENS = [*DIMENSIONS, *',;\t\n\r".- \0', "1", "250", "e", "\n", "\ufeff"]

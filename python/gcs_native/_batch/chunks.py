@@ -1,17 +1,16 @@
-"""Cuts a stream of problems into chunks, and keeps workers busy with them, here or on a Dask cluster."""
+"""Cuts a stream of problems into chunks, and keeps workers busy with them."""
 
 from __future__ import annotations
 
 import time
 from collections import deque
 from collections.abc import Callable, Iterator
-from concurrent.futures import FIRST_COMPLETED, CancelledError, Executor, Future, ThreadPoolExecutor, wait
-from contextlib import ExitStack, contextmanager
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from gcs_native import _core
-from gcs_native._extras import require
 from gcs_native._workers import worker_count
 
 MOST_BYTES = 1 << 20  # Of a chunk, unless one problem has more.
@@ -45,7 +44,7 @@ def solve_chunk(tasks: list[Task], options: dict[str, Any], seconds: float, canc
 @dataclass
 class Workers:
     executor: Executor
-    most_in_flight: Callable[[], int]
+    most_in_flight: Callable[[], int]  # Asked before any result is taken, so it may refuse the workers that gave it.
     seconds: float  # How long a chunk should take.
     cancel: Any = None
     crashes: tuple[type[BaseException], ...] = ()
@@ -60,37 +59,6 @@ def threads(jobs: int | None) -> Iterator[Workers]:
             yield Workers(executor, lambda: 1 if count == 1 else 2 * count, 0.02, cancel)
         finally:
             cancel.cancel()
-
-
-@contextmanager
-def cluster(scheduler: Any, jobs: int | None) -> Iterator[Workers]:
-    """Dask itself runs again what a lost worker held."""
-    distributed = require("distributed", "dask", "a batch on a cluster")
-    with ExitStack() as stack:
-        client = scheduler
-        if not isinstance(scheduler, distributed.Client):
-            try:
-                client = stack.enter_context(distributed.Client(scheduler, timeout=10, set_as_default=False))
-            except (OSError, ValueError) as error:
-                raise ConnectionError(f"no Dask scheduler answers at {scheduler} ({error})") from None
-        executor = client.get_executor(pure=False)
-        stack.callback(executor.shutdown, wait=False)
-        asked, capacity = -1e9, 0
-
-        def most_in_flight() -> int:
-            nonlocal asked, capacity
-            if time.monotonic() > asked + 1:  # Workers come and go.
-                if client.status != "running":
-                    raise CancelledError
-                asked, capacity = time.monotonic(), jobs or 2 * max(1, sum(client.nthreads().values()))
-            return capacity
-
-        try:
-            yield Workers(executor, most_in_flight, 0.25, crashes=(distributed.KilledWorker,))
-        except (CancelledError, distributed.comm.CommClosedError):
-            raise ConnectionError(
-                "the Dask scheduler was lost. The results so far are kept; --resume goes on"
-            ) from None
 
 
 class Chunker:
@@ -129,10 +97,12 @@ def solve(tasks: Iterator[Task | None], options: dict[str, Any], workers: Worker
     """Gives results as they come, and an empty Done when none has come for a while."""
     chunker = Chunker(tasks)
     flying: dict[Future[Done], list[Task]] = {}
+    capacity = workers.most_in_flight()
     while flying or chunker.given_back or not chunker.exhausted:
-        while len(flying) < workers.most_in_flight() and (chunk := chunker.take()):
+        while len(flying) < capacity and (chunk := chunker.take()):
             flying[workers.executor.submit(solve_chunk, chunk, options, 3 * workers.seconds, workers.cancel)] = chunk
         finished = wait(flying, HEARTBEAT, FIRST_COMPLETED).done
+        capacity = workers.most_in_flight()
         if not finished:
             yield Done(b"", [], 0)
         for future in finished:

@@ -14,12 +14,14 @@ from typing import Any
 from gcs_native import _core, _progress
 from gcs_native._batch import chunks
 from gcs_native._batch.chunks import Done, Task
+from gcs_native._batch.cluster import cluster
 from gcs_native._batch.inputs import Input, entries, expand, survey
 from gcs_native._batch.ledger import Ledger
 from gcs_native._core import InputError
 from gcs_native._problem import Problem
 from gcs_native._words import tally
 from gcs_native._workers import worker_count
+from gcs_native._writing import write_all
 
 
 class Job:
@@ -98,7 +100,7 @@ class Job:
         yield from tasks
 
     def run(self, tasks: Iterator[Task | None]) -> Generator[Done]:
-        place = chunks.threads(self.jobs) if self.scheduler is None else chunks.cluster(self.scheduler, self.jobs)
+        place = chunks.threads(self.jobs) if self.scheduler is None else cluster(self.scheduler, self.jobs)
         with place as workers:
             for done in chunks.solve(tasks, self.options, workers):
                 yield done
@@ -115,9 +117,11 @@ class Job:
             resumed = counts.total()
             show = stack.enter_context(_progress.bar(progress, total=self.expected, initial=resumed, unit=" problems"))
             for done in stack.enter_context(closing(self.run(self.tasks_left(ledger) if ledger else self.tasks()))):
-                if done.lines:
-                    (ledger.write if ledger else write_out)(done.lines)
-                    counts.update(done.statuses)
+                if done.lines and ledger:
+                    ledger.write(done.lines)
+                elif done.lines:
+                    write_all(sys.stdout.buffer, done.lines)
+                counts.update(done.statuses)
                 if show:
                     show(counts.total(), tally(counts))
             if not counts and not self.cancel.cancelled:
@@ -125,8 +129,3 @@ class Job:
             if ledger:
                 ledger.finish()
         return counts, resumed
-
-
-def write_out(lines: bytes) -> None:
-    sys.stdout.buffer.write(lines)
-    sys.stdout.buffer.flush()

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import contextlib
 import errno
-import fcntl
 import os
 import re
 import stat
@@ -12,7 +11,10 @@ from array import array
 from collections import Counter
 from pathlib import Path
 
+import filelock
+
 from gcs_native._core import InputError
+from gcs_native._writing import write_all
 
 OPENING = b'{"index":'
 RESULT = re.compile(rb'\{"index": ?(\d{1,10}), ?"digest": ?"([0-9a-f]{16})",.*?"status": ?"(\w+)".*\}\r?\n')
@@ -28,9 +30,11 @@ class Ledger:
         self.counts: Counter[str] = Counter()  # Of the earlier results.
         self.size = 0  # Of the whole lines. What follows them is cut off before the next write.
         self.tidy = False
-        self.descriptor = os.open(path, os.O_WRONLY | os.O_CREAT | os.O_APPEND, 0o666)
+        # On Windows a lock also keeps out this process's other handles, so the one handle serves for reading too.
+        is_read = resume and (path.is_file() or not path.exists())
+        self.file = path.open("a+b" if is_read else "ab", buffering=0)
         try:
-            status = os.fstat(self.descriptor)
+            status = os.fstat(self.file.fileno())
             self.is_file = stat.S_ISREG(status.st_mode)
             if self.is_file:
                 self.lock()
@@ -46,15 +50,15 @@ class Ledger:
 
     def lock(self) -> None:
         try:
-            fcntl.flock(self.descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            raise InputError(f"another batch is writing to {self.path}") from None
+            if not filelock.lock_descriptor(self.file.fileno(), blocking=False):
+                raise InputError(f"another batch is writing to {self.path}")
         except OSError as error:  # Some network file systems have no locks.
             if error.errno not in (errno.ENOLCK, errno.ENOSYS, errno.EOPNOTSUPP):
                 raise
 
     def read(self) -> None:
-        with self.path.open("rb") as file:
+        with open(self.file.fileno(), "rb", closefd=False) as file:
+            file.seek(0)
             for number, line in enumerate(file, 1):
                 if not line.endswith(b"\n") and OPENING.startswith(line.rstrip(b"\0")[: len(OPENING)]):
                     return  # A write was cut short.
@@ -78,15 +82,13 @@ class Ledger:
 
     def cut_back(self) -> None:
         if self.is_file and not self.tidy:
-            os.ftruncate(self.descriptor, self.size)
+            self.file.truncate(self.size)
         self.tidy = True
 
     def write(self, lines: bytes) -> None:
         try:
             self.cut_back()
-            rest = memoryview(lines)
-            while rest:
-                rest = rest[os.write(self.descriptor, rest) :]
+            write_all(self.file, lines)
         except BrokenPipeError:
             raise
         except OSError as error:
@@ -100,7 +102,7 @@ class Ledger:
     def finish(self) -> None:
         self.cut_back()
         if self.is_file:
-            os.fsync(self.descriptor)
+            os.fsync(self.file.fileno())
 
     def close(self) -> None:
-        os.close(self.descriptor)
+        self.file.close()

@@ -73,6 +73,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     if sys.stdout is None:
         complain("standard output is closed; to discard it, send it to /dev/null")
         return REFUSED
+    if isinstance(getattr(sys.stdout, "buffer", None), io.RawIOBase):
+        # With PYTHONUNBUFFERED, a write that a full disk cuts short is lost without an error. A buffer raises one.
+        sys.stdout = open(sys.stdout.fileno(), "w", encoding=sys.stdout.encoding, closefd=False)  # noqa: SIM115
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # Ids come in any script, whatever the locale is.
     try:
