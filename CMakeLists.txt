@@ -26,7 +26,7 @@ target_include_directories(gcs_private INTERFACE cpp/include)
 target_compile_definitions(gcs_private INTERFACE EIGEN_MPL2_ONLY Eigen=gcs_Eigen)
 # The proofs need IEEE arithmetic, whatever flags a host passes down.
 target_compile_options(gcs_private INTERFACE -Wall -Wextra -fno-fast-math -ffp-contract=off -fno-math-errno)
-target_link_libraries(gcs_private INTERFACE Eigen3::Eigen nlohmann_json::nlohmann_json Boost::headers Threads::Threads)
+target_link_libraries(gcs_private INTERFACE Eigen3::Eigen gcs_text_libraries Boost::headers Threads::Threads)
 
 file(GLOB_RECURSE gcs_sources CONFIGURE_DEPENDS cpp/src/*.cpp)
 add_library(gcs_objects OBJECT ${gcs_sources})

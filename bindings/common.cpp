@@ -9,11 +9,14 @@
 #include <gcs/support/json_writer.hpp>
 #include <gcs/support/text.hpp>
 
+#include "document.hpp"
+
 namespace gcs::python {
 namespace {
 
 using detail::in_quotes;
 using detail::join;
+using detail::JsonNode;
 
 std::string_view text_of(py::handle text) {
   Py_ssize_t size = 0;
@@ -38,44 +41,84 @@ double option_number(std::string_view name, py::handle value) {
   return *number;
 }
 
-/// Its errors start with the path to the value, as in `["objects"]["A"]: `.
+/// Where an Encoder puts values: into JSON text.
+class TextSink {
+ public:
+  void null() { json.null(); }
+  void truth(bool value) { json.value(value); }
+  void integer(long long value) { json.value(value); }
+  void long_integer(py::handle value, double /*nearest*/) {
+    json.raw(text_of(py::str(py::int_(py::reinterpret_borrow<py::object>(value)))));
+  }
+  void real(double value) { json.value(value); }
+  void text(std::string_view value) { json.value(value); }
+  void key(std::string_view name) { json.key(name); }
+  void open(JsonNode::Kind kind) { kind == JsonNode::map ? json.begin_object() : json.begin_array(); }
+  void close(JsonNode::Kind kind, std::size_t /*members*/) {
+    kind == JsonNode::map ? json.end_object() : json.end_array();
+  }
+
+  detail::JsonWriter json;
+};
+
+/// Or into the document that the parser would make of that text.
+class DocumentSink : public detail::JsonDocument::Builder {
+ public:
+  DocumentSink(detail::JsonDocument& document, std::string_view key) : Builder(document), opaque_key(key) {}
+
+  void integer(long long value) {
+    value < 0 ? real(static_cast<double>(value)) : natural(static_cast<std::uint64_t>(value));
+  }
+  void long_integer(py::handle value, double nearest) {
+    const unsigned long long exact = PyLong_AsUnsignedLongLong(value.ptr());
+    if (PyErr_Occurred() == nullptr) return natural(exact);
+    PyErr_Clear();
+    real(nearest);
+  }
+  void key(std::string_view name) { text(name); }
+  void close(JsonNode::Kind /*kind*/, std::size_t members) { Builder::close(members); }
+
+  std::string_view opaque_key;
+};
+
+struct TooDeep {};
+
+/// Walks Python's data. Its errors start with the path to the value, as in `["objects"]["A"]: `.
+template <class Sink>
 class Encoder {
  public:
+  explicit Encoder(Sink& sink) : sink_(sink) {}
+
   void write(py::handle value, std::size_t depth) {
     PyObject* object = value.ptr();
-    if (depth > Limits().max_depth) throw TooDeep();
     if (PyUnicode_Check(object)) {
-      json_.value(text_of(value));
-    } else if (PyFloat_Check(object)) {
-      write_number(PyFloat_AS_DOUBLE(object));
+      sink_.text(text_of(value));
+    } else if (value.is_none()) {
+      sink_.null();
     } else if (PyDict_Check(object)) {
       write_map(py::reinterpret_borrow<py::dict>(value), depth);
     } else if (PyList_Check(object) || PyTuple_Check(object)) {
-      json_.begin_array();
-      for (const py::handle member : value) write(member, depth + 1);
-      json_.end_array();
-    } else if (value.is_none()) {
-      json_.null();
+      write_list(object, depth);
     } else if (PyBool_Check(object)) {
-      json_.value(object == Py_True);
+      sink_.truth(object == Py_True);
     } else if (PyLong_Check(object)) {
       write_integer(value);
+    } else if (PyFloat_Check(object)) {
+      write_number(PyFloat_AS_DOUBLE(object));
     } else {
       write_other(value, depth);
     }
   }
 
-  std::string take() { return json_.take(); }
-
-  struct TooDeep {};
-
  private:
+  static std::size_t deeper(std::size_t depth) { return depth < Limits().max_depth ? depth + 1 : throw TooDeep(); }
+
   /// The reader refuses a NaN or an infinity where it knows the id.
   void write_number(double number) {
     if (std::isfinite(number)) {
-      json_.value(number);
+      sink_.real(number);
     } else {
-      json_.raw(std::isnan(number) ? "NaN" : number > 0 ? "Infinity" : "-Infinity");
+      sink_.text(std::isnan(number) ? "NaN" : number > 0 ? "Infinity" : "-Infinity");
     }
   }
 
@@ -83,31 +126,59 @@ class Encoder {
     int overflow = 0;
     const long long small = PyLong_AsLongLongAndOverflow(value.ptr(), &overflow);
     if (overflow == 0) {
-      json_.value(small);
-    } else if (as_number(value)) {
-      json_.raw(text_of(py::str(py::int_(py::reinterpret_borrow<py::object>(value)))));
+      sink_.integer(small);
+    } else if (const auto nearest = as_number(value)) {
+      sink_.long_integer(value, *nearest);
     } else {
       detail::refuse({": the number is too large."});
     }
   }
 
+  void write_list(PyObject* list, std::size_t depth) {
+    const std::size_t inside = deeper(depth);
+    sink_.open(JsonNode::list);
+    Py_ssize_t members = 0;
+    // A member's `tolist` may change the list, so its size is read each time.
+    for (; members < PySequence_Fast_GET_SIZE(list); ++members) {
+      write(py::reinterpret_borrow<py::object>(PySequence_Fast_GET_ITEM(list, members)), inside);
+    }
+    sink_.close(JsonNode::list, static_cast<std::size_t>(members));
+  }
+
   void write_map(const py::dict& map, std::size_t depth) {
-    json_.begin_object();
+    const std::size_t inside = deeper(depth);
+    sink_.open(JsonNode::map);
+    std::size_t members = 0;
     for (const auto [key, borrowed] : map) {
       if (!PyUnicode_Check(key.ptr()) && PyIndex_Check(key.ptr()) == 0) {
         detail::refuse({": a key must be a str, not ", Py_TYPE(key.ptr())->tp_name, "."});
       }
       const auto member = py::reinterpret_borrow<py::object>(borrowed);
-      const py::str name(key);
-      json_.key(text_of(name));
-      detail::located([&] { return join({"[", in_quotes(text_of(name)), "]"}); }, [&] { write(member, depth + 1); });
+      const py::str held(py::reinterpret_borrow<py::object>(key));
+      const std::string_view name = text_of(held);
+      sink_.key(name);
+      detail::located([&] { return join({"[", in_quotes(name), "]"}); }, [&] { write_member(name, member, inside); });
+      ++members;
     }
-    json_.end_object();
+    sink_.close(JsonNode::map, members);
+  }
+
+  void write_member([[maybe_unused]] std::string_view name, py::handle member, std::size_t depth) {
+    if constexpr (std::same_as<Sink, DocumentSink>) {
+      if (depth == 1 && !sink_.opaque_key.empty() && detail::is_word(name, sink_.opaque_key)) {
+        TextSink opaque;
+        Encoder<TextSink>(opaque).write(member, depth);
+        return sink_.text(opaque.json.take(), JsonNode::opaque);
+      }
+    }
+    write(member, depth);
   }
 
   void write_other(py::handle value, std::size_t depth) {
     if (py::hasattr(value, "tolist")) {
-      write(value.attr("tolist")(), depth + 1);
+      if (++conversions_ > Limits().max_depth) throw TooDeep();
+      write(value.attr("tolist")(), depth);
+      --conversions_;
     } else if (py::hasattr(value, "keys")) {
       write_map(py::dict(py::reinterpret_borrow<py::object>(value)), depth);
     } else if (const auto number = as_number(value)) {
@@ -118,8 +189,19 @@ class Encoder {
     }
   }
 
-  detail::JsonWriter json_;
+  Sink& sink_;
+  std::size_t conversions_ = 0;  ///< The calls of `tolist` that are under way; numpy's long double gives itself.
 };
+
+template <class Sink>
+void encode(py::handle value, Sink& sink) {
+  try {
+    detail::located([] { return "the data"; }, [&] { Encoder<Sink>(sink).write(value, 0); });
+  } catch (const TooDeep&) {
+    detail::refuse(
+        {"the data holds itself, or is nested deeper than the limit of ", std::to_string(Limits().max_depth), "."});
+  }
+}
 
 }  // namespace
 
@@ -162,14 +244,14 @@ bool Call::keep_going(const Progress& progress) {
 }
 
 std::string json_of(py::handle value) {
-  Encoder encoder;
-  try {
-    detail::located([] { return "the data"; }, [&] { encoder.write(value, 0); });
-  } catch (const Encoder::TooDeep&) {
-    detail::refuse(
-        {"the data holds itself, or is nested deeper than the limit of ", std::to_string(Limits().max_depth), "."});
-  }
-  return encoder.take();
+  TextSink sink;
+  encode(value, sink);
+  return sink.json.take();
+}
+
+void fill_document(detail::JsonDocument& document, py::handle value, std::string_view opaque_key) {
+  DocumentSink sink(document, opaque_key);
+  encode(value, sink);
 }
 
 }  // namespace gcs::python

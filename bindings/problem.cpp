@@ -2,8 +2,11 @@
 
 #include <gcs/model/edit.hpp>
 #include <gcs/model/kinds.hpp>
+#include <gcs/model/read.hpp>
+#include <gcs/support/float_environment.hpp>
 
 #include "common.hpp"
+#include "document.hpp"
 
 namespace gcs::python {
 namespace {
@@ -53,11 +56,29 @@ void bind_reading(py::module_& module) {
       },
       Released());
   module.def("from_dict", [](py::handle data) {
-    const std::string text = json_of(data);
+    const detail::FloatEnvironment environment;
+    detail::JsonDocument document;
+    fill_document(document, data, detail::opaque_key);
     const py::gil_scoped_release released;
-    return parse(text, {.max_bytes = text.size()});
+    return detail::read_problem(document);
   });
   module.def("json_of", json_of);
+}
+
+py::str add_object(Problem& problem, std::string_view id, py::handle data) {
+  const detail::FloatEnvironment environment;
+  detail::JsonDocument document;
+  fill_document(document, data);
+  detail::Model& model = detail::mutable_model_of(problem);
+  return model.object_ids[detail::read_object(model, id, document)];
+}
+
+py::str add_constraint(Problem& problem, py::handle data) {
+  const detail::FloatEnvironment environment;
+  detail::JsonDocument document;
+  fill_document(document, data);
+  detail::Model& model = detail::mutable_model_of(problem);
+  return model.constraint_ids[detail::read_constraint(model, document)];
 }
 
 void bind_problem_class(py::module_& module) {
@@ -71,9 +92,8 @@ void bind_problem_class(py::module_& module) {
       .def("object_ids", [](const Problem& self) { return listed(model_of(self).object_ids); })
       .def("constraint_ids", [](const Problem& self) { return listed(model_of(self).constraint_ids); })
       .def("object_type", [](const Problem& self, std::string_view id) { return self.type(self.object(id)); })
-      .def("add_object", [](Problem& self, std::string_view id,
-                            py::handle data) { return self.id(self.add_object(id, json_of(data))); })
-      .def("add_constraint", [](Problem& self, py::handle data) { return self.id(self.add_constraint(json_of(data))); })
+      .def("add_object", add_object)
+      .def("add_constraint", add_constraint)
       .def("set_value",
            [](Problem& self, std::string_view id, double value) { self.set_value(self.constraint(id), value); })
       .def("to_json", [](const Problem& self) { return to_json(self); })

@@ -1,7 +1,10 @@
 import copy
+import decimal
 import itertools
 import json
+import math
 import os
+import random
 import re
 import stat
 from importlib import resources
@@ -408,3 +411,47 @@ def test_damaged_json_lines_are_refused_or_read_in_full(tmp_path_factory, encodi
         assert "damaged.jsonl: line" in str(error)
     else:
         assert len(problems) == 2 or b"/" in junk  # Only a comment may hide a problem.
+
+
+def hard_decimals():
+    """Midpoints of neighbouring doubles and the decimals next to them, where a sloppy reader rounds the wrong way."""
+    chance = random.Random(1)
+    with decimal.localcontext(prec=1200):
+        for _ in range(1500):
+            low = chance.uniform(1, 10) * 10.0 ** chance.choice([0, 0, 2, chance.randint(-322, 70)])
+            middle = (decimal.Decimal(low) + decimal.Decimal(math.nextafter(low, math.inf))) / 2
+            yield from (repr(low), f"{middle:e}", f"-{middle:.17e}", f"{middle:.24e}", f"{middle.next_plus():e}")
+    yield from ("1e-999", "2.4703282292062328e-324", "9007199254740993", "18446744073709551617", "-9007199254740993")
+
+
+def test_every_decimal_is_read_as_the_nearest_double():
+    decimals = list(hard_decimals())
+    points = ",".join(f'"p{i}": {{"type": "point", "at": [{text}, "{text}"]}}' for i, text in enumerate(decimals))
+    read = Problem.from_json(f'{{"format": "gcs/1", "dim": 2, "objects": {{{points}}}}}').to_dict()["objects"]
+
+    assert [point["at"] for point in read.values()] == [[float(text)] * 2 for text in decimals]
+
+
+def test_a_comment_ends_at_any_line_end():
+    for end in ("\n", "\r\n", "\r"):
+        assert Problem.from_json(f"// a bracket{end}" + BRACKET.replace("\n", end)).to_dict() == json.loads(BRACKET)
+
+
+@pytest.mark.parametrize("half", ["\\ud800", "\\udc00"])
+def test_half_a_surrogate_pair_is_refused(half):
+    with pytest.raises(InputError, match="line 13"):
+        Problem.from_json(BRACKET.replace("hole", half))
+
+
+def test_no_depth_overflows_the_stack():
+    depth = 10**6
+    text = json.dumps({**figure(2), "meta": "?"}).replace('"?"', "[" * depth + "]" * depth)
+
+    assert Problem.from_json(text, max_depth=depth + 1).to_json().count("[" * depth) == 1
+
+
+def test_meta_is_saved_with_its_digits_and_escapes():
+    meta = '{"a":["\\u00e9\\n:",1.50,-0,1E2,{},[],null],"b{":false}'
+    text = json.dumps({**figure(2), "meta": "?"}).replace('"?"', meta.replace(",", " , /* c */ "))
+
+    assert f'"meta":{meta}' in Problem.from_json(text).to_json()

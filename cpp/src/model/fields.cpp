@@ -6,6 +6,7 @@
 #include <vector>
 
 #include <gcs/model/validate.hpp>
+#include <gcs/support/number.hpp>
 #include <gcs/support/text.hpp>
 
 namespace gcs::detail {
@@ -13,10 +14,19 @@ namespace {
 
 std::string_view name_of(Key key) { return key_names[static_cast<std::size_t>(key)]; }
 
-template <class Number>
-bool read_whole(std::string_view text, Number& number) {
+/// A number in quotes, without spaces and without a plus sign.
+std::string_view digits_of(std::string_view text) {
   text = trimmed(text);
-  if (text.starts_with('+') && !text.starts_with("+-")) text.remove_prefix(1);
+  return text.starts_with('+') && !text.starts_with("+-") ? text.substr(1) : text;
+}
+
+bool read_whole(std::string_view text, double& number) {
+  text = digits_of(text);
+  return !text.empty() && read_number(text, number) == text.size();
+}
+
+bool read_whole(std::string_view text, std::uint64_t& number) {
+  text = digits_of(text);
   const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), number);
   return error == std::errc() && end == text.data() + text.size();
 }

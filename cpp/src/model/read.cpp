@@ -1,4 +1,6 @@
 // From `gcs/1` text to a Model.
+#include <gcs/model/read.hpp>
+
 #include <algorithm>
 #include <limits>
 #include <vector>
@@ -231,16 +233,28 @@ class Reader {
 
 }  // namespace
 
+Problem read_problem(const JsonDocument& document) {
+  Problem problem;
+  Reader(document, mutable_model_of(problem)).read_problem();
+  return problem;
+}
+
+Index read_object(Model& model, std::string_view id, const JsonDocument& document) {
+  return Reader(document, model).read_new_object(id);
+}
+
+Index read_constraint(Model& model, const JsonDocument& document) {
+  return Reader(document, model).read_constraint(document.root(), new_constraint_id(model));
+}
+
 Index read_object(Model& model, std::string_view id, std::string_view json) {
   const FloatEnvironment environment;
-  const JsonDocument document(json, Limits().max_depth);
-  return Reader(document, model).read_new_object(id);
+  return read_object(model, id, JsonDocument(json, Limits().max_depth));
 }
 
 Index read_constraint(Model& model, std::string_view json) {
   const FloatEnvironment environment;
-  const JsonDocument document(json, Limits().max_depth);
-  return Reader(document, model).read_constraint(document.root(), new_constraint_id(model));
+  return read_constraint(model, JsonDocument(json, Limits().max_depth));
 }
 
 }  // namespace gcs::detail
@@ -250,10 +264,7 @@ namespace gcs {
 Problem parse(std::string_view text, const Limits& limits) {
   const detail::FloatEnvironment environment;
   detail::check_size(text.size(), limits.max_bytes);
-  const detail::JsonDocument document(text, limits.max_depth, "meta");
-  Problem problem;
-  detail::Reader(document, detail::mutable_model_of(problem)).read_problem();
-  return problem;
+  return detail::read_problem(detail::JsonDocument(text, limits.max_depth, detail::opaque_key));
 }
 
 Problem load(const std::string& path, const Limits& limits) {

@@ -1,63 +1,62 @@
 #include <gcs/support/file.hpp>
 
-#include <fcntl.h>
-#include <sys/stat.h>
-#include <unistd.h>
-
-#include <algorithm>
 #include <array>
 #include <cerrno>
 #include <charconv>
-#include <climits>
 #include <cstdio>
-#include <cstdlib>
+#include <filesystem>
+#include <memory>
 #include <system_error>
+
+#ifdef _WIN32
+#include <io.h>
+#else
+#include <unistd.h>
+#endif
 
 #include <gcs/support/text.hpp>
 
 namespace gcs::detail {
 namespace {
 
-class File {
- public:
-  File(const std::string& path, int flags) : descriptor_(::open(path.c_str(), flags | O_CLOEXEC, 0666)) {}
-  /// A copy of a descriptor, which shares its position.
-  explicit File(int descriptor) : descriptor_(::fcntl(descriptor, F_DUPFD_CLOEXEC, 0)) {}
-  File(const File&) = delete;
-  File& operator=(const File&) = delete;
-  ~File() {
-    if (is_open()) ::close(descriptor_);
-  }
+namespace fs = std::filesystem;
 
-  [[nodiscard]] bool is_open() const { return descriptor_ >= 0; }
-  [[nodiscard]] int descriptor() const { return descriptor_; }
+// What the standard library cannot do: open a stream by a wide path or on a descriptor, and wait for the disk.
+#ifdef _WIN32
+fs::path native(const std::string& path) { return std::u8string(path.begin(), path.end()); }
+std::FILE* open_stream(const fs::path& path, const char* mode) { return _wfopen(path.c_str(), fs::path(mode).c_str()); }
+std::FILE* share_descriptor(int descriptor) { return _fdopen(_dup(descriptor), "wb"); }
+bool reach_disk(std::FILE* stream) { return _commit(_fileno(stream)) == 0; }
+#else
+fs::path native(const std::string& path) { return path; }
+std::FILE* open_stream(const fs::path& path, const char* mode) {
+  return std::fopen(path.c_str(), join({mode, "e"}).c_str());  // A child process does not inherit it.
+}
+std::FILE* share_descriptor(int descriptor) { return fdopen(dup(descriptor), "wb"); }
+bool reach_disk(std::FILE* stream) { return fsync(fileno(stream)) == 0; }
+#endif
 
-  [[nodiscard]] bool write(std::string_view text) const {
-    while (!text.empty()) {
-      const ssize_t written = ::write(descriptor_, text.data(), text.size());
-      if (written < 0 && errno != EINTR) return false;
-      if (written > 0) text.remove_prefix(static_cast<std::size_t>(written));
-    }
-    return true;
-  }
-
- private:
-  int descriptor_;
+struct Close {
+  void operator()(std::FILE* stream) const { (void)std::fclose(stream); }
 };
+using File = std::unique_ptr<std::FILE, Close>;
 
-[[noreturn]] void refuse_unreadable() {
-  const int cause = errno;
-  refuse({"cannot be read: ", std::generic_category().message(cause), "."});
+std::error_code last_error() { return {errno, std::generic_category()}; }
+
+bool write_all(const File& file, std::string_view text) {
+  return file && std::fwrite(text.data(), 1, text.size(), file.get()) == text.size() && std::fflush(file.get()) == 0;
 }
 
-[[noreturn]] void fail_to_write(const std::string& path, int cause) {
-  throw std::system_error(cause, std::generic_category(), "cannot write " + path);
+[[noreturn]] void refuse_unreadable() { refuse({"cannot be read: ", last_error().message(), "."}); }
+
+[[noreturn]] void fail_to_write(const std::string& path, std::error_code cause) {
+  throw std::system_error(cause, "cannot write " + path);
 }
 
 /// The open descriptor that a path such as /dev/stdout stands for, or -1.
 int descriptor_named(std::string_view path) {
-  if (path == "/dev/stdout") return STDOUT_FILENO;
-  if (path == "/dev/stderr") return STDERR_FILENO;
+  if (path == "/dev/stdout") return 1;
+  if (path == "/dev/stderr") return 2;
   for (const std::string_view folder : {"/dev/fd/", "/proc/self/fd/"}) {
     if (!path.starts_with(folder)) continue;
     int descriptor = -1;
@@ -65,6 +64,25 @@ int descriptor_named(std::string_view path) {
     if (std::from_chars(path.data() + folder.size(), end, descriptor).ptr == end) return descriptor;
   }
   return -1;
+}
+
+/// Writes a draft beside `target`, and renames it.
+std::error_code replace(const fs::path& target, fs::file_status old, std::string_view text) {
+  fs::path draft;
+  File file;
+  for (int attempt = 0; !file; ++attempt) {
+    draft = fs::path(target).concat(join({".", std::to_string(attempt), ".part"}));
+    file.reset(open_stream(draft, "wbx"));
+    if (!file && errno != EEXIST) return last_error();
+  }
+  std::error_code error;
+  std::error_code ignored;
+  if (fs::exists(old)) fs::permissions(draft, old.permissions() & fs::perms::all, ignored);
+  if (!write_all(file, text) || !reach_disk(file.get())) error = last_error();
+  file.reset();
+  if (!error) fs::rename(draft, target, error);
+  if (error) fs::remove(draft, ignored);
+  return error;
 }
 
 }  // namespace
@@ -78,47 +96,41 @@ void check_size(std::size_t size, std::size_t max_bytes) {
 
 std::string read_file(const std::string& path, std::size_t max_bytes) {
   if (path.find('\0') != std::string::npos) refuse({"a path cannot hold a null character."});
-  const File file(path, O_RDONLY);
-  struct stat status {};
-  if (!file.is_open() || ::fstat(file.descriptor(), &status) != 0) refuse_unreadable();
-  const std::size_t expected = S_ISREG(status.st_mode) ? static_cast<std::size_t>(status.st_size) : 0;
-  check_size(expected, max_bytes);
+  const fs::path source = native(path);
+  const File file(open_stream(source, "rb"));
+  if (!file) refuse_unreadable();
   std::string text;
-  text.reserve(expected);
-  std::array<char, 16384> chunk;
-  while (true) {
-    const ssize_t got = ::read(file.descriptor(), chunk.data(), chunk.size());
-    if (got == 0) return text;
-    if (got < 0 && errno != EINTR) refuse_unreadable();
-    if (got < 0) continue;
-    check_size(text.size() + static_cast<std::size_t>(got), max_bytes);
-    text.append(chunk.data(), static_cast<std::size_t>(got));
+  std::error_code has_no_size;
+  if (const std::uintmax_t size = fs::file_size(source, has_no_size); !has_no_size) {
+    check_size(size, max_bytes);
+    text.reserve(size);
   }
+  std::array<char, 16384> chunk;
+  while (std::feof(file.get()) == 0) {
+    const std::size_t got = std::fread(chunk.data(), 1, chunk.size(), file.get());
+    if (std::ferror(file.get()) != 0) {
+      if (errno != EINTR) refuse_unreadable();
+      std::clearerr(file.get());
+    }
+    check_size(text.size() + got, max_bytes);
+    text.append(chunk.data(), got);
+  }
+  return text;
 }
 
 void write_file(const std::string& path, std::string_view text) {
-  if (path.find('\0') != std::string::npos) fail_to_write(path, EINVAL);
-  struct stat old {};
-  const bool exists = ::stat(path.c_str(), &old) == 0;
+  if (path.find('\0') != std::string::npos) fail_to_write(path, std::make_error_code(std::errc::invalid_argument));
+  const fs::path target = native(path);
+  std::error_code missing;
+  const fs::file_status old = fs::status(target, missing);
   // A pipe or a device must not be replaced, nor a file that output is redirected to.
-  if (exists && (!S_ISREG(old.st_mode) || descriptor_named(path) >= 0)) {
-    const File file = S_ISREG(old.st_mode) ? File(descriptor_named(path)) : File(path, O_WRONLY);
-    if (!file.is_open() || !file.write(text)) fail_to_write(path, errno);
+  if (fs::exists(old) && (!fs::is_regular_file(old) || descriptor_named(path) >= 0)) {
+    const File file(fs::is_regular_file(old) ? share_descriptor(descriptor_named(path)) : open_stream(target, "wb"));
+    if (!write_all(file, text)) fail_to_write(path, last_error());
     return;
   }
-  std::array<char, PATH_MAX> resolved;  // A link keeps pointing at the file.
-  const std::string target = exists && ::realpath(path.c_str(), resolved.data()) != nullptr ? resolved.data() : path;
-  for (int attempt = 0;; ++attempt) {
-    const std::string draft = join({target, ".", std::to_string(::getpid()), "-", std::to_string(attempt), ".part"});
-    const File file(draft, O_WRONLY | O_CREAT | O_EXCL);
-    if (!file.is_open() && errno == EEXIST) continue;
-    if (!file.is_open()) fail_to_write(path, errno);
-    if (exists) ::fchmod(file.descriptor(), old.st_mode & 0777);
-    if (file.write(text) && ::fsync(file.descriptor()) == 0 && std::rename(draft.c_str(), target.c_str()) == 0) return;
-    const int cause = errno;
-    ::unlink(draft.c_str());
-    fail_to_write(path, cause);
-  }
+  const fs::path resolved = fs::canonical(target, missing);  // A link keeps pointing at the file.
+  if (const std::error_code error = replace(missing ? target : resolved, old, text)) fail_to_write(path, error);
 }
 
 }  // namespace gcs::detail

@@ -1,12 +1,14 @@
-// The only file that includes nlohmann/json.
 #include <gcs/support/json_document.hpp>
 
 #include <algorithm>
-#include <iterator>
-#include <nlohmann/json.hpp>
-#include <optional>
+#include <charconv>
+#include <cmath>
+#include <cstring>
 
+#include <gcs/support/number.hpp>
 #include <gcs/support/text.hpp>
+
+#include "rapid_json.hpp"
 
 namespace gcs::detail {
 namespace {
@@ -14,69 +16,17 @@ namespace {
 constexpr std::string_view blanks = " \t\r\n";
 constexpr std::size_t longest_text = std::size_t{1} << 31;
 
-/// Lets the handlers see how far the lexer has read.
-struct Cursor {
-  using iterator_category = std::forward_iterator_tag;
-  using value_type = char;
-  using difference_type = std::ptrdiff_t;
-  using pointer = const char*;
-  using reference = const char&;
-
-  const char* at;
-  const char** reached;
-
-  const char& operator*() const { return *at; }
-  Cursor& operator++() {
-    *reached = ++at;
-    return *this;
-  }
-  bool operator==(const Cursor& other) const { return at == other.at; }
-};
+/// Iterative, so that no depth overflows the stack. Numbers come as text, because RapidJSON misrounds some doubles,
+/// even with its flag for full precision.
+constexpr unsigned parse_flags = rapid::kParseInsituFlag | rapid::kParseIterativeFlag | rapid::kParseCommentsFlag |
+                                 rapid::kParseTrailingCommasFlag | rapid::kParseNanAndInfFlag |
+                                 rapid::kParseNumbersAsStringsFlag;
 
 /// The size of the string literal that `text` starts with, or of all that is left.
 std::size_t literal_size(std::string_view text) {
   std::size_t at = 1;
   while (at < text.size() && text[at] != '"') at += text[at] == '\\' ? 2 : 1;
   return std::min(at + 1, text.size());
-}
-
-std::size_t comment_size(std::string_view text) {
-  if (text.starts_with("//")) return std::min(text.find_first_of("\r\n"), text.size());
-  const std::size_t end = text.starts_with("/*") ? text.find("*/", 2) : std::string_view::npos;
-  return end == std::string_view::npos ? 0 : end + 2;
-}
-
-/// Blanks comments and trailing commas, and quotes NaN and Infinity. Lines keep their numbers.
-std::string made_strict(std::string_view text) {
-  std::string strict;
-  strict.reserve(text.size());
-  std::size_t last_token = 0;
-  bool after_value = false;  // Whether the last token, if it is a comma, follows a value.
-  while (!text.empty()) {
-    std::size_t size = comment_size(text);
-    if (size > 0) {
-      for (const char c : text.substr(0, size)) strict += c == '\n' || c == '\r' ? c : ' ';
-    } else if (blanks.find(text[0]) != std::string_view::npos) {
-      strict += text[0];
-      size = 1;
-    } else {
-      const char previous = strict.empty() ? '[' : strict[last_token];
-      if ((text[0] == ']' || text[0] == '}') && previous == ',' && after_value) strict[last_token] = ' ';
-      after_value = previous != '[' && previous != '{' && previous != ',';
-      last_token = strict.size();
-      for (const std::string_view word : {"NaN", "Infinity", "-Infinity"}) {
-        if (text.starts_with(word)) size = word.size();
-      }
-      if (size > 0) {
-        strict += join({"\"", text.substr(0, size), "\""});
-      } else {
-        size = text[0] == '"' ? literal_size(text) : 1;
-        strict += text.substr(0, size);
-      }
-    }
-    text.remove_prefix(size);
-  }
-  return strict;
 }
 
 /// A line ends in LF, CR LF or CR.
@@ -98,171 +48,240 @@ std::string line_and_column(std::string_view text, std::size_t position) {
   return join({line, "column ", std::to_string(column), ": "});
 }
 
-/// The library's own explanation, without its prefix and without the text that it read, which may be any bytes.
-std::string_view explanation(std::string_view message) {
-  const std::size_t dash = message.find(" - ");
-  if (dash != std::string_view::npos) message.remove_prefix(dash + 3);
-  return message.substr(0, message.find("; last read"));
+/// Whether the text is ASCII without escapes, so that no string in it can be bad UTF-8.
+bool is_plain(std::string_view text) {
+  std::uint64_t bits = 0;
+  std::size_t at = 0;
+  for (std::uint64_t word = 0; at + sizeof word <= text.size(); at += sizeof word) {
+    std::memcpy(&word, &text[at], sizeof word);
+    bits |= word;
+  }
+  return (bits & 0x8080808080808080U) == 0 && is_utf8(text.substr(at)) && text.find('\\') == std::string_view::npos;
 }
 
 }  // namespace
 
+void JsonDocument::Builder::text(std::string_view value, JsonNode::Kind kind) {
+  std::string& strings = document_.strings_;
+  if (strings.size() + value.size() > 2 * longest_text - 1) refuse({"there is more than 4 GiB of text."});
+  add(kind).extent = {static_cast<std::uint32_t>(strings.size()), static_cast<std::uint32_t>(value.size())};
+  strings += value;
+}
+
+/// RapidJSON's handler. It parses a copy of the text in place, which then holds the document's strings.
 class JsonDocument::Parser {
  public:
   Parser(JsonDocument& document, std::size_t max_depth, std::string_view opaque_key)
-      : document_(document), text_(document.text_), max_depth_(max_depth), opaque_key_(opaque_key) {}
+      : document_(document),
+        text_(document.text_),
+        builder_(document),
+        copy_(working_copy(document)),
+        stream_(copy_),
+        max_depth_(max_depth),
+        opaque_key_(opaque_key),
+        is_plain_(is_plain(text_)) {}
 
-  /// The reason for refusing the text, if there is one.
-  std::optional<std::string> run() {
-    document_.nodes_.clear();
-    document_.strings_.clear();
-    const char* end = text_.data() + text_.size();
-    if (!nlohmann::json::sax_parse(Cursor{text_.data(), &reached_}, Cursor{end, &reached_}, this)) return error_;
-    // The library takes a null character for the end.
-    if (reached_[-1] == '\0') return line_and_column(text_, read() - 1) + "a null character follows the JSON value.";
-    return std::nullopt;
+  void run() {
+    constexpr std::size_t bytes_per_node = 5;  // In a sketch without blanks.
+    constexpr std::size_t most_reserved = 1 << 16;
+    document_.nodes_.reserve(std::min(text_.size() / bytes_per_node + 1, most_reserved));
+    // For RapidJSON only a line feed ends a comment.
+    if (text_.find('\r') != std::string_view::npos) std::replace(copy_, copy_ + text_.size(), '\r', '\n');
+    const rapid::ParseResult result = rapid::Reader().Parse<parse_flags>(stream_, *this);
+    if (result.IsError()) explain(result.Code(), result.Offset());
+    // It also takes a null character for the end.
+    if (stream_.Tell() < text_.size()) refuse_at(stream_.Tell(), "a null character follows the JSON value.");
+    if (!opaque_text_.empty()) keep_opaque_text();
   }
 
-  bool null() {
-    return add(JsonNode::null, [](JsonNode&) {});
+  // NOLINTBEGIN(readability-identifier-naming): RapidJSON fixes these names.
+  bool Null() {
+    if (in_opaque_) return opaque_value("null");
+    at(stream_.Tell() - 1).null();
+    return true;
   }
-  bool boolean(bool truth) {
-    return add(JsonNode::boolean, [&](JsonNode& node) { node.truth = truth; });
+
+  bool Bool(bool truth) {
+    if (in_opaque_) return opaque_value(truth ? "true" : "false");
+    at(stream_.Tell() - 1).truth(truth);
+    return true;
   }
-  bool number_unsigned(std::uint64_t natural) {
-    return add(JsonNode::integer, [&](JsonNode& node) { node.natural = natural; });
+
+  bool RawNumber(const char* first, std::size_t size, bool /*copy*/) {
+    const std::string_view digits(first, size);
+    const auto start = static_cast<std::size_t>(first - copy_);
+    std::uint64_t natural = 0;
+    const auto whole = std::from_chars(first, first + size, natural);
+    if (whole.ptr == first + size && whole.ec == std::errc()) {
+      if (in_opaque_) return opaque_value(digits);
+      at(start).natural(natural);
+      return true;
+    }
+    if (first[first[0] == '-' ? 1 : 0] > '9') {  // NaN or Infinity
+      if (in_opaque_) return opaque_value(in_quotes(digits));
+      add_string(start, size);
+      return true;
+    }
+    double number = 0;
+    read_number(digits, number);
+    if (std::isinf(number)) explain(rapid::kParseErrorNumberTooBig, start);
+    if (in_opaque_) return opaque_value(digits);
+    at(start).real(digits == "-0" ? 0 : number);
+    return true;
   }
-  bool number_integer(std::int64_t number) { return number_float(static_cast<double>(number), {}); }
-  bool number_float(double number, const std::string& /*as_written*/) {
-    return add(JsonNode::real, [&](JsonNode& node) { node.number = number; });
+
+  bool String(const char* first, std::size_t size, bool /*copy*/) {
+    const std::size_t start = checked_start(first, size);
+    if (in_opaque_) return opaque_value(literal_at(start));
+    add_string(start, size);
+    return true;
   }
-  bool string(const std::string& text) {
-    return add(JsonNode::string, [&](JsonNode& node) {
-      node.extent = {static_cast<std::uint32_t>(document_.strings_.size()), static_cast<std::uint32_t>(text.size())};
-      document_.strings_ += text;
-    });
-  }
-  bool key(const std::string& name) {
-    string(name);
-    if (depth_ == 1 && !opaque_key_.empty() && is_word(name, opaque_key_)) {
-      add(JsonNode::opaque, [&](JsonNode& node) { node.position = static_cast<std::uint32_t>(read()); });
+
+  bool Key(const char* first, std::size_t size, bool /*copy*/) {
+    const std::size_t start = checked_start(first, size);
+    if (in_opaque_) {
+      opaque_value(literal_at(start));
+      opaque_text_ += ':';
+      return true;
+    }
+    add_string(start, size);
+    if (depth_ == 1 && !opaque_key_.empty() && is_word({first, size}, opaque_key_)) {
+      opaque_text_.clear();  // A key that comes twice is refused by the reader.
+      opaque_node_ = document_.nodes_.size();
+      builder_.add(JsonNode::opaque);
       in_opaque_ = true;
     }
     return true;
   }
-  bool start_object(std::size_t /*size*/) { return open(JsonNode::map); }
-  bool start_array(std::size_t /*size*/) { return open(JsonNode::list); }
-  bool end_object() { return close(); }
-  bool end_array() { return close(); }
-  static bool binary(const nlohmann::json::binary_t& /*bytes*/) { return false; }
 
-  bool parse_error(std::size_t position, const std::string& token, const nlohmann::json::exception& error) {
-    const std::size_t at = std::min(position, text_.size()) - 1;
-    const std::string_view cause = explanation(error.what());
-    error_ = line_and_column(text_, at);
-    if (error.id == 406) {
-      error_ += join({"the number ", in_quotes(token), " is too large."});
-    } else if (position > text_.size() && (depth_ > 0 || cause.starts_with("invalid string"))) {
-      error_ += "the text ends in the middle of the JSON. Is it cut off?";
-    } else if (depth_ == 0 && !document_.nodes_.empty()) {
-      error_ += "more text follows the JSON value. Several problems go in a .jsonl file, one on each line.";
-    } else if (text_[at] == '`') {
-      error_ += "a Markdown fence is not JSON. Remove the lines with ```.";
-    } else if (text_[at] == '\'' && cause == "invalid literal") {
-      error_ += "JSON puts text in double quotes, not single ones.";
-    } else if (cause.find("UTF-8") != std::string_view::npos) {
-      error_ += "the text is not UTF-8 or UTF-16. Save it as UTF-8.";
-    } else {
-      const std::size_t line_start = text_.substr(0, at).find_last_of("\r\n") + 1;
-      std::string_view near = text_.substr(at - std::min<std::size_t>(at - line_start, 20), 32);
-      near = near.substr(0, near.find_first_of("\r\n"));
-      error_ += join({"this is not JSON: ", cause, ", near ", in_quotes(trimmed(near)), "."});
-    }
-    return false;
-  }
+  bool StartObject() { return open(JsonNode::map, "{"); }
+  bool StartArray() { return open(JsonNode::list, "["); }
+  bool EndObject(std::size_t members) { return close(members, '}'); }
+  bool EndArray(std::size_t members) { return close(members, ']'); }
+
+  // Never called, since numbers come as text.
+  static bool Int(int /*number*/) { return false; }
+  static bool Uint(unsigned /*number*/) { return false; }
+  static bool Int64(std::int64_t /*number*/) { return false; }
+  static bool Uint64(std::uint64_t /*number*/) { return false; }
+  static bool Double(double /*number*/) { return false; }
+  // NOLINTEND(readability-identifier-naming)
 
  private:
-  [[nodiscard]] std::size_t read() const { return static_cast<std::size_t>(reached_ - text_.data()); }
+  static char* working_copy(JsonDocument& document) {
+    constexpr std::size_t room_for_meta = 512;
+    document.strings_.reserve(document.text_.size() + room_for_meta);
+    return document.strings_.assign(document.text_).data();
+  }
 
-  template <class Fill>
-  bool add(JsonNode::Kind kind, const Fill& fill) {
-    if (in_opaque_) {
-      if (kind != JsonNode::list && kind != JsonNode::map) end_opaque_value();
-      return true;
+  Builder& at(std::size_t position) {
+    builder_.position = static_cast<std::uint32_t>(position);
+    return builder_;
+  }
+
+  std::size_t checked_start(const char* first, std::size_t size) const {
+    const auto start = static_cast<std::size_t>(first - copy_);
+    if (!is_plain_ && !is_utf8({first, size})) refuse_at(start, "the text is not UTF-8 or UTF-16. Save it as UTF-8.");
+    return start;
+  }
+
+  void add_string(std::size_t start, std::size_t size) {
+    at(start).add(JsonNode::string).extent = {static_cast<std::uint32_t>(start), static_cast<std::uint32_t>(size)};
+  }
+
+  /// The string whose characters start here, as it is written.
+  [[nodiscard]] std::string_view literal_at(std::size_t start) const {
+    return text_.substr(start - 1, literal_size(text_.substr(start - 1)));
+  }
+
+  bool open(JsonNode::Kind kind, std::string_view bracket) {
+    if (depth_++ == max_depth_) {
+      refuse_at(stream_.Tell(), join({"lists and maps are nested deeper than the limit of ", std::to_string(max_depth_),
+                                      ". To read them, raise max_depth."}));
     }
-    if (!open_.empty()) ++document_.nodes_[open_.back()].extent.start;
-    JsonNode& node = document_.nodes_.emplace_back();
-    node.kind = kind;
-    node.position = static_cast<std::uint32_t>(read() - 1);
-    fill(node);
+    if (in_opaque_) return opaque_value(bracket);
+    at(stream_.Tell()).open(kind);
     return true;
   }
 
-  void end_opaque_value() {
-    if (depth_ > 1) return;
-    JsonNode& node = document_.nodes_.back();
-    node.extent.size = static_cast<std::uint32_t>(read()) - node.position;
-    in_opaque_ = false;
-  }
-
-  bool open(JsonNode::Kind kind) {
-    if (depth_ == max_depth_) {
-      refuse({line_and_column(text_, read() - 1), "lists and maps are nested deeper than the limit of ",
-              std::to_string(max_depth_), ". To read them, raise max_depth."});
-    }
-    add(kind, [&](JsonNode& /*node*/) { open_.push_back(document_.nodes_.size() - 1); });
-    ++depth_;
-    return true;
-  }
-
-  bool close() {
+  bool close(std::size_t members, char bracket) {
     --depth_;
     if (in_opaque_) {
-      end_opaque_value();
-      return true;
+      opaque_text_ += bracket;
+      in_opaque_ = depth_ > 1;
+    } else {
+      builder_.close(members);
     }
-    JsonNode& node = document_.nodes_[open_.back()];
-    node.extent.size = static_cast<std::uint32_t>(document_.nodes_.size() - open_.back() - 1);
-    if (node.kind == JsonNode::map) node.extent.start /= 2;
-    open_.pop_back();
     return true;
+  }
+
+  bool opaque_value(std::string_view token) {
+    if (!opaque_text_.empty() && std::string_view("[{:").find(opaque_text_.back()) == std::string_view::npos) {
+      opaque_text_ += ',';
+    }
+    opaque_text_ += token;
+    in_opaque_ = depth_ > 1;
+    return true;
+  }
+
+  /// Only at the end, since it moves the copy.
+  void keep_opaque_text() {
+    builder_.text(opaque_text_, JsonNode::opaque);
+    document_.nodes_[opaque_node_].extent = document_.nodes_.back().extent;
+    document_.nodes_.pop_back();
+  }
+
+  [[noreturn]] void refuse_at(std::size_t position, std::string_view cause) const {
+    refuse({line_and_column(text_, std::min(position, text_.size() - 1)), cause});
+  }
+
+  [[noreturn]] void explain(rapid::ParseErrorCode code, std::size_t at) const {
+    const std::string_view rest = text_.substr(std::min(at, text_.size()));
+    if (code == rapid::kParseErrorNumberTooBig) {
+      const std::string_view number = rest.substr(0, rest.find_first_not_of("0123456789+-.eE"));
+      refuse_at(at, join({"the number ", in_quotes(number), " is too large."}));
+    }
+    if (rest.empty() && code == rapid::kParseErrorDocumentEmpty) refuse({"the text is empty, but for comments."});
+    if (rest.empty()) refuse_at(at, "the text ends in the middle of the JSON. Is it cut off?");
+    if (code == rapid::kParseErrorDocumentRootNotSingular) {
+      refuse_at(at, "more text follows the JSON value. Several problems go in a .jsonl file, one on each line.");
+    }
+    if (rest[0] == '`') refuse_at(at, "a Markdown fence is not JSON. Remove the lines with ```.");
+    if (rest[0] == '\'') refuse_at(at, "JSON puts text in double quotes, not single ones.");
+
+    // RapidJSON has one code for bad escapes and control characters, and one for an empty text and a bad start.
+    const bool is_control = code == rapid::kParseErrorStringEscapeInvalid && rest[0] != '\\';
+    std::string cause =
+        is_control
+            ? "A string holds a line break or another control character."
+            : rapid::GetParseError_En(code == rapid::kParseErrorDocumentEmpty ? rapid::kParseErrorValueInvalid : code);
+    cause.front() = static_cast<char>(cause.front() - 'A' + 'a');
+    if (cause.back() == '.') cause.pop_back();
+    const std::size_t line_start = text_.substr(0, at).find_last_of("\r\n") + 1;
+    std::string_view near = text_.substr(at - std::min<std::size_t>(at - line_start, 20), 32);
+    near = near.substr(0, near.find_first_of("\r\n"));
+    refuse_at(at, join({"this is not JSON: ", cause, ", near ", in_quotes(trimmed(near)), "."}));
   }
 
   JsonDocument& document_;
   std::string_view text_;
+  Builder builder_;
+  char* copy_;
+  rapid::InsituStringStream stream_;
   std::size_t max_depth_;
   std::string_view opaque_key_;
-  const char* reached_ = text_.data();
+  bool is_plain_;
   std::size_t depth_ = 0;
-  std::vector<std::size_t> open_;
   bool in_opaque_ = false;
-  std::string error_;
+  std::size_t opaque_node_ = 0;
+  std::string opaque_text_;
 };
 
 JsonDocument::JsonDocument(std::string_view bytes, std::size_t max_depth, std::string_view opaque_key)
     : text_(as_utf8(bytes, storage_)) {
-  if (text_.size() > longest_text) refuse({"the text is longer than 2 GiB, which is the most that can be read."});
+  if (text_.size() >= longest_text) refuse({"the text is longer than 2 GiB, which is the most that can be read."});
   if (text_.find_first_not_of(blanks) == std::string_view::npos) refuse({"the text is empty."});
-  if (!Parser(*this, max_depth, opaque_key).run()) return;
-  // Most files are strict JSON, and do not pay for this second pass.
-  text_ = storage_ = made_strict(text_);
-  if (text_.find_first_not_of(blanks) == std::string_view::npos) refuse({"the text is empty, but for comments."});
-  if (const auto error = Parser(*this, max_depth, opaque_key).run()) refuse({*error});
-}
-
-std::string JsonDocument::opaque_text(const JsonNode& node) const {
-  std::string_view rest = text_.substr(node.position, node.extent.size);
-  rest.remove_prefix(rest.find(':') + 1);
-  rest.remove_prefix(rest.find_first_not_of(blanks));
-  // To see the end of a number, the lexer has read one character more.
-  if (rest[0] == '-' || (rest[0] >= '0' && rest[0] <= '9')) rest.remove_suffix(1);
-  std::string text;
-  while (!rest.empty()) {
-    const std::size_t size = rest[0] == '"' ? literal_size(rest) : 1;
-    if (blanks.find(rest[0]) == std::string_view::npos) text += rest.substr(0, size);
-    rest.remove_prefix(size);
-  }
-  return text;
+  Parser(*this, max_depth, opaque_key).run();
 }
 
 std::string JsonDocument::place(const JsonNode& node) const {

@@ -1,3 +1,4 @@
+// Not RapidJSON's writer: its digits are not always the shortest, and it has no layout with one record on each line.
 #include <gcs/support/json_writer.hpp>
 
 #include <algorithm>

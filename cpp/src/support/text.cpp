@@ -3,11 +3,12 @@
 #include <algorithm>
 #include <array>
 #include <charconv>
-#include <cstdint>
 #include <numeric>
 #include <vector>
 
 #include <gcs/support/json_writer.hpp>
+
+#include "rapid_json.hpp"
 
 namespace gcs::detail {
 namespace {
@@ -17,8 +18,6 @@ using namespace std::string_view_literals;
 constexpr std::size_t longest_shown = 80;
 
 char lower(char c) { return c >= 'A' && c <= 'Z' ? static_cast<char>(c - 'A' + 'a') : c; }
-
-bool continues_character(char c) { return (static_cast<unsigned char>(c) & 0xC0) == 0x80; }
 
 /// Insertions, deletions, changes and swaps of neighbours that turn `a` into `b`, whatever their case.
 std::size_t edit_distance(std::string_view a, std::string_view b) {
@@ -38,53 +37,18 @@ std::size_t edit_distance(std::string_view a, std::string_view b) {
   return rows[a.size() % 3][b.size()];
 }
 
-void append_utf8(std::string& text, std::uint32_t code) {
-  if (code < 0x80) {
-    text += static_cast<char>(code);
-    return;
-  }
-  int more = code < 0x800 ? 1 : code < 0x10000 ? 2 : 3;
-  text += static_cast<char>((0xFF80U >> more) | (code >> (6 * more)));
-  while (more-- > 0) text += static_cast<char>(0x80 | ((code >> (6 * more)) & 0x3F));
-}
+/// Lets RapidJSON write to a string.
+struct Appender {
+  using Ch = char;
+  std::string& text;
+  void Put(char c) { text += c; }  // NOLINT(readability-identifier-naming)
+};
 
-std::string from_wide(std::string_view bytes, std::size_t width, bool big_endian) {
-  const char* name = width == 2 ? "UTF-16" : "UTF-32";
-  if (bytes.size() % width != 0) refuse({"the ", name, " text is cut off in the middle of a character."});
-  const auto unit_at = [&](std::size_t at) {
-    std::uint32_t unit = 0;
-    for (std::size_t k = 0; k < width; ++k) {
-      unit = unit << 8 | static_cast<unsigned char>(bytes[at + (big_endian ? k : width - 1 - k)]);
-    }
-    return unit;
-  };
-  std::string text;
-  text.reserve(bytes.size() / width);
-  for (std::size_t at = 0; at < bytes.size(); at += width) {
-    std::uint32_t code = unit_at(at);
-    if (width == 2 && code >> 10 == 0x36 && at + 2 < bytes.size() && unit_at(at + 2) >> 10 == 0x37) {
-      at += 2;
-      code = 0x10000 + ((code & 0x3FF) << 10 | (unit_at(at) & 0x3FF));
-    }
-    if (code >> 11 == 0x1B || code > 0x10FFFF) {
-      refuse({"the text starts as ", name, ", but byte ", std::to_string(at), " is not. Save it as UTF-8."});
-    }
-    append_utf8(text, code);
-  }
-  return text;
-}
-
-/// The bytes in the character that `text` starts with, or 0 if it is not well formed (RFC 3629, section 4).
+/// The bytes in the UTF-8 character that `text` starts with, or 0 if it is not well formed.
 std::size_t character_size(std::string_view text) {
-  const auto lead = static_cast<unsigned char>(text[0]);
-  if (lead < 0x80) return 1;
-  const std::size_t size = lead < 0xE0 ? 2 : lead < 0xF0 ? 3 : 4;
-  if (lead < 0xC2 || lead > 0xF4 || text.size() < size) return 0;
-  const auto second = static_cast<unsigned char>(text[1]);
-  const int low = lead == 0xE0 ? 0xA0 : lead == 0xF0 ? 0x90 : 0x80;
-  const int high = lead == 0xED ? 0x9F : lead == 0xF4 ? 0x8F : 0xBF;
-  const bool sound = second >= low && second <= high && std::all_of(&text[1], text.data() + size, continues_character);
-  return sound ? size : 0;
+  rapid::MemoryStream bytes(text.data(), text.size());
+  unsigned code = 0;
+  return rapid::UTF8<>::Decode(bytes, &code) ? bytes.Tell() : 0;
 }
 
 }  // namespace
@@ -115,6 +79,8 @@ std::string number_text(double number) {
 
 std::string_view trimmed(std::string_view text) {
   constexpr std::array spaces{" "sv, "\t"sv, "\r"sv, "\n"sv, "\xC2\xA0"sv};
+  const auto is_plain = [](char c) { return c > ' ' && c <= '~'; };
+  if (!text.empty() && is_plain(text.front()) && is_plain(text.back())) return text;
   for (std::size_t before = 0; before != text.size();) {
     before = text.size();
     for (const std::string_view space : spaces) {
@@ -158,6 +124,7 @@ std::string listed(std::span<const std::string_view> names) {
 }
 
 bool is_utf8(std::string_view text) {
+  if (std::ranges::all_of(text, [](char c) { return static_cast<unsigned char>(c) < 0x80; })) return true;
   while (!text.empty()) {
     const std::size_t size = character_size(text);
     if (size == 0) return false;
@@ -167,16 +134,21 @@ bool is_utf8(std::string_view text) {
 }
 
 std::string_view as_utf8(std::string_view bytes, std::string& storage) {
-  // Without a mark, the zeros around the first character, which is ASCII, tell the encoding (RFC 4627, section 3).
-  const auto zero = [&](std::size_t at) { return at < bytes.size() && bytes[at] == '\0'; };
-  if (bytes.starts_with("\0\0\xFE\xFF"sv) || (zero(0) && zero(1) && zero(2) && !zero(3))) {
-    bytes = storage = from_wide(bytes, 4, true);
-  } else if (bytes.starts_with("\xFF\xFE\0\0"sv) || (!zero(0) && zero(1) && zero(2) && zero(3))) {
-    bytes = storage = from_wide(bytes, 4, false);
-  } else if (bytes.starts_with("\xFE\xFF") || (zero(0) && !zero(1))) {
-    bytes = storage = from_wide(bytes, 2, true);
-  } else if (bytes.starts_with("\xFF\xFE") || (!zero(0) && zero(1))) {
-    bytes = storage = from_wide(bytes, 2, false);
+  rapid::MemoryStream source(bytes.data(), bytes.size());
+  rapid::AutoUTFInputStream<unsigned, rapid::MemoryStream> units(source);  // By the mark, or as in RFC 4627.
+  if (units.GetType() != rapid::kUTF8) {
+    const std::size_t width = units.GetType() == rapid::kUTF16LE || units.GetType() == rapid::kUTF16BE ? 2 : 4;
+    const char* name = width == 2 ? "UTF-16" : "UTF-32";
+    if (bytes.size() % width != 0) refuse({"the ", name, " text is cut off in the middle of a character."});
+    Appender target{storage};
+    // The stream reads one unit ahead, and gives zeros past the end.
+    while (units.Tell() < bytes.size() || units.Peek() != 0) {
+      const std::size_t at = units.Tell() - width;
+      if (!rapid::Transcoder<rapid::AutoUTF<unsigned>, rapid::UTF8<>>::Transcode(units, target)) {
+        refuse({"the text starts as ", name, ", but byte ", std::to_string(at), " is not. Save it as UTF-8."});
+      }
+    }
+    bytes = storage;
   }
   while (bytes.starts_with("\xEF\xBB\xBF")) bytes.remove_prefix(3);
   return bytes;

@@ -8,6 +8,7 @@
 
 #include <gcs/equations/lower.hpp>
 #include <gcs/model/kinds.hpp>
+#include <gcs/support/number.hpp>
 #include <gcs/tracking/excerpt.hpp>
 
 namespace gcs::detail::tracking {
@@ -23,8 +24,9 @@ enum class Answer : std::uint8_t { solved, refuted, unknown };
 
 double with_digits(double value, int digits) {
   std::array<char, 32> text{};
-  const char* end = std::to_chars(text.begin(), text.end(), value, std::chars_format::scientific, digits - 1).ptr;
-  std::from_chars(text.data(), end, value);
+  const char* end =
+      std::to_chars(text.data(), text.data() + text.size(), value, std::chars_format::scientific, digits - 1).ptr;
+  read_number({text.data(), static_cast<std::size_t>(end - text.data())}, value);
   return value;
 }
 

@@ -13,13 +13,14 @@ struct JsonNode {
   enum Kind : std::uint8_t { null, boolean, integer, real, string, list, map, opaque };
 
   Kind kind = null;
-  std::uint32_t position = 0;  ///< In the text, near its start. Of an opaque value: its start.
+  std::uint32_t position = 0;  ///< Of its start in the text.
   union {
     bool truth;
     std::uint64_t natural;  ///< An integer, which is not negative.
     double number;
     struct {
-      std::uint32_t start, size;  ///< Of a string's characters; or a container's members, and the nodes in it.
+      std::uint32_t start,
+          size;  ///< Of a string's or an opaque value's characters; or a container's members, and the nodes in it.
     } extent{};
   };
 
@@ -33,17 +34,21 @@ struct JsonNode {
 /// A bare NaN or Infinity is read as a string, so that the reader can refuse it where it knows the place.
 class JsonDocument {
  public:
+  class Builder;
+
   /// Throws InputError. `bytes` must outlive this. The value of the top-level key `opaque_key` is only kept as text.
   JsonDocument(std::string_view bytes, std::size_t max_depth, std::string_view opaque_key = {});
+  /// An empty one, for a Builder to fill.
+  JsonDocument() = default;
   JsonDocument(const JsonDocument&) = delete;
   JsonDocument& operator=(const JsonDocument&) = delete;
 
   [[nodiscard]] const JsonNode& root() const { return nodes_.front(); }
   [[nodiscard]] std::string_view string(const JsonNode& node) const {
-    return std::string_view(strings_).substr(node.extent.start, node.extent.size);
+    return {strings_.data() + node.extent.start, node.extent.size};
   }
   /// Strict JSON, on one line.
-  [[nodiscard]] std::string opaque_text(const JsonNode& node) const;
+  [[nodiscard]] std::string opaque_text(const JsonNode& node) const { return std::string(string(node)); }
   /// `line 7: `, or nothing if the text has one line.
   [[nodiscard]] std::string place(const JsonNode& node) const;
   /// For a message: a scalar as it is written, or `a list`.
@@ -56,6 +61,48 @@ class JsonDocument {
   std::string_view text_;
   std::vector<JsonNode> nodes_;
   std::string strings_;
+};
+
+/// Fills a document value by value, for a caller that has the values and no text. A key is added as a string.
+class JsonDocument::Builder {
+ public:
+  explicit Builder(JsonDocument& document) : document_(document) {
+    constexpr std::size_t nodes_of_one_record = 32;
+    document.nodes_.reserve(nodes_of_one_record);
+    document.strings_.reserve(4 * nodes_of_one_record);
+  }
+
+  void null() { add(JsonNode::null); }
+  void truth(bool value) { add(JsonNode::boolean).truth = value; }
+  void natural(std::uint64_t value) { add(JsonNode::integer).natural = value; }
+  void real(double value) { add(JsonNode::real).number = value; }
+  /// `kind` is `string`, for UTF-8; or `opaque`, for strict JSON.
+  void text(std::string_view value, JsonNode::Kind kind = JsonNode::string);
+
+  void open(JsonNode::Kind container) {
+    // While a container is open, its extent links to the one around it.
+    add(container).extent.start = innermost_;
+    innermost_ = static_cast<std::uint32_t>(document_.nodes_.size() - 1);
+  }
+  void close(std::size_t members) {
+    JsonNode& node = document_.nodes_[innermost_];
+    const auto inside = static_cast<std::uint32_t>(document_.nodes_.size() - innermost_ - 1);
+    innermost_ = node.extent.start;
+    node.extent = {static_cast<std::uint32_t>(members), inside};
+  }
+
+  JsonNode& add(JsonNode::Kind kind) {
+    JsonNode& node = document_.nodes_.emplace_back();
+    node.kind = kind;
+    node.position = position;
+    return node;
+  }
+
+  std::uint32_t position = 0;  ///< Of the next value in the text, if there is one.
+
+ private:
+  JsonDocument& document_;
+  std::uint32_t innermost_ = 0;
 };
 
 }  // namespace gcs::detail
