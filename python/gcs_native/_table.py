@@ -30,6 +30,7 @@ GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")  # 1,250 is more than a thou
 # Headers of numbers that only name their row, as "part no." and "Item" do.
 SERIAL = re.compile(r"(?<![^\W_])(?:id|no|nr|number|index|row|item|part|case|variant|name|label)(?![^\W_])", re.I)
 PADDED = re.compile(r"0\d+")  # 007 is a code, not a value.
+TOTAL = re.compile(r"(?:grand )?(?:totals?|sum|average|mean):?", re.I)
 DATE = re.compile(r"\d+([-.])\d+\1\d")
 
 Row = tuple[int, list[str]]
@@ -135,6 +136,9 @@ def read_table(content: bytes, ids: Collection[str], source: str = "") -> Table:
             raise dimensions.unknown(header[k], line, " To keep its numbers as labels, put # before the header.")
         else:
             raise next(headless(cell, number, k) for cell, number in zip(cells, columns.lines) if cell)
+    if total := next((cell for c in columns.labels for cell in c.cells[-1:] if TOTAL.fullmatch(cell)), None):
+        place = f"{source}: line {columns.lines[-1]}".removeprefix(": ")
+        warn(f'{place} is labelled "{total}", and is solved like any row. If it only sums up the table, remove it.')
     numbers.finish()
     if not any(columns.values()):
         raise InputError(f"there are no values under the header in line {line}.")

@@ -135,6 +135,11 @@ def test_a_column_of_labels_is_kept_as_text(text, labels):
     assert {column.header: column.cells for column in table.labels} == labels
 
 
+def test_a_last_row_of_totals_gets_a_warning():
+    with pytest.warns(UserWarning, match='line 4 is labelled "Total"'):
+        read("size,width\nS,1\nL,2\nTotal,3")
+
+
 @pytest.mark.parametrize("from_file", [True, False])
 def test_labels_come_through_a_sweep_in_their_places_and_stay_text(tmp_path, from_file):
     (tmp_path / "sizes.csv").write_text('size;width;status;height\nS;80;=1+1;60\nL;90;"a,\nb";70\n')
