@@ -6,9 +6,10 @@
 namespace gcs {
 
 /// A handle is a position in the problem that made it. It also serves for that problem's copies and solutions.
-/// `accepts` has a bit for each type of object: point, line, plane, segment, circle, arc, sphere, cylinder.
+/// `accepts` has a bit for each type of object: point, line, plane, segment, circle, arc, sphere, cylinder,
+/// ellipse, elliptic arc, spline, body, frame.
 struct ObjectRef {
-  static constexpr unsigned accepts = 0xFF;
+  static constexpr unsigned accepts = 0x1FFF;
   std::int32_t index = -1;
 };
 
@@ -52,6 +53,27 @@ struct SphereRef : RoundRef {
 
 struct CylinderRef : RoundRef {
   static constexpr unsigned accepts = 0x80;
+};
+
+/// An ellipse, an arc of one, or a spline.
+struct CurveRef : ObjectRef {
+  static constexpr unsigned accepts = 0x700;
+};
+
+struct EllipseRef : CurveRef {
+  static constexpr unsigned accepts = 0x300;
+};
+
+struct SplineRef : CurveRef {
+  static constexpr unsigned accepts = 0x400;
+};
+
+struct BodyRef : ObjectRef {
+  static constexpr unsigned accepts = 0x800;
+};
+
+struct FrameRef : ObjectRef {
+  static constexpr unsigned accepts = 0x1000;
 };
 
 struct ConstraintRef {

@@ -51,6 +51,14 @@ struct Label {
   std::uint64_t tag = 0;  ///< Kept and saved, never read.
 };
 
+/// What a spline has beside its poles.
+struct SplineOptions {
+  int degree = 3;
+  bool periodic = false;
+  std::vector<double> knots{};    ///< The full vector. If empty, they are uniform from 0 to 1, and clamped unless periodic.
+  std::vector<double> weights{};  ///< One for each pole, or none.
+};
+
 /// Copies are cheap, and share their data until one of them changes. Any number of threads may use one problem as
 /// const. A method that throws, InputError or std::bad_alloc, leaves the problem as it was.
 class GCS_API Problem {
@@ -73,6 +81,13 @@ class GCS_API Problem {
   ArcRef arc(PointRef center, PointRef from, PointRef to, const Label& label = {});
   SphereRef sphere(PointRef center, std::optional<double> radius, const Label& label = {});
   CylinderRef cylinder(LineRef axis, std::optional<double> radius, const Label& label = {});
+  /// One semi-axis ends at `vertex`, and `radius` is the other.
+  EllipseRef ellipse(PointRef center, PointRef vertex, std::optional<double> radius, const Label& label = {});
+  EllipseRef elliptic_arc(EllipseRef ellipse, PointRef from, PointRef to, const Label& label = {});
+  SplineRef spline(const std::vector<PointRef>& poles, const SplineOptions& options = {}, const Label& label = {});
+  /// Adds poles, a spline, and constraints that keep these drawn points on it in this order.
+  SplineRef spline_through(const std::vector<PointRef>& points, int degree = 3, bool periodic = false,
+                           const Label& label = {});
 
   // Constraints, as docs/format.md defines them. Angles are in degrees.
   ConstraintRef coincident(PointRef a, PointRef b, const Label& label = {});
@@ -109,6 +124,15 @@ class GCS_API Problem {
   ConstraintRef vertical(PointRef a, PointRef b, const Label& label = {});
   ConstraintRef fixed(ObjectRef object, const Label& label = {});
   ConstraintRef rigid(const std::vector<ObjectRef>& objects, const Label& label = {});
+  ConstraintRef incident(PointRef point, CurveRef on, const Label& label = {});
+  ConstraintRef incident_at(PointRef point, SplineRef on, double parameter, const Label& label = {});
+  ConstraintRef tangent(CurveRef a, ObjectRef b, const Label& label = {});
+  ConstraintRef tangent_at(CurveRef a, ObjectRef b, PointRef at, const Label& label = {});
+  ConstraintRef curvature(ObjectRef a, ObjectRef b, PointRef at, const Label& label = {});
+  ConstraintRef radius(EllipseRef ellipse, double value, const Label& label = {});
+  ConstraintRef equal(EllipseRef a, EllipseRef b, const Label& label = {});
+  ConstraintRef concentric(ObjectRef a, ObjectRef b, const Label& label = {});
+  ConstraintRef length(ObjectRef curve, double value, const Label& label = {});
 
   /// One object or one constraint, written as in a file.
   ObjectRef add_object(std::string_view id, std::string_view json);
@@ -117,6 +141,7 @@ class GCS_API Problem {
   void set_value(ConstraintRef constraint, double value);
   void set_side(ConstraintRef constraint, Side side);
   void set_facing(ConstraintRef constraint, Facing facing);
+  void set_construction(ObjectRef object, bool construction = true);
   void set_tag(ObjectRef object, std::uint64_t tag);
   void set_tag(ConstraintRef constraint, std::uint64_t tag);
 

@@ -41,15 +41,24 @@ std::string object_json(int dim, const char* type, std::span<const char* const> 
   if (kind == nullptr) return json.end_object().take();
 
   const int size = placement_size(static_cast<ObjectType>(kind - object_kinds().data()), dim);
-  if (count(parts) != kind->part_count() || (!numbers.empty() && count(numbers) != size)) {
+  const bool takes_many = kind->part_count() == PartKey::many;
+  if (takes_many && !numbers.empty()) refuse({"it takes its poles as parts, and no numbers."});
+  if ((!takes_many && count(parts) != kind->part_count()) || (!numbers.empty() && count(numbers) != size)) {
     refuse({"it takes ", std::to_string(kind->part_count()), " parts and ", std::to_string(size), " numbers."});
   }
-  if (kind->hub_key != nullptr) json.field(kind->hub_key, required(parts.front(), "an id"));
-  if (kind->has_ends) write_ids(json.key("ends"), parts.last(2));
+  for (const PartKey& key : kind->part_keys) {
+    const auto named = parts.first(key.count == PartKey::many ? parts.size() : key.count);
+    if (key.count == 1) {
+      json.field(key.name, required(named.front(), "an id"));
+    } else if (key.count != 0) {
+      write_ids(json.key(key.name), named);
+    }
+    parts = parts.subspan(named.size());
+  }
   for (const double number : numbers) check_number(number, "numbers");
   if (numbers.size() == 1) json.field("radius", numbers[0]);
   if (numbers.size() > 1) json.field("at", numbers.first(dim));
-  if (count(numbers) > dim) json.field(kind->way_key, numbers.last(dim));
+  if (count(numbers) == 2 * dim) json.field(direction_key(kind->own), numbers.last(dim));
   return json.end_object().take();
 }
 

@@ -4,8 +4,9 @@
 #include <optional>
 #include <unordered_set>
 
-#include <gcs/equations/vectors.hpp>
+#include <gcs/equations/curve.hpp>
 #include <gcs/graph/disjoint_sets.hpp>
+#include <gcs/math/spline_basis.hpp>
 #include <gcs/model/kinds.hpp>
 #include <gcs/model/scope.hpp>
 
@@ -72,7 +73,7 @@ void join_held(const Model& model, DisjointSets& families) {
     for (const Index member : members) is_member[member] = 1;
     std::vector<Index> flats;
     for (const Index member : members) {
-      if (kind_of(model.type(member)).way_key != nullptr) flats.push_back(member);
+      if (direction_key(model.atom(member)) != nullptr) flats.push_back(member);
       for (const Index segment : segments_from[member]) {
         if (is_member[model.objects[segment].parts[1]] != 0) flats.push_back(segment);
       }
@@ -134,6 +135,24 @@ bool Parallels::stated(Index a, Index b) const {
   return std::binary_search(pairs_.begin(), pairs_.end(), std::pair<Index, Index>(std::minmax(a, b)));
 }
 
+Coincidences::Coincidences(const Model& model) {
+  DisjointSets sets(count(model.objects));
+  for (Index index = 0; index < count(model.constraints); ++index) {
+    const auto on = model.operands[index];
+    if (on.size() == 2 && puts_on(model.constraints[index]) && model.shape(on[0]) == model.shape(on[1])) sets.join(on[0], on[1]);
+  }
+  first_.resize(model.objects.size());
+  for (Index object = 0; object < count(first_); ++object) first_[object] = sets.find(object);
+}
+
+std::array<Index, 2> ends_of(const Model& model, Index curve) {
+  const Object& o = model.objects[curve];
+  if (o.type == ObjectType::segment) return {o.parts[0], o.parts[1]};
+  if (model.own_equations(curve) > 0) return {o.parts[1], o.parts[2]};
+  if (o.type != ObjectType::spline) return {none, none};
+  return {o.basis->is_clamped(0) ? o.parts[0] : none, o.basis->is_clamped(1) ? o.parts[o.parts.size() - 1] : none};
+}
+
 bool has_sliding_gap(const Model& model, const Placement& placement) {
   const auto way = [&](Index line) { return unit(way_of(model, placement, line)); };
   std::optional<Parallels> parallels;
@@ -150,45 +169,37 @@ bool has_sliding_gap(const Model& model, const Placement& placement) {
 
 std::vector<Index> contact_points(const Model& model) {
   const auto lacks_point = [](const Constraint& c) { return c.type == ConstraintType::tangent && c.at == none; };
-  if (model.dim != 2 || std::none_of(model.constraints.begin(), model.constraints.end(), lacks_point)) return {};
+  const auto is_spline = [](const Object& o) { return o.type == ObjectType::spline; };
+  if (std::ranges::none_of(model.constraints, lacks_point)) return {};
+  if (model.dim != 2 && std::ranges::none_of(model.objects, is_spline)) return {};
 
-  DisjointSets same(count(model.objects));
+  const Coincidences coincidences(model);
+  const auto find = [&](Index object) { return coincidences.first(carrier_of(model, object)); };
   std::vector<std::pair<Index, Index>> on_curve;
   for (Index index = 0; index < count(model.constraints); ++index) {
     const auto on = model.operands[index];
-    if (on.size() != 2 || !puts_on(model.constraints[index])) continue;
-    if (model.shape(on[0]) == model.shape(on[1])) {
-      same.join(on[0], on[1]);
-    } else {
-      const bool point_first = model.type(on[0]) == ObjectType::point;
-      on_curve.emplace_back(on[point_first ? 1 : 0], on[point_first ? 0 : 1]);
-    }
+    if (on.size() != 2 || !puts_on(model.constraints[index]) || model.shape(on[0]) == model.shape(on[1])) continue;
+    const bool point_first = model.type(on[0]) == ObjectType::point;
+    on_curve.emplace_back(find(on[point_first ? 1 : 0]), find(on[point_first ? 0 : 1]));
   }
-  const auto ends_of = [&](Index curve) {
-    const Object& o = model.objects[curve];
-    const bool has_ends = o.type == ObjectType::segment || o.type == ObjectType::arc;
-    return std::span(o.parts).subspan(o.type == ObjectType::arc ? 1 : 0, has_ends ? 2 : 0);
-  };
   for (Index curve = 0; curve < count(model.objects); ++curve) {
-    for (const Index end : ends_of(curve)) on_curve.emplace_back(curve, end);
-  }
-  for (auto& [curve, point] : on_curve) {
-    curve = same.find(curve);
-    point = same.find(point);
+    for (const Index end : ends_of(model, curve)) {
+      if (end != none) on_curve.emplace_back(find(curve), find(end));
+    }
   }
   std::sort(on_curve.begin(), on_curve.end());
   const auto holds = [&](Index curve, Index point) {
-    return std::binary_search(on_curve.begin(), on_curve.end(), std::pair(same.find(curve), same.find(point)));
+    return std::binary_search(on_curve.begin(), on_curve.end(), std::pair(find(curve), find(point)));
   };
   const auto entries_of = [&](Index curve) {
-    const auto first = std::lower_bound(on_curve.begin(), on_curve.end(), std::pair(same.find(curve), none));
-    return std::span(first, std::lower_bound(first, on_curve.end(), std::pair(same.find(curve) + 1, none)));
+    const auto first = std::lower_bound(on_curve.begin(), on_curve.end(), std::pair(find(curve), none));
+    return std::span(first, std::lower_bound(first, on_curve.end(), std::pair(find(curve) + 1, none)));
   };
   const auto shared_point = [&](Index a, Index b) {
     // An end is best: it is one of the constraint's own objects.
     for (const Index curve : {a, b}) {
-      for (const Index end : ends_of(curve)) {
-        if (holds(a, end) && holds(b, end)) return end;
+      for (const Index end : ends_of(model, curve)) {
+        if (end != none && holds(a, end) && holds(b, end)) return end;
       }
     }
     if (entries_of(a).size() > entries_of(b).size()) std::swap(a, b);
@@ -201,7 +212,8 @@ std::vector<Index> contact_points(const Model& model) {
   std::vector<Index> contacts(model.constraints.size(), none);
   for (Index index = 0; index < count(contacts); ++index) {
     const auto on = model.operands[index];
-    if (lacks_point(model.constraints[index])) contacts[index] = shared_point(on[0], on[1]);
+    if (!lacks_point(model.constraints[index])) continue;
+    if (model.dim == 2 || is_spline(model.objects[on[0]]) || is_spline(model.objects[on[1]])) contacts[index] = shared_point(on[0], on[1]);
   }
   return contacts;
 }

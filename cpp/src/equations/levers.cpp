@@ -23,7 +23,7 @@ std::vector<double> squared_arms(const Model& model, const System& system) {
   for (Index rule = 0; rule < count(model.constraints); ++rule) {
     members.clear();
     for_each_in_scope(model, rule, [&](Index owner) {
-      if (model.shape(owner) < Shape::circle) members.push_back(owner);
+      if (model.atom(owner) != Atom::length) members.push_back(owner);
     });
     if (members.size() < 2) continue;
     const double size = count(members);
@@ -47,6 +47,10 @@ class Levers {
   void add_up_arms(const State& start) {
     for (Index row = 0; row < reduced_.rows.size(); ++row) {
       if (reduced_.info[row].unit != Unit::length) continue;
+      if (is_function_row(reduced_.rows[row])) {
+        add_up_derivatives(reduced_.rows[row], start);
+        continue;
+      }
       for (const Product& product : reduced_.rows[row]) {
         for (const auto& [own, arm] : {std::pair(&product.left, &product.right), {&product.right, &product.left}}) {
           if (!is_direction(own->p)) continue;
@@ -100,6 +104,14 @@ class Levers {
   }
 
  private:
+  void add_up_derivatives(std::span<const Product> row, const State& start) {
+    std::vector<double> gradient;
+    call_function(row, start, &gradient);
+    for (std::size_t k = 0; k < gradient.size(); ++k) {
+      if (is_direction(row[k].left.p)) lever(row[k].left.p) += gradient[k] * gradient[k];
+    }
+  }
+
   double& lever(Index column) { return reduced_.columns[column].lever; }
 
   [[nodiscard]] bool is_direction(Index column) const {

@@ -33,7 +33,7 @@ class Writer {
     }
     for (Index arc = 0; arc < count(model.objects); ++arc) {
       rule_ = model.arc_rule(arc);
-      if (model.type(arc) == ObjectType::arc) rules.arc(arc);
+      if (model.own_equations(arc) > 0) rules.arc(arc);
     }
   }
 
@@ -110,6 +110,22 @@ class Writer {
     system_.guard_origins.push_back({rule_, object_, is_length ? Unit::length : Unit::angle});
   }
 
+  Symbol image(Unit unit, const std::shared_ptr<const Function>& function, const std::vector<Difference>& arguments) {
+    std::vector<double> values;
+    values.reserve(arguments.size());
+    for (const Difference& argument : arguments) {
+      values.push_back(now(argument));
+      system_.equations.add({.a = argument.a, .b = argument.b, .function = function.get()});
+    }
+    system_.functions.push_back(function);
+    const Symbol made = helper(unit, (*function)(values, {}));
+    require(unit, -1.0 * made);
+    return made;
+  }
+  void bound(Unit /*unit*/, Symbol unknown, double low, double high) {
+    system_.bounds.push_back({unknown.index, low, high, rule_});
+  }
+
   const Model& model;
   const Placement& placement;
 
@@ -172,7 +188,12 @@ class Writer {
       if (model.type(object_) == ObjectType::segment && as_line[object_] != 0) define_segment();
     }
     for (object_ = 0; object_ < count(model.objects); ++object_) {
-      if (model.shape(object_) >= Shape::circle) define_round();
+      if (model.atom(object_) == Atom::length || model.type(object_) == ObjectType::arc) define_round();
+    }
+    for (Index curve = 0; curve < count(model.objects); ++curve) {
+      if (is_free_form(model.shape(curve)) && model.atom(curve) == Atom::none) {
+        system_.slots[curve] = system_.slots[model.objects[curve].parts[0]];
+      }
     }
   }
 

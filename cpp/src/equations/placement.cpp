@@ -75,7 +75,7 @@ std::vector<Index> equation_count(const Model& model, const System& system) {
   for (Index index = 0; index < count(model.constraints); ++index) {
     const ConstraintType type = model.constraints[index].type;
     if (type != ConstraintType::fixed && type != ConstraintType::rigid) continue;
-    for (const Index operand : model.operands[index]) counts[index] -= model.type(operand) == ObjectType::arc ? 1 : 0;
+    for (const Index operand : model.operands[index]) counts[index] -= model.own_equations(operand);
   }
   return counts;
 }

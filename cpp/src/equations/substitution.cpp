@@ -49,6 +49,7 @@ class Reducer {
   Reducer(const Model& model, const System& system, const ReduceOptions& options)
       : model_(model), system_(system), drawn_(system.values) {
     out_.extent = system.extent;
+    out_.functions = system.functions;
     classify_numbers(model, options.driven);
     for (const Hold& hold : options.holds) {
       const Reduced::Tie tie = resolve(hold.number);
@@ -211,7 +212,7 @@ class Reducer {
   bool take_out(Index index, bool later) {
     Pieces equation;
     equation.unit = system_.origins[index].unit;
-    if (equation.unit == Unit::area && !later) return false;
+    if ((equation.unit == Unit::area && !later) || is_function_row(system_.equations[index])) return false;
     split(system_.equations[index], equation);
     take_root(equation);
     if (equation.products > 0 || equation.has_parameter) return false;
@@ -298,7 +299,13 @@ class Reducer {
   void compile_row(Index index) {
     Pieces equation;
     equation.unit = system_.origins[index].unit;
-    split(system_.equations[index], equation);
+    std::span<const Term> terms = system_.equations[index];
+    for (; is_function_row(terms); terms = terms.subspan(1)) {
+      out_.rows.add({.weight = 0, .left = factor_of(side_of(terms[0].a, terms[0].b), true), .right = {}, .function = terms[0].function});
+    }
+    const bool has_arguments = terms.size() < system_.equations[index].size();
+    split(terms, equation);
+    if (has_arguments && equation.size == 0) out_.rows.add({.weight = 0, .left = {}, .right = {}});  // It must be 0.
     take_root(equation);
     for (const Piece& piece : equation.all()) out_.rows.add(product_of(piece, true));
     out_.rows.close();
@@ -357,6 +364,14 @@ class Reducer {
 
 Reduced reduce(const Model& model, const System& system, const ReduceOptions& options) {
   return Reducer(model, system, options).finish();
+}
+
+double call_function(std::span<const Product> row, const State& state, std::vector<double>* gradient) {
+  std::vector<double> arguments(row.size() - 1);
+  for (std::size_t k = 0; k < arguments.size(); ++k) arguments[k] = row[k].left.at(state.moves.data(), state.rest);
+  if (gradient == nullptr) return (*row[0].function)(arguments, {});
+  gradient->resize(arguments.size());
+  return (*row[0].function)(arguments, *gradient);
 }
 
 State Reduced::start() const {

@@ -35,9 +35,9 @@ class Judge {
       if (!take(rule, finish())) return false;
     }
     for (Index object = 0; object < count(model.objects); ++object) {
-      if (model.shape(object) < Shape::circle) continue;
-      if (model.type(object) == ObjectType::arc) rules.arc(object);
-      if (model.type(object) == ObjectType::cylinder) way(object);
+      if (!has_radius(model.shape(object))) continue;
+      if (model.own_equations(object) > 0) rules.arc(object);
+      if (model.type(object) == ObjectType::cylinder || model.type(object) == ObjectType::ellipse) way(object);
       if (!(size(object) > shortest_)) collapsed_ = true;
       if (!take(model.arc_rule(object), finish())) return false;
     }
@@ -52,14 +52,14 @@ class Judge {
   Numbers way(Index object) {
     if (model.type(object) == ObjectType::cylinder) object = model.objects[object].parts[0];
     const Object& o = model.objects[object];
-    const bool is_segment = o.type == ObjectType::segment;
+    const bool is_segment = o.parts[0] != none;  // An ellipse's axis is like one.
     const Numbers along = is_segment ? at(o.parts[1]) - at(o.parts[0]) : read<D>(&placement[o.place + D]);
     const double length = norm(along);
     if (!(length > (is_segment ? shortest_ : 0))) collapsed_ = true;
     return (1 / length) * along;
   }
   [[nodiscard]] double size(Index object) const {
-    const Object& o = model.objects[object];
+    const Object& o = model.objects[carrier_of(model, object)];
     return o.type == ObjectType::arc ? norm(at(o.parts[1]) - at(o.parts[0])) : placement[o.place];
   }
   Axis<Judge> axis(Index object) { return {way(object), at(object)}; }
@@ -86,6 +86,11 @@ class Judge {
   void guard(double margin) {
     if (!(margin > 0)) require(Unit::angle, std::numbers::pi);  // It faces the wrong way.
   }
+
+  static double image(Unit /*unit*/, const std::shared_ptr<const Function>& function, const std::vector<double>& arguments) {
+    return (*function)(arguments, {});
+  }
+  void bound(Unit unit, double value, double low, double high) { require(unit, std::max({low - value, value - high, 0.0})); }
 
   const Model& model;
   const Placement& placement;

@@ -5,6 +5,7 @@
 #include <gcs/model/edit.hpp>
 #include <gcs/model/handles.hpp>
 #include <gcs/model/kinds.hpp>
+#include <gcs/model/spline.hpp>
 #include <gcs/model/validate.hpp>
 #include <gcs/problem.hpp>
 #include <gcs/support/float_environment.hpp>
@@ -132,6 +133,28 @@ SphereRef Problem::sphere(PointRef center, std::optional<double> radius, const L
 
 CylinderRef Problem::cylinder(LineRef axis, std::optional<double> radius, const Label& label) {
   return make<CylinderRef>(*this, label, ObjectType::cylinder, Numbers(radius), axis);
+}
+
+EllipseRef Problem::ellipse(PointRef center, PointRef vertex, std::optional<double> radius, const Label& label) {
+  return make<EllipseRef>(*this, label, ObjectType::ellipse, Numbers(radius), center, vertex);
+}
+
+EllipseRef Problem::elliptic_arc(EllipseRef ellipse, PointRef from, PointRef to, const Label& label) {
+  return make<EllipseRef>(*this, label, ObjectType::elliptic_arc, Numbers(), ellipse, from, to);
+}
+
+SplineRef Problem::spline(const std::vector<PointRef>& poles, const SplineOptions& options, const Label& label) {
+  const FloatEnvironment environment;
+  Model& model = mutable_model_of(*this);
+  std::vector<Index> parts;
+  parts.reserve(poles.size());
+  for (const PointRef pole : poles) parts.push_back(index_of(model, pole, PointRef::accepts));
+  const detail::SplineBasis given{options.degree, options.periodic, detail::count(poles), {}, options.weights, options.knots};
+  detail::Object object{.type = ObjectType::spline, .parts = detail::Parts::listed(std::move(parts))};
+  object.basis = detail::located([&] { return detail::object_place(label.id, "spline"); }, [&] { return checked_basis(given); });
+  SplineRef made;
+  made.index = detail::add_object(model, label.id, std::move(object), {}, label.tag);
+  return made;
 }
 
 ConstraintRef Problem::coincident(PointRef a, PointRef b, const Label& label) {
@@ -271,6 +294,48 @@ ConstraintRef Problem::rigid(const std::vector<ObjectRef>& objects, const Label&
   on.reserve(objects.size());
   for (const ObjectRef object : objects) on.push_back(index_of(detail::model_of(*this), object));
   return constrain_all(*this, label, {.type = Kind::rigid}, on);
+}
+
+ConstraintRef Problem::incident(PointRef point, CurveRef on, const Label& label) {
+  return constrain(*this, label, {.type = Kind::incident}, point, on);
+}
+
+ConstraintRef Problem::incident_at(PointRef point, SplineRef on, double parameter, const Label& label) {
+  const FloatEnvironment environment;
+  return constrain(*this, label, {.type = Kind::incident, .parameter = Numbers(parameter).span()[0]}, point, on);
+}
+
+ConstraintRef Problem::tangent(CurveRef a, ObjectRef b, const Label& label) {
+  return constrain(*this, label, {.type = Kind::tangent}, a, b);
+}
+
+ConstraintRef Problem::tangent_at(CurveRef a, ObjectRef b, PointRef at, const Label& label) {
+  return constrain(*this, label, touching(*this, at), a, b);
+}
+
+ConstraintRef Problem::curvature(ObjectRef a, ObjectRef b, PointRef at, const Label& label) {
+  return constrain(*this, label, {.type = Kind::curvature, .at = touching(*this, at).at}, a, b);
+}
+
+ConstraintRef Problem::radius(EllipseRef ellipse, double value, const Label& label) {
+  return constrain(*this, label, {.type = Kind::radius, .value = value}, ellipse);
+}
+
+ConstraintRef Problem::equal(EllipseRef a, EllipseRef b, const Label& label) {
+  return constrain(*this, label, {.type = Kind::equal}, a, b);
+}
+
+ConstraintRef Problem::concentric(ObjectRef a, ObjectRef b, const Label& label) {
+  return constrain(*this, label, {.type = Kind::concentric}, a, b);
+}
+
+ConstraintRef Problem::length(ObjectRef curve, double value, const Label& label) {
+  return constrain(*this, label, {.type = Kind::length, .value = value}, curve);
+}
+
+void Problem::set_construction(ObjectRef object, bool construction) {
+  Model& model = mutable_model_of(*this);
+  model.objects[index_of(model, object)].construction = construction;
 }
 
 ObjectRef Problem::add_object(std::string_view id, std::string_view json) {

@@ -47,7 +47,7 @@ void check_unused(const Model& model, Index object) {
     if (++total <= most_named) users += join({users.empty() ? "" : ", ", what, in_quotes(id)});
   };
   for (Index i = 0; i < count(model.objects); ++i) {
-    if (std::ranges::count(model.objects[i].parts, object) > 0) note("object ", model.object_ids[i]);
+    if (model.objects[i].body == object || std::ranges::count(model.objects[i].parts, object) > 0) note("object ", model.object_ids[i]);
   }
   for (Index i = 0; i < count(model.constraints); ++i) {
     if (model.constraints[i].at == object || std::ranges::count(model.operands[i], object) > 0) {
@@ -68,7 +68,7 @@ Index append_object(Model& model, std::string_view id, Object object, std::span<
   make_room(model.drawing, numbers.size());
   const Index index = register_id(model.object_ids, id, tag);
   object.place = count(model.drawing);
-  model.objects.push_back(object);
+  model.objects.push_back(std::move(object));
   model.drawing.insert(model.drawing.end(), numbers.begin(), numbers.end());
   return index;
 }
@@ -98,7 +98,7 @@ Index add_object(Model& model, std::string_view id, Object object, std::span<con
                    check_type(model.dim, object.type);
                    check_drawing(model.dim, object.type, numbers);
                    check_parts(model, object);
-                   return append_object(model, name, object, numbers, tag);
+                   return append_object(model, name, std::move(object), numbers, tag);
                  });
 }
 
@@ -142,7 +142,10 @@ void remove_object(Model& model, Index object) {
 
   const auto renumber = [&](Index& other) { other -= other > object ? 1 : 0; };
   for (Index later = object; later < count(model.objects); ++later) model.objects[later].place -= size;
-  for (Object& other : model.objects) std::ranges::for_each(other.parts, renumber);
+  for (Object& other : model.objects) {
+    std::ranges::for_each(other.parts, renumber);
+    renumber(other.body);
+  }
   for (Constraint& constraint : model.constraints) renumber(constraint.at);
   std::ranges::for_each(model.operands.items, renumber);
 }

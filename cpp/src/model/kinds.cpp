@@ -8,17 +8,6 @@ namespace {
 
 using namespace any;
 
-constexpr std::array<ObjectKind, 8> objects{{
-    {"point", 0, nullptr, false, nullptr},
-    {"line", 0, nullptr, false, "direction"},
-    {"plane", 3, nullptr, false, "normal"},
-    {"segment", 0, nullptr, true, nullptr},
-    {"circle", 2, "center", false, nullptr},
-    {"arc", 2, "center", true, nullptr},
-    {"sphere", 3, "center", false, nullptr},
-    {"cylinder", 3, "axis", false, nullptr},
-}};
-
 constexpr Signature on(Types a, Types b = 0, Types c = 0) { return {{a, b, c}, 0}; }
 constexpr Signature planar(Signature signature) { return {signature.operands, 2}; }
 
@@ -30,23 +19,25 @@ constexpr std::array<const char*, 2> always(const char* words) { return {words, 
 using enum ValueRange;
 
 // clang-format off
-constexpr std::array<ConstraintKind, 17> constraints{{
+constexpr std::array<ConstraintKind, 20> constraints{{
     {"coincident", absent, {on(point, point), on(line, line), on(plane, plane)},
      {"two points, or two lines", "two points, two lines, or two planes"}},
-    {"incident", absent, {on(point, flat | round), on(line, plane)},
-     {"a point and a line or a circle", "a point and a line, plane, sphere or cylinder, or a line and a plane"}},
+    {"incident", absent, {on(point, flat | round | curve), on(line, plane)},
+     {"a point and a line, circle, ellipse or spline",
+      "a point and a line, plane, sphere, cylinder or spline, or a line and a plane"}},
     {"distance", not_negative, {on(segment), on(point | flat, point | flat)},
      {"a segment, or two of point and line", "a segment, or two of point, line and plane"}},
     {"offset", finite, {on(point), on(point, point)}, always("one point, or two"), TiedTo::directions},
     {"angle", degrees, {on(flat, flat)}, two_flats},
     {"parallel", absent, {on(flat, flat)}, two_flats},
     {"perpendicular", absent, {on(flat, flat)}, two_flats},
-    {"tangent", absent, {on(line | circle, circle), on(flat | sphere, sphere), on(plane, cylinder)},
-     {"a line and a circle, or two circles", "a sphere and a plane, line or sphere, or a cylinder and a plane"}},
-    {"radius", positive, {on(round)}, one_round},
+    {"tangent", absent, {on(line | circle | curve, circle | curve), on(flat | sphere, sphere), on(plane, cylinder)},
+     {"a line and a circle, or two circles, where an ellipse or a spline serves as a circle does",
+      "a sphere and a plane, line or sphere, a cylinder and a plane, or a spline and a line or a spline"}},
+    {"radius", positive, {on(round | ellipse)}, {"a circle or an ellipse", one_round[1]}},
     {"diameter", positive, {on(round)}, one_round},
-    {"equal", absent, {on(segment, segment), on(round, round)},
-     {"two segments, or two circles", "two segments, or two of sphere and cylinder"}},
+    {"equal", absent, {on(segment, segment), on(round, round), on(ellipse, ellipse)},
+     {"two segments, two circles, or two ellipses", "two segments, or two of sphere and cylinder"}},
     {"midpoint", absent, {on(point, segment)}, always("a point and a segment")},
     {"symmetric", absent, {on(point, point, point | plane), planar(on(point, point, line))},
      {"two points, then a point or a line", "two points, then a point or a plane"}},
@@ -54,14 +45,16 @@ constexpr std::array<ConstraintKind, 17> constraints{{
     {"vertical", absent, {planar(on(line)), planar(on(point, point))}, level, TiedTo::directions},
     {"fixed", absent, {on(object)}, always("one object"), TiedTo::origin},
     {"rigid", absent, {}, always("two or more objects")},
+    {"length", positive, {on(segment | curve)}, {"a segment, an ellipse or a spline", "a segment or a spline"}},
+    {"concentric", absent, {on(circle | ellipse, circle | ellipse)}, {"two of circle, arc and ellipse", nullptr}},
+    {"curvature", absent, {on(line | circle | curve, circle | curve)},
+     {"two of line, circle, ellipse and spline, but not two lines", "a spline, and a line or a spline"}},
 }};
 // clang-format on
 
-static_assert(constraints.size() == static_cast<std::size_t>(ConstraintType::rigid) + 1);
+static_assert(constraints.size() == static_cast<std::size_t>(ConstraintType::curvature) + 1);
 
 }  // namespace
-
-std::span<const ObjectKind> object_kinds() { return objects; }
 
 std::span<const ConstraintKind> constraint_kinds() { return constraints; }
 
@@ -82,6 +75,7 @@ SideWords side_words(const Model& model, const Constraint& constraint, std::span
   };
   if (constraint.type == ConstraintType::distance) return sides_of(second);
   if (constraint.type == ConstraintType::tangent) {
+    if (is_free_form(second) && (first != Shape::line || second != Shape::ellipse || constraint.at != none)) return {};
     return first == second ? SideWords{"outside", "inside"} : sides_of(first);
   }
   if (constraint.type == ConstraintType::angle && model.dim == 2 && !constraint.is_signed) {

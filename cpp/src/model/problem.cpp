@@ -20,7 +20,9 @@ using detail::mutable_model_of;
 static_assert(PointRef::accepts == detail::any::point && FlatRef::accepts == detail::any::flat &&
               LineRef::accepts == detail::any::line && SegmentRef::accepts == detail::any::segment &&
               RoundRef::accepts == detail::any::round && CircleRef::accepts == detail::any::circle &&
-              SphereRef::accepts == detail::any::sphere && CylinderRef::accepts == detail::any::cylinder);
+              SphereRef::accepts == detail::any::sphere && CylinderRef::accepts == detail::any::cylinder &&
+              CurveRef::accepts == detail::any::curve && EllipseRef::accepts == detail::any::ellipse &&
+              SplineRef::accepts == detail::any::spline && ObjectRef::accepts == detail::any::object);
 
 struct Problem::Shared {
   Model model;

@@ -8,6 +8,7 @@
 #include <gcs/model/edit.hpp>
 #include <gcs/model/fields.hpp>
 #include <gcs/model/kinds.hpp>
+#include <gcs/model/spline.hpp>
 #include <gcs/model/validate.hpp>
 #include <gcs/problem.hpp>
 #include <gcs/support/file.hpp>
@@ -28,19 +29,39 @@ std::vector<std::string_view> names_of(std::span<const Kind> kinds) {
   return names;
 }
 
-Key hub_key(ObjectType type) { return type == ObjectType::cylinder ? Key::axis : Key::center; }
+Key way_key(ObjectType type) { return atom_of(type) == Atom::plane ? Key::normal : Key::direction; }
 
-Key way_key(ObjectType type) { return type == ObjectType::plane ? Key::normal : Key::direction; }
+/// The keys of each kind of object, found once.
+struct ObjectKeys {
+  KeySet allowed = keys({Key::type, Key::tag, Key::construction});
+  std::array<Key, 2> of_parts{};
+};
 
-KeySet keys_of(ObjectType type) {
-  const ObjectKind& kind = kind_of(type);
-  KeySet set = keys({Key::type, Key::tag});
-  if (kind.part_count() == 0) set |= keys({Key::at});
-  if (kind.way_key != nullptr) set |= keys({way_key(type)});
-  if (kind.hub_key != nullptr) set |= keys({hub_key(type)});
-  if (kind.has_ends) set |= keys({Key::ends});
-  if (kind.part_count() == 1) set |= keys({Key::radius});
-  return set;
+constexpr auto object_keys = [] {
+  std::array<ObjectKeys, object_table.size()> all{};
+  for (std::size_t type = 0; type < all.size(); ++type) {
+    const ObjectKind& kind = object_table[type];
+    KeySet& allowed = all[type].allowed;
+    for (std::size_t k = 0; k < kind.part_keys.size() && kind.part_keys[k].count != 0; ++k) {
+      allowed |= keys({all[type].of_parts[k] = key_named(kind.part_keys[k].name)});
+    }
+    if (kind.own != Atom::none) allowed |= keys({kind.own == Atom::length ? Key::radius : Key::at});
+    if (kind.own == Atom::line || kind.own == Atom::plane) allowed |= keys({key_named(direction_key(kind.own))});
+    if (kind.shape == Shape::spline) allowed |= keys({Key::degree, Key::knots, Key::weights, Key::periodic});
+  }
+  return all;
+}();
+
+const ObjectKeys& keys_of(ObjectType type) { return object_keys[static_cast<std::size_t>(type)]; }
+
+std::shared_ptr<const SplineBasis> read_basis(const Fields& fields, Index poles) {
+  SplineBasis basis;
+  basis.poles = poles;
+  if (fields.has(Key::degree)) basis.degree = checked_degree(fields.number(Key::degree));
+  if (fields.has(Key::periodic)) basis.periodic = fields.truth(Key::periodic);
+  if (fields.has(Key::knots)) basis.given_knots = fields.numbers(Key::knots);
+  if (fields.has(Key::weights)) basis.weights = fields.numbers(Key::weights);
+  return checked_basis(std::move(basis));
 }
 
 KeySet keys_of(ConstraintType type) {
@@ -49,13 +70,15 @@ KeySet keys_of(ConstraintType type) {
   if (type == ConstraintType::offset) set |= keys({Key::axis});
   if (type == ConstraintType::angle) set |= keys({Key::is_signed});
   if (type == ConstraintType::tangent) set |= keys({Key::at, Key::internal});
+  if (type == ConstraintType::curvature) set |= keys({Key::at});
+  if (type == ConstraintType::incident) set |= keys({Key::parameter});
   return set;
 }
 
 /// An object as its own map gives it.
 struct Drawn {
   Object object;
-  std::array<double, 6> storage;
+  std::array<double, pose_size> storage;
   int size = 0;
 
   [[nodiscard]] std::span<const double> numbers() const { return std::span(storage).first(size); }
@@ -142,7 +165,7 @@ class Reader {
     }
     const JsonNode* key = map.first();
     for (Object& object : model_.objects) {
-      if (kind_of(object.type).part_count() > 0) {
+      if (kind_of(object.type).part_count() != 0) {
         in_object(*key->next(), document_.string(*key), [&](const Fields& fields) { read_parts(fields, object); });
       }
       key = key->next()->next();
@@ -154,8 +177,9 @@ class Reader {
     const int dim = model_.dim;
     type_name_ = kind_of(type).name;
     check_type(dim, type);
-    fields.allow_only(keys_of(type));
+    fields.allow_only(keys_of(type).allowed);
     Drawn drawn{{.type = type}, {}, placement_size(type, dim)};
+    drawn.object.construction = fields.has(Key::construction) && fields.truth(Key::construction);
     drawn.storage.fill(std::numeric_limits<double>::quiet_NaN());
     if (fields.has(Key::at)) fields.numbers(Key::at, std::span(drawn.storage).first(dim));
     if (fields.has(way_key(type))) fields.numbers(way_key(type), std::span(drawn.storage).subspan(dim, dim));
@@ -167,15 +191,27 @@ class Reader {
   void read_parts(const Fields& fields, Object& object) {
     const ObjectKind& kind = kind_of(object.type);
     type_name_ = kind.name;
-    auto* part = object.parts.data();
-    if (kind.hub_key != nullptr) *part++ = reference(fields, hub_key(object.type), fields[hub_key(object.type)]);
-    if (kind.has_ends) {
-      const JsonNode& ends = fields[Key::ends];
-      if (ends.kind != JsonNode::list || ends.member_count() != 2) {
-        fields.refuse_value(Key::ends, ends, "a list of the ids of 2 points.");
+    on_.clear();
+    for (std::size_t k = 0; k < kind.part_keys.size() && kind.part_keys[k].count != 0; ++k) {
+      const int wanted = kind.part_keys[k].count;
+      const Key key = keys_of(object.type).of_parts[k];
+      const JsonNode& named = fields[key];
+      if (wanted == 1) {
+        on_.push_back(reference(fields, key, named));
+        continue;
       }
-      part[0] = reference(fields, Key::ends, *ends.first());
-      part[1] = reference(fields, Key::ends, *ends.first()->next());
+      if (named.kind != JsonNode::list || (wanted == 2 && named.member_count() != 2)) {
+        fields.refuse_value(key, named, wanted == 2 ? "a list of the ids of 2 points." : "a list of the ids of points.");
+      }
+      for (const JsonNode* node = named.first(); node != named.next(); node = node->next()) {
+        on_.push_back(reference(fields, key, *node));
+      }
+    }
+    if (kind.shape == Shape::spline) {
+      object.basis = read_basis(fields, count(on_));
+      object.parts = Parts::listed(on_);
+    } else {
+      std::ranges::copy(on_, object.parts.begin());
     }
     check_parts(model_, object);
   }
@@ -205,10 +241,11 @@ class Reader {
     }
     if (fields.has(Key::is_signed)) constraint.is_signed = fields.truth(Key::is_signed);
     if (fields.has(Key::at)) constraint.at = reference(fields, Key::at, fields[Key::at]);
+    if (fields.has(Key::parameter)) constraint.parameter = fields.number(Key::parameter);
     if (fields.has(Key::facing)) constraint.facing = fields.choice(Key::facing, facing_names) == 0 ? 1 : -1;
     if (fields.has(Key::side)) constraint.side = side_from(model_, constraint, on_, fields.text(Key::side));
     if (fields.has(Key::internal)) {
-      if (model_.shape(on_[0]) != model_.shape(on_[1])) {
+      if (model_.shape(on_[0]) != model_.shape(on_[1]) || is_free_form(model_.shape(on_[0]))) {
         refuse({"\"internal\" is for two circles or two spheres. Leave it out, or use \"side\"."});
       }
       const std::int8_t side = fields.truth(Key::internal) ? -1 : 1;

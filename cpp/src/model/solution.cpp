@@ -40,6 +40,11 @@ Geometry geometry_of(const Model& model, const std::vector<double>& numbers, Ind
       return {part(0).at, unit(part(1).at - part(0).at), 0};
     case ObjectType::arc:
       return {part(0).at, {}, length(part(1).at - part(0).at)};
+    case ObjectType::ellipse:
+      return {part(0).at, unit(part(1).at - part(0).at), *own};
+    case ObjectType::elliptic_arc:
+    case ObjectType::spline:
+      return part(0);
     default:
       return {part(0).at, part(0).direction, *own};
   }

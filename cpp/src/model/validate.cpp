@@ -4,6 +4,7 @@
 #include <cmath>
 #include <vector>
 
+#include <gcs/math/spline_basis.hpp>
 #include <gcs/model/kinds.hpp>
 #include <gcs/support/text.hpp>
 
@@ -97,7 +98,7 @@ void check_drawn(const Model& model, Index index) {
   const int size = placement_size(object.type, model.dim);
   for (int field = 0; field < size; field += model.dim) {
     if (!std::isnan(model.drawing[object.place + field])) continue;
-    const char* key = size == 1 ? "radius" : field == 0 ? "at" : kind_of(object.type).way_key;
+    const char* key = size == 1 ? "radius" : field == 0 ? "at" : direction_key(atom_of(object.type));
     refuse({"it keeps ", name_of(model, index), " as drawn, but that has no \"", key, "\"."});
   }
 }
@@ -116,9 +117,19 @@ void check_value(const Constraint& constraint) {
   }
 }
 
+void check_parameter(const SplineBasis& basis, double parameter) {
+  check_number(parameter, "parameter");
+  if (basis.periodic || (parameter >= basis.first() && parameter <= basis.last())) return;
+  refuse({"\"parameter\" is ", number_text(parameter), "; the spline runs from ", number_text(basis.first()), " to ",
+          number_text(basis.last()), "."});
+}
+
 }  // namespace
 
-std::string with_article(ObjectType type) { return join({type == ObjectType::arc ? "an " : "a ", kind_of(type).name}); }
+std::string with_article(ObjectType type) {
+  const std::string_view name = kind_of(type).name;
+  return join({name.find_first_of("aeiou") == 0 ? "an " : "a ", name});
+}
 
 std::string object_place(std::string_view id, const char* type) { return place("object", id, type); }
 
@@ -141,6 +152,7 @@ void check_number(double number, std::string_view key) {
 }
 
 void check_type(int dim, ObjectType type) {
+  if (atom_of(type) == Atom::pose) refuse({"this version cannot solve ", with_article(type), "."});
   const int only = kind_of(type).only_dim;
   if (only == 0 || only == dim) return;
   refuse(
@@ -155,7 +167,7 @@ void check_drawing(int dim, ObjectType type, std::span<const double> numbers) {
     return;
   }
   check_field(numbers.first(dim), "at");
-  if (const char* key = kind_of(type).way_key) {
+  if (const char* key = direction_key(atom_of(type))) {
     const auto way = numbers.subspan(dim);
     check_field(way, key);
     if (std::ranges::all_of(way, [](double x) { return std::abs(x) < 1 / largest_number; })) {
@@ -166,17 +178,16 @@ void check_drawing(int dim, ObjectType type, std::span<const double> numbers) {
 
 void check_parts(const Model& model, const Object& object) {
   const ObjectKind& kind = kind_of(object.type);
-  const auto parts = std::span(object.parts).first(kind.part_count());
-  for (std::size_t i = 0; i < parts.size(); ++i) {
-    const bool is_axis = object.type == ObjectType::cylinder;
-    if (is_any(model, parts[i], is_axis ? any::line : any::point)) continue;
-    const bool is_hub = i == 0 && kind.hub_key != nullptr;
-    refuse({what_it_is(model, parts[i]), "; \"", is_hub ? kind.hub_key : "ends", "\" takes ",
-            is_axis  ? "a line."
-            : is_hub ? "a point."
-                     : "two points."});
+  std::span<const Index> parts = object.parts;
+  for (const PartKey& key : kind.part_keys) {
+    const auto named = parts.first(key.count == PartKey::many ? parts.size() : key.count);
+    for (const Index part : named) {
+      if (!is_any(model, part, key.takes)) refuse({what_it_is(model, part), "; \"", key.name, "\" takes ", key.words, "."});
+    }
+    parts = parts.subspan(named.size());
   }
-  if (const Index twice = repeated(parts); twice != none) {
+  if (kind.part_count() == PartKey::many) return;  // A spline may come back to a pole.
+  if (const Index twice = repeated(std::span(object.parts).first(kind.part_count())); twice != none) {
     refuse({"it names ", name_of(model, twice), " twice; its points must be different ones."});
   }
 }
@@ -195,8 +206,16 @@ void check_settings(const Model& model, const Constraint& constraint, std::span<
   check_value(constraint);
   if (constraint.axis >= model.dim) refuse({"\"axis\" must be ", model.dim == 2 ? "x or y in 2D." : "x, y or z."});
   if (constraint.is_signed && model.dim != 2) refuse({"an angle has a sign only in 2D. Leave out \"signed\"."});
+  const auto spline = std::ranges::find_if(on, [&](Index object) { return is_any(model, object, any::spline); });
+  if (!std::isnan(constraint.parameter)) {
+    if (spline == on.end()) refuse({"\"parameter\" is for a point on a spline. Leave it out."});
+    check_parameter(*model.objects[*spline].basis, constraint.parameter);
+  }
+  if (constraint.type == ConstraintType::curvature && constraint.at == none) {
+    refuse({"\"at\" is missing. Name the point at which the curves meet."});
+  }
   if (constraint.at != none) {
-    if (model.dim != 2) refuse({"a tangent takes \"at\" only in 2D."});
+    if (model.dim != 2 && spline == on.end()) refuse({"a tangent takes \"at\" only in 2D, or with a spline."});
     if (!is_any(model, constraint.at, any::point))
       refuse({what_it_is(model, constraint.at), "; \"at\" takes a point."});
   }

@@ -2,6 +2,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include <gcs/math/spline_basis.hpp>
 #include <gcs/model/json.hpp>
 #include <gcs/model/kinds.hpp>
 #include <gcs/support/file.hpp>
@@ -20,7 +21,7 @@ void write_numbers(JsonWriter& json, const Model& model, const Object& object, s
     return;
   }
   if (!std::isnan(numbers[0])) json.field("at", numbers.first(model.dim));
-  const char* way = kind_of(object.type).way_key;
+  const char* way = direction_key(atom_of(object.type));
   if (way != nullptr && !std::isnan(numbers.back())) json.field(way, numbers.last(model.dim));
 }
 
@@ -30,13 +31,30 @@ void write_ids(JsonWriter& json, const Model& model, std::span<const Index> obje
   json.end_array();
 }
 
+void write_basis(JsonWriter& json, const SplineBasis& basis) {
+  json.field("degree", basis.degree);
+  if (!basis.given_knots.empty()) json.field("knots", basis.given_knots);
+  if (!basis.weights.empty()) json.field("weights", basis.weights);
+  if (basis.periodic) json.field("periodic", true);
+}
+
 void write_object(JsonWriter& json, const Model& model, Index index) {
   const Object& object = model.objects[index];
   const ObjectKind& kind = kind_of(object.type);
   json.begin_object().field("type", kind.name);
-  if (kind.hub_key != nullptr) json.field(kind.hub_key, model.object_ids[object.parts[0]]);
-  if (kind.has_ends) write_ids(json.key("ends"), model, std::span(object.parts).subspan(kind.part_count() - 2, 2));
+  std::span<const Index> parts = object.parts;
+  for (const PartKey& key : kind.part_keys) {
+    const std::size_t named = key.count == PartKey::many ? parts.size() : key.count;
+    if (key.count == 1) {
+      json.field(key.name, model.object_ids[parts[0]]);
+    } else if (key.count != 0) {
+      write_ids(json.key(key.name), model, parts.first(named));
+    }
+    parts = parts.subspan(named);
+  }
   write_numbers(json, model, object, model.drawing);
+  if (object.basis) write_basis(json, *object.basis);
+  if (object.construction) json.field("construction", true);
   if (model.object_ids.tag(index) != 0) json.field("tag", model.object_ids.tag(index));
   json.end_object();
 }
@@ -50,6 +68,7 @@ void write_constraint(JsonWriter& json, const Model& model, Index index) {
   if (has_value(constraint.type)) json.field("value", constraint.value);
   if (constraint.is_signed) json.field("signed", true);
   if (constraint.at != none) json.field("at", model.object_ids[constraint.at]);
+  if (!std::isnan(constraint.parameter)) json.field("parameter", constraint.parameter);
   if (const SideWords words = side_words(model, constraint, on); words && constraint.side != 0) {
     if (constraint.type == ConstraintType::tangent && model.shape(on[0]) == model.shape(on[1])) {
       json.field("internal", constraint.side < 0);

@@ -52,7 +52,7 @@ void Block::open(std::span<const Index> rows, std::span<const Index> columns, co
     double squares = 0;
     for (const Product& product : reduced_.rows[row]) {
       const bool left = uses(product.left);
-      if (product.is_square ? left : uses(product.right) && left) linear = false;
+      if (product.is_square ? left : (uses(product.right) || product.function != nullptr) && left) linear = false;
       if (is_area) squares += std::abs(product.left.at(moves, state.rest) * product.right.at(moves, state.rest));
     }
     pattern.close();
@@ -76,6 +76,18 @@ void Block::use_metric() {
   for (Index k = 0; k < width(); ++k) scales[k] = metric(k);
 }
 
+/// Adds the function's derivatives at `base` to the gradient, and returns its value at `moves`, to first order.
+double Block::fill_function(std::span<const Product> row, const State& base, const double* moves, double rest) {
+  double value = call_function(row, base, &derivatives_);
+  for (std::size_t k = 0; k < derivatives_.size(); ++k) {
+    const Factor& argument = row[k].left;
+    gradient_[position_[argument.p]] += argument.p_sign * derivatives_[k];
+    gradient_[position_[argument.q]] += argument.q_sign * derivatives_[k];
+    value += derivatives_[k] * (argument.at(moves, rest) - argument.at(base.moves.data(), base.rest));
+  }
+  return value;
+}
+
 /// `visit(product, weight, left, right)` gives the product's factors, where slopes are taken, and returns its value.
 template <class Visit>
 double Block::fill(Visit&& visit) {
@@ -86,7 +98,12 @@ double Block::fill(Visit&& visit) {
     const Reduced::Row& info = reduced_.info[rows_[k]];
     double sum = 0;
     double size = 0;
-    for (const Product& product : reduced_.rows[rows_[k]]) {
+    std::span<const Product> products = reduced_.rows[rows_[k]];
+    if (is_function_row(products)) [[unlikely]] {
+      sum = fill_function(products, visit.slopes_at, visit.moves, visit.rest);
+      products = products.last(1);
+    }
+    for (const Product& product : products) {
       double weight = 0;
       double left = 0;
       double right = 0;
@@ -117,6 +134,7 @@ double Block::fill(Visit&& visit) {
 
 double Block::linearize(const State& state) {
   struct {
+    const State& slopes_at;
     const double* moves;
     double rest;
     double operator()(const Product& product, double& weight, double& left, double& right) const {
@@ -125,16 +143,17 @@ double Block::linearize(const State& state) {
       right = product.is_square ? left : product.right.at(moves, rest);
       return weight * left * right;
     }
-  } here{state.moves.data(), state.rest};
+  } here{state, state.moves.data(), state.rest};
   return fill(here);
 }
 
 double Block::foresee(const State& before, const State& after) {
   struct {
-    const State& before;
+    const State& slopes_at;
     const double* moves;
     double rest;
     double operator()(const Product& product, double& weight, double& left, double& right) const {
+      const State& before = slopes_at;
       weight = product.weight * before.moves[product.scale];
       left = product.left.at(before.moves.data(), before.rest);
       right = product.right.at(before.moves.data(), before.rest);
@@ -188,6 +207,29 @@ void Block::apply(State& state, double share) const {
   for (Index k = 0; k < width(); ++k) state.moves[columns_[k]] += share * step[k] * scales[k];
 }
 
+/// Half the second derivative along `direction`, by central differences of the first.
+double Block::function_curvature(std::span<const Product> row, const State& state, const std::vector<double>& direction) {
+  constexpr double difference = 1e-5;  // Of the block's size: about the cube root of rounding.
+  double length = 0;
+  for (Index k = 0; k < width(); ++k) length = larger(length, direction[k] * scales[k] * column(k).lever);
+  if (!(length > 0)) return 0;
+  const double share = difference * longest / length;
+  std::vector<double> along(row.size() - 1);
+  std::vector<double> arguments(along.size());
+  derivatives_.resize(along.size());
+  double sum = 0;
+  for (const double sign : {1.0, -1.0}) {
+    for (std::size_t k = 0; k < along.size(); ++k) {
+      const Factor& argument = row[k].left;
+      along[k] = argument.p_sign * spare_[position_[argument.p]] + argument.q_sign * spare_[position_[argument.q]];
+      arguments[k] = argument.at(state.moves.data(), state.rest) + sign * share * along[k];
+    }
+    (*row[0].function)(arguments, derivatives_);
+    for (std::size_t k = 0; k < along.size(); ++k) sum += sign * derivatives_[k] * along[k];
+  }
+  return sum / (4 * share);
+}
+
 void Block::curvature(const State& state, const std::vector<double>& direction, std::vector<double>& into) {
   spare_.assign(1, 0.0);
   for (Index k = 0; k < width(); ++k) spare_.push_back(direction[k] * scales[k]);
@@ -196,6 +238,10 @@ void Block::curvature(const State& state, const std::vector<double>& direction, 
   };
   into.assign(rows_.size(), 0.0);
   for (Index k = 0; k < height(); ++k) {
+    if (const auto row = reduced_.rows[rows_[k]]; is_function_row(row)) {
+      into[k] = row_scales_[k] * function_curvature(row, state, direction);
+      continue;
+    }
     for (const Product& product : reduced_.rows[rows_[k]]) {
       into[k] +=
           row_scales_[k] * product.weight * state.moves[product.scale] * along(product.left) * along(product.right);

@@ -30,11 +30,26 @@ class Parallels {
   std::vector<Index> family_;
 };
 
+/// Which points, lines and planes are made the same.
+class Coincidences {
+ public:
+  explicit Coincidences(const Model& model);
+
+  [[nodiscard]] Index first(Index object) const { return first_[object]; }
+  [[nodiscard]] bool same(Index a, Index b) const { return first_[a] == first_[b]; }
+
+ private:
+  std::vector<Index> first_;
+};
+
+/// The two points at which a segment, an arc or a spline ends; `none` for each that it lacks.
+std::array<Index, 2> ends_of(const Model& model, Index curve);
+
 /// Whether two lines in space whose distance is lowered as that of skew lines are parallel. Their nearest points then
 /// slide, which a rank counts as a motion.
 bool has_sliding_gap(const Model& model, const Placement& placement);
 
-/// For each 2D `tangent` without `at`, a point that other constraints put on both curves, else `none`. Empty where
+/// For each `tangent` of two curves without `at`, a point that other constraints put on both curves, else `none`. Empty where
 /// there is no such constraint. As written, such a tangency is a double root; as a direction at the point it is
 /// regular.
 std::vector<Index> contact_points(const Model& model);

@@ -7,11 +7,14 @@
 //   require_turn(expression, by)  the same, where the expression over `by` is an angle
 //   require_squares(a, b)         two squared lengths are equal
 //   guard(expression)             the expression is positive
+//   image(unit, f, arguments)     a helper that is the Function f of these differences: a function row
+//   bound(unit, x, low, high)     the unknown x stays in that range
 //   now(expression)               its value at the placement
 #pragma once
 
 #include <algorithm>
 #include <cmath>
+#include <vector>
 
 #include <gcs/equations/symbols.hpp>
 #include <gcs/equations/vectors.hpp>
@@ -20,6 +23,9 @@ namespace gcs::detail::algebra {
 
 template <class B>
 using Vector = Vec<typename B::Scalar, B::dim>;
+
+template <class B>
+using Arguments = std::vector<decltype(typename B::Scalar{} - typename B::Scalar{})>;
 
 /// A 2D line or a plane: see Slots.
 template <class B>

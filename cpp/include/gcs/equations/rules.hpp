@@ -4,7 +4,7 @@
 #include <numbers>
 #include <optional>
 
-#include <gcs/equations/held.hpp>
+#include <gcs/equations/curves.hpp>
 
 namespace gcs::detail::algebra {
 
@@ -25,7 +25,7 @@ inline std::array<double, 2> cosine_and_sine(double degrees) {
 template <class B>
 class Rules {
  public:
-  explicit Rules(B& b) : b_(b), model_(b.model) {}
+  explicit Rules(B& b) : b_(b), model_(b.model), curves_(b) {}
 
   /// `contact` is a point to use as a tangent's `at`, if it has none.
   void constraint(Index index, Index contact) {
@@ -38,6 +38,7 @@ class Rules {
     switch (c_->type) {
       case coincident:
       case incident:
+        if (!std::isnan(c_->parameter)) return curves_.passes_through(q, p, c_->parameter);
         if (!is_point(p)) make_parallel(p, q, c_->facing);
         return lies_on(p, q);
       case distance:
@@ -51,12 +52,16 @@ class Rules {
       case perpendicular:
         return make_perpendicular(p, q);
       case tangent:
+        if (is_free_form(model_.shape(q))) {
+          return c_->at != none ? curves_.have_one_direction(p, q, c_->at) : curves_.touch(p, q, contact, c_->side);
+        }
         return make_tangent(p, q, c_->at != none ? c_->at : contact);
       case radius:
         return equals_value(b_.size(p));
       case diameter:
         return b_.require(Unit::length, b_.size(p) - 0.5 * b_.value(2 * b_.now(b_.size(p))));
       case equal:
+        if (model_.shape(p) == Shape::ellipse) return curves_.equal_ellipses(p, q);
         if (model_.shape(p) != Shape::line) return b_.require(Unit::length, b_.size(p) - b_.size(q));
         return b_.require_squares(norm2(span(p)), norm2(span(q)));
       case midpoint:
@@ -73,10 +78,23 @@ class Rules {
       case rigid:
         MovesAsOne<B>{b_, index, directed()};
         return;
+      case length:
+        return model_.type(p) == ObjectType::segment ? has_length(span(p)) : equals_value(curves_.length(p));
+      case concentric:
+        return b_.require(Unit::length, b_.at(p) - b_.at(q));
+      case curvature:
+        return curves_.bend_alike(p, q, c_->at);
+      case joint:
+      case turn:
+      case slide:
+        return;
     }
   }
 
-  void arc(Index arc) { lies_on(model_.objects[arc].parts[2], arc); }
+  /// The ends of an arc are on it. A circular one takes its radius from its first end.
+  void arc(Index arc) {
+    for (int k = 3 - model_.own_equations(arc); k < 3; ++k) lies_on(end(arc, k), arc);
+  }
 
  private:
   static constexpr int dim = B::dim;
@@ -125,6 +143,7 @@ class Rules {
   /// One point of `p` is on `q`.
   void lies_on(Index p, Index q) {
     if (is_point(q)) return b_.require(Unit::length, b_.at(p) - b_.at(q));
+    if (is_free_form(model_.shape(q))) return curves_.passes_through(q, p);
     if (is_flat(q)) return with_height(p, q, [&](const auto& height) { b_.require(Unit::length, height); });
     if (model_.shape(q) == Shape::line) return point_on_axis(b_, b_.at(p), b_.axis(q));
     if (is_axis(q)) return b_.require_squares(norm2(plumb(b_, b_.at(p), b_.axis(q))), b_.size(q) * b_.size(q));
@@ -229,6 +248,7 @@ class Rules {
 
   B& b_;
   const Model& model_;
+  CurveRules<B> curves_;
   std::optional<std::vector<char>> directed_;
   const Constraint* c_ = nullptr;
   std::optional<Parallels> parallels_;

@@ -33,6 +33,8 @@ struct Product {
   Index scale = one;  ///< A parameter's column: a cosine or a sine.
   bool is_square = false;
   Factor left, right;
+  /// In a function row, each product but the last has an argument as its `left`, and a weight of 0.
+  const Function* function = nullptr;
 };
 
 /// A number that is held at a value, beyond what the constraints ask.
@@ -89,6 +91,7 @@ struct Reduced {
   std::vector<Parameter> parameters;
   Lists<Product> rows;
   std::vector<Row> info;
+  std::vector<std::shared_ptr<const Function>> functions;  ///< Those of the rows, which this keeps alive.
   Lists<Product> guards;  ///< Those that are not constant.
   /// For each arc, from one end to the other. It turns over where the ends pass each other.
   std::vector<std::array<Factor, 2>> chords;
@@ -108,9 +111,14 @@ struct Reduced {
 
 Reduced reduce(const Model& model, const System& system, const ReduceOptions& options = {});
 
+inline bool is_function_row(std::span<const Product> row) { return !row.empty() && row[0].function != nullptr; }
+
+/// The value of a function row's function. `gradient` becomes its derivatives by the arguments.
+double call_function(std::span<const Product> row, const State& state, std::vector<double>* gradient = nullptr);
+
 inline double sum_of(std::span<const Product> products, const State& state) {
   const double* moves = state.moves.data();
-  double sum = 0;
+  double sum = is_function_row(products) ? call_function(products, state) : 0;
   for (const Product& p : products) {
     sum += p.weight * moves[p.scale] * p.left.at(moves, state.rest) * p.right.at(moves, state.rest);
   }

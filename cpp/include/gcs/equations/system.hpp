@@ -1,10 +1,13 @@
-// A problem as equations. Every equation is at most quadratic in the unknowns, and covers every side.
+// A problem as equations. Every equation covers every side, and is at most quadratic or a function row.
 #pragma once
 
 #include <cstdint>
+#include <memory>
 #include <span>
+#include <stdexcept>
 #include <vector>
 
+#include <gcs/math/function.hpp>
 #include <gcs/model/model.hpp>
 
 namespace gcs::detail {
@@ -41,11 +44,17 @@ struct Term {
   Index side = one;
   Index a = zero, b = zero;
   Index c = one, d = zero;
+  const Function* function = nullptr;  ///< Where it is an argument in a function row.
 
   [[nodiscard]] bool is_square() const { return a == c && b == d; }
 };
 
-inline constexpr int most_terms = 9;  ///< In one equation or guard.
+inline constexpr int most_terms = 9;  ///< In one quadratic equation or guard.
+
+/// A function row says f(u1, ..., un) - y = 0, where y is a helper. Its first n terms are linear, are the arguments,
+/// and point to f; the last is -y. It may be of any length, and is no sum of its terms: what reads terms itself, and
+/// not by `evaluate` and `differentiate`, must ask this first.
+inline bool is_function_row(std::span<const Term> terms) { return !terms.empty() && terms[0].function != nullptr; }
 
 enum class Unit : std::uint8_t {
   length,
@@ -70,6 +79,8 @@ struct Origin {
 /// | segment that is used as a line | way, size (helpers); at (its first end) | unit way; end - at = size * way |
 /// | circle, sphere | size; at (its center) | |
 /// | arc | size (a helper); at (its center) | its first end is `size` from the center |
+/// | ellipse, elliptic arc | size (the radius); at (its center) | |
+/// | spline | at (its first pole) | |
 /// | cylinder | size; way, anchor, at (its axis) | |
 ///
 /// height(v) is cross(way, v) for a 2D line, so that left is positive, and dot(way, v) for a plane.
@@ -80,6 +91,13 @@ struct Slots {
   Index way = none;
   Index anchor = none;
   Index size = none;
+};
+
+/// An unknown stays from `low` to `high`, and may rest at either. One of them may be infinite.
+struct Bound {
+  Index number = none;
+  double low = 0, high = 0;
+  Index rule = none;
 };
 
 struct System {
@@ -103,11 +121,47 @@ struct System {
   /// Each sum of terms is positive: radii, lengths of segments that are used as lines, directions, stored facings.
   Lists<Term> guards;
   std::vector<Origin> guard_origins;
+
+  std::vector<Bound> bounds;
+  std::vector<std::shared_ptr<const Function>> functions;  ///< Those of the function rows, which this keeps alive.
 };
+
+/// The value of a function row's function, and its gradient if that is asked for. Over intervals they are the whole
+/// line, so no proof can rest on them. Over a `Noisy` they are taken at each disturbance. Other scalars have none.
+template <class T>
+T call_function(std::span<const Term> row, const T* x, std::vector<T>* gradient) {
+  const std::size_t arity = row.size() - 1;
+  const Function& function = *row[0].function;
+  if (gradient != nullptr) gradient->resize(arity);
+  std::vector<double> arguments(arity);
+  if constexpr (std::is_same_v<T, double>) {
+    for (std::size_t k = 0; k < arity; ++k) arguments[k] = x[row[k].a] - x[row[k].b];
+    return function(arguments, gradient != nullptr ? std::span(*gradient) : std::span<double>());
+  } else if constexpr (requires { T::samples; }) {
+    std::vector<double> slopes(gradient != nullptr ? arity : 0);
+    T value;
+    for (int sample = -1; sample < T::samples; ++sample) {
+      const auto at = [&](Index number) { return x[number].value + (sample < 0 ? 0 : x[number].noise[sample]); };
+      const auto note = [&](T& into, double found) { sample < 0 ? into.value = found : into.noise[sample] = found - into.value; };
+      for (std::size_t k = 0; k < arity; ++k) arguments[k] = at(row[k].a) - at(row[k].b);
+      note(value, function(arguments, slopes));
+      for (std::size_t k = 0; k < slopes.size(); ++k) note((*gradient)[k], slopes[k]);
+    }
+    return value;
+  } else if constexpr (requires { T::whole(); }) {
+    if (gradient != nullptr) gradient->assign(arity, T::whole());
+    return T::whole();
+  } else {
+    throw std::logic_error("a function row has no value in this scalar");
+  }
+}
 
 /// A sum of terms over any scalar that can be made from a double and has +, -, * and `square`.
 template <class T>
 T evaluate(std::span<const Term> terms, const T* x) {
+  if (is_function_row(terms)) [[unlikely]] {
+    return call_function<T>(terms, x, nullptr) - x[terms.back().a];
+  }
   T sum(0.0);
   for (const Term& term : terms) {
     const T left = term.b == zero ? x[term.a] : x[term.a] - x[term.b];
@@ -132,6 +186,15 @@ T evaluate(std::span<const Term> terms, const T* x) {
 /// derivative by it. Known numbers are passed too.
 template <class T, class Add>
 void differentiate(std::span<const Term> terms, const T* x, Add&& add) {
+  if (is_function_row(terms)) [[unlikely]] {
+    std::vector<T> gradient;
+    call_function(terms, x, &gradient);
+    for (std::size_t k = 0; k < gradient.size(); ++k) {
+      add(terms[k].a, gradient[k]);
+      add(terms[k].b, T(0.0) - gradient[k]);
+    }
+    terms = terms.last(1);
+  }
   for (const Term& term : terms) {
     const T weight = T(term.factor) * x[term.scale] * x[term.side];
     const T by_left = weight * (x[term.c] - x[term.d]);

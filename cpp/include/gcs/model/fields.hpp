@@ -7,6 +7,7 @@
 #include <span>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include <gcs/support/json_document.hpp>
 
@@ -35,19 +36,46 @@ enum class Key : std::uint8_t {
   constraints,
   meta,
   schema,
+  vertex,
+  ellipse,
+  poles,
+  degree,
+  knots,
+  weights,
+  periodic,
+  parameter,
+  construction,
+  body,
+  rotation,
+  z,
+  x,
+  kind,
+  drawn,
+  reference,
+  min,
+  max,
+  within,
+  variables,
 };
 
-inline constexpr std::array<std::string_view, 22> key_names{
+inline constexpr std::array<std::string_view, 42> key_names{
     "type",   "at",        "on",      "ends",        "value",    "id",     "axis",   "center",
     "radius", "direction", "normal",  "signed",      "internal", "side",   "facing", "tag",
-    "format", "dim",       "objects", "constraints", "meta",     "$schema"};
+    "format", "dim",       "objects", "constraints", "meta",     "$schema", "vertex", "ellipse", "poles", "degree", "knots", "weights", "periodic", "parameter", "construction", "body", "rotation", "z", "x", "kind", "drawn", "reference", "min", "max", "within", "variables"};
 
-using KeySet = std::uint32_t;
+using KeySet = std::uint64_t;
 
 constexpr KeySet keys(std::initializer_list<Key> members) {
   KeySet set = 0;
   for (const Key key : members) set |= KeySet{1} << static_cast<unsigned>(key);
   return set;
+}
+
+/// The key with this name, which must be one of `key_names`.
+constexpr Key key_named(std::string_view name) {
+  std::size_t known = 0;
+  while (key_names.at(known) != name) ++known;
+  return static_cast<Key>(known);
 }
 
 /// The position of `typed` among the lower-case `names`, or their number if it is none of them.
@@ -66,6 +94,8 @@ class Fields {
 
   [[nodiscard]] double number(Key key) const { return number(key, (*this)[key]); }
   void numbers(Key key, std::span<double> out) const;
+  /// A list of any length but 0.
+  [[nodiscard]] std::vector<double> numbers(Key key) const;
   [[nodiscard]] bool truth(Key key) const;
   [[nodiscard]] std::string_view text(Key key) const;
   /// The position of the value among `names`.

@@ -1,4 +1,4 @@
-// The tables of object types and constraint kinds: what each is called, and what it takes.
+// The table of constraint kinds: what each is called, and what it takes.
 #pragma once
 
 #include <array>
@@ -9,34 +9,6 @@
 #include <gcs/model/model.hpp>
 
 namespace gcs::detail {
-
-/// A set of object types, with a bit for each.
-using Types = std::uint8_t;
-
-constexpr Types types_of(ObjectType type) { return static_cast<Types>(1U << static_cast<unsigned>(type)); }
-
-namespace any {
-inline constexpr Types point = types_of(ObjectType::point);
-inline constexpr Types segment = types_of(ObjectType::segment);
-inline constexpr Types line = types_of(ObjectType::line) | segment;
-inline constexpr Types plane = types_of(ObjectType::plane);
-inline constexpr Types flat = line | plane;
-inline constexpr Types circle = types_of(ObjectType::circle) | types_of(ObjectType::arc);
-inline constexpr Types sphere = types_of(ObjectType::sphere);
-inline constexpr Types cylinder = types_of(ObjectType::cylinder);
-inline constexpr Types round = circle | sphere | cylinder;
-inline constexpr Types object = point | flat | round;
-}  // namespace any
-
-struct ObjectKind {
-  const char* name;
-  int only_dim;         ///< 0 for both.
-  const char* hub_key;  ///< "center" or "axis", which is the first part; or null.
-  bool has_ends;        ///< They are the next two parts.
-  const char* way_key;  ///< "direction" or "normal"; or null.
-
-  [[nodiscard]] constexpr int part_count() const { return (hub_key != nullptr ? 1 : 0) + (has_ends ? 2 : 0); }
-};
 
 enum class ValueRange : std::uint8_t { absent, finite, not_negative, positive, degrees };
 
@@ -56,16 +28,15 @@ struct Signature {
 struct ConstraintKind {
   const char* name;
   ValueRange value;
-  std::array<Signature, 4> signatures;  ///< Two operands may come in either order. `rigid` has none.
+  std::array<Signature, 8> signatures;  ///< Two operands may come in either order. `rigid` has none.
   std::array<const char*, 2> takes;     ///< In words, for 2D and for 3D; null where the kind does not exist.
   TiedTo tie = TiedTo::nothing;
 };
 
-/// In the order of ObjectType, and of ConstraintType.
-std::span<const ObjectKind> object_kinds();
+inline std::span<const ObjectKind> object_kinds() { return object_table; }
+/// In the order of ConstraintType.
 std::span<const ConstraintKind> constraint_kinds();
 
-inline const ObjectKind& kind_of(ObjectType type) { return object_kinds()[static_cast<std::size_t>(type)]; }
 inline const ConstraintKind& kind_of(ConstraintType type) { return constraint_kinds()[static_cast<std::size_t>(type)]; }
 inline bool has_value(ConstraintType type) { return kind_of(type).value != ValueRange::absent; }
 inline bool is_angular(ConstraintType type) { return kind_of(type).value == ValueRange::degrees; }

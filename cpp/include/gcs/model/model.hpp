@@ -3,43 +3,60 @@
 
 #include <array>
 #include <cstdint>
+#include <limits>
+#include <memory>
 #include <span>
 #include <string>
 #include <vector>
 
 #include <gcs/model/ids.hpp>
+#include <gcs/model/objects.hpp>
 #include <gcs/support/index.hpp>
 
 namespace gcs::detail {
 
-enum class ObjectType : std::uint8_t { point, line, plane, segment, circle, arc, sphere, cylinder };
+struct Formulas;
+struct SplineBasis;
 
-/// What an object stands for in a constraint: a segment for its line, an arc for its circle.
-enum class Shape : std::uint8_t { point, line, plane, circle, sphere, cylinder };
-
-constexpr Shape shape_of(ObjectType type) {
-  constexpr std::array shapes{Shape::point,  Shape::line,   Shape::plane,  Shape::line,
-                              Shape::circle, Shape::circle, Shape::sphere, Shape::cylinder};
-  return shapes[static_cast<int>(type)];
-}
-
-/// How many entries of a Placement are an object's own.
-constexpr int placement_size(ObjectType type, int dim) {
-  if (type == ObjectType::segment || type == ObjectType::arc) return 0;
-  if (type == ObjectType::line || type == ObjectType::plane) return 2 * dim;
-  return type == ObjectType::point ? dim : 1;
-}
-
-/// The numbers of all objects in a row. From `Object::place` on, a point has `at`; a line or a plane has `at`, then
-/// its direction or normal; a circle, sphere or cylinder has its radius.
+/// The atoms of all objects in a row, each from its `Object::place` on.
 using Placement = std::vector<double>;
+
+/// The objects that define another. Up to three cost no allocation, and are filled up with `none`.
+class Parts {
+ public:
+  Parts() = default;
+  Parts(Index first, Index second = none, Index third = none) : few_{first, second, third} {}
+  /// Exactly these, with no `none` after them.
+  static Parts listed(std::vector<Index> all) {
+    Parts parts;
+    parts.many_.change() = std::move(all);
+    return parts;
+  }
+
+  [[nodiscard]] std::size_t size() const { return many_ ? many_->size() : few_.size(); }
+  [[nodiscard]] const Index* data() const { return many_ ? many_->data() : few_.data(); }
+  Index* data() { return many_ ? many_.change().data() : few_.data(); }
+  [[nodiscard]] const Index* begin() const { return data(); }
+  [[nodiscard]] const Index* end() const { return data() + size(); }
+  Index* begin() { return data(); }
+  Index* end() { return data() + size(); }
+  const Index& operator[](std::size_t k) const { return data()[k]; }
+  Index& operator[](std::size_t k) { return data()[k]; }
+  friend bool operator==(const Parts& a, const Parts& b) { return std::equal(a.begin(), a.end(), b.begin(), b.end()); }
+
+ private:
+  std::array<Index, 3> few_{none, none, none};
+  CopyOnWrite<std::vector<Index>> many_;
+};
 
 struct Object {
   ObjectType type = ObjectType::point;
-  /// Segment: its ends. Arc: its center, then its ends. Circle, sphere: its center. Cylinder: its axis.
-  /// A part may come later in `Model::objects` than the object that it defines.
-  std::array<Index, 3> parts{none, none, none};
+  /// In the order of its kind's keys. A part may come later in `Model::objects` than the object that it defines.
+  Parts parts{};
   Index place = 0;
+  Index body = none;                           ///< The body in which it is constant.
+  bool construction = false;                   ///< Only pictures and exports read it.
+  std::shared_ptr<const SplineBasis> basis{};  ///< Of a spline.
 };
 
 enum class ConstraintType : std::uint8_t {
@@ -60,6 +77,12 @@ enum class ConstraintType : std::uint8_t {
   vertical,
   fixed,
   rigid,
+  length,
+  concentric,
+  curvature,
+  joint,
+  turn,
+  slide,
 };
 
 struct Constraint {
@@ -75,8 +98,14 @@ struct Constraint {
   std::int8_t side = 0;
   /// Where a constraint makes two lines or two planes parallel: +1 aligned, -1 opposed, 0 either.
   std::int8_t facing = 0;
-  Index at = none;   ///< Of a tangent at a point.
-  double value = 0;  ///< A length, or degrees.
+  std::uint8_t joint = 0;  ///< Of a joint: its kind.
+  bool within = false;     ///< Of an incidence: between the ends.
+  bool reference = false;  ///< The dimension is measured, not set.
+  Index at = none;         ///< The point at which two curves are compared.
+  Index formula = none;    ///< Its entry in `Model::formulas`, unless it has a plain number or no value.
+  double value = 0;        ///< A length, or degrees.
+  /// Of a point on a spline: its parameter. Of a turn: the degrees near which it is drawn. NaN if none is given.
+  double parameter = std::numeric_limits<double>::quiet_NaN();
 };
 
 /// A rule is what a result can name: constraint `i` is rule `i`, and the equation of the arc that is object `k` is
@@ -87,6 +116,7 @@ struct Model {
   Placement drawing;  ///< NaN in each field that is not drawn. Directions are as given, not of unit length.
   std::vector<Constraint> constraints;
   Lists<> operands;  ///< For each constraint, its `on`, as written.
+  std::shared_ptr<const Formulas> formulas;  ///< Variables, expressions and ranges; null if there are none.
 
   /// These three are empty in a model that is only a part of a computation.
   Ids object_ids;
@@ -96,6 +126,9 @@ struct Model {
 
   [[nodiscard]] ObjectType type(Index object) const { return objects[object].type; }
   [[nodiscard]] Shape shape(Index object) const { return shape_of(type(object)); }
+  [[nodiscard]] Atom atom(Index object) const { return atom_of(type(object)); }
+  /// How many equations the object asks of its own parts.
+  [[nodiscard]] int own_equations(Index object) const { return kind_of(type(object)).equations; }
   [[nodiscard]] Index arc_rule(Index arc) const { return count(constraints) + arc; }
   [[nodiscard]] Index rule_limit() const { return count(constraints) + count(objects); }
   [[nodiscard]] const std::string& rule_id(Index rule) const {

@@ -79,6 +79,8 @@ class Block {
  private:
   template <class Visit>
   double fill(Visit&& visit);
+  double fill_function(std::span<const Product> row, const State& base, const double* moves, double rest);
+  double function_curvature(std::span<const Product> row, const State& state, const std::vector<double>& direction);
   [[nodiscard]] double step_length() const;
 
   const Reduced& reduced_;
@@ -88,6 +90,7 @@ class Block {
   std::vector<Index> opened_;
   std::vector<double> row_scales_;
   std::vector<double> gradient_;
+  std::vector<double> derivatives_;  ///< Of a function row's function.
   std::vector<double> spare_;
   std::vector<double> noted_;  ///< K, column by column; empty if it is not judged.
   Lists<> full_;
