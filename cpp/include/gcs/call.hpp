@@ -47,6 +47,17 @@ struct Progress {
   std::size_t solutions = 0;  ///< Found so far.
 };
 
+/// What a call did to find its answer. The figures may change from one release to the next.
+struct Statistics {
+  std::size_t unknowns = 0;        ///< Of the equations, auxiliary variables included.
+  std::size_t after_presolve = 0;  ///< Those that substitution leaves to be solved for.
+  std::size_t largest_block = 0;   ///< The most that had to be solved for together.
+  std::size_t steps = 0;           ///< Newton steps.
+  std::size_t boxes = 0;           ///< Those that the interval search examined.
+  std::size_t backtracks = 0;      ///< How often the search met a block without a root, and went back.
+  const char* method = "none";     ///< The name of the method that answered, in static storage.
+};
+
 struct Tolerance {
   double relative = 1e-9;          ///< For lengths, as a share of the figure's extent.
   std::optional<double> absolute;  ///< For lengths, in the figure's units. It replaces `relative`.

@@ -47,6 +47,8 @@ struct SolveResult {
   std::vector<ConstraintError> unsatisfied;
 
   std::string id;  ///< Of what an Editor has added.
+
+  Statistics statistics;
 };
 
 /// Changes each dimension gradually, from its value in the drawing to the one asked for. Sides and directions stay as

@@ -92,6 +92,7 @@ struct SearchResult {
   bool complete = false;   ///< It is proved that no solution lies outside the small boxes around those found.
   bool certified = false;  ///< Each of those boxes is proved to hold exactly one.
   std::string reason;      ///< In words, why it is not complete; else empty.
+  Statistics statistics{};
 };
 
 struct SolveAllResult : SearchResult {

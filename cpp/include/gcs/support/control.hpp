@@ -8,6 +8,24 @@
 
 namespace gcs::detail {
 
+/// The Statistics of a running call. Any thread may add to them.
+struct Counters {
+  using Count = std::atomic<std::size_t>;
+
+  Count unknowns = 0, after_presolve = 0, largest_block = 0, steps = 0, boxes = 0, backtracks = 0;
+  std::atomic<const char*> method = "none";  ///< Whatever finds the answer stores its name here, last.
+
+  static void add(Count& count, std::size_t more) { count.fetch_add(more, std::memory_order_relaxed); }
+  static void raise(Count& count, std::size_t least) {
+    for (std::size_t seen = count; seen < least && !count.compare_exchange_weak(seen, least);) {
+    }
+  }
+
+  [[nodiscard]] Statistics read() const {
+    return {unknowns, after_presolve, largest_block, steps, boxes, backtracks, method};
+  }
+};
+
 /// Tells a running call when to stop, and reports its progress. Once it has said stop, it always does.
 class Control {
  public:
@@ -21,6 +39,8 @@ class Control {
 
   /// Only on the thread that made this.
   void report(const Progress& progress) { progress_ = progress; }
+
+  Counters tally;
 
  private:
   using Clock = std::chrono::steady_clock;
