@@ -50,8 +50,30 @@ class Cylinder(Object):
     __slots__ = ()
 
 
+class Ellipse(Object):
+    __slots__ = ()
+
+
+class EllipticArc(Ellipse):
+    __slots__ = ()
+
+
+class Spline(Object):
+    __slots__ = ()
+
+
 HANDLES: dict[str, type[Object]] = {
-    kind.__name__.lower(): kind for kind in (Point, Line, Plane, Segment, Circle, Arc, Sphere, Cylinder)
+    "point": Point,
+    "line": Line,
+    "plane": Plane,
+    "segment": Segment,
+    "circle": Circle,
+    "arc": Arc,
+    "sphere": Sphere,
+    "cylinder": Cylinder,
+    "ellipse": Ellipse,
+    "elliptic_arc": EllipticArc,
+    "spline": Spline,
 }
 
 

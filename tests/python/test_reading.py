@@ -91,11 +91,18 @@ TAKES = {
     "horizontal": ("L PP", ""),
     "vertical": ("L PP", ""),
     "fixed": ("P L C", "P L N S Y"),
+    "length": ("G", "G"),
+    "concentric": ("CC", ""),
+    "curvature": ("LC CC", ""),
+    "joint": ("", ""),
+    "turn": ("", ""),
+    "slide": ("", ""),
 }
 
 
 def plain(kind, on):
-    value = {"value": 1} if kind in ("distance", "offset", "angle", "radius", "diameter") else {}
+    value = {"value": 1} if kind in ("distance", "offset", "angle", "radius", "diameter", "length") else {}
+    value |= {"at": "point0"} if kind == "curvature" else {}
     return {"type": kind, "on": list(on), **value, **({"axis": "x"} if kind == "offset" else {})}
 
 

@@ -11,6 +11,7 @@ namespace gcs {
 struct ObjectRef {
   static constexpr unsigned accepts = 0x1FFF;
   std::int32_t index = -1;
+  std::uint32_t stamp = 0;  ///< Internal: tells a handle to something that an editor has removed.
 };
 
 struct PointRef : ObjectRef {
@@ -78,6 +79,7 @@ struct FrameRef : ObjectRef {
 
 struct ConstraintRef {
   std::int32_t index = -1;
+  std::uint32_t stamp = 0;  ///< Internal: tells a handle to something that an editor has removed.
 };
 
 constexpr bool operator==(ObjectRef a, ObjectRef b) { return a.index == b.index; }

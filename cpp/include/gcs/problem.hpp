@@ -55,7 +55,8 @@ struct Label {
 struct SplineOptions {
   int degree = 3;
   bool periodic = false;
-  std::vector<double> knots{};    ///< The full vector. If empty, they are uniform from 0 to 1, and clamped unless periodic.
+  std::vector<double>
+      knots{};  ///< The full vector. If empty, they are uniform from 0 to 1, and clamped unless periodic.
   std::vector<double> weights{};  ///< One for each pole, or none.
 };
 

@@ -139,7 +139,8 @@ Coincidences::Coincidences(const Model& model) {
   DisjointSets sets(count(model.objects));
   for (Index index = 0; index < count(model.constraints); ++index) {
     const auto on = model.operands[index];
-    if (on.size() == 2 && puts_on(model.constraints[index]) && model.shape(on[0]) == model.shape(on[1])) sets.join(on[0], on[1]);
+    if (on.size() == 2 && puts_on(model.constraints[index]) && model.shape(on[0]) == model.shape(on[1]))
+      sets.join(on[0], on[1]);
   }
   first_.resize(model.objects.size());
   for (Index object = 0; object < count(first_); ++object) first_[object] = sets.find(object);
@@ -213,7 +214,8 @@ std::vector<Index> contact_points(const Model& model) {
   for (Index index = 0; index < count(contacts); ++index) {
     const auto on = model.operands[index];
     if (!lacks_point(model.constraints[index])) continue;
-    if (model.dim == 2 || is_spline(model.objects[on[0]]) || is_spline(model.objects[on[1]])) contacts[index] = shared_point(on[0], on[1]);
+    if (model.dim == 2 || is_spline(model.objects[on[0]]) || is_spline(model.objects[on[1]]))
+      contacts[index] = shared_point(on[0], on[1]);
   }
   return contacts;
 }

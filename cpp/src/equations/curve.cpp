@@ -205,7 +205,8 @@ double Curve::nearest(const Vec3& point) const {
   Nearest nearest{point};
   if (shape_ != Shape::spline) {
     // Exact for a circle, and for a point on an ellipse.
-    const double angle = std::atan2(dot(point - start_, second_) * norm2(first_), dot(point - start_, first_) * norm2(second_));
+    const double angle =
+        std::atan2(dot(point - start_, second_) * norm2(first_), dot(point - start_, first_) * norm2(second_));
     if (shape_ == Shape::circle) return angle;
     nearest.offer(angle, at(angle).at);
     const double quarter = full_turn / 4;  // By symmetry, the nearest point is in the same quadrant.

@@ -301,7 +301,10 @@ class Reducer {
     equation.unit = system_.origins[index].unit;
     std::span<const Term> terms = system_.equations[index];
     for (; is_function_row(terms); terms = terms.subspan(1)) {
-      out_.rows.add({.weight = 0, .left = factor_of(side_of(terms[0].a, terms[0].b), true), .right = {}, .function = terms[0].function});
+      out_.rows.add({.weight = 0,
+                     .left = factor_of(side_of(terms[0].a, terms[0].b), true),
+                     .right = {},
+                     .function = terms[0].function});
     }
     const bool has_arguments = terms.size() < system_.equations[index].size();
     split(terms, equation);

@@ -87,10 +87,13 @@ class Judge {
     if (!(margin > 0)) require(Unit::angle, std::numbers::pi);  // It faces the wrong way.
   }
 
-  static double image(Unit /*unit*/, const std::shared_ptr<const Function>& function, const std::vector<double>& arguments) {
+  static double image(Unit /*unit*/, const std::shared_ptr<const Function>& function,
+                      const std::vector<double>& arguments) {
     return (*function)(arguments, {});
   }
-  void bound(Unit unit, double value, double low, double high) { require(unit, std::max({low - value, value - high, 0.0})); }
+  void bound(Unit unit, double value, double low, double high) {
+    require(unit, std::max({low - value, value - high, 0.0}));
+  }
 
   const Model& model;
   const Placement& placement;

@@ -15,7 +15,8 @@ Index SplineBasis::span_of(double u) const {
   const auto begin = knots.begin() + degree;
   const auto end = knots.begin() + functions();
   u = wrapped(u);
-  const auto after = u < last() ? std::upper_bound(begin, end, std::max(u, first())) : std::lower_bound(begin, end, last());
+  const auto after =
+      u < last() ? std::upper_bound(begin, end, std::max(u, first())) : std::lower_bound(begin, end, last());
   return static_cast<Index>(after - knots.begin()) - 1;
 }
 

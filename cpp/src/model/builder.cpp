@@ -149,9 +149,11 @@ SplineRef Problem::spline(const std::vector<PointRef>& poles, const SplineOption
   std::vector<Index> parts;
   parts.reserve(poles.size());
   for (const PointRef pole : poles) parts.push_back(index_of(model, pole, PointRef::accepts));
-  const detail::SplineBasis given{options.degree, options.periodic, detail::count(poles), {}, options.weights, options.knots};
+  const detail::SplineBasis given{options.degree,  options.periodic, detail::count(poles), {},
+                                  options.weights, options.knots};
   detail::Object object{.type = ObjectType::spline, .parts = detail::Parts::listed(std::move(parts))};
-  object.basis = detail::located([&] { return detail::object_place(label.id, "spline"); }, [&] { return checked_basis(given); });
+  object.basis =
+      detail::located([&] { return detail::object_place(label.id, "spline"); }, [&] { return checked_basis(given); });
   SplineRef made;
   made.index = detail::add_object(model, label.id, std::move(object), {}, label.tag);
   return made;

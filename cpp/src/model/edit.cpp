@@ -47,7 +47,8 @@ void check_unused(const Model& model, Index object) {
     if (++total <= most_named) users += join({users.empty() ? "" : ", ", what, in_quotes(id)});
   };
   for (Index i = 0; i < count(model.objects); ++i) {
-    if (model.objects[i].body == object || std::ranges::count(model.objects[i].parts, object) > 0) note("object ", model.object_ids[i]);
+    if (model.objects[i].body == object || std::ranges::count(model.objects[i].parts, object) > 0)
+      note("object ", model.object_ids[i]);
   }
   for (Index i = 0; i < count(model.constraints); ++i) {
     if (model.constraints[i].at == object || std::ranges::count(model.operands[i], object) > 0) {

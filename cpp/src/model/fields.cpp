@@ -116,7 +116,8 @@ void Fields::numbers(Key key, std::span<double> out) const {
 
 std::vector<double> Fields::numbers(Key key) const {
   const JsonNode& list = (*this)[key];
-  if (list.kind != JsonNode::list || list.member_count() == 0) refuse_value(key, list, "a list of numbers, or left out.");
+  if (list.kind != JsonNode::list || list.member_count() == 0)
+    refuse_value(key, list, "a list of numbers, or left out.");
   std::vector<double> all(list.member_count());
   numbers(key, all);
   return all;

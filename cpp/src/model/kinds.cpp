@@ -14,12 +14,13 @@ constexpr Signature planar(Signature signature) { return {signature.operands, 2}
 constexpr std::array<const char*, 2> two_flats{"two lines", "two of line and plane"};
 constexpr std::array<const char*, 2> one_round{"a circle", "a sphere or a cylinder"};
 constexpr std::array<const char*, 2> level{"a line, or two points", nullptr};
+constexpr std::array<const char*, 2> two_frames{nullptr, "two frames"};
 constexpr std::array<const char*, 2> always(const char* words) { return {words, words}; }
 
 using enum ValueRange;
 
 // clang-format off
-constexpr std::array<ConstraintKind, 20> constraints{{
+constexpr std::array<ConstraintKind, 26> constraints{{
     {"coincident", absent, {on(point, point), on(line, line), on(plane, plane)},
      {"two points, or two lines", "two points, two lines, or two planes"}},
     {"incident", absent, {on(point, flat | round | curve), on(line, plane)},
@@ -49,14 +50,24 @@ constexpr std::array<ConstraintKind, 20> constraints{{
     {"concentric", absent, {on(circle | ellipse, circle | ellipse)}, {"two of circle, arc and ellipse", nullptr}},
     {"curvature", absent, {on(line | circle | curve, circle | curve)},
      {"two of line, circle, ellipse and spline, but not two lines", "a spline, and a line or a spline"}},
+    {"joint", absent, {on(frame, frame)}, two_frames},
+    {"turn", degrees, {on(frame, frame)}, two_frames},
+    {"slide", finite, {on(frame, frame)}, two_frames},
+    {"measured", absent, {}, {}},
+    {"relation", absent, {}, {}},
+    {"tied_relation", absent, {}, {}, TiedTo::origin},
 }};
 // clang-format on
 
-static_assert(constraints.size() == static_cast<std::size_t>(ConstraintType::curvature) + 1);
+static_assert(constraints.size() == static_cast<std::size_t>(ConstraintType::tied_relation) + 1);
 
 }  // namespace
 
-std::span<const ConstraintKind> constraint_kinds() { return constraints; }
+std::span<const ConstraintKind> constraint_kinds() {
+  return std::span(constraints).first(static_cast<std::size_t>(ConstraintType::measured));
+}
+
+const ConstraintKind& kind_of(ConstraintType type) { return constraints[static_cast<std::size_t>(type)]; }
 
 TiedTo tie_of(const Model& model, Index constraint) {
   const TiedTo tie = kind_of(model.constraints[constraint].type).tie;

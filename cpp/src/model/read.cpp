@@ -201,7 +201,8 @@ class Reader {
         continue;
       }
       if (named.kind != JsonNode::list || (wanted == 2 && named.member_count() != 2)) {
-        fields.refuse_value(key, named, wanted == 2 ? "a list of the ids of 2 points." : "a list of the ids of points.");
+        fields.refuse_value(key, named,
+                            wanted == 2 ? "a list of the ids of 2 points." : "a list of the ids of points.");
       }
       for (const JsonNode* node = named.first(); node != named.next(); node = node->next()) {
         on_.push_back(reference(fields, key, *node));

@@ -119,7 +119,8 @@ void check_multiplicities(const SplineBasis& basis) {
 }  // namespace
 
 int checked_degree(double degree) {
-  if (degree >= 1 && degree <= SplineBasis::most_degree && degree == std::floor(degree)) return static_cast<int>(degree);
+  if (degree >= 1 && degree <= SplineBasis::most_degree && degree == std::floor(degree))
+    return static_cast<int>(degree);
   refuse({"\"degree\" is ", number_text(degree), "; it must be a whole number from 1 to ",
           to_string(SplineBasis::most_degree), "."});
 }

@@ -66,7 +66,8 @@ std::string advice(const Model& model, ConstraintType type, std::span<const Inde
 [[noreturn]] void refuse_operands(const Model& model, ConstraintType type, std::span<const Index> on) {
   const ConstraintKind& kind = kind_of(type);
   const char* takes = kind.takes[model.dim - 2];
-  if (takes == nullptr) refuse({kind.name, " exists only in 2D.", advice(model, type, on)});
+  if (takes == nullptr)
+    refuse({kind.name, " exists only in ", model.dim == 2 ? "3D." : "2D.", advice(model, type, on)});
   std::string found;
   if (on.empty() || on.size() > 3) {
     found = join({"\"on\" names ", std::to_string(on.size()), " objects"});
@@ -182,7 +183,8 @@ void check_parts(const Model& model, const Object& object) {
   for (const PartKey& key : kind.part_keys) {
     const auto named = parts.first(key.count == PartKey::many ? parts.size() : key.count);
     for (const Index part : named) {
-      if (!is_any(model, part, key.takes)) refuse({what_it_is(model, part), "; \"", key.name, "\" takes ", key.words, "."});
+      if (!is_any(model, part, key.takes))
+        refuse({what_it_is(model, part), "; \"", key.name, "\" takes ", key.words, "."});
     }
     parts = parts.subspan(named.size());
   }

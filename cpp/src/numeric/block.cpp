@@ -208,7 +208,8 @@ void Block::apply(State& state, double share) const {
 }
 
 /// Half the second derivative along `direction`, by central differences of the first.
-double Block::function_curvature(std::span<const Product> row, const State& state, const std::vector<double>& direction) {
+double Block::function_curvature(std::span<const Product> row, const State& state,
+                                 const std::vector<double>& direction) {
   constexpr double difference = 1e-5;  // Of the block's size: about the cube root of rounding.
   double length = 0;
   for (Index k = 0; k < width(); ++k) length = larger(length, direction[k] * scales[k] * column(k).lever);

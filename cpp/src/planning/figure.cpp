@@ -12,7 +12,7 @@ namespace {
 
 RuleKind kind_of_rule(const Model& model, Index rule) {
   if (rule >= count(model.constraints)) {
-    return model.type(rule - count(model.constraints)) == ObjectType::arc ? RuleKind::other : RuleKind::absent;
+    return model.own_equations(rule - count(model.constraints)) > 0 ? RuleKind::other : RuleKind::absent;
   }
   const auto on = model.operands[rule];
   const bool of_points = std::ranges::all_of(on, [&](Index object) { return model.type(object) == ObjectType::point; });

@@ -18,7 +18,7 @@ Plan whole_plan(const Model& model, bool deforms) {
     plan.items.push_back(rule);
   }
   for (Index object = 0; object < count(model.objects); ++object) {
-    if (model.type(object) == ObjectType::arc) plan.items.push_back(model.arc_rule(object));
+    if (model.own_equations(object) > 0) plan.items.push_back(model.arc_rule(object));
   }
   step.rules = {step.objects.size, count(plan.items) - step.objects.size};
   return plan;

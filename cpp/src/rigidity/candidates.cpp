@@ -75,7 +75,7 @@ const double* Candidates::spot(Index object) const {
 /// Segments and arcs are as near as their ends.
 double Candidates::gap(Index a, Index b) const {
   const auto ends_of = [&](Index object) {
-    const auto& [type, parts, place] = model_.objects[object];
+    const auto& [type, parts, place, body, construction, basis] = model_.objects[object];
     const int first = type == ObjectType::arc ? 1 : 0;
     return placement_size(type, model_.dim) == 0 ? std::array{parts[first], parts[first + 1]}
                                                  : std::array{object, object};

@@ -33,6 +33,7 @@ bool may_have_exact_witness(const Model& model) {
 }
 
 std::optional<std::vector<Modular>> exact_witness(const Model& model, const System& system, Control& control) {
+  if (!system.functions.empty()) return std::nullopt;
   std::vector<Modular> values(system.values.size());
   for (Index number = 0; number < count(values); ++number) {
     const Role role = system.numbers[number].role;

@@ -31,7 +31,7 @@ Network::Network(const Model& model, const System& system)
     close();
   }
   for (Index object = 0; object < ground; ++object) {
-    if (model.type(object) == ObjectType::arc) add(object);
+    if (model.own_equations(object) > 0) add(object);
     close();
   }
   rules_at = transposed(scopes, ground + 1);

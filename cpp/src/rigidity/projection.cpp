@@ -28,7 +28,7 @@ struct Features {
     };
     const auto spot = [&](Index point) { return algebra::padded(&placement[model.objects[point].place], model.dim); };
     for (Index object = 0; object < count(model.objects); ++object) {
-      const auto& [type, parts, place] = model.objects[object];
+      const auto& [type, parts, place, body, construction, basis] = model.objects[object];
       if (placement_size(type, model.dim) == 1) note(object, placement[place]);
       if (placement_size(type, model.dim) == 0) note(object, norm(spot(parts[0]) - spot(parts[1])));
       if (type == ObjectType::arc) note(object, norm(spot(parts[1]) - spot(parts[2])));
@@ -224,7 +224,7 @@ Index merged_objects(const Model& model, const Placement& placement, double unit
   const algebra::Vec3 probe{{0.5377, 0.8338, model.dim == 3 ? -0.2588 : 0.0}};
   std::vector<double> marks;
   for (Index index = 0; index < count(model.objects); ++index) {
-    const auto& [type, parts, place] = model.objects[index];
+    const auto& [type, parts, place, body, construction, basis] = model.objects[index];
     if (parts[0] != none || joined.find(index) != index) continue;
     const algebra::Vec3 at = (1 / unit) * algebra::padded(&placement[place], model.dim);
     if (type == ObjectType::point) {

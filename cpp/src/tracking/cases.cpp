@@ -161,6 +161,7 @@ class Cases {
 
   /// Nothing while one of its sides is open. `halves` gets the terms with positive and with negative factors.
   std::optional<Polynomial> expand(std::span<const Term> terms, std::array<Polynomial, 2>* halves = nullptr) {
+    if (is_function_row(terms)) return std::nullopt;
     Polynomial sum;
     for (const Term& term : terms) {
       const Polynomial side = difference(term.side, zero);

@@ -21,7 +21,7 @@ Cutter::Cutter(const Model& whole) : place_(whole.objects.size(), none) {
   Lists<> scopes;
   for (Index rule = 0; rule < whole.rule_limit(); ++rule) {
     const Index object = rule - count(whole.constraints);
-    if (object < 0 || whole.shape(object) >= Shape::circle)
+    if (object < 0 || has_radius(whole.shape(object)))
       for_each_in_scope(whole, rule, [&](Index owner) { scopes.add(owner); });
     scopes.close();
   }
@@ -33,6 +33,7 @@ Index Cutter::take(const Model& whole, const Placement& placement, Index object,
   if (place_[object] != none) return place_[object];
   Object copy = whole.objects[object];
   for (Index& part : copy.parts) part = take(whole, placement, part, excerpt);
+  copy.body = take(whole, placement, copy.body, excerpt);
   Placement& drawing = excerpt.model.drawing;
   const auto numbers = placement.begin() + copy.place;
   copy.place = count(drawing);
@@ -45,6 +46,7 @@ Index Cutter::take(const Model& whole, const Placement& placement, Index object,
 Excerpt Cutter::cut(const Model& whole, const Placement& placement, std::span<const Index> rules, bool all_arcs) {
   Excerpt excerpt;
   excerpt.model.dim = whole.dim;
+  excerpt.model.formulas = whole.formulas;
   // Also on the way out of a failed allocation, so that the next cut starts clean.
   struct Reset {
     std::vector<Index>& place;
@@ -74,7 +76,7 @@ Excerpt Cutter::cut(const Model& whole, const Placement& placement, std::span<co
         // A cylinder keeps its axis from collapsing, which nothing can drop either.
         const bool has_axis_segment = whole.type(object) == ObjectType::cylinder &&
                                       whole.type(whole.objects[object].parts[0]) == ObjectType::segment;
-        if (whole.type(object) == ObjectType::arc || has_axis_segment) take(whole, placement, object, excerpt);
+        if (whole.own_equations(object) > 0 || has_axis_segment) take(whole, placement, object, excerpt);
       }
     }
   }

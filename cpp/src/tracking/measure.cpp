@@ -51,7 +51,7 @@ std::vector<ConstraintError> errors(const Solution& solution) {
   const double extent = extent_of(model);
   std::vector<ConstraintError> named;
   for (Index rule = 0; rule < count(found); ++rule) {
-    if (rule >= count(model.constraints) && model.type(rule - count(model.constraints)) != ObjectType::arc) continue;
+    if (rule >= count(model.constraints) && model.own_equations(rule - count(model.constraints)) == 0) continue;
     if (tracking::namesake_of(model, rule) != none) continue;
     named.push_back(tracking::named_error(model, rule, found[rule], extent));
   }

@@ -78,7 +78,10 @@ TEST_CASE("each kind of constraint is tied to the axes just as its row in the ta
         const auto type = static_cast<ConstraintType>(row);
         Model model = model_of(problem);
         try {
-          add_constraint(model, {}, {.type = type, .value = has_value(type) ? 20.0 : 0.0}, on);
+          add_constraint(
+              model, {},
+              {.type = type, .at = type == ConstraintType::curvature ? 0 : none, .value = has_value(type) ? 20.0 : 0.0},
+              on);
         } catch (const InputError&) {
           continue;
         }
@@ -89,5 +92,5 @@ TEST_CASE("each kind of constraint is tied to the axes just as its row in the ta
       }
     }
   }
-  CHECK(tried.size() == constraint_kinds().size());
+  CHECK(tried.size() == static_cast<std::size_t>(ConstraintType::joint));
 }

@@ -49,8 +49,8 @@ std::array<Index, 2> ends_of(const Model& model, Index curve);
 /// slide, which a rank counts as a motion.
 bool has_sliding_gap(const Model& model, const Placement& placement);
 
-/// For each `tangent` of two curves without `at`, a point that other constraints put on both curves, else `none`. Empty where
-/// there is no such constraint. As written, such a tangency is a double root; as a direction at the point it is
+/// For each `tangent` of two curves without `at`, a point that other constraints put on both curves, else `none`. Empty
+/// where there is no such constraint. As written, such a tangency is a double root; as a direction at the point it is
 /// regular.
 std::vector<Index> contact_points(const Model& model);
 

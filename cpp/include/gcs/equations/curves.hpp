@@ -98,7 +98,7 @@ class CurveRules {
   struct Place {
     Index curve = none;
     Vector<B> point{};
-    Heading axis{};  ///< Of an ellipse: from its center to its vertex.
+    Heading axis{};           ///< Of an ellipse: from its center to its vertex.
     Scalar cosine{}, sine{};  ///< Of an ellipse: the eccentric angle.
     Scalar parameter{};       ///< Of a spline, unless the point is
     int end = -1;             ///< its first pole (0) or its last (1).
@@ -147,7 +147,8 @@ class CurveRules {
       const auto term = [&](int k) {
         const double weight = k <= basis.degree ? scale * blend.of[order][k] : 0;
         const float slop = weight == 0 ? 0 : frame_slop * static_cast<float>(basis.degree * (1 + std::abs(weight)));
-        return b_.scale(b_.given(Unit::angle, weight, slop)) * (b_.at(pole(spline, basis.pole(blend.first + k))) - base);
+        return b_.scale(b_.given(Unit::angle, weight, slop)) *
+               (b_.at(pole(spline, basis.pole(blend.first + k))) - base);
       };
       const auto a = term(first), b = term(first + 1), c = term(first + 2), d = term(first + 3);
       sum = named(Unit::length, sum + a + b + c + d);
@@ -159,7 +160,8 @@ class CurveRules {
   Vector<B> sliding(const Place& place, int order) {
     const Object& o = model_.objects[place.curve];
     const Index span = o.basis->span_of(b_.now(place.parameter));
-    const auto function = spline_coordinate(o.basis, order, std::pow(o.basis->knots[span + 1] - o.basis->knots[span], order));
+    const auto function =
+        spline_coordinate(o.basis, order, std::pow(o.basis->knots[span + 1] - o.basis->knots[span], order));
     return vec_of<dim>([&](int k) {
       Arguments<B> arguments{place.parameter - b_.nought()};
       for (const Index each : o.parts) arguments.push_back(b_.at(each)[k] - place.point[k]);
@@ -238,10 +240,12 @@ class CurveRules {
         return heading_of(Vec<Sum, 2>{{-1.0 * spoke[1], 1.0 * spoke[0]}});
       }
       if (model_.shape(curve) == Shape::ellipse) {
-        const auto [own, speed] = heading_of(Vec<Sum, 2>{{-1.0 * (place.sine * place.axis.speed), place.cosine * b_.size(curve)}});
+        const auto [own, speed] =
+            heading_of(Vec<Sum, 2>{{-1.0 * (place.sine * place.axis.speed), place.cosine * b_.size(curve)}});
         const Vector<B>& u = place.axis.direction;
         const auto x = u[0] * own[0] - u[1] * own[1];
-        return {named(Unit::angle, Vec<std::remove_const_t<decltype(x)>, 2>{{x, u[1] * own[0] + u[0] * own[1]}}), speed};
+        return {named(Unit::angle, Vec<std::remove_const_t<decltype(x)>, 2>{{x, u[1] * own[0] + u[0] * own[1]}}),
+                speed};
       }
     }
     return heading_of(sliding(place, 1));
@@ -254,7 +258,8 @@ class CurveRules {
     const SplineBasis& basis = basis_of(place.curve);
     const double parameter = place.end == 0 ? basis.first() : basis.last();
     const double pace = basis.blend(parameter, 1).of[1][place.end == 0 ? 1 : basis.degree - 1];
-    return blended(place.curve, parameter, 2, 1 / (pace * pace), b_.at(pole(place.curve, place.end * (basis.poles - 1))));
+    return blended(place.curve, parameter, 2, 1 / (pace * pace),
+                   b_.at(pole(place.curve, place.end * (basis.poles - 1))));
   }
 
   /// The part of X'' across the curve is |X'|^2 times the curvature vector. This is that part over `arm`.

@@ -29,9 +29,15 @@ class Rules {
 
   /// `contact` is a point to use as a tangent's `at`, if it has none.
   void constraint(Index index, Index contact) {
+    if (model_.constraints[index].type != ConstraintType::rigid)
+      return apply(model_.constraints[index], model_.operands[index], contact);
+    MovesAsOne<B>{b_, index, directed()};
+  }
+
+  /// The same for a constraint that need not be in the model, but for `rigid`.
+  void apply(const Constraint& constraint, std::span<const Index> on, Index contact) {
     using enum ConstraintType;
-    c_ = &model_.constraints[index];
-    const auto on = model_.operands[index];
+    c_ = &constraint;
     Index p = on[0];
     Index q = on.size() > 1 ? on[1] : none;
     if (q != none && c_->type != offset && model_.shape(p) > model_.shape(q)) std::swap(p, q);
@@ -75,18 +81,19 @@ class Rules {
         return make_level(p, q, 0);
       case fixed:
         return stays_as_drawn(b_, p, directed());
-      case rigid:
-        MovesAsOne<B>{b_, index, directed()};
-        return;
       case length:
         return model_.type(p) == ObjectType::segment ? has_length(span(p)) : equals_value(curves_.length(p));
       case concentric:
         return b_.require(Unit::length, b_.at(p) - b_.at(q));
       case curvature:
         return curves_.bend_alike(p, q, c_->at);
+      case rigid:
       case joint:
       case turn:
       case slide:
+      case measured:
+      case relation:
+      case tied_relation:
         return;
     }
   }

@@ -92,7 +92,7 @@ struct Reduced {
   Lists<Product> rows;
   std::vector<Row> info;
   std::vector<std::shared_ptr<const Function>> functions;  ///< Those of the rows, which this keeps alive.
-  Lists<Product> guards;  ///< Those that are not constant.
+  Lists<Product> guards;                                   ///< Those that are not constant.
   /// For each arc, from one end to the other. It turns over where the ends pass each other.
   std::vector<std::array<Factor, 2>> chords;
 

@@ -142,7 +142,9 @@ T call_function(std::span<const Term> row, const T* x, std::vector<T>* gradient)
     T value;
     for (int sample = -1; sample < T::samples; ++sample) {
       const auto at = [&](Index number) { return x[number].value + (sample < 0 ? 0 : x[number].noise[sample]); };
-      const auto note = [&](T& into, double found) { sample < 0 ? into.value = found : into.noise[sample] = found - into.value; };
+      const auto note = [&](T& into, double found) {
+        sample < 0 ? into.value = found : into.noise[sample] = found - into.value;
+      };
       for (std::size_t k = 0; k < arity; ++k) arguments[k] = at(row[k].a) - at(row[k].b);
       note(value, function(arguments, slopes));
       for (std::size_t k = 0; k < slopes.size(); ++k) note((*gradient)[k], slopes[k]);

@@ -59,9 +59,11 @@ enum class Key : std::uint8_t {
 };
 
 inline constexpr std::array<std::string_view, 42> key_names{
-    "type",   "at",        "on",      "ends",        "value",    "id",     "axis",   "center",
-    "radius", "direction", "normal",  "signed",      "internal", "side",   "facing", "tag",
-    "format", "dim",       "objects", "constraints", "meta",     "$schema", "vertex", "ellipse", "poles", "degree", "knots", "weights", "periodic", "parameter", "construction", "body", "rotation", "z", "x", "kind", "drawn", "reference", "min", "max", "within", "variables"};
+    "type",      "at",          "on",        "ends",         "value",  "id",       "axis",  "center", "radius",
+    "direction", "normal",      "signed",    "internal",     "side",   "facing",   "tag",   "format", "dim",
+    "objects",   "constraints", "meta",      "$schema",      "vertex", "ellipse",  "poles", "degree", "knots",
+    "weights",   "periodic",    "parameter", "construction", "body",   "rotation", "z",     "x",      "kind",
+    "drawn",     "reference",   "min",       "max",          "within", "variables"};
 
 using KeySet = std::uint64_t;
 

@@ -34,10 +34,10 @@ struct ConstraintKind {
 };
 
 inline std::span<const ObjectKind> object_kinds() { return object_table; }
-/// In the order of ConstraintType.
+/// Those that a file can name, in the order of ConstraintType.
 std::span<const ConstraintKind> constraint_kinds();
 
-inline const ConstraintKind& kind_of(ConstraintType type) { return constraint_kinds()[static_cast<std::size_t>(type)]; }
+const ConstraintKind& kind_of(ConstraintType type);
 inline bool has_value(ConstraintType type) { return kind_of(type).value != ValueRange::absent; }
 inline bool is_angular(ConstraintType type) { return kind_of(type).value == ValueRange::degrees; }
 inline bool is_tied_to_axes(ConstraintType type) { return kind_of(type).tie != TiedTo::nothing; }

@@ -83,6 +83,10 @@ enum class ConstraintType : std::uint8_t {
   joint,
   turn,
   slide,
+  // What a dimension becomes where its value is not known before solving. No file names these.
+  measured,       ///< A reference, or a range.
+  relation,       ///< Its value reads other dimensions.
+  tied_relation,  ///< The same, where one of them is tied to the axes.
 };
 
 struct Constraint {
@@ -115,7 +119,7 @@ struct Model {
   std::vector<Object> objects;
   Placement drawing;  ///< NaN in each field that is not drawn. Directions are as given, not of unit length.
   std::vector<Constraint> constraints;
-  Lists<> operands;  ///< For each constraint, its `on`, as written.
+  Lists<> operands;                          ///< For each constraint, its `on`, as written.
   std::shared_ptr<const Formulas> formulas;  ///< Variables, expressions and ranges; null if there are none.
 
   /// These three are empty in a model that is only a part of a computation.

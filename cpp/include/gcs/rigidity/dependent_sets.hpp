@@ -44,7 +44,7 @@ void for_each_implied_arc(const Model& model, Index constraint, Visit&& visit) {
   const ConstraintType type = model.constraints[constraint].type;
   if (type != ConstraintType::fixed && type != ConstraintType::rigid) return;
   for (const Index operand : model.operands[constraint]) {
-    if (model.type(operand) == ObjectType::arc) visit(model.arc_rule(operand));
+    if (model.own_equations(operand) > 0) visit(model.arc_rule(operand));
   }
 }
 
