@@ -367,6 +367,8 @@ def test_the_schema_and_the_reader_agree_on_each_key_and_range(dim):
     changes = [{"value": v} for v in (-1, 0, 180, 181, 1e76)] + [{"axis": a} for a in "xzw"]
     changes += [{"signed": True}, {"at": "point1"}, {"id": ""}, {"tag": 1}, {"tag": -1}, {"note": 1}, {"on": []}]
     for sample, change in itertools.product(samples, changes):
+        if dim == 3 and "at" in change and sample["type"] == "tangent":
+            continue  # That depends on the objects: only a spline takes it.
         data = figure(dim, sample | change)
         assert SCHEMA.is_valid({**data, "objects": {}}) == is_read(data), sample | change
     changes = [{"at": [1, 2]}, {"at": [1, 2, 3]}, {"radius": 2}, {"radius": 0}, {"normal": [1, 1, 1]}, {"type": "arc"}]
