@@ -4,12 +4,18 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 Json = dict[str, Any]
 Vector = Sequence[float]
 
 FIELDS = {"point": ["at"], "line": ["at", "direction"], "plane": ["at", "normal"], "segment": [], "arc": []}
+IDENTITY = ((1, 0, 0), (0, 1, 0), (0, 0, 1))
+VECTORS = ("at", "direction", "normal", "z", "x")
+DEFAULTS: dict[str, Json] = {"body": {"at": (0, 0, 0)}, "frame": {"at": (0, 0, 0), "z": (0, 0, 1), "x": (1, 0, 0)}}
+# What an object must have to be drawn, beside its parts.
+NEEDS = {"point": ["at"], "line": ["at", "direction"], "plane": ["at", "normal"]}
+NEEDS |= {kind: ["radius"] for kind in ("circle", "sphere", "cylinder", "ellipse")}
 
 
 def moved(at: Vector, way: Vector, by: float = 1.0) -> Vector:
@@ -26,33 +32,71 @@ def unit(way: Vector) -> Vector:
     return [x / length for x in way]
 
 
+def cross(a: Vector, b: Vector) -> Vector:
+    return [a[k - 2] * b[k - 1] - a[k - 1] * b[k - 2] for k in range(3)]
+
+
+class Spline(NamedTuple):
+    """A NURBS curve in the usual form: `degree + 1` more knots than poles. A periodic one repeats its first poles."""
+
+    poles: list[Vector]
+    weights: list[float]
+    knots: list[float]
+    degree: int
+
+
+def posed(member: Json, body: Json) -> Json:
+    """An object of a body, in world coordinates."""
+    rows = body.get("rotation") or IDENTITY
+    turned = {key: [dot(row, member[key]) for row in rows] for key in VECTORS if key in member}
+    if "at" in turned:
+        turned["at"] = [*moved(turned["at"], body["at"])]
+    return member | turned
+
+
 class Placed:
     """A gcs/1 problem at a solution's `objects`, else at its drawing. `objects` holds those that have a place."""
 
     def __init__(self, problem: Json, placement: Mapping[str, Json] | None = None) -> None:
         self.dim: int = problem["dim"]
+        self.variables: dict[str, float | str] = problem.get("variables", {})
         self.objects: dict[str, Json] = {
-            name: o | (placement or {}).get(name, {}) for name, o in problem["objects"].items()
+            name: DEFAULTS.get(o["type"], {}) | o | (placement or {}).get(name, {})
+            for name, o in problem["objects"].items()
         }
         self.undrawn = [name for name in self.objects if not self.is_drawn(name)]
         for name in self.undrawn:
             del self.objects[name]
+        self.members: dict[str, list[str]] = {}  # Of each body.
+        for name, o in self.objects.items():
+            if "body" in o:
+                self.members.setdefault(o["body"], []).append(name)
+                local = DEFAULTS.get(o["type"], {}) | problem["objects"][name]
+                self.objects[name] = o | posed(local, self.objects[o["body"]])
         self.constraints: dict[str, Json] = {
             c["id"]: c
             for c in problem["constraints"]
             if all(name in self.objects for name in [*c["on"], c.get("at", c["on"][0])])
         }
+        # The ellipse that an arc is cut from is no edge either.
+        self.construction = {name for name, o in self.objects.items() if o.get("construction")}
+        self.construction |= {o["ellipse"] for o in self.objects.values() if "ellipse" in o}
+        match problem.get("meta"):  # Where release 0.1.0 kept FreeCAD's flags. Any other `meta` may hold anything.
+            case {"freecad": {"construction": list(names)}}:
+                self.construction |= {name for name in names if isinstance(name, str)}
 
     def is_drawn(self, name: str) -> bool:
         o = self.objects[name]
-        return all(key in o for key in FIELDS.get(o["type"], ["radius"])) and all(map(self.is_drawn, self.parts(name)))
+        needs = self.parts(name) + ([o["body"]] if "body" in o else [])
+        return all(key in o for key in NEEDS.get(o["type"], ())) and all(map(self.is_drawn, needs))
 
     def type(self, name: str) -> str:
         return str(self.objects[name]["type"])
 
     def parts(self, name: str) -> list[str]:
         o = self.objects[name]
-        return [*(o[key] for key in ("center", "axis") if key in o), *o.get("ends", [])]
+        single = [o[key] for key in ("center", "vertex", "axis", "ellipse") if key in o]
+        return [*single, *o.get("ends", []), *o.get("poles", [])]
 
     def at(self, name: str) -> Vector:
         """A point, a center, a segment's first end, or a spot on a line, a plane or an axis."""
@@ -64,29 +108,55 @@ class Placed:
         return [self.at(end) for end in self.objects[name]["ends"]]
 
     def way(self, name: str) -> Vector:
-        """The unit direction of a line, a segment or an axis, or the unit normal of a plane."""
+        """The unit direction of a line, a segment or an axis, the unit normal of a plane, or the z of a frame."""
         o = self.objects[name]
         if "axis" in o:
             return self.way(o["axis"])
         if "ends" in o:
             first, second = self.ends(name)
             return unit(moved(second, first, -1))
-        return unit(o["direction"] if "direction" in o else o["normal"])
+        return unit(next(o[key] for key in ("direction", "normal", "z") if key in o))
 
     def radius(self, name: str) -> float:
         o = self.objects[name]
         return float(o["radius"]) if "radius" in o else math.dist(self.at(name), self.ends(name)[0])
 
-    def sweep(self, arc: str) -> tuple[float, float]:
-        """The angle at which an arc starts, and how far it turns counterclockwise. Ends that meet make a full turn."""
-        x, y = self.at(arc)
-        start, end = (math.atan2(at[1] - y, at[0] - x) for at in self.ends(arc))
+    def semi_axes(self, name: str) -> tuple[Vector, Vector]:
+        """Of a circle, an ellipse or an arc of one: u and v, for the curve `center + u cos(t) + v sin(t)`."""
+        o = self.objects[name]
+        if "ellipse" in o:
+            return self.semi_axes(o["ellipse"])
+        radius = self.radius(name)
+        u = moved(self.at(o["vertex"]), self.at(name), -1) if "vertex" in o else (radius, 0)
+        x, y = unit(u)
+        return u, (-radius * y, radius * x)
+
+    def sweep(self, name: str) -> tuple[float, float]:
+        """The t at which such a curve starts, and how far it turns. Ends that meet make a full turn."""
+        if "ends" not in self.objects[name]:
+            return 0, math.tau
+        u, v = self.semi_axes(name)
+        spokes = (moved(end, self.at(name), -1) for end in self.ends(name))
+        start, end = (math.atan2(dot(w, unit(v)) * math.hypot(*u), dot(w, unit(u)) * math.hypot(*v)) for w in spokes)
         sweep = (end - start) % math.tau
         return start, sweep if sweep > 1e-9 else math.tau
 
+    def spline(self, name: str) -> Spline:
+        o = self.objects[name]
+        degree, count = o.get("degree", 3), len(o["poles"])
+        if o.get("periodic"):
+            order = [k % count for k in range(count + degree)]
+            uniform = [(k - degree) / count for k in range(count + 2 * degree + 1)]
+        else:
+            order = list(range(count))
+            uniform = [min(max((k - degree) / (count - degree), 0), 1) for k in range(count + degree + 1)]
+        weights = o.get("weights") or [1.0] * count
+        poles = [self.at(o["poles"][k]) for k in order]
+        return Spline(poles, [weights[k] for k in order], o.get("knots") or uniform, degree)
+
     def foot(self, at: Vector, name: str) -> Vector:
-        """The spot of a point, line, segment's line, axis or plane that is nearest to `at`."""
-        if self.type(name) == "point":
+        """The spot of a point, frame, line, segment's line, axis or plane that is nearest to `at`."""
+        if self.type(name) in ("point", "frame"):
             return self.at(name)
         way = self.way(name)
         along = dot(way, moved(at, self.at(name), -1))

@@ -100,6 +100,69 @@ def test_problems_and_results_show_themselves():
         assert {"A", "A #0"} & set(texts(ElementTree.fromstring(subject._repr_svg_())))
 
 
+def spots_of(path):
+    return [complex(*map(float, pair.split())) for pair in re.split("[ML]", path.get("d"))[1:]]
+
+
+def plate(fillet=1.0):
+    """100 by 60 with four equal fillets, and two pairs of equal sides. Its width is measured from right to left."""
+    p, corners = Problem(), [50 + 30j, -50 + 30j, -50 - 30j, 50 - 30j]
+    arcs, ends = [], []
+    for k, corner in enumerate(corners):
+        center = corner - fillet * (1 + 1j) * 1j**k
+        points = [p.point(z.real, z.imag) for z in (center, center + fillet * 1j**k, center + fillet * 1j ** (k + 1))]
+        arcs.append(p.arc(*points, id=f"fillet{k}"))
+        ends += points[1:]
+    sides = [p.segment(ends[2 * k + 1], ends[(2 * k + 2) % 8], id=f"side{k}") for k in range(4)]
+    for a, b in [(arcs[0], arc) for arc in arcs[1:]] + [sides[::2], sides[1::2]]:
+        p.equal(a, b)
+    p.offset(ends[0], ends[3], -100, axis="x", id="width")
+    return p
+
+
+def test_a_length_shows_no_minus_sign():
+    assert "width = 100" in texts(parsed(plate()))
+
+
+def test_equal_objects_share_a_number_and_each_has_one_mark():
+    numbers = [text for text in texts(parsed(plate(), ids=False)) if text.isdigit()]
+
+    assert sorted(numbers) == ["1"] * 4 + ["2"] * 2 + ["3"] * 2
+
+
+def test_the_points_of_a_small_fillet_leave_most_of_it_to_be_seen():
+    root = parsed(plate(), size=400)  # The radius is 4 pixels, so the arc is 6.3 long.
+
+    assert max(float(node.get("r")) + float(node.get("stroke-width")) / 2 for _, node in titled(root, "circle")) <= 1
+
+
+def test_construction_geometry_is_thin_and_dashed():
+    problem = gcs_native.load(cases.ROOT / "examples" / "bracket.json").to_dict()
+    problem["meta"] = {"freecad": {"construction": ["AB"]}}
+    paths = dict(titled(parsed(Problem.from_dict(problem)), "path"))
+
+    assert paths["AB"].get("stroke-dasharray") and not paths["BC"].get("stroke-dasharray")
+    assert float(paths["AB"].get("stroke-width")) < float(paths["BC"].get("stroke-width")) / 2
+
+
+def test_no_tag_hides_an_edge_even_in_a_crowd():
+    root = parsed(example("bracket").solve(), size=60)
+    order = {node: place for place, node in enumerate(root.iter())}
+
+    assert max(order[tag] for _, tag in titled(root, "rect")) < min(order[edge] for _, edge in titled(root, "path"))
+
+
+@pytest.mark.parametrize("name", ["bracket", "four_bar"])
+def test_labels_keep_off_the_edges_where_there_is_room(name):
+    root = parsed(example(name).solve())
+    chords = [chord for _, path in titled(root, "path") for chord in itertools.pairwise(spots_of(path))]
+    spots = [a + (b - a) * k / 200 for a, b in chords for k in range(201)]
+
+    for label, tag in titled(root, "rect"):
+        x, y, w, h = (float(tag.get(key)) for key in ("x", "y", "width", "height"))
+        assert not any(x + 1 < z.real < x + w - 1 and y + 1 < z.imag < y + h - 1 for z in spots), label
+
+
 def assert_legible(root):
     left, top, width, height = map(float, root.get("viewBox").split())
     labels = [[float(node.get(key)) for key in ("x", "y", "width", "height")] for _, node in titled(root, "rect")]

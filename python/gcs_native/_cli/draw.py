@@ -58,7 +58,7 @@ def run(arguments: argparse.Namespace) -> int:
         if subject is not problem and subject.status != "solved":
             common.complain(f"{arguments.out} was not written, for there is no solution to write:\n{subject}")
             return common.UNANSWERED
-        gcs_native.write_dxf(subject, arguments.out, construction=construction_of(problem))
+        gcs_native.write_dxf(subject, arguments.out)
         return common.ANSWERED
     picture = gcs_native.draw(subject, **look)
     if arguments.out == "-":
@@ -66,14 +66,6 @@ def run(arguments: argparse.Namespace) -> int:
     else:
         picture.save(arguments.out)
     return common.ANSWERED
-
-
-def construction_of(problem: gcs_native.Problem) -> set[str]:
-    """What a FreeCAD sketch marks so. Any other `meta` may hold anything."""
-    match problem.meta:
-        case {"freecad": {"construction": list(names)}}:
-            return {name for name in names if isinstance(name, str)}
-    return set()
 
 
 def work_out(problem: gcs_native.Problem, arguments: argparse.Namespace) -> Any:

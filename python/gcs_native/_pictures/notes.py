@@ -6,15 +6,14 @@ import cmath
 import math
 import re
 from collections.abc import Iterator
+from itertools import chain
 from typing import NamedTuple
 
 from gcs_native._pictures.outlines import Outlines, Strokes
 from gcs_native._pictures.svg import arc_spots
-from gcs_native._placed import Json, Vector, dot, moved
+from gcs_native._placed import Json, Vector, dot, moved, unit
 
-GENERATED_ID = re.compile(r"[ck]\d+[a-z]?")
 FREECAD_POINT = re.compile(r"g\d+[abc]")
-LONGEST_ID = 24
 ARROW = 7
 
 # In a square of 10 pixels about 0.
@@ -29,7 +28,14 @@ SYMBOLS: dict[str, Strokes] = {
     "midpoint": [[-5, 5], [-3j, 3j], [-5 - 1j, -5 + 1j], [5 - 1j, 5 + 1j]],
     "fixed": [[-5j, 0], [-5, 5], [-4, -5 + 3j], [0, -1 + 3j], [4, 3 + 3j]],
     "rigid": [[-4 + 4j, 4 + 4j, -4j, -4 + 4j]],
+    "concentric": [arc_spots(0, 4.5, 0, math.tau), arc_spots(0, 2, 0, math.tau)],
+    "curvature": [arc_spots(-4j, 6, 0.6, math.pi - 1.2), [2j, -4j], [-5 + 2j, 5 + 2j]],
+    "coincident": [[-4 - 4j, 4 + 4j], [-4 + 4j, 4 - 4j], arc_spots(0, 1.5, 0, math.tau)],
+    "incident": [[-5 + 3j, 5 - 3j], arc_spots(0, 2, 0, math.tau)],
 }
+SELF_EVIDENT = ("coincident", "incident")  # The figure shows these, so they have a symbol only if they are flagged.
+ROUND = ("circle", "arc")
+GAP_ORDER = ("point", "frame", "segment", "line", "plane", *ROUND)  # A gap is measured from the earlier to the later.
 SYMBOL_SIZE = 11 + 11j
 
 
@@ -41,23 +47,6 @@ class Layout(NamedTuple):
     lines: Strokes | None = None
     leaders: Strokes | None = None  # They tie the lines to the figure, and are drawn faintly.
     arrows: Strokes | None = None
-
-
-def shortened(name: str) -> str:
-    return name if len(name) <= LONGEST_ID else name[: LONGEST_ID - 1] + "…"
-
-
-def dimension_text(name: str, constraint: Json, named: bool) -> str:
-    """A value in as few digits as a person would read. Its id is shown if it is `named`, or says something."""
-    kind, value = constraint["type"], constraint["value"]
-    if constraint.get("signed") and value % 360 > 180:  # Its arc is drawn the short way round.
-        value = value % 360 - 360
-    digits = f"{value:.{4 if abs(value) < 100 else 6 if abs(value) >= 1000 else 5}g}".replace("-", "\u2212")
-    if kind == "offset" and len(constraint["on"]) == 1:
-        digits = f"{constraint['axis']} {digits}"
-    text = {"radius": "R", "diameter": "Ø"}.get(kind, "") + digits + "°" * (kind == "angle")
-    says_nothing = GENERATED_ID.fullmatch(name) or name == "".join(constraint["on"])
-    return text if says_nothing and not named else f"{shortened(name)} = {text}"
 
 
 def direction(way: complex) -> complex:
@@ -87,11 +76,14 @@ def beside(spot: complex, size: complex, outward: complex, rings: int = 2) -> It
             yield Layout(spot + way * (gap + reach(size, way)), 8 * ring + 0.3 * abs(eighth), leaders=leader)
 
 
-def on_bar(a: complex, b: complex, size: complex) -> Iterator[Layout]:
-    if abs(b - a) > 2 * reach(size, direction(b - a)) + 14:
-        for share in (0.5, 0.4, 0.6, 0.3, 0.7, 0.2, 0.8):
-            yield Layout(a + share * (b - a), 6 * abs(share - 0.5))
-    for layout in beside((a + b) / 2, size, 1j * (b - a), 3):
+def on_bar(a: complex, b: complex, size: complex, middle: complex) -> Iterator[Layout]:
+    """Close beside the bar, and away from `middle` if it can be."""
+    outward = direction(1j * (b - a))
+    outward *= 1 if component((a + b) / 2 - middle, outward) >= 0 else -1
+    for share in (0.5, 0.4, 0.6, 0.3, 0.7, 0.2, 0.8):
+        for side in (outward, -outward):
+            yield Layout(a + share * (b - a) + side * (3 + reach(size, side)), 6 * abs(share - 0.5) + (side != outward))
+    for layout in beside((a + b) / 2, size, outward, 4):
         yield layout._replace(cost=layout.cost + 10)
 
 
@@ -143,40 +135,47 @@ class Notes:
 
     def __init__(self, outlines: Outlines) -> None:
         self.outlines, self.figure, self.camera = outlines, outlines.figure, outlines.camera
-        has_edges = any(o["type"] in ("segment", "arc") for o in self.figure.objects.values())
+        has_edges = any(o["type"] in ("segment", "arc", "elliptic_arc", "spline") for o in self.figure.objects.values())
         self.is_framework = self.figure.dim == 3 or not has_edges
 
     def bar(self, constraint: Json) -> list[complex]:
         """In a framework, a distance of two points is drawn as a bar between them."""
         on = constraint["on"]
-        if self.is_framework and constraint["type"] == "distance" and {*map(self.figure.type, on)} == {"point"}:
+        is_of_points = {*map(self.figure.type, on)} <= {"point", "frame"}
+        if self.is_framework and constraint["type"] == "distance" and "value" in constraint and is_of_points:
             return [self.outlines.spot(name) for name in on]
         return []
 
     def near(self, name: str, size: complex, rings: int = 2) -> Iterator[Layout]:
-        shares = (0.5,) if self.figure.type(name) == "point" else (0.5, 0.35, 0.65, 0.2, 0.8)
+        shares = (0.5,) if self.figure.type(name) in ("point", "frame", "body") else (0.5, 0.35, 0.65, 0.2, 0.8)
         for rank, share in enumerate((0.04, 0.96, 0.15, 0.85) if self.figure.type(name) == "line" else shares):
             spot = self.outlines.along(name, share)
             for layout in beside(spot, size, spot - self.outlines.frame.middle, rings):
                 yield layout._replace(cost=layout.cost + rank)
 
-    def dimension(self, constraint: Json, size: complex) -> Iterator[Layout]:
-        kind, on = constraint["type"], constraint["on"]
+    def dimension(self, constraint: Json, value: float | None, size: complex) -> Iterator[Layout]:
+        kind, on, middle = constraint["type"], constraint["on"], self.outlines.frame.middle
+        types = {*map(self.figure.type, on)}
         if bar := self.bar(constraint):
-            return on_bar(bar[0], bar[1], size)
-        if kind in ("radius", "diameter") and self.figure.type(on[0]) != "cylinder":
+            return on_bar(bar[0], bar[1], size, middle)
+        if kind in ("radius", "diameter") and types == {"ellipse"}:
+            center = self.outlines.spot(on[0])
+            semi_axis = self.camera.scale * self.camera.way(self.figure.semi_axes(on[0])[1])
+            return chain(*(radial(center, [center + side * semi_axis], size) for side in (1, -1)))
+        if kind in ("radius", "diameter") and types <= {*ROUND, "sphere"}:
             return radial(self.outlines.spot(on[0]), self.outlines.strokes[on[0]][0], size)
-        if kind == "angle" and (corner := self.corner(constraint)):
+        if kind == "angle" and types <= {"line", "segment", "arc"} and (corner := self.corner(constraint, value)):
             return angular(*corner, size)
-        if kind == "distance" or (kind == "offset" and len(on) == 2):
+        is_gap = kind in ("distance", "offset", "length") and (types == {"segment"} or len(on) == 2)
+        if is_gap and types <= {*GAP_ORDER}:
             a, b = map(self.camera.spot, self.gap(constraint))
             way = b - a
             if kind == "offset":
                 way = self.camera.way([float(axis == constraint["axis"]) for axis in "xyz"[: self.figure.dim]])
             if self.figure.dim == 3:
-                return (layout._replace(leaders=[[a, b]]) for layout in on_bar(a, b, size))
-            if constraint["value"]:
-                return linear(a, b, direction(way), size, self.outlines.frame.middle)
+                return (layout._replace(leaders=[[a, b]]) for layout in on_bar(a, b, size, middle))
+            if value != 0:
+                return linear(a, b, direction(way), size, middle)
         return self.near(on[-1], size, 4)
 
     def gap(self, constraint: Json) -> list[Vector]:
@@ -184,18 +183,36 @@ class Notes:
         figure, on = self.figure, constraint["on"]
         if len(on) == 1:
             return figure.ends(on[0])
-        a, b = sorted(on, key=lambda name: ["point", "segment", "line", "plane"].index(figure.type(name)))
-        at = figure.at(a) if figure.type(a) in ("point", "segment") else figure.foot(self.outlines.middle, a)
-        if figure.dim == 3 and figure.type(a) != "point" and figure.type(b) != "plane":
+        a, b = sorted(on, key=lambda name: GAP_ORDER.index(figure.type(name)))
+        if figure.type(b) in ROUND:
+            return self.gap_to_rim(a, b)
+        at = figure.at(a) if figure.type(a) in ("point", "frame", "segment") else figure.foot(self.outlines.middle, a)
+        if figure.dim == 3 and figure.type(a) not in ("point", "frame") and figure.type(b) != "plane":
             u, v = figure.way(a), figure.way(b)
             if (slant := 1 - dot(u, v) ** 2) > 1e-3:  # Skew lines: go along the first to the common perpendicular.
                 at = moved(at, u, dot(u, moved(figure.foot(at, b), at, -1)) / slant)
         return [at, figure.foot(at, b)]
 
-    def corner(self, constraint: Json) -> tuple[complex, float, float] | None:
+    def gap_to_rim(self, other: str, circle: str) -> list[Vector]:
+        """Along the line through the center, between the nearest two spots."""
+        figure, center = self.figure, self.figure.at(circle)
+        at = figure.at(other) if figure.type(other) in ROUND else figure.foot(center, other)
+        way = unit(moved(at, center, -1)) if math.dist(at, center) * self.camera.scale > 0.01 else (1, 0)
+        radius = figure.radius(other) if figure.type(other) in ROUND else 0
+        pairs = (
+            [moved(at, way, s * radius), moved(center, way, t * figure.radius(circle))]
+            for s in (1, -1)
+            for t in (1, -1)
+        )
+        return min(pairs, key=lambda pair: math.dist(*pair))
+
+    def corner(self, constraint: Json, value: float | None) -> tuple[complex, float, float] | None:
         """Where two lines of the plane cross in view, and the start and sweep of a sector that has the angle's size."""
         if self.figure.dim == 3:
             return None
+        if len(constraint["on"]) == 1:  # The sweep of an arc.
+            start, sweep = self.figure.sweep(constraint["on"][0])
+            return self.outlines.spot(constraint["on"][0]), -start, -sweep
         a, b = constraint["on"]
         u, v = (direction(self.camera.way(self.figure.way(name))) for name in (a, b))
         if abs((u / v).imag) < 1e-3:
@@ -205,7 +222,7 @@ class Notes:
         )
         if not self.outlines.frame.holds(corner):
             return None
-        wanted = math.radians(abs((constraint["value"] + 180) % 360 - 180))
+        wanted = abs(cmath.phase(v / u)) if value is None else math.radians(abs((value + 180) % 360 - 180))
 
         def misfit(rays: tuple[complex, complex]) -> tuple[bool, int]:
             toward = (

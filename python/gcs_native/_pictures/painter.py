@@ -4,20 +4,27 @@ from __future__ import annotations
 
 import math
 import textwrap
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from itertools import chain
 
-from gcs_native._pictures import notes, styles
+from gcs_native._pictures import notes, styles, wording
 from gcs_native._pictures.notes import SYMBOL_SIZE, SYMBOLS, Layout, Notes
+from gcs_native._pictures.objects import EDGE_COST, ObjectPainter
 from gcs_native._pictures.outlines import Outlines
 from gcs_native._pictures.room import TAKEN, Room
 from gcs_native._pictures.styles import FAINT, FREE, INK, PLAIN, Marks, Style
-from gcs_native._pictures.svg import FIGURE, GROUND, LABELS, LINE_HEIGHT, NOTES, POINTS, Box, Sheet, text_size
+from gcs_native._pictures.svg import FIGURE, GROUND, LABELS, LINE_HEIGHT, NOTES, TAGS, Box, Sheet, text_size
+from gcs_native._pictures.wording import is_dimension, shortened
 from gcs_native._placed import Json, Placed
 
 MOST_NOTES = 1500  # Past this many constraints, no label could be read.
 MOST_IDS = 30  # Past this many objects, ids are shown only on request.
-TOO_CROWDED = 45  # A plain symbol that costs more than this is left out.
+MOST_VARIABLES = 12
+ZONE_PIXELS = 25  # About how far the largest tolerance zone reaches.
+TOO_CROWDED = EDGE_COST  # A plain symbol that would touch an edge is left out.
+SAME_SPOT, MOST_AT_A_SPOT = 16, 3  # Pixels; symbols.
+DIGIT = 5.5  # The width of one in a symbol's number.
 
 
 @dataclass(frozen=True)
@@ -26,29 +33,16 @@ class Look:
     size: float | None
     dimensions: bool
     ids: bool | None
+    handles: Mapping[str, int] = field(default_factory=dict)  # What a page knows each constraint's label by.
 
 
 def fitted(figure: Placed, look: Look) -> Outlines:
     """At the size asked for, or at one that leaves room for the labels."""
     longest = look.size or min(1500, max(420, 75 * math.sqrt(len(figure.constraints))))
-    trial = Outlines(figure, look.view, longest)
+    trial = Outlines.sized(figure, look.view, longest)
     width, height = trial.frame.size.real, trial.frame.size.imag
     stretch = 1 if look.size else min(1.4, (max(width, height) / min(width, height)) ** 0.25)
-    return Outlines(figure, look.view, stretch * longest * longest / max(width, height, longest / 4))
-
-
-def hull(spots: Iterable[complex]) -> list[complex]:
-    """Andrew's monotone chain; the outline is closed."""
-    ordered = sorted(set(spots), key=lambda spot: (spot.real, spot.imag))
-    outline: list[complex] = []
-    for run in (ordered, ordered[::-1]):
-        chain: list[complex] = []
-        for spot in run:
-            while len(chain) > 1 and ((chain[-1] - chain[-2]).conjugate() * (spot - chain[-2])).imag <= 0:
-                chain.pop()
-            chain.append(spot)
-        outline += chain
-    return outline
+    return Outlines.sized(figure, look.view, stretch * longest * longest / max(width, height, longest / 4))
 
 
 class Painter:
@@ -57,75 +51,53 @@ class Painter:
         self.notes = Notes(outlines)
         self.sheet = Sheet()
         self.room = Room(outlines.frame)
-        self.detailed = len(self.figure.constraints) <= MOST_NOTES
         self.left_out = 0
+        self.numbers = {kind: wording.class_numbers(self.figure, kind) for kind in ("equal", "parallel")}
+        self.marked: set[tuple[str, str]] = set()  # The kind and the object of each symbol so far.
+        self.symbols: list[tuple[complex, str]] = []  # Where each is, and what it shows.
 
-    def paint(self) -> Sheet:
-        self.paint_clusters()
-        self.paint_objects()
-        constraints = self.figure.constraints
-        flagged = [name for name in constraints if self.marks.style(name) is not PLAIN]
+    def paint(self, labelled: bool = True) -> Sheet:
+        """What matters most is placed first: conflicts, then dimensions, then symbols."""
+        constraints, frame = self.figure.constraints, self.outlines.frame
+        seen = {name for name, strokes in self.outlines.strokes.items() if frame.meets(Box.around(chain(*strokes)))}
+        shown = [name for name, constraint in constraints.items() if seen.intersection(constraint["on"])]
+        room = self.room if labelled and len(shown) <= MOST_NOTES else None
+        ObjectPainter(self.outlines, self.marks, self.sheet, room).paint()
+        self.paint_bars(room)
+        if not labelled:
+            return self.sheet
+        flagged = [name for name in shown if self.marks.style(name) is not PLAIN]
         flagged.sort(key=lambda name: name not in self.marks.conflict)
-        plain = [name for name in constraints if self.marks.style(name) is PLAIN] if self.look.dimensions else []
-        if not self.detailed:
+        plain = [name for name in shown if self.marks.style(name) is PLAIN] if self.look.dimensions else []
+        if not room:
             self.left_out += len(plain) + len(flagged[MOST_NOTES:])
             flagged, plain = flagged[:MOST_NOTES], []
-        self.paint_ids()
-        self.paint_notes([name for name in flagged if name in self.marks.conflict or "value" in constraints[name]])
-        self.paint_notes([name for name in plain if "value" in constraints[name]])
-        self.paint_notes(
-            [name for name in flagged if name not in self.marks.conflict and "value" not in constraints[name]]
-        )
-        self.paint_notes([name for name in plain if "value" not in constraints[name]])
+        self.paint_ids(seen)
+        urgent = self.marks.conflict | {name for name in shown if is_dimension(constraints[name])}
+        for is_urgent in (True, False):
+            for names in (flagged, plain):
+                self.paint_notes([name for name in names if (name in urgent) == is_urgent])
         return self.sheet
 
-    def paint_clusters(self) -> None:
-        for rank, (name, members) in enumerate(self.marks.clusters):
-            finite = [m for m in members if m in self.figure.objects and self.figure.type(m) not in ("line", "plane")]
-            outline = hull(spot for member in finite for stroke in self.outlines.strokes[member] for spot in stroke)
-            colour = styles.CLUSTERS[rank % len(styles.CLUSTERS)]
-            width = max(12, 30 - 3 * rank)
-            self.sheet.path(GROUND, [outline], name, fill=colour, stroke=colour, stroke_width=width, opacity=0.4)
-
-    def paint_objects(self) -> None:
-        free, many = self.marks.free or set(), len(self.figure.objects) > 400
-        for name, strokes in self.outlines.strokes.items():
-            kind, colour = self.figure.type(name), FREE if name in free else INK
-            title = f"{name} ({kind})" if self.detailed else ""
-            if kind == "point":
-                radius = (1.8 if many else 2.6) + 0.6 * (name in free)
-                fill = "#fff" if name in free else INK
-                self.sheet.disc(POINTS, strokes[0][0], radius, title, fill=fill, stroke=colour, stroke_width=1.3)
-                self.room.take(Box.around(strokes[0], 1))
-                continue
-            if (style := self.marks.style(name)) is not PLAIN and kind == "arc":  # Its own equation is flagged.
-                self.sheet.path(GROUND, strokes, stroke=style.tag, stroke_width=6, opacity=0.6)
-            if kind == "plane":
-                shade = {"fill": colour, "fill_opacity": 0.07, "stroke_opacity": 0.5}
-                self.sheet.path(GROUND, strokes, title, stroke=colour, stroke_width=0.8, **shade)
-            elif kind == "line":
-                self.sheet.path(FIGURE, strokes, title, stroke=colour, stroke_width=0.8, stroke_dasharray="12 4 1 4")
-            else:
-                width = 1.0 if kind in ("sphere", "cylinder") else 1.8
-                self.sheet.path(FIGURE, strokes, title, stroke=colour, stroke_width=width)
-            if self.detailed:
-                self.room.cross(strokes, 1.5 if kind in ("line", "plane") else 3)
+    def paint_bars(self, room: Room | None) -> None:
+        free = self.marks.free or set()
         for name, constraint in self.figure.constraints.items():
             if bar := self.notes.bar(constraint):
                 style = self.marks.style(name)
                 colour = style.stroke if style is not PLAIN else FREE if free.intersection(constraint["on"]) else INK
                 width = 3 if style is styles.CONFLICT else 1.5
                 self.sheet.path(FIGURE, [bar], stroke=colour, stroke_width=width, stroke_dasharray=style.dashes)
-                if self.detailed:
-                    self.room.cross([bar], 0.5)
+                if room:
+                    room.cross([bar], EDGE_COST / 10)
 
-    def paint_ids(self) -> None:
-        names = [name for name in self.figure.objects if self.figure.type(name) not in ("segment", "arc")]
+    def paint_ids(self, seen: set[str]) -> None:
+        unnamed = ("segment", "arc", "elliptic_arc") + ("frame",) * (not self.look.ids)
+        names = [name for name in self.figure.objects if self.figure.type(name) not in unnamed]
         chosen = len(names) <= MOST_IDS and not any(map(notes.FREECAD_POINT.fullmatch, names))
         shown = chosen if self.look.ids is None else self.look.ids
         labelled = set()
-        for name in names[:MOST_NOTES]:
-            words = [notes.shortened(name)] * shown + ([self.marks.remarks[name]] if name in self.marks.remarks else [])
+        for name in [name for name in names if name in seen][:MOST_NOTES]:
+            words = [shortened(name)] * shown + ([self.marks.remarks[name]] if name in self.marks.remarks else [])
             spot = self.outlines.along(name)
             place = (self.figure.type(name), round(spot.real), round(spot.imag))
             if not words or (place in labelled and place[0] == "point" and not self.look.ids):
@@ -138,32 +110,59 @@ class Painter:
 
     def paint_notes(self, names: list[str]) -> None:
         """Short dimensions go first, so that long ones pass outside them, as on a drawing."""
-        for name in sorted(names, key=lambda name: abs(self.figure.constraints[name].get("value", 0))):
+        values = {name: wording.value_of(self.figure.constraints[name], self.marks.values) for name in names}
+        for name in sorted(names, key=lambda name: abs(values[name] or 0)):
             constraint, style = self.figure.constraints[name], self.marks.style(name)
-            title = f"{name}: {constraint['type']} of {', '.join(constraint['on'][:6])}"
+            kind = str(constraint.get("kind", constraint["type"]))
+            title = f"{name}: {kind} of {', '.join(constraint['on'][:6])}"
             limit = math.inf if style is styles.CONFLICT else TAKEN
-            if "value" in constraint:
-                size = text_size(text := notes.dimension_text(name, constraint, style is not PLAIN))
-                self.label(self.choose(self.notes.dimension(constraint, size), size, style, limit), text, style, title)
-            elif style is styles.CONFLICT or (style is not PLAIN and constraint["type"] not in SYMBOLS):
-                size = text_size(text := f"{notes.shortened(name)}: {constraint['type']}")
-                near = self.notes.near(constraint.get("at", constraint["on"][0]), size, 5)
-                self.label(self.choose(near, size, style, limit), text, style, title)
-            elif constraint["type"] in SYMBOLS:
+            if is_dimension(constraint):
+                size = text_size(text := wording.dimension_text(constraint, values[name], style is not PLAIN))
+                layouts = self.notes.dimension(constraint, values[name], size)
+            elif style is styles.CONFLICT or constraint["type"] not in SYMBOLS:
+                says_nothing = style is PLAIN and wording.GENERATED_ID.fullmatch(name)
+                size = text_size(text := kind if says_nothing else f"{shortened(name)}: {kind}")
+                layouts = self.notes.near(constraint.get("at", constraint["on"][-("kind" in constraint)]), size, 5)
+            else:
                 self.paint_symbols(constraint, style, title)
+                continue
+            if layout := self.choose(layouts, size, style, limit):
+                self.tag(Box.about(layout.middle, size), name, style, title)
+                self.sheet.text(layout.middle, text, fill=style.text)
 
     def paint_symbols(self, constraint: Json, style: Style, title: str) -> None:
         kind, on = constraint["type"], constraint["on"]
-        for name in (
-            [constraint["at"]] if "at" in constraint else on if kind == "rigid" else on[: 2 - (kind == "midpoint")]
-        ):
-            near = self.notes.near(name, SYMBOL_SIZE, 1 if style is PLAIN else 3)
-            if layout := self.choose(near, SYMBOL_SIZE, style, TOO_CROWDED if style is PLAIN else TAKEN):
-                self.sheet.rectangle(
-                    LABELS, Box.about(layout.middle, SYMBOL_SIZE + 2 + 2j), title, fill=style.tag, rx=2
-                )
-                strokes = [[layout.middle + spot for spot in stroke] for stroke in SYMBOLS[kind]]
-                self.sheet.path(LABELS, strokes, stroke=FAINT if style is PLAIN else style.text, stroke_width=1.1)
+        if style is PLAIN and (kind in notes.SELF_EVIDENT or (kind == "fixed" and on[0] in self.figure.construction)):
+            return
+        is_at_one_spot = kind in ("midpoint", "concentric", *notes.SELF_EVIDENT)
+        for name in [constraint["at"]] if "at" in constraint else on if kind == "rigid" else on[: 2 - is_at_one_spot]:
+            number = str(self.numbers.get(kind, {}).get(name, ""))
+            size = SYMBOL_SIZE + DIGIT * len(number)
+            if style is PLAIN and not self.wants_symbol(kind, name, number):
+                continue
+            near = self.notes.near(name, size, 1 if style is PLAIN else 3)
+            if layout := self.choose(near, size, style, TOO_CROWDED if style is PLAIN else TAKEN):
+                self.marked.add((kind, name))
+                self.symbols.append((self.outlines.along(name), kind + number))
+                colour, spot = FAINT if style is PLAIN else style.text, layout.middle - DIGIT * len(number) / 2
+                self.tag(Box.about(layout.middle, size + 2 + 2j), constraint["id"], style, title)
+                strokes = [[spot + offset for offset in stroke] for stroke in SYMBOLS[kind]]
+                self.sheet.path(LABELS, strokes, stroke=colour, stroke_width=1.1)
+                if number:
+                    self.sheet.text(layout.middle + SYMBOL_SIZE.real / 2, number, fill=colour, font_size=9)
+
+    def wants_symbol(self, kind: str, name: str, number: str) -> bool:
+        """An object has each symbol once, and so has a spot. Where many would crowd one spot, the first ones stay."""
+        spot = self.outlines.along(name)
+        around = [shows for other, shows in self.symbols if abs(other - spot) < SAME_SPOT]
+        if (kind, name) in self.marked or kind + number in around:
+            return False
+        self.left_out += len(around) >= MOST_AT_A_SPOT
+        return len(around) < MOST_AT_A_SPOT
+
+    def tag(self, box: Box, name: str, style: Style, title: str) -> None:
+        handle = self.look.handles.get(name, "")
+        self.sheet.rectangle(TAGS, box, title, fill=style.tag, rx=2, data_constraint=handle)
 
     def choose(self, layouts: Iterable[Layout], size: complex, style: Style, limit: float) -> Layout | None:
         """Takes the cheapest layout, if that costs less than `limit`, and draws all of it but the label."""
@@ -188,14 +187,8 @@ class Painter:
         self.sheet.path(NOTES, best.arrows or [], fill=style.stroke)
         return best
 
-    def label(self, layout: Layout | None, text: str, style: Style, title: str) -> None:
-        if layout:
-            self.sheet.rectangle(LABELS, Box.about(layout.middle, text_size(text)), title, fill=style.tag, rx=3)
-            self.sheet.text(layout.middle, text, fill=style.text)
-
-    def paint_axes(self) -> None:
+    def paint_axes(self, corner: complex) -> None:
         """Shows which way a figure in space is seen."""
-        corner = complex(self.sheet.box.left - 24, self.sheet.box.bottom - 24)
         for axis in "xyz":
             way = self.outlines.camera.way([float(axis == other) for other in "xyz"])
             self.sheet.path(NOTES, [[corner, corner + 22 * way]], stroke=FAINT)
@@ -226,13 +219,32 @@ def paint_legend(sheet: Sheet, marks: Marks) -> None:
             spot += 1j * (LINE_HEIGHT + 2)
 
 
+def magnify_zones(marks: Marks, outlines: Outlines) -> None:
+    """By a round number, so that the largest can be seen."""
+    largest = max(sum(math.hypot(*shift) for shift in shifts) for shifts in marks.zones.values())
+    wanted = ZONE_PIXELS / (largest * outlines.camera.scale) if largest else 1
+    power = 10.0 ** math.floor(math.log10(max(wanted, 1)))
+    marks.magnification = max((step * power for step in (1, 2, 5) if step * power <= wanted), default=1)
+    scale = f"magnified {marks.magnification:g} times" if marks.magnification > 1 else "to scale"
+    marks.caption.append(f"Tolerance zones, to first order, {scale}.")
+
+
 def paint_figure(figure: Placed, marks: Marks, look: Look) -> str:
-    painter = Painter(fitted(figure, look), marks, look)
+    outlines = fitted(figure, look)
+    if marks.zones:
+        magnify_zones(marks, outlines)
+    painter = Painter(outlines, marks, look)
     sheet = painter.paint()
     if figure.dim == 3:
-        painter.paint_axes()
+        painter.paint_axes(complex(sheet.box.left - 24, sheet.box.bottom - 24))
+    if figure.variables and look.dimensions:
+        texts = [wording.variable_text(*variable, marks.values) for variable in figure.variables.items()]
+        marks.caption += [
+            *texts[:MOST_VARIABLES],
+            *[f"and {len(texts) - MOST_VARIABLES} more"] * (len(texts) > MOST_VARIABLES),
+        ]
     if figure.undrawn:
-        marks.caption.append(f"Left out, having no drawing: {', '.join(map(notes.shortened, figure.undrawn[:50]))}.")
+        marks.caption.append(f"Left out, having no drawing: {', '.join(map(shortened, figure.undrawn[:50]))}.")
     if painter.left_out:
         marks.caption.append(f"Labels left out for lack of room: {painter.left_out}.")
     paint_legend(sheet, marks)
@@ -243,14 +255,14 @@ def paint_gallery(panels: list[tuple[Placed, str]], marks: Marks, look: Look) ->
     """Each with its caption; all at one scale, unless that would leave some too small to read."""
     columns = min(len(panels), 8, max(4, math.ceil(math.sqrt(1.3 * len(panels)))))
     side = look.size or max(170, min(300, 800 / columns))
-    trials = [Outlines(figure, look.view, side) for figure, _ in panels]
+    trials = [Outlines.sized(figure, look.view, side) for figure, _ in panels]
     widths = [max(trial.frame.size.real, trial.frame.size.imag) / trial.camera.scale for trial in trials]
     if max(widths) <= 2.5 * min(widths):
         widths = [max(widths)] * len(widths)
     else:
         marks.caption.append("Each is drawn at its own scale.")
     sheets = [
-        Painter(Outlines(trial.figure, look.view, side * trial.size / width), Marks(), look).paint()
+        Painter(Outlines.sized(trial.figure, look.view, side * trial.size / width), Marks(), look).paint()
         for trial, width in zip(trials, widths, strict=True)
     ]
     sizes = [panel.box.size for panel in sheets] + [text_size(caption) for _, caption in panels]

@@ -12,12 +12,13 @@ from gcs_native._pictures.svg import Box
 
 CELL = 3  # Pixels.
 MARGIN = 260
-TAKEN = 1000.0  # The cost of a cell under a label, where a stroke's is about 1.
+TAKEN = 10_000.0  # The cost of a cell under a label, where a thin stroke's is about 1.
 
 
 class Room:
     def __init__(self, frame: Box) -> None:
-        self.corner = frame.corner - complex(MARGIN, MARGIN)
+        self.box = Box.around([frame.corner, frame.corner + frame.size], MARGIN)
+        self.corner = self.box.corner
         shape = [math.ceil((side + 2 * MARGIN) / CELL) for side in (frame.size.real, frame.size.imag)]
         self.costs = np.zeros(shape, dtype=np.float32)
 
@@ -33,7 +34,12 @@ class Room:
         cells = []
         for stroke in strokes:
             for a, b in pairwise(stroke):
-                steps = min(int(abs(b - a) / CELL) + 1, sum(self.costs.shape))
+                if not (self.box.holds(a) and self.box.holds(b)):  # A window shows a part of the figure.
+                    first, last = self.box.clip(a, b - a) or (1, 0)
+                    if first > 1 or last < 0 or first > last:
+                        continue
+                    a, b = a + max(first, 0) * (b - a), a + min(last, 1) * (b - a)
+                steps = int(abs(b - a) / CELL) + 1
                 cells += [self.cell(a + (b - a) * k / steps) for k in range(steps)]
         return [x for x, _ in cells], [y for _, y in cells]
 

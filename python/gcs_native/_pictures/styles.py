@@ -8,6 +8,8 @@ from typing import NamedTuple
 INK = "#1a1a1a"
 FAINT = "#8c8c8c"
 FREE = "#0f7fd1"
+ZONE = "#d55e00"
+CONSTRUCTION_DASHES = "5 4"
 CLUSTERS = ("#56b4e9", "#e69f00", "#009e73", "#cc79a7", "#f0e442", "#0072b2", "#d55e00")
 
 
@@ -37,6 +39,10 @@ class Marks:
     conflict_means: str = "in conflict"
     clusters: list[tuple[str, list[str]]] = field(default_factory=list)  # A name and its objects, the largest first.
     remarks: dict[str, str] = field(default_factory=dict)  # To follow an object's id.
+    values: dict[str, float] = field(default_factory=dict)  # Of variables, expressions and measures.
+    # How far each tolerance, at its limit, shifts a point (a vector) or a radius (one number).
+    zones: dict[str, list[list[float]]] = field(default_factory=dict)
+    magnification: float = 1.0  # Of the zones.
 
     def style(self, rule: str) -> Style:
         return CONFLICT if rule in self.conflict else REDUNDANT if rule in self.redundant else PLAIN

@@ -6,8 +6,9 @@ from collections.abc import Iterable
 from typing import Any
 
 from gcs_native._pictures.styles import CLUSTERS, Marks
+from gcs_native._pictures.wording import is_dimension, value_of
 from gcs_native._placed import Json, Placed
-from gcs_native._words import counted
+from gcs_native._words import counted, listed
 
 ANALYSIS_SECONDS = 10.0
 
@@ -31,7 +32,9 @@ def single(result: Any) -> tuple[Json | None, Marks]:
     if result._drawn_as == "problem":
         return None, Marks()
     if result._drawn_as == "solution":
-        return result.objects, Marks()
+        return result.objects, Marks(values=values_at(result))
+    if result._drawn_as == "zones":
+        return None, Marks(result._caption(), values=values_at(result.problem.solve().solution), zones=result._zones())
     if hasattr(result, "deformations"):
         return None, of_analysis(result)
     if hasattr(result, "max_block"):
@@ -40,8 +43,19 @@ def single(result: Any) -> tuple[Json | None, Marks]:
         solution = result.solutions[0]
         marks = of_analysis(solution.redrawn().analyze(check_values=False, timeout=ANALYSIS_SECONDS), result.dof)
         marks.caption[0] = "Solved. " + marks.caption[0]
+        marks.values = dict(getattr(result, "values", None) or {})
+        if active := getattr(result, "active", None):
+            marks.caption.append(f"At a limit: {listed(list(active))}.")
         return solution.objects, marks
     return None, of_no_solution(result)
+
+
+def values_at(solution: Any) -> dict[str, float]:
+    """Of its variables, expressions and measures. A figure that is drawn at a solution solves without moving."""
+    data = solution.problem.to_dict()
+    if "variables" in data or any(is_dimension(c) and value_of(c, {}) is None for c in data["constraints"]):
+        return dict(solution.redrawn().solve(timeout=ANALYSIS_SECONDS).values or {})
+    return {}
 
 
 def flattened(lists: Iterable[Iterable[str]] | None) -> set[str]:
@@ -97,3 +111,18 @@ def of_plan(plan: Any) -> tuple[Json | None, Marks]:
         marks.caption.append(f"The {len(CLUSTERS)} largest of {len(shown)} clusters are coloured.")
     solutions = plan.problem.solve(timeout=ANALYSIS_SECONDS).solutions if Placed(plan.problem.to_dict()).undrawn else []
     return solutions[0].objects if solutions else None, marks
+
+
+def of_step(plan: Any, step: int) -> Marks:
+    """One block of a plan. What no block has solved so far is shown as free."""
+    block, solved = plan.blocks[step], flattened(block.objects for block in plan.blocks[: step + 1])
+    figure = Placed(plan.problem.to_dict())
+    later = flattened(block.objects for block in plan.blocks) - solved | set(plan.loose_objects)
+    later |= {name for name in figure.objects if later.intersection(figure.parts(name))}
+    marks = Marks(
+        [f"Step #{step} of the plan by {plan.planner}, for {counted(block.size, 'freedom')}.", block.text], later
+    )
+    own = [name for earlier in plan.blocks[: step + 1] if earlier.cluster == block.cluster for name in earlier.objects]
+    marks.clusters = [(f"K{block.cluster} so far", own), ("this step", [*block.objects, *block.shared])]
+    marks.remarks = dict.fromkeys(block.objects, f"#{step}")
+    return marks

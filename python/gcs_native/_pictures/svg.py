@@ -13,7 +13,8 @@ from typing import Any, NamedTuple
 FONT_SIZE = 12
 LINE_HEIGHT = 15
 NOT_XML = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
-GROUND, FIGURE, NOTES, POINTS, LABELS = range(5)  # Layers, from the back.
+# Layers, from the back. A label's tag hides the dimension lines under it, but never the figure.
+GROUND, NOTES, TAGS, FIGURE, POINTS, LABELS, HANDLES = range(7)
 
 
 class Box(NamedTuple):
@@ -47,8 +48,16 @@ class Box(NamedTuple):
     def holds(self, spot: complex) -> bool:
         return self.left <= spot.real <= self.right and self.top <= spot.imag <= self.bottom
 
-    def clip(self, spot: complex, way: complex) -> list[complex]:
-        """The ends of the part of an infinite line that is inside, if any is."""
+    def meets(self, other: Box) -> bool:
+        return (
+            self.left <= other.right
+            and other.left <= self.right
+            and self.top <= other.bottom
+            and other.top <= self.bottom
+        )
+
+    def clip(self, spot: complex, way: complex) -> tuple[float, float] | None:
+        """The least and the greatest t for which `spot + t * way` is inside."""
         first, last = -math.inf, math.inf
         for at, step, low, high in (
             (spot.real, way.real, self.left, self.right),
@@ -58,8 +67,8 @@ class Box(NamedTuple):
                 near, far = sorted(((low - at) / step, (high - at) / step))
                 first, last = max(first, near), min(last, far)
             elif not low <= at <= high:
-                return []
-        return [spot + first * way, spot + last * way] if -math.inf < first < last else []
+                return None
+        return (first, last) if -math.inf < first < last else None
 
 
 def as_text(text: str) -> str:
@@ -81,9 +90,13 @@ def pair(spot: complex) -> str:
     return f"{spot.real:.1f} {spot.imag:.1f}"
 
 
+def chord_count(radius: float, sweep: float) -> int:
+    """Enough for the chords to be within a tenth of a pixel of the arc."""
+    return max(2, min(200, math.ceil(abs(sweep) * math.sqrt(radius) * 1.2)))
+
+
 def arc_spots(center: complex, radius: float, start: float, sweep: float) -> list[complex]:
-    """Close enough together that the chords are within a tenth of a pixel of the arc."""
-    count = max(2, min(200, math.ceil(abs(sweep) * math.sqrt(radius) * 1.2)))
+    count = chord_count(radius, sweep)
     return [center + cmath.rect(radius, start + sweep * k / count) for k in range(count + 1)]
 
 
@@ -91,7 +104,7 @@ class Sheet:
     """Styles are attributes, with _ for -. There is no style sheet, which would leak into a notebook's page."""
 
     def __init__(self) -> None:
-        self.layers: list[list[str]] = [[] for _ in range(LABELS + 1)]
+        self.layers: list[list[str]] = [[] for _ in range(HANDLES + 1)]
         self.reach: list[complex] = []
 
     @property
@@ -139,8 +152,8 @@ class Sheet:
     def content(self) -> str:
         return "\n".join(element for layer in self.layers for element in layer)
 
-    def document(self) -> str:
-        box = Box.around(self.reach, 14)
+    def document(self, window: Box | None = None) -> str:
+        box = window or Box.around(self.reach, 14)
         (x, y), width, height = pair(box.corner).split(), math.ceil(box.size.real), math.ceil(box.size.imag)
         return (
             f'<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" '
