@@ -5,7 +5,7 @@ from __future__ import annotations
 import io
 import itertools
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Generator, Iterator
 
 from gcs_native import _core
 from gcs_native._core import MAX_BYTES, MAX_DEPTH, InputError
@@ -26,7 +26,7 @@ def load(path: Path, *, sketch: str | None = None, max_bytes: int | None = None,
         from gcs_native import _freecad
 
         with open(name, "rb") as file:
-            return _freecad.load(file, name, sketch, max_bytes)
+            return _freecad.load(file, name, max_bytes, sketch)
     if sketch is not None:
         raise InputError(f"{name}: a sketch is named, but this is no FreeCAD document (.FCStd).")
     problems = list(itertools.islice(load_all(path, max_bytes=max_bytes, max_depth=max_depth), 2))
@@ -35,11 +35,39 @@ def load(path: Path, *, sketch: str | None = None, max_bytes: int | None = None,
     return problems[0]
 
 
-def load_all(path: Path, *, max_bytes: int | None = None, max_depth: int = MAX_DEPTH) -> Iterator[Problem]:
+def load_all(
+    path: Path,
+    *,
+    max_bytes: int | None = None,
+    max_depth: int = MAX_DEPTH,
+    on_error: Callable[[InputError], object] | None = None,
+) -> Iterator[Problem]:
     """Each problem in a file. A `.jsonl` file is read a line at a time, and the limits hold for each line.
 
     `max_bytes` is 1 GiB by default, and 256 MiB for what a FreeCAD document unpacks to.
+    A sketch or a line that is refused raises InputError, and the iterator can go on after it. With `on_error`, it is
+    passed to that function instead. A file that cannot be read at all always raises.
     """
+    return Problems(outcomes(path, max_bytes, max_depth), on_error)
+
+
+class Problems(Iterator[Problem]):
+    """Unlike a generator, it outlives an error that it raises."""
+
+    def __init__(
+        self, found: Generator[Problem | InputError, None, None], on_error: Callable[[InputError], object] | None
+    ) -> None:
+        self.found, self.on_error, self.close = found, on_error, found.close
+
+    def __next__(self) -> Problem:
+        while isinstance(outcome := next(self.found), InputError):
+            if self.on_error is None:
+                raise outcome
+            self.on_error(outcome)
+        return outcome
+
+
+def outcomes(path: Path, max_bytes: int | None, max_depth: int) -> Generator[Problem | InputError, None, None]:
     name = os.fspath(path)
     if name.lower().endswith(FREECAD_SUFFIXES):
         from gcs_native import _freecad
@@ -56,7 +84,9 @@ def load_all(path: Path, *, max_bytes: int | None = None, max_depth: int = MAX_D
     with io.BufferedReader(io.FileIO(name), 1 << 18) as file:
         for number, line in problem_lines(file, max_bytes):
             if line is None:
-                raise InputError(f"{name}: line {number}: {too_long(max_bytes)}")
+                is_empty = False
+                yield InputError(f"{name}: line {number}: {too_long(max_bytes)}")
+                continue
             if is_comment(line):
                 continue
             is_empty = False
@@ -64,6 +94,6 @@ def load_all(path: Path, *, max_bytes: int | None = None, max_depth: int = MAX_D
                 yield Problem.from_json(line, max_bytes=max_bytes, max_depth=max_depth)
             except InputError as error:
                 cause = ONE_LINE if is_opening(line) else error
-                raise InputError(f"{name}: line {number}: {cause}") from None
+                yield InputError(f"{name}: line {number}: {cause}")
     if is_empty:
         raise InputError(f"{name}: the file is empty.")

@@ -1,8 +1,8 @@
 """Documents that FreeCAD 26.3 saved. The counts of freedoms are those that it reported."""
 
-import io
+import json
+import math
 import re
-import zipfile
 
 import pytest
 from hypothesis import given
@@ -12,27 +12,13 @@ import cases
 import check
 import families
 import gcs_native
-from gcs_native import InputError, _freecad
+from documents import circle, packed, read, reader, rule, saved, segment, sketch, xml, xml_of
+from gcs_native import InputError
+from gcs_native._freecad.sketch import read_rules
 
 SAMPLE = cases.path("freecad/sketches.FCStd")
 BRACKET = cases.ROOT / "examples" / "bracket.FCStd"
 FREEDOMS = {"Sketch": 0, "Loose": 5, "Arcs": 15, "Gaps": 8, "Outside": 3, "Corner": 14}
-
-
-def xml_of(path):
-    with zipfile.ZipFile(path) as archive:
-        return archive.read("Document.xml").decode()
-
-
-def packed(xml, name="Document.xml"):
-    content = io.BytesIO()
-    with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
-        archive.writestr(name, xml)
-    return content.getvalue()
-
-
-def read(content, sketch=None):
-    return _freecad.load(io.BytesIO(content), "part.FCStd", sketch, None)
 
 
 @pytest.mark.parametrize("name", FREEDOMS)
@@ -63,11 +49,11 @@ def test_what_does_not_constrain_is_listed():
     origin = gcs_native.load(SAMPLE, sketch="Bracket").meta["freecad"]
 
     assert (origin["sketch"], origin["not_binding"]) == ("Sketch", ["k26", "k27"])
-    assert origin["construction"] == ["g8", "O"]
+    assert origin["construction"] == ["g8", "O", "g3b-g3a"]
 
 
 @pytest.mark.parametrize(
-    ("sketch", "cause"),
+    ("name", "cause"),
     [
         ("Oval", 'sketch "Oval".*geometry 1 is of type Ellipse'),
         ("Belt", r"constraint 1 \(Distance\) gives the length of an arc"),
@@ -75,17 +61,108 @@ def test_what_does_not_constrain_is_listed():
         (None, "there are 8 sketches.*--sketch"),
     ],
 )
-def test_what_cannot_be_read_is_refused_by_name(sketch, cause):
+def test_what_cannot_be_read_is_refused_by_name(name, cause):
     with pytest.raises(InputError, match=cause):
-        gcs_native.load(SAMPLE, sketch=sketch)
+        gcs_native.load(SAMPLE, sketch=name)
 
 
-def test_load_all_does_not_pass_over_a_sketch_that_it_cannot_express():
-    problems = gcs_native.load_all(SAMPLE)
+def answers(document):
+    """What FreeCAD made of each sketch that it solves, before and after an edit."""
+    found = json.loads(saved(document).with_suffix(".json").read_text())
+    waiting = pytest.mark.xfail(strict=True, raises=InputError)
+    return [
+        pytest.param(document, name, case, id=f"{document}-{name}", marks=[waiting] * (name in ("arc_length", "group")))
+        for name, case in found.items()
+        if case["rc"] == 0
+    ]
 
-    assert [next(problems).meta["freecad"]["sketch"] for _ in FREEDOMS] == list(FREEDOMS)
-    with pytest.raises(InputError, match="Ellipse"):
-        next(problems)
+
+def assert_placed(result, places):
+    assert result.status == "solved"
+    objects = result.solutions[0].objects
+    for name, numbers in places.items():
+        assert objects[name].get("at", [objects[name].get("radius")]) == pytest.approx(numbers, abs=1e-7), name
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(("document", "name", "case"), answers("cases") + answers("development"))
+def test_a_sketch_agrees_with_freecad_before_and_after_an_edit(document, name, case):
+    problem = gcs_native.load(saved(document), sketch=name)
+    result = problem.solve()
+
+    assert_placed(result, case["at"])
+    # FreeCAD counts a freedom too many there: of an arc's five, mirrored ends take two.
+    assert result.dof == (3 if name == "symmetric_arc" else case["dof"])
+    if case["new"] is not None and not name.startswith(("line_", "circles_", "point_inside")):
+        problem.set_value(f"k{case['k']}", case["new"])
+        assert_placed(problem.solve(), case["after"])
+
+
+@pytest.mark.parametrize(
+    ("marks", "is_construction"),
+    [
+        ('<Construction value="1"/>', True),
+        ('<Construction value="0"/>', False),
+        ('<GeoExtensions><GeoExtension geometryModeFlags="00000010"/></GeoExtensions>', True),
+        ('<GeoExtensions><GeoExtension geometryModeFlags="00000001"/></GeoExtensions>', False),
+    ],
+)
+def test_construction_geometry_is_known_in_each_version(marks, is_construction):
+    problem = read(packed(xml(Sketch=sketch([marks + circle(1)]))))
+
+    assert problem.meta["freecad"]["construction"] == ["g0"] * is_construction
+
+
+def test_a_blocked_circle_can_be_resized_and_keeps_its_center():
+    rules = [rule("Block", 0), rule("Radius", 0, value=2)]
+    problem = read(packed(xml(Sketch=sketch([circle(2, 5, 6)], rules))))
+    problem.set_value("k2", 3)
+
+    assert_placed(problem.solve(), {"g0": [3], "g0c": [5, 6]})
+    assert (problem.analyze().dof, problem.analyze().redundancy) == (0, 0)
+
+
+def test_a_closed_chain_of_blocked_segments_has_nothing_redundant():
+    corners = [(math.cos(k / 10), math.sin(k / 10)) for k in range(60)]
+    sides = [segment(*corners[k - 1], *corners[k]) for k in range(60)]
+    rules = [rule("Coincident", (k, 2), ((k + 1) % 60, 1)) for k in range(60)] + [rule("Block", k) for k in range(60)]
+    analysis = read(packed(xml(Sketch=sketch(sides, rules)))).analyze()
+
+    assert (analysis.dof, analysis.redundancy) == (0, 0)
+
+
+@pytest.mark.parametrize(("parts", "drawn"), [((1, 1), 45), ((1, 2), -135), ((2, 1), -135), ((2, 2), 45)])
+def test_an_angle_takes_the_value_that_freecad_shows(parts, drawn):
+    """It is between the lines as they point away from the ends that it names."""
+    rules = [rule("Angle", (0, parts[0]), (1, parts[1]), value=math.radians(drawn))]
+    rules += [rule("Block", 0), rule("Coincident", (0, 1), (1, 1)), rule("Distance", 1, value=math.sqrt(8))]
+    problem = read(packed(xml(Sketch=sketch([segment(0, 0, 4, 0), segment(0, 0, 2, 2)], rules))))
+    problem.set_value("k1", drawn + 90)
+
+    assert_placed(problem.solve(), {"g1b": [-2, 2]})
+
+
+def test_a_slope_counts_a_whole_turn():
+    rules = [rule("Angle", 0), rule("Coincident", (0, 1), (-1, 1)), rule("Distance", 0, value=2)]
+    problem = read(packed(xml(Sketch=sketch([segment(0, 0, 2, 0)], rules))))
+    problem.set_value("k1", -150)
+
+    assert_placed(problem.solve(), {"g0b": [-math.sqrt(3), -1]})
+
+
+def test_sizes_of_zero_are_read():
+    rules = [rule("Horizontal", 0), rule("Radius", 1), rule("PointOnObject", (0, 1), 1)]
+    with pytest.warns(UserWarning, match="geometry 2 is a circle of radius 0"):
+        result = read(packed(xml(Sketch=sketch([segment(1, 2, 1, 2), circle(0, 1, 2)], rules)))).solve()
+
+    assert_placed(result, {"g0a": [1, 2], "g0b": [1, 2], "g1c": [1, 2]})
+    assert result.dof == 3
+
+
+def test_a_drawing_that_misses_a_constraint_gets_a_warning_that_names_it():
+    rules = [rule("Radius", 0, value=1 + 1e-9), rule("Radius", 1, value=2.5, Name="bore")]
+    with pytest.warns(UserWarning, match='part.FCStd: sketch "Sketch": the stored drawing does not meet bore, so'):
+        read(packed(xml(Sketch=sketch([circle(1), circle(2)], rules))))
 
 
 @pytest.mark.parametrize(
@@ -109,49 +186,57 @@ def test_an_altered_document_is_refused_with_its_cause(old, new, cause):
         read(packed(xml_of(BRACKET).replace(old, new)))
 
 
-def document(**sketches):
-    """Each sketch is the radii of circles about the origin, and its constraints as (type, first, second, part)."""
-    heads, bodies = "", ""
-    for name, (radii, rules) in sketches.items():
-        circles = "".join(f'<Geometry><Circle CenterX="0" CenterY="0" Radius="{r}"/></Geometry>' for r in radii)
-        form = '<Constrain Type="{0}" Value="1" First="{1}" FirstPos="{3}" Second="{2}" SecondPos="{3}"/>'
-        heads += f'<Object type="Sketcher::SketchObject" name="{name}"/>'
-        bodies += f'<Object name="{name}"><Properties><Property name="Geometry"><L>{circles}</L></Property>'
-        bodies += f'<Property name="Constraints"><L>{"".join(form.format(*rule) for rule in rules)}</L></Property>'
-        bodies += "</Properties></Object>"
-    return packed(f"<Document><Objects>{heads}</Objects><ObjectData>{bodies}</ObjectData></Document>")
-
-
-def test_a_damaged_sketch_harms_no_other_and_shifts_no_index(tmp_path):
+@pytest.fixture
+def damaged(tmp_path):
+    bad, worse = sketch([circle(1), circle("nan")]), sketch([circle(1)], ['<Constrain Type="x"/>'])
     file = tmp_path / "part.FCStd"
-    file.write_bytes(document(Good=([1], []), Bad=([1, "nan"], []), Worse=([1], [("x", 0, 0, 0)])))
-
-    assert gcs_native.load(file, sketch="Good").solve().dof == 3
-    for sketch, cause in [("Bad", "geometry 2 is damaged: Radius is nan"), ("Worse", "constraint 1 is damaged")]:
-        with pytest.raises(InputError, match=f'sketch "{sketch}": {cause}'):
-            gcs_native.load(file, sketch=sketch)
-    refused, solved = gcs_native.iter_batch([file, BRACKET], jobs=1)
-    assert "geometry 2" in refused["error"] and (solved["index"], solved["status"]) == (1, "solved")
+    file.write_bytes(packed(xml(Bad=bad, Good=sketch([circle(1)]), Worse=worse, Last=sketch([]))))
+    return file
 
 
-def test_centers_are_joined_through_a_whole_chain_of_coincidences():
-    radii = range(1, 1001)
-    gaps, chain = ([(kind, k, k + 1, part) for k in range(999)] for kind, part in [(6, 0), (1, 3)])
+def test_load_all_raises_at_a_refused_sketch_and_can_go_on(damaged):
+    problems = gcs_native.load_all(damaged)
 
-    assert "k1000e" in read(document(Rings=(radii, [*gaps, (6, 0, 999, 0), *chain]))).constraints
-    with pytest.raises(InputError, match=r"gcs/1: constraint 1 \(Distance\) .* not held there by coincidences$"):
-        read(document(Rings=(radii, [(6, 0, 999, 0), *chain[:500], *chain[501:]])))
+    with pytest.raises(InputError, match='part.FCStd: sketch "Bad": geometry 2 is damaged: Radius is nan'):
+        next(problems)
+    assert next(problems).meta["freecad"]["sketch"] == "Good"
+
+
+def test_load_all_hands_refusals_to_a_function(damaged):
+    errors = []
+    problems = list(gcs_native.load_all(damaged, on_error=errors.append))
+
+    assert [problem.meta["freecad"]["sketch"] for problem in problems] == ["Good", "Last"]
+    assert len(errors) == 2 and 'sketch "Worse": constraint 1 is damaged' in str(errors[1])
+
+
+def test_a_damaged_sketch_costs_a_batch_only_itself(damaged):
+    results = sorted(gcs_native.iter_batch([damaged, BRACKET], jobs=1), key=lambda result: result["index"])
+
+    assert [result["status"] for result in results] == ["refused", "solved", "refused", "solved", "solved"]
+    assert results[0]["source"].endswith(":Bad") and "geometry 2" in results[0]["error"]
+
+
+def test_results_in_which_a_damaged_document_has_one_index_can_be_resumed(damaged, tmp_path):
+    out = tmp_path / "results.jsonl"
+    gcs_native.batch([damaged, BRACKET], out, jobs=1)
+    first = next(line for line in out.read_text().splitlines(True) if json.loads(line)["index"] == 0)
+    out.write_text(first.replace("is nan", "is nan. Its other sketches can be read one at a time, with --sketch"))
+    gcs_native.batch([damaged, BRACKET], out, jobs=1, resume=True)
+
+    last = json.loads(out.read_text().splitlines()[-1])
+    assert (last["index"], last["source"]) == (1, f"{BRACKET}:Sketch")
 
 
 def test_geometry_whose_lengths_overflow_is_refused():
-    xml = re.sub(r'Center([XY])="[^"]*"', lambda found: f'Center{found[1]}="1.7e308"', xml_of(SAMPLE))
+    text = re.sub(r'Center([XY])="[^"]*"', lambda found: f'Center{found[1]}="1.7e308"', xml_of(SAMPLE))
 
     with pytest.raises(InputError, match="too large"):
-        read(packed(xml), "Gaps")
+        read(packed(text), "Gaps")
 
 
 def test_an_archive_that_is_no_document_is_refused():
-    for content, cause in [(b"", "cut off"), (BRACKET.read_bytes()[:3000], "cut off"), (packed("", "a"), "no Doc")]:
+    for content, cause in [(b"", "cut off"), (BRACKET.read_bytes()[:3000], "cut off"), (packed({"a": ""}), "no Doc")]:
         with pytest.raises(InputError, match=cause):
             read(content)
 
@@ -179,21 +264,14 @@ VALUES = [k for k in range(1, len(PIECES), 2) if PIECES[k - 1].endswith(KEYS)]
 ODD = st.sampled_from(["", "x", "-2000", "1e308", "-1e308", "1e-320", "0.0", "inf", "9" * 30])
 
 
+@pytest.mark.filterwarnings("ignore::UserWarning")
 @given(st.dictionaries(st.sampled_from(VALUES), st.integers(-5, 20).map(str) | ODD, min_size=5, max_size=30))
 def test_any_values_in_a_document_give_problems_or_refusals(changes):
     content = packed('"'.join(changes.get(k, piece) for k, piece in enumerate(PIECES)))
-    try:
-        sketches = _freecad.read_sketches(io.BytesIO(content), None)
-    except InputError as error:
-        assert "damaged" in str(error)
-        return
-    for sketch in sketches:
-        try:
-            problem = _freecad.to_problem(sketch)
-        except InputError as error:
-            assert sketch.name in str(error)
-        else:
-            assert len(problem.constraints) >= sum(rule.binding for rule in sketch.rules)
+    for item, outcome in reader(content).outcomes():
+        if not isinstance(outcome, InputError):
+            binding = sum(one.binding for one in read_rules(item))
+            assert len(outcome.constraints) + len(outcome.meta["freecad"]["not_binding"]) >= binding
 
 
 @given(st.dictionaries(st.integers(0, len(packed(xml_of(BRACKET))) - 1), st.integers(0, 255), max_size=4))

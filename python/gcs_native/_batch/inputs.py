@@ -35,6 +35,7 @@ class Entry(NamedTuple):
     source: str
     text: bytes
     error: str = ""
+    follows: bool = False  # It is from the same FreeCAD document as the entry before.
 
 
 def expand(inputs: Iterable[Input], leave_out: Path | None) -> Iterator[Input]:
@@ -149,18 +150,11 @@ def lines(file: io.BufferedReader[Any], name: str, max_bytes: int) -> Iterator[E
 
 
 def sketches(file: IO[bytes], name: str, max_bytes: int | None) -> Iterator[Entry]:
-    from gcs_native._freecad import document, translation
+    from gcs_native._freecad import Reader
 
-    found = document.read_sketches(file, max_bytes)
-    if damaged := next((sketch for sketch in found if sketch.damage), None):
-        # Such a document has one index, which stored results rely on.
-        others = ". Its other sketches can be read one at a time, with --sketch or sketch=" * (len(found) > 1)
-        raise InputError(f'sketch "{damaged.name}": {damaged.damage}{others}')
-    for sketch in found:
-        try:
-            yield Entry(f"{name}:{sketch.name}", json.dumps(translation.translate(sketch)).encode())
-        except InputError as error:
-            yield Entry(f"{name}:{sketch.name}", b"", str(error))
+    for k, (item, outcome) in enumerate(Reader(file, name, max_bytes).outcomes()):
+        text, error = (b"", str(outcome)) if isinstance(outcome, InputError) else (outcome.to_json().encode(), "")
+        yield Entry(f"{name}:{item.name}", text, error, follows=k > 0)
 
 
 def without_stalling(found: Iterator[Entry]) -> Iterator[Entry | None]:

@@ -6,7 +6,7 @@ import hashlib
 import os
 import sys
 from collections import Counter
-from collections.abc import Generator, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Container, Generator, Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import Any
@@ -63,11 +63,14 @@ class Job:
     def digest(self, text: bytes = b"") -> int:
         return int.from_bytes(hashlib.sha256(self.seed + text).digest()[:8], "big") or 1
 
-    def tasks(self) -> Iterator[Task | None]:
+    def tasks(self, whole: Container[int] = ()) -> Iterator[Task | None]:
+        """A document at an index in `whole` has only that index, as it had in the results that are resumed."""
         index, common = 0, self.digest()
         for entry in entries(self.inputs, self.options.get("max_bytes")):
             if entry is None:
                 yield None
+                continue
+            if entry.follows and index - 1 in whole:
                 continue
             source, error = (text.encode(errors="backslashreplace") for text in (entry.source, entry.error))
             yield Task(index, common if self.sealed else self.digest(entry.text or error), source, entry.text, error)
@@ -86,7 +89,7 @@ class Job:
                     break
             else:
                 raise ledger.other_inputs()
-        tasks, gaps, seen = self.tasks(), [], 0
+        tasks, gaps, seen = self.tasks(ledger.whole), [], 0
         for task in filter(None, tasks) if earlier else ():
             if earlier[seen] not in (0, task.digest) and seen not in ledger.unread:
                 raise ledger.other_inputs()

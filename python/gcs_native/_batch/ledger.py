@@ -27,6 +27,7 @@ class Ledger:
         self.path = path
         self.digests = array("Q")  # For each index, that of its earlier result, or 0.
         self.unread: set[int] = set()  # Of those refused for their size. In a stream, their digests cover no text.
+        self.whole: set[int] = set()  # Of documents that release 0.1.0 refused whole, for one damaged sketch.
         self.counts: Counter[str] = Counter()  # Of the earlier results.
         self.size = 0  # Of the whole lines. What follows them is cut off before the next write.
         self.tidy = False
@@ -72,6 +73,8 @@ class Ledger:
                 self.counts[found[3].decode()] += 1
                 if found[3] == b"refused" and b"raise max_bytes" in line:
                     self.unread.add(index)
+                if found[3] == b"refused" and b"Its other sketches can be read one at a time" in line:
+                    self.whole.add(index)
                 self.size += len(line)
 
     def other_inputs(self) -> InputError:

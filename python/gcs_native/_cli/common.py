@@ -88,7 +88,7 @@ def read_problem(arguments: argparse.Namespace) -> gcs_native.Problem:
     if content.startswith(ARCHIVE_START) or arguments.sketch is not None:
         from gcs_native import _freecad
 
-        return _freecad.load(io.BytesIO(content), "<stdin>", arguments.sketch, arguments.max_bytes)
+        return _freecad.load(io.BytesIO(content), "<stdin>", arguments.max_bytes, arguments.sketch)
     return gcs_native.Problem.from_json(content, max_bytes=limit)
 
 

@@ -6,40 +6,68 @@ from collections.abc import Iterator
 from typing import IO
 
 from gcs_native._core import InputError
-from gcs_native._freecad.document import Sketch, read_sketches
-from gcs_native._freecad.translation import translate
+from gcs_native._freecad import sketch
+from gcs_native._freecad.document import Document, Item
+from gcs_native._freecad.external import Externals
+from gcs_native._freecad.translation import Translator
 from gcs_native._problem import Problem
-from gcs_native._reading import located
+from gcs_native._reading import located, warn
 from gcs_native._words import listed
 
 MOST_NAMES = 20
 
 
-def load(file: IO[bytes], name: str, sketch: str | None, max_bytes: int | None) -> Problem:
+class Reader:
+    """The problems of one document. `name` is the file's, for warnings."""
+
+    def __init__(self, file: IO[bytes], name: str, max_bytes: int | None) -> None:
+        self.name, self.document = name, Document(file, max_bytes)
+        self.externals = Externals(self.document)
+        self.items = self.document.of_type(sketch.TYPE)
+        if not self.items:
+            raise InputError("the document has no sketch")
+
+    def problem(self, item: Item) -> Problem:
+        translator = Translator(sketch.read_sketch(item), self.externals)
+        problem = translator.translate()
+        for doubt in translator.doubts:
+            warn(f"{self.name}: {place(item)}: {doubt}.")
+        return problem
+
+    def outcomes(self) -> Iterator[tuple[Item, Problem | InputError]]:
+        for item in self.items:
+            try:
+                yield item, self.problem(item)
+            except InputError as error:
+                yield item, error
+
+
+def load(file: IO[bytes], name: str, max_bytes: int | None, sketch: str | None) -> Problem:
     with located(name):
-        return to_problem(choose(read_sketches(file, max_bytes), sketch))
+        reader = Reader(file, name, max_bytes)
+        item = choose(reader.items, "sketch", sketch)
+        with located(place(item)):
+            return reader.problem(item)
 
 
-def load_all(file: IO[bytes], name: str, max_bytes: int | None) -> Iterator[Problem]:
+def load_all(file: IO[bytes], name: str, max_bytes: int | None) -> Iterator[Problem | InputError]:
     with located(name):
-        yield from map(to_problem, read_sketches(file, max_bytes))
+        reader = Reader(file, name, max_bytes)
+    for item, outcome in reader.outcomes():
+        yield InputError(f"{name}: {place(item)}: {outcome}") if isinstance(outcome, InputError) else outcome
 
 
-def to_problem(sketch: Sketch) -> Problem:
-    with located(f"sketch {describe(sketch)}"):
-        return Problem.from_dict(translate(sketch))
+def place(item: Item) -> str:
+    return f"sketch {item}"
 
 
-def describe(sketch: Sketch) -> str:
-    return f'"{sketch.name}"' + (f' (labelled "{sketch.label}")' if sketch.label != sketch.name else "")
-
-
-def choose(sketches: list[Sketch], name: str | None) -> Sketch:
-    """The sketch with this name, else with this label; without a name, the only one."""
-    found = [s for s in sketches if name in (None, s.name)] or [s for s in sketches if s.label == name]
+def choose(items: list[Item], noun: str, name: str | None) -> Item:
+    """The one with this name, else with this label; without a name, the only one."""
+    found = [item for item in items if name in (None, item.name)] or [item for item in items if item.label == name]
     if len(found) == 1:
         return found[0]
-    choices = listed([describe(sketch) for sketch in found or sketches], MOST_NAMES)
+    choices = listed([str(item) for item in found or items], MOST_NAMES)
     if not found:
-        raise InputError(f'the document has no sketch "{name}"; it has {choices}')
-    raise InputError(f"there are {len(found)} sketches: {choices}. Name one, with --sketch or sketch=")
+        raise InputError(f'the document has no {noun} "{name}"; it has {choices or "none"}')
+    plural = "sketches" if noun == "sketch" else "assemblies"
+    raise InputError(f"there are {len(found)} {plural}: {choices}. Name one, with --{noun} or {noun}=")
