@@ -55,7 +55,6 @@ def test_what_does_not_constrain_is_listed():
 @pytest.mark.parametrize(
     ("name", "cause"),
     [
-        ("Oval", 'sketch "Oval".*geometry 1 is of type Ellipse'),
         ("Belt", r"constraint 1 \(Distance\) gives the length of an arc"),
         ("Nothing", 'no sketch "Nothing"; it has "Sketch" \\(labelled "Bracket"\\), "Loose"'),
         (None, "there are 8 sketches.*--sketch"),
@@ -85,7 +84,7 @@ def assert_placed(result, places):
 
 
 @pytest.mark.filterwarnings("error")
-@pytest.mark.parametrize(("document", "name", "case"), answers("cases") + answers("development"))
+@pytest.mark.parametrize(("document", "name", "case"), answers("cases") + answers("development") + answers("edits"))
 def test_a_sketch_agrees_with_freecad_before_and_after_an_edit(document, name, case):
     problem = gcs_native.load(saved(document), sketch=name)
     result = problem.solve()
@@ -96,6 +95,31 @@ def test_a_sketch_agrees_with_freecad_before_and_after_an_edit(document, name, c
     if case["new"] is not None and not name.startswith(("line_", "circles_", "point_inside")):
         problem.set_value(f"k{case['k']}", case["new"])
         assert_placed(problem.solve(), case["after"])
+
+
+# FreeCAD's counts, less the weights of a spline whose poles have no circles: here those are constants.
+CURVES = {"ellipse": 5, "ellipsePointOn": 6, "ellipseLineTan": 8, "ellipseEndOnTan": 7, "ellipseEqual": 8, "arcE": 7}
+CURVES |= {"arcEEndEndTan": 8, "spline": 10, "periodic": 10, "splinePointOn": 16 - 5, "splineEndOnTan": 17 - 5}
+CURVES |= {"splineEndEndTan": 16 - 5, "splineViaPoint": 19 - 5}
+
+
+@pytest.mark.filterwarnings("ignore:.*the stored drawing")
+@pytest.mark.parametrize("name", CURVES)
+def test_curves_and_their_internal_geometry_have_freecads_freedoms(name):
+    result = gcs_native.load(saved("curves"), sketch=name).solve()
+
+    assert (result.status, result.dof) == ("solved", CURVES[name])
+
+
+@pytest.mark.parametrize(("name", "kind"), [("arcH", "ArcOfHyperbola"), ("arcP", "ArcOfParabola")])
+def test_other_conics_are_refused_by_name(name, kind):
+    with pytest.raises(InputError, match=f'sketch "{name}".*geometry 1 is of type {kind}'):
+        gcs_native.load(saved("curves"), sketch=name)
+
+
+def test_a_weight_that_would_shape_a_spline_gets_a_warning():
+    with pytest.warns(UserWarning, match="the weights of geometry 1 keep their saved values"):
+        read(packed(xml_of(saved("curves")).replace('Type="12"', 'Type="0"')), "spline")
 
 
 @pytest.mark.parametrize(
@@ -111,6 +135,7 @@ def test_construction_geometry_is_known_in_each_version(marks, is_construction):
     problem = read(packed(xml(Sketch=sketch([marks + circle(1)]))))
 
     assert problem.meta["freecad"]["construction"] == ["g0"] * is_construction
+    assert problem.to_dict()["objects"]["g0"].get("construction", False) == is_construction
 
 
 def test_a_blocked_circle_can_be_resized_and_keeps_its_center():

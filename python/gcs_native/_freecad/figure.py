@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-import copy
 from typing import Any
 
 from gcs_native._freecad.external import Externals, LostError
-from gcs_native._freecad.shapes import CENTER, CONFUSION, EDGE, END, START, VERTEX, Shape
+from gcs_native._freecad.shapes import CENTER, CONFUSION, EDGE, END, START, VERTEX, Shape, Spline
 from gcs_native._freecad.sketch import FIRST_EXTERNAL, X_AXIS, Y_AXIS, Kind, Ref, Sketch
 
 Json = dict[str, Any]
@@ -37,22 +36,21 @@ class Figure:
         self.objects: Json = {}
         self.given: list[str] = []
         self.helpers: list[str] = []  # What a constraint needs beside FreeCAD's own geometry.
+        self.ties: list[Json] = []  # What holds the points that are derived from a curve.
         self.recovered: dict[int, str] = {}  # The link behind each external geometry that was read from a shape.
         self.links = [
             (link.get("obj", ""), link.get("sub", "")) for link in sketch.item.all("ExternalGeometry", "*/Link")
         ]
+        inner = (rule.refs for rule in sketch.rules if rule.type == Kind.InternalAlignment and len(rule.refs) > 1)
+        self.owners = {refs[0].geometry: refs[1].geometry for refs in inner}
         sizes = (rule for rule in sketch.rules if rule.type in (Kind.Radius, Kind.Diameter) and rule.binding)
         self.sized = {ref.geometry for rule in sizes if rule.value > 0 for ref in rule.refs}
 
-    def copy(self) -> Figure:
-        other = copy.copy(self)
-        other.objects, other.given, other.helpers = dict(self.objects), list(self.given), list(self.helpers)
-        return other
-
     def problem(self, constraints: list[Json]) -> Json:
         parts = {part for name in self.given for part in self.parts(name)}
+        parts |= {part for name in parts for part in self.parts(name)}
         anchors = [{"id": f"fix.{name}", **make("fixed", name)} for name in self.given if name not in parts]
-        return {"format": "gcs/1", "dim": 2, "objects": self.objects, "constraints": anchors + constraints}
+        return {"format": "gcs/1", "dim": 2, "objects": self.objects, "constraints": anchors + self.ties + constraints}
 
     def parts(self, name: str) -> list[str]:
         o = self.objects[name]
@@ -68,6 +66,9 @@ class Figure:
 
     def add_for(self, index: int, name: str, description: Json) -> str:
         return self.add(name, description, self.given if index < 0 else None)
+
+    def tie(self, name: str, *constraints: Json) -> None:
+        self.ties += [{"id": f"fix.{name}.{k}", **one} for k, one in enumerate(constraints, 1)]
 
     # FreeCAD's geometry
 
@@ -115,7 +116,11 @@ class Figure:
             raise UntranslatableError(f"names a point that its {shape.type} does not have")
         name = self.name(index) + ("" if shape.type == "point" else SUFFIXES[part])
         name = "O" if index in AXES and part == START else name
-        return self.add_for(index, name, {"type": "point", "at": pair(shape.spots[part])})
+        if name not in self.objects:
+            self.add_for(index, name, {"type": "point", "at": pair(shape.spots[part])})
+            if shape.spline and index >= 0 and shape.spline.pole_at(part) is None:
+                self.tie(name, make("incident", name, self.edge(ref), parameter=shape.spline.domain[part == END]))
+        return name
 
     def ends(self, index: int) -> list[str]:
         return [self.point(Ref(index, part)) for part in (START, END)]
@@ -136,9 +141,38 @@ class Figure:
             description |= {"center": self.point(Ref(index, CENTER)), "ends": self.ends(index)}
         elif shape.type == "circle":
             description |= {"center": self.point(Ref(index, CENTER)), "radius": shape.radius or None}
+        elif shape.spline:
+            description |= self.spline(index, shape.spline)
+        elif shape.type == "elliptic_arc":
+            description |= {"ellipse": self.ellipse(index), "ends": self.ends(index)}
         else:
-            raise UntranslatableError(f"uses external geometry of type {shape.type}")
+            return self.ellipse(index)
         return self.add_for(index, name, description)
+
+    def ellipse(self, index: int) -> str:
+        """That of an elliptic arc is a helper."""
+        name, shape = self.name(index), self.shape(index)
+        center, vertex = (self.point(Ref(index, part)) for part in (CENTER, VERTEX))
+        description = {"type": "ellipse", "center": center, "vertex": vertex, "radius": shape.radius}
+        if shape.type == "ellipse":
+            return self.add_for(index, name, description)
+        return self.add(name + "e", description, self.helpers)
+
+    def spline(self, index: int, spline: Spline) -> Json:
+        ends = {spline.pole_at(part): part for part in (START, END)}
+        poles = []
+        for k, spot in enumerate(spline.poles):
+            # The ends of external geometry may be those of a piece of the spline.
+            is_end = k in ends and abs(spot - self.shape(index).spots[ends[k]]) < CONFUSION
+            name = self.name(index) + (SUFFIXES[ends[k]] if is_end else f"p{k}")
+            poles.append(self.add_for(index, name, {"type": "point", "at": pair(spot)}))
+        weights = {"weights": list(spline.weights)} if len(set(spline.weights)) > 1 else {}
+        closed = {"periodic": True} if spline.periodic else {}
+        return {"poles": poles, "degree": spline.degree, "knots": list(spline.knots), **weights, **closed}
+
+    def carrier(self, index: int) -> str:
+        """The geometry itself, or the curve that it is an internal point of."""
+        return self.whole(self.owners.get(index, index) if self.shape(index).type == "point" else index)
 
     def whole(self, index: int) -> str:
         if self.shape(index).type == "point" or self.is_dot(index):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from gcs_native._freecad import gaps
+from gcs_native._freecad import alignment, gaps
 from gcs_native._freecad.figure import ROUND, STRAIGHT, Figure, Json, UntranslatableError, make
 from gcs_native._freecad.shapes import EDGE, END
 from gcs_native._freecad.sketch import KIND_NAMES, X_AXIS, Kind, Ref, Rule
@@ -25,6 +25,10 @@ def meaning(figure: Figure, rule: Rule) -> list[Json]:
             return [make(word, edge(refs[0]), edge(refs[1]))]
         case Kind.Radius | Kind.Diameter:
             return [make(word, edge(refs[0]), value=rule.value)]
+        case Kind.Weight:
+            return [make("radius", edge(refs[0]), value=rule.value)]
+        case Kind.InternalAlignment:
+            return alignment.aligned(figure, rule)
         case Kind.PointOnObject:
             return [make("incident", point(refs[0]), edge(refs[1]))]
         case Kind.Symmetric:
@@ -74,8 +78,10 @@ def distance(figure: Figure, rule: Rule) -> list[Json]:
 
 def meeting(figure: Figure, refs: tuple[Ref, ...]) -> tuple[str | None, list[Json]]:
     """The point where two curves meet, if one is named, and the constraints that this implies."""
-    if len(refs) == 3:  # The user's own constraints put the point on both curves.
-        return figure.point(refs[2]), []
+    if len(refs) == 3:  # The user's own constraints put the point on each curve that is no spline.
+        at, curves = figure.point(refs[2]), [figure.edge(ref) for ref in refs[:2]]
+        splines = [curve for curve in curves if figure.type(curve) == "spline"]
+        return at, [make("incident", at, curve) for curve in splines if curve != figure.carrier(refs[2].geometry)]
     if refs[0].part == EDGE:
         return None, []
     at = figure.point(refs[0])
@@ -85,7 +91,8 @@ def meeting(figure: Figure, refs: tuple[Ref, ...]) -> tuple[str | None, list[Jso
 
 
 def tangent(figure: Figure, refs: tuple[Ref, ...]) -> list[Json]:
-    a, b = figure.edge(refs[0]), figure.edge(refs[1])
+    # A tangency at a knot names the knot's point in place of the spline.
+    a, b = figure.carrier(refs[0].geometry), figure.edge(refs[1])
     at, made = meeting(figure, refs)
     if figure.type(a) in STRAIGHT and figure.type(b) in STRAIGHT:
         return [*made, make("parallel" if at else "coincident", a, b)]
@@ -102,13 +109,16 @@ def perpendicular(figure: Figure, rule: Rule) -> list[Json]:
         return [make("perpendicular", between, figure.line(refs[2]))]
     a, b = sorted((figure.edge(refs[0]), figure.edge(refs[1])), key=lambda name: figure.type(name) in ROUND)
     at, made = meeting(figure, refs)
-    if figure.type(b) in STRAIGHT:
+    if figure.type(a) in STRAIGHT and figure.type(b) in STRAIGHT:
         return [*made, make("perpendicular", a, b)]
-    if figure.type(a) in STRAIGHT:
+    if figure.type(a) in STRAIGHT and figure.type(b) in ROUND:
         return [*made, make("incident", figure.objects[b]["center"], a)]
     if at is None:
         raise UntranslatableError("names two curves, but no point where they cross")
-    return [*made, make("perpendicular", figure.spoke(a, at), figure.spoke(b, at))]
+    if figure.type(a) in ROUND:
+        return [*made, make("perpendicular", figure.spoke(a, at), figure.spoke(b, at))]
+    on = [heading(figure, rule, ref, at, made) for ref in refs[:2]]
+    return [*made, make("perpendicular", *on)]
 
 
 def angle(figure: Figure, rule: Rule) -> list[Json]:
@@ -125,8 +135,10 @@ def angle(figure: Figure, rule: Rule) -> list[Json]:
     elif all(figure.type(curve) in ROUND for curve in curves):  # Each runs a quarter turn ahead of its spoke.
         on = [figure.spoke(curve, figure.point(refs[2])) for curve in curves]
     else:
-        at = figure.point(refs[2])
-        on = [heading(figure, rule, ref, at, made) for ref in refs[:2]]
+        made = meeting(figure, refs)[1]
+        on = [heading(figure, rule, ref, figure.point(refs[2]), made) for ref in refs[:2]]
+        if figure.type(curves[1]) == "spline" != figure.type(curves[0]):  # FreeCAD measures from the spline.
+            on.reverse()
     return [*made, make("angle", *on, value=rule.value, signed=True)]
 
 
@@ -135,8 +147,8 @@ def heading(figure: Figure, rule: Rule, ref: Ref, at: str, made: list[Json]) -> 
     curve, shape = figure.edge(ref), figure.shape(ref.geometry)
     if shape.type in STRAIGHT:
         return figure.arrow(ref)
-    spoke, spot = figure.spoke(curve, at), figure.at(at)
-    tip = figure.free_point(f"k{rule.number}.{curve}", spot + 1j * (spot - figure.at(curve)))
-    along = figure.segment(at, tip)
-    made += [make("angle", spoke, along, value=90, signed=True), make("equal", spoke, along)]
+    spot = figure.at(at)
+    size = max(abs(other - spot) for other in (shape.spline.poles if shape.spline else shape.spots.values()))
+    along = figure.segment(at, figure.free_point(f"k{rule.number}.{curve}", spot + size * shape.heading(spot)))
+    made += [make("tangent", along, curve, at=at), make("distance", along, value=size)]
     return along

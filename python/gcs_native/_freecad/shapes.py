@@ -25,6 +25,7 @@ class Spline:
     degree: int
     knots: Sequence[float]
     periodic: bool
+    breaks: Sequence[float]  # The distinct knots, as FreeCAD numbers them.
 
     @classmethod
     def of(
@@ -47,7 +48,7 @@ class Spline:
             period, first = knots[-1][0] - knots[0][0], knots[0][1] - 1 - degree
             turns = (divmod(first + k, len(flat)) for k in range(len(flat) + 2 * degree + 1))
             flat = [flat[index] + turn * period for turn, index in turns]
-        return cls(poles, weights, degree, flat, periodic)
+        return cls(poles, weights, degree, flat, periodic, [value for value, _ in knots])
 
     @property
     def domain(self) -> tuple[float, float]:

@@ -92,7 +92,10 @@ def read_sketch(item: Item) -> Sketch:
             construction.add(index)
     for index, geometry in enumerate(item.all("ExternalGeo", "*/Geometry")[2:]):  # The first two are the axes.
         with reading(f"external geometry {index + 1}"):
-            shapes[FIRST_EXTERNAL - index] = read_shape(geometry)
+            shape = read_shape(geometry)
+            # A straight edge may be projected as a spline of two poles. Points on it may lie past its ends.
+            is_straight = shape.spline is not None and len(shape.spline.poles) == 2
+            shapes[FIRST_EXTERNAL - index] = Shape("segment", shape.spots) if is_straight else shape
             # From 1.1 on, bit 0 makes it an edge of the profile.
             if not any(int(node.attrib["Flags"]) & 1 for node in geometry.findall("*/GeoExtension[@Flags]")):
                 construction.add(FIRST_EXTERNAL - index)

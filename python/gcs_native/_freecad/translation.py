@@ -7,7 +7,7 @@ from collections import Counter
 from string import ascii_lowercase
 
 from gcs_native._core import InputError
-from gcs_native._freecad import blocks, drawing
+from gcs_native._freecad import alignment, blocks, drawing
 from gcs_native._freecad.external import Externals
 from gcs_native._freecad.figure import Figure, Json, UntranslatableError
 from gcs_native._freecad.rules import meaning
@@ -34,20 +34,23 @@ class Translator:
 
     def translate(self) -> Problem:
         own = {index: shape for index, shape in self.sketch.shapes.items() if index >= 0}
-        names = {"ellipse": "Ellipse", "elliptic_arc": "ArcOfEllipse", "spline": "BSplineCurve"}
-        lacking = {
-            i: names.get(shape.type, shape.type) for i, shape in own.items() if not shape.spots or shape.type in names
-        }
-        refuse([f"geometry {index + 1} is of type {kind}" for index, kind in lacking.items()])
-        for index in own:
+        refuse([f"geometry {index + 1} is of type {shape.type}" for index, shape in own.items() if not shape.spots])
+        for index in self.drawn():
             self.figure.whole(index)
             if self.figure.is_dot(index):
                 self.doubts.append(f"geometry {index + 1} is a circle of radius 0, so only its center is read")
         refuse([cause for rule in self.sketch.rules if rule.binding and (cause := self.add(rule))])
         self.loosen_blocks()
+        for index in alignment.reweighted([rule for rule in self.made if rule.binding]):
+            self.doubts.append(f"the weights of geometry {index + 1} keep their saved values, whatever its Weights are")
         problem = Problem.from_dict({**self.figure.problem(self.constraints()), "meta": {"freecad": self.origin()}})
         self.check(problem)
         return problem
+
+    def drawn(self) -> list[int]:
+        """The sketch's own geometry, and the external geometry that is part of its profile."""
+        shapes, construction = self.sketch.shapes, self.sketch.construction
+        return [index for index in shapes if index >= 0 or (index not in construction and shapes[index].spots)]
 
     def add(self, rule: Rule) -> str | None:
         """Gives the cause, if it cannot."""
@@ -89,10 +92,14 @@ class Translator:
     def origin(self) -> Json:
         figure = self.figure
         own = [figure.whole(index) for index in sorted(self.sketch.construction) if index >= 0]
+        profile = {figure.whole(index) for index in self.drawn() if index < 0}
+        construction = own + [name for name in figure.given if name not in profile] + figure.helpers
+        for name in construction:
+            figure.objects[name]["construction"] = True
         return {
             "sketch": self.sketch.item.name,
             "label": self.sketch.item.label,
-            "construction": own + figure.given + figure.helpers,
+            "construction": construction,
             "not_binding": [self.rule_id(rule) for rule in self.sketch.rules if not (rule.binding and self.made[rule])],
         }
 
