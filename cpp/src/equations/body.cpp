@@ -2,8 +2,10 @@
 
 #include <algorithm>
 #include <limits>
+#include <utility>
 
 #include <gcs/equations/context.hpp>
+#include <gcs/equations/orientation.hpp>
 
 namespace gcs::detail {
 namespace {
@@ -191,6 +193,35 @@ BodyFrame RigidGroup::fit(const Placement& placement) const {
     best = frame;
   }
   return best;
+}
+
+void orient_held(const Model& model, Placement& placement) {
+  const auto way_at = [&](const Placement& numbers, Index object) {
+    return algebra::padded(&numbers[model.objects[object].place + model.dim], model.dim);
+  };
+  std::vector<char> settled = directed_objects(model);
+  settled.resize(model.objects.size());
+  const auto orient = [&](Index object, const Vec3& wanted) {
+    if (std::exchange(settled[object], 1) != 0 || dot(way_at(placement, object), wanted) >= 0) return;
+    double* way = &placement[model.objects[object].place + model.dim];
+    for (int k = 0; k < model.dim; ++k) way[k] = 0.0 - way[k];
+  };
+  for (const ConstraintType type : {ConstraintType::fixed, ConstraintType::rigid}) {
+    for (Index index = 0; index < count(model.constraints); ++index) {
+      if (model.constraints[index].type != type) continue;
+      std::vector<Index> flats = owners_of(model, model.operands[index]);
+      std::erase_if(flats, [&](Index object) { return !has_way(model.type(object)); });
+      if (flats.empty()) continue;
+      if (type == ConstraintType::fixed) {
+        orient(flats[0], way_at(model.drawing, flats[0]));
+        continue;
+      }
+      // Where the group is symmetric, the directions that are already settled decide which way up it is.
+      const RigidGroup group(model, index, settled);
+      const BodyFrame frame = group.fit(placement);
+      for (const Index flat : flats) orient(flat, frame.global(group.local_way(flat)));
+    }
+  }
 }
 
 }  // namespace gcs::detail

@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include <gcs/equations/lower.hpp>
+#include <gcs/equations/orientation.hpp>
 #include <gcs/equations/verify.hpp>
 #include <gcs/support/random.hpp>
 
@@ -43,6 +44,7 @@ Placement raise(const Model& model, const System& system, std::span<const double
 void raise(const Model& model, const System& system, std::span<const double> values, Placement& placement) {
   const int dim = model.dim;
   placement.resize(model.drawing.size());
+  bool has_ways = false;
   for (Index object = 0; object < count(model.objects); ++object) {
     const Slots& slots = system.slots[object];
     const int size = placement_size(model.type(object), dim);
@@ -52,6 +54,7 @@ void raise(const Model& model, const System& system, std::span<const double> val
       numbers[0] = values[slots.size];
       continue;
     }
+    has_ways = has_ways || size > dim;
     if (size > dim) std::copy_n(&values[slots.way], dim, numbers + dim);
     for (int k = 0; k < dim; ++k) {
       if (slots.at != none) {
@@ -62,6 +65,7 @@ void raise(const Model& model, const System& system, std::span<const double> val
       }
     }
   }
+  if (has_ways) orient_held(model, placement);
 }
 
 std::vector<Index> equation_count(const Model& model, const System& system) {
