@@ -150,9 +150,13 @@ class Placed:
         else:
             order = list(range(count))
             uniform = [min(max((k - degree) / (count - degree), 0), 1) for k in range(count + degree + 1)]
+        knots = o.get("knots") or uniform
+        if o.get("periodic") and len(knots) == count + 1:  # One period of them.
+            turns = (divmod(k, count) for k in range(-degree, count + degree + 1))
+            knots = [knots[k] + turn * (knots[-1] - knots[0]) for turn, k in turns]
         weights = o.get("weights") or [1.0] * count
         poles = [self.at(o["poles"][k]) for k in order]
-        return Spline(poles, [weights[k] for k in order], o.get("knots") or uniform, degree)
+        return Spline(poles, [weights[k] for k in order], knots, degree)
 
     def foot(self, at: Vector, name: str) -> Vector:
         """The spot of a point, frame, line, segment's line, axis or plane that is nearest to `at`."""

@@ -72,11 +72,17 @@ class ObjectPainter:
 
     def paint_clusters(self) -> None:
         for rank, (name, members) in enumerate(self.marks.clusters):
-            finite = [m for m in members if m in self.figure.objects and self.figure.type(m) not in ("line", "plane")]
+            drawn = [member for member in dict.fromkeys(members) if member in self.figure.objects]
+            finite = [member for member in drawn if self.figure.type(member) not in ("line", "plane")]
             outline = hull(spot for member in finite for stroke in self.outlines.strokes[member] for spot in stroke)
             colour = styles.CLUSTERS[rank % len(styles.CLUSTERS)]
             width = max(12, 30 - 3 * rank)
             self.sheet.path(GROUND, [outline], name, fill=colour, stroke=colour, stroke_width=width, opacity=0.4)
+            # A line or a plane would stretch the patch over the whole sheet, so each is tinted by itself.
+            flats = [self.outlines.strokes[m][0] for m in drawn if self.figure.type(m) in ("line", "plane")]
+            self.sheet.path(
+                GROUND, flats, name, fill=colour, fill_opacity=0.5, stroke=colour, stroke_width=width / 2, opacity=0.4
+            )
 
     def paint_zones(self) -> None:
         scale = self.marks.magnification * self.outlines.camera.scale

@@ -1,0 +1,113 @@
+"""Curves, bodies and values in pictures and in DXF."""
+
+import cmath
+import math
+
+import numpy as np
+import pytest
+from pytest import approx
+from scipy.interpolate import BSpline
+
+import cases
+from gcs_native import Problem
+from gcs_native._pictures import styles
+from test_pictures import SVG, dxf_entities, parsed, spots_of, texts, titled
+
+POLES = [(0, 0), (2, 5), (5, 6), (8, 1), (6, -3), (2, -2)]
+# A spline's own keys; then its knots, written out.
+SPLINES = {
+    "clamped": ({}, [0, 0, 0, 0, 1 / 3, 2 / 3, 1, 1, 1, 1]),
+    "rational": ({"degree": 2, "weights": [1, 3, 1, 0.5, 2, 1], "knots": [0, 0, 0, 1, 1, 4, 5, 5, 5]}, None),
+    "periodic": ({"periodic": True, "weights": [1, 2, 1, 1, 3, 1]}, np.arange(-3, 10) / 6),
+    "one period": (
+        {"periodic": True, "degree": 2, "knots": [0, 1, 2, 4, 5, 6, 9]},
+        [-4, -3, 0, 1, 2, 4, 5, 6, 9, 10, 11],
+    ),
+}
+
+
+def figure(points, **objects):
+    drawn = {name: {"type": "point", "at": list(at)} for name, at in points.items()}
+    return Problem.from_dict({"format": "gcs/1", "dim": 2, "objects": drawn | objects})
+
+
+def drawn_curve(problem, name, first, second):
+    """The spots of a curve in the picture, taken back to the plane by where two points are in both."""
+    root, objects = parsed(problem), problem.to_dict()["objects"]
+    at = {name: complex(float(node.get("cx")), -float(node.get("cy"))) for name, node in titled(root, "circle")}
+    a, b = (complex(*objects[point]["at"]) for point in (first, second))
+    spots = np.conj(spots_of(dict(titled(root, "path"))[name]))
+    return a + (spots - at[first]) * (b - a) / (at[second] - at[first])
+
+
+def exported_curve(entity):
+    return np.array([complex(spot.x, spot.y) for spot in entity.flattening(1e-3)])
+
+
+def assert_same_curve(spots, dense):
+    """The same ends, no spot off the curve, and the same length."""
+    assert [spots[0], spots[-1]] == approx([dense[0], dense[-1]], abs=0.02)
+    assert np.abs(spots[:, None] - dense).min(axis=1).max() < 0.02
+    assert np.abs(np.diff(spots)).sum() == approx(np.abs(np.diff(dense)).sum(), rel=0.01)
+
+
+@pytest.mark.parametrize("kind", SPLINES)
+def test_a_spline_is_drawn_and_exported_where_scipy_puts_it(tmp_path, kind):
+    keys, knots = SPLINES[kind]
+    knots, degree = keys["knots"] if knots is None else knots, keys.get("degree", 3)
+    points = {f"P{k}": at for k, at in enumerate(POLES)}
+    problem = figure(points, curve={"type": "spline", "poles": list(points), **keys})
+    poles, weights = (
+        np.resize(x, len(knots) - degree - 1) for x in (np.array(POLES) @ [1, 1j], keys.get("weights", 1))
+    )
+    t = np.linspace(knots[degree], knots[-degree - 1], 4000)
+    dense = BSpline(knots, poles * weights, degree)(t) / BSpline(knots, 1.0 * weights, degree)(t)
+    entity = dxf_entities(problem, tmp_path / "a.dxf")["curve"]
+
+    assert_same_curve(drawn_curve(problem, "curve", "P0", "P3"), dense)
+    assert (entity.dxftype(), entity.closed) == ("SPLINE", "periodic" in keys)
+    # As the format defines it. ezdxf's own evaluation starts at the first knot, also where that is not clamped.
+    stored, own = np.array(entity.control_points)[:, :2] @ [1, 1j], np.array(entity.weights or [1.0] * len(poles))
+    top, bottom = (BSpline(list(entity.knots), x, entity.dxf.degree)(t) for x in (stored * own, own))
+    assert top / bottom == approx(dense)
+
+
+@pytest.mark.parametrize("radius", [2, 8])
+def test_an_elliptic_arc_runs_counterclockwise_whichever_axis_is_longer(tmp_path, radius):
+    def spot(t):
+        return 1 + 2j + cmath.rect(1, 0.5) * (5 * np.cos(t) + 1j * radius * np.sin(t))
+
+    points = {"C": 1 + 2j, "V": spot(0), "A": spot(5), "B": spot(7.5)}
+    problem = figure(
+        {name: (z.real, z.imag) for name, z in points.items()},
+        whole={"type": "ellipse", "center": "C", "vertex": "V", "radius": radius},
+        part={"type": "elliptic_arc", "ellipse": "whole", "ends": ["A", "B"]},
+    )
+    entities = dxf_entities(problem, tmp_path / "a.dxf")
+
+    for spots in (drawn_curve(problem, "part", "C", "V"), exported_curve(entities["part"])):
+        assert_same_curve(spots, spot(np.linspace(5, 7.5, 4000)))
+    assert_same_curve(drawn_curve(problem, "whole", "C", "V"), spot(np.linspace(0, math.tau, 8000)))
+    assert {name: (e.dxftype(), e.dxf.layer) for name, e in entities.items()} == {
+        "whole": ("ELLIPSE", "CONSTRUCTION"),
+        "part": ("ELLIPSE", "FIGURE"),
+    }
+
+
+def test_the_construction_flag_is_read_by_pictures_and_by_dxf(tmp_path):
+    edge = {"type": "segment", "ends": ["A", "B"]}
+    problem = figure({"A": (0, 0), "B": (1, 0)}, edge=edge, guide=edge | {"construction": True})
+    paths, entities = dict(titled(parsed(problem), "path")), dxf_entities(problem, tmp_path / "a.dxf")
+
+    assert [bool(paths[name].get("stroke-dasharray")) for name in ("edge", "guide")] == [False, True]
+    assert [entities[name].dxf.layer for name in ("edge", "guide")] == ["FIGURE", "CONSTRUCTION"]
+
+
+def test_a_plan_tints_its_lines_and_planes_too():
+    plan = Problem.from_dict(cases.read("enumerate/circle-three-lines")).plan()
+    root = parsed(plan)
+    tinted = "".join(node.get("d") for node in root.iter(SVG + "path") if node.get("stroke") in styles.CLUSTERS)
+    lines = [name for name, o in plan.problem.to_dict()["objects"].items() if o["type"] == "line"]
+
+    assert len(lines) == 3 and "K0" in texts(root)
+    assert all(dict(titled(root, "path"))[line].get("d") in tinted for line in lines)
