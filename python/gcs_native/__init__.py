@@ -3,11 +3,26 @@
 from gcs_native._analyze import Analysis
 from gcs_native._batch import BatchSummary, batch, iter_batch
 from gcs_native._core import CancelToken, InputError, Progress, __version__
+from gcs_native._curves import Curve
 from gcs_native._dxf import write_dxf
 from gcs_native._editor import Editor, Edits
 from gcs_native._files import load, load_all
 from gcs_native._frameworks import framework, from_networkx
-from gcs_native._handles import Arc, Circle, Constraint, Cylinder, Line, Object, Plane, Point, Segment, Sphere
+from gcs_native._handles import (
+    Arc,
+    Circle,
+    Constraint,
+    Cylinder,
+    Ellipse,
+    EllipticArc,
+    Line,
+    Object,
+    Plane,
+    Point,
+    Segment,
+    Sphere,
+    Spline,
+)
 from gcs_native._network import Distribution, Network
 from gcs_native._options import CallOptions
 from gcs_native._pictures import Picture, draw
@@ -29,11 +44,14 @@ __all__ = [
     "Cluster",
     "Constraint",
     "CountResult",
+    "Curve",
     "Cylinder",
     "DTreeNode",
     "Distribution",
     "Editor",
     "Edits",
+    "Ellipse",
+    "EllipticArc",
     "Geometry",
     "InputError",
     "Line",
@@ -54,6 +72,7 @@ __all__ = [
     "SolveAllResult",
     "SolveResult",
     "Sphere",
+    "Spline",
     "SweepResult",
     "__version__",
     "batch",

@@ -91,9 +91,9 @@ class Builder:
         """Two points, two lines or two planes are the same."""
         return self._constraint("coincident", (a, b), id, facing=facing)
 
-    def incident(self, a: str, b: str, *, id: str | None = None) -> Constraint:
-        """A point lies on a curve or a surface, or a line on a plane."""
-        return self._constraint("incident", (a, b), id)
+    def incident(self, a: str, b: str, *, parameter: float | None = None, id: str | None = None) -> Constraint:
+        """A point lies on a curve or a surface, or a line on a plane. `parameter` pins it to a spot of a spline."""
+        return self._constraint("incident", (a, b), id, parameter=parameter)
 
     def distance(
         self,
@@ -154,6 +154,14 @@ class Builder:
     def equal(self, a: str, b: str, *, id: str | None = None) -> Constraint:
         """The same length, or the same radius."""
         return self._constraint("equal", (a, b), id)
+
+    def concentric(self, a: str, b: str, *, id: str | None = None) -> Constraint:
+        """Two of circle, arc and ellipse have one center."""
+        return self._constraint("concentric", (a, b), id)
+
+    def length(self, of: str, value: float, *, id: str | None = None) -> Constraint:
+        """Of a segment or a curve."""
+        return self._constraint("length", (of,), id, value=value)
 
     def midpoint(self, point: str, segment: str, *, id: str | None = None) -> Constraint:
         return self._constraint("midpoint", (point, segment), id)

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any
 
 from gcs_native import _analyze, _core, _plan
-from gcs_native._builder import Builder
+from gcs_native._curve_builder import CurveBuilder
 from gcs_native._display import Drawable
 from gcs_native._editor import Editor
 from gcs_native._handles import HANDLES, Constraint, Object
@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     from gcs_native._options import CallOptions
 
 
-class Problem(Builder, Drawable):
+class Problem(CurveBuilder, Drawable):
     """A figure: its objects, their drawing, and the constraints on them.
 
     Only the builder's methods change it. Any number of threads may solve or analyze it at once.

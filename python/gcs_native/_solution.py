@@ -5,8 +5,9 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple, overload
 
 from gcs_native import _core
+from gcs_native._curves import Curve
 from gcs_native._display import Drawable
-from gcs_native._handles import Arc, Circle, Cylinder, Line, Object, Plane, Point, Sphere
+from gcs_native._handles import Arc, Circle, Cylinder, Ellipse, Line, Object, Plane, Point, Sphere
 
 if TYPE_CHECKING:
     import numpy as np
@@ -77,6 +78,10 @@ class Solution(Mapping[str, Any], Drawable):
             return np.frombuffer(self._native.point_coordinates(), dtype=np.float64).reshape(-1, dim)
         return np.array([self._native.geometry(id)[1] for id in ids], dtype=np.float64).reshape(-1, dim)
 
+    def curve(self, id: str) -> Curve:
+        """The points, directions, curvatures and length of an ellipse, an arc of one, or a spline."""
+        return Curve(self._native, id)
+
     def redrawn(self) -> Problem:
         """The problem, drawn at this solution."""
         return self._wrap(self._native.redrawn())
@@ -94,7 +99,7 @@ class Solution(Mapping[str, Any], Drawable):
     @overload
     def __getitem__(self, key: Point) -> NDArray[np.float64]: ...
     @overload
-    def __getitem__(self, key: Line | Plane | Circle | Arc | Sphere | Cylinder) -> Geometry: ...
+    def __getitem__(self, key: Line | Plane | Circle | Arc | Sphere | Cylinder | Ellipse) -> Geometry: ...
     @overload
     def __getitem__(self, key: str) -> Any: ...
     def __getitem__(self, key: str) -> Any:

@@ -14,6 +14,8 @@ EXAMPLES = cases.ROOT / "examples"
     [
         ("three_circles", "8 circles; that there is no other is proved"),
         ("trilateration", "4 beacons: [[3.0, 2.0, 1.2]]"),
+        ("bottle", "solved, with 0 freedoms; the shoulder is 80.0 long"),
+        ("cam", "361 solved; the roller is furthest out at 180 degrees, at 38.00"),
         ("coupler_curve", "3,601 solved"),
     ],
 )

@@ -3,6 +3,7 @@
 
 #include <gcs/analyze.hpp>
 #include <gcs/call.hpp>
+#include <gcs/curves.hpp>
 #include <gcs/editor.hpp>
 #include <gcs/measure.hpp>
 #include <gcs/network.hpp>

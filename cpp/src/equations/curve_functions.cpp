@@ -174,10 +174,9 @@ std::shared_ptr<const Function> spline_coordinate(std::shared_ptr<const SplineBa
   return std::make_shared<SplineCoordinate>(std::move(basis), order, scale);
 }
 
-std::shared_ptr<const Function> spline_length(std::shared_ptr<const SplineBasis> basis, int dim) {
-  return std::make_shared<SplineLength>(std::move(basis), dim);
+std::shared_ptr<const Function> length_function(const Model& model, Index curve) {
+  if (model.type(curve) != ObjectType::spline) return std::make_shared<EllipseLength>();
+  return std::make_shared<SplineLength>(model.objects[curve].basis, model.dim);
 }
-
-std::shared_ptr<const Function> ellipse_length() { return std::make_shared<EllipseLength>(); }
 
 }  // namespace gcs::detail

@@ -125,6 +125,13 @@ int checked_degree(double degree) {
           to_string(SplineBasis::most_degree), "."});
 }
 
+void check_parameter(const SplineBasis& basis, double parameter) {
+  check_number(parameter, "parameter");
+  if (basis.periodic || (parameter >= basis.first() && parameter <= basis.last())) return;
+  refuse({"\"parameter\" is ", number_text(parameter), "; the spline runs from ", number_text(basis.first()), " to ",
+          number_text(basis.last()), "."});
+}
+
 std::shared_ptr<const SplineBasis> checked_basis(SplineBasis given) {
   checked_degree(given.degree);
   check_poles(given);

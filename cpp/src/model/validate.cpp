@@ -4,8 +4,8 @@
 #include <cmath>
 #include <vector>
 
-#include <gcs/math/spline_basis.hpp>
 #include <gcs/model/kinds.hpp>
+#include <gcs/model/spline.hpp>
 #include <gcs/support/text.hpp>
 
 namespace gcs::detail {
@@ -116,13 +116,6 @@ void check_value(const Constraint& constraint) {
   if (range == ValueRange::degrees && !constraint.is_signed) {
     require(value >= 0 && value <= 180, "it must be 0 to 180 degrees. In 2D, \"signed\": true takes any angle.");
   }
-}
-
-void check_parameter(const SplineBasis& basis, double parameter) {
-  check_number(parameter, "parameter");
-  if (basis.periodic || (parameter >= basis.first() && parameter <= basis.last())) return;
-  refuse({"\"parameter\" is ", number_text(parameter), "; the spline runs from ", number_text(basis.first()), " to ",
-          number_text(basis.last()), "."});
 }
 
 }  // namespace

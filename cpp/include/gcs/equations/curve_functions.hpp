@@ -3,6 +3,7 @@
 
 #include <memory>
 
+#include <gcs/equations/curve.hpp>
 #include <gcs/math/function.hpp>
 #include <gcs/math/spline_basis.hpp>
 
@@ -12,10 +13,23 @@ namespace gcs::detail {
 /// coordinate of each pole, from any one point.
 std::shared_ptr<const Function> spline_coordinate(std::shared_ptr<const SplineBasis> basis, int order, double scale);
 
-/// It takes the `dim` coordinates of each pole, from any one point.
-std::shared_ptr<const Function> spline_length(std::shared_ptr<const SplineBasis> basis, int dim);
+/// The length of a spline, an ellipse or an arc of one.
+std::shared_ptr<const Function> length_function(const Model& model, Index curve);
 
-/// It takes the vertex, from the center, and then the radius. For an arc, its ends follow, from the center too.
-std::shared_ptr<const Function> ellipse_length();
+/// Its arguments, in order: `visit(point, origin)` for the vector between two points, `visit(ellipse, none)` for a
+/// radius.
+template <class Visit>
+void for_each_length_argument(const Model& model, Index curve, Visit&& visit) {
+  const Object& o = model.objects[curve];
+  if (o.type == ObjectType::spline) {
+    for (const Index pole : o.parts) visit(pole, o.parts[0]);
+    return;
+  }
+  const Index ellipse = carrier_of(model, curve);
+  const Index center = model.objects[ellipse].parts[0];
+  visit(model.objects[ellipse].parts[1], center);
+  visit(ellipse, none);
+  for (int end = 1; end <= model.own_equations(curve); ++end) visit(o.parts[end], center);
+}
 
 }  // namespace gcs::detail

@@ -67,19 +67,12 @@ class CurveRules {
   }
 
   Scalar length(Index curve) {
-    const Object& o = model_.objects[curve];
     Arguments<B> arguments;
-    const auto add = [&](Index point) {
-      for (const auto& entry : b_.at(point) - b_.at(curve)) arguments.push_back(entry);
-    };
-    if (o.type == ObjectType::spline) {
-      for (const Index pole : o.parts) add(pole);
-      return b_.image(Unit::length, spline_length(o.basis, dim), arguments);
-    }
-    add(vertex_of(curve));
-    arguments.push_back(b_.size(curve) - b_.nought());
-    for (int end = 1; end <= 2 && o.type == ObjectType::elliptic_arc; ++end) add(o.parts[end]);
-    return b_.image(Unit::length, ellipse_length(), arguments);
+    for_each_length_argument(model_, curve, [&](Index object, Index origin) {
+      if (origin == none) return arguments.push_back(b_.size(object) - b_.nought());
+      for (const auto& entry : b_.at(object) - b_.at(origin)) arguments.push_back(entry);
+    });
+    return b_.image(Unit::length, length_function(model_, curve), arguments);
   }
 
   void equal_ellipses(Index p, Index q) {
