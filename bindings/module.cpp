@@ -11,6 +11,7 @@ void bind_solve_all(pybind11::module_& module);
 void bind_sweep(pybind11::module_& module);
 void bind_editor(pybind11::module_& module);
 void bind_rigidity(pybind11::module_& module);
+void bind_kinds(pybind11::module_& module);
 void bind_curves(pybind11::module_& module);
 void bind_files(pybind11::module_& module);
 
@@ -29,6 +30,7 @@ PYBIND11_MODULE(_core, module) {
   bind_sweep(module);
   bind_editor(module);
   bind_rigidity(module);
+  bind_kinds(module);
   bind_curves(module);
   bind_files(module);
 }

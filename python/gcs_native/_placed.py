@@ -6,16 +6,20 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
+from gcs_native import _core
+
 Json = dict[str, Any]
 Vector = Sequence[float]
 
-FIELDS = {"point": ["at"], "line": ["at", "direction"], "plane": ["at", "normal"], "segment": [], "arc": []}
 IDENTITY = ((1, 0, 0), (0, 1, 0), (0, 0, 1))
 VECTORS = ("at", "direction", "normal", "z", "x")
 DEFAULTS: dict[str, Json] = {"body": {"at": (0, 0, 0)}, "frame": {"at": (0, 0, 0), "z": (0, 0, 1), "x": (1, 0, 0)}}
-# What an object must have to be drawn, beside its parts.
-NEEDS = {"point": ["at"], "line": ["at", "direction"], "plane": ["at", "normal"]}
-NEEDS |= {kind: ["radius"] for kind in ("circle", "sphere", "cylinder", "ellipse")}
+
+
+def parts_of(o: Json) -> list[str]:
+    """The ids of the objects that define one."""
+    named = (o[key] for key in _core.PART_KEYS[o["type"]])
+    return [part for each in named for part in ([each] if isinstance(each, str) else each)]
 
 
 def moved(at: Vector, way: Vector, by: float = 1.0) -> Vector:
@@ -88,15 +92,14 @@ class Placed:
     def is_drawn(self, name: str) -> bool:
         o = self.objects[name]
         needs = self.parts(name) + ([o["body"]] if "body" in o else [])
-        return all(key in o for key in NEEDS.get(o["type"], ())) and all(map(self.is_drawn, needs))
+        fields = () if o["type"] in DEFAULTS else _core.FIELD_KEYS[o["type"]]
+        return all(key in o for key in fields) and all(map(self.is_drawn, needs))
 
     def type(self, name: str) -> str:
         return str(self.objects[name]["type"])
 
     def parts(self, name: str) -> list[str]:
-        o = self.objects[name]
-        single = [o[key] for key in ("center", "vertex", "axis", "ellipse") if key in o]
-        return [*single, *o.get("ends", []), *o.get("poles", [])]
+        return parts_of(self.objects[name])
 
     def at(self, name: str) -> Vector:
         """A point, a center, a segment's first end, or a spot on a line, a plane or an axis."""

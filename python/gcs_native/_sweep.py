@@ -14,7 +14,7 @@ from typing import IO, TYPE_CHECKING, Any
 from gcs_native import _core, _progress, _solution
 from gcs_native._core import InputError
 from gcs_native._handles import as_id
-from gcs_native._placed import FIELDS
+from gcs_native._placed import parts_of
 from gcs_native._reading import limit_of, located, read_whole, warn
 from gcs_native._words import tally
 from gcs_native._workers import worker_count
@@ -88,7 +88,7 @@ class SweepResult:
         objects: dict[str, dict[str, NDArray[np.float64]]] = {}
         column = 0
         for name in self._kept:
-            for field in FIELDS.get(self.problem._native.object_type(name), ["radius"]):
+            for field in _core.FIELD_KEYS[self.problem._native.object_type(name)]:
                 is_radius = field == "radius"
                 end = column + (1 if is_radius else self.problem.dim)
                 numbers = self._numbers[:, column] if is_radius else self._numbers[:, column:end]
@@ -255,10 +255,10 @@ def kept_objects(problem: Problem, objects: Iterable[str] | None) -> list[str]:
     if objects is None:
         return [*problem.objects]
     kept = [objects] if isinstance(objects, str) else [as_id(name) for name in objects]
-    if made_of_points := [name for name in kept if FIELDS.get(problem._native.object_type(name)) == []]:
+    if made_of_points := [name for name in kept if not _core.FIELD_KEYS[problem._native.object_type(name)]]:
         described = problem.to_dict()["objects"]
         for o in (described.get(name) or described[name.strip()] for name in made_of_points):
-            kept += [o["center"], *o["ends"]] if "center" in o else o["ends"]
+            kept += parts_of(o)
     return list(dict.fromkeys(kept))
 
 

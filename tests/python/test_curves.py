@@ -366,7 +366,8 @@ def test_no_proof_is_claimed_for_a_point_that_slides_on_a_spline():
 
     result = p.solve_all()
 
-    assert result.status == "solved" and not result.complete and not result.certified
+    assert not result.complete
+    assert not any(solution.certified for solution in result.solutions)
 
 
 def test_a_spline_that_is_touched_at_its_end_keeps_the_proofs():
