@@ -10,7 +10,7 @@ import numpy as np
 
 Json = dict[str, Any]
 KIND = {"segment": "line", "arc": "circle"}
-ORDER = ["point", "line", "plane", "circle"]
+ORDER = ["point", "line", "plane", "circle", "ellipse", "spline"]
 
 
 class Unsupported(Exception):
@@ -52,6 +52,8 @@ class Model:
                 "circle": ["radius"],
                 "segment": [],
                 "arc": [],
+                "ellipse": ["radius"],
+                "spline": [],
             }.get(o["type"])
             if needs is None or any(key not in o for key in needs):
                 raise Unsupported(f"{name}: a {o['type']}, or one that is not drawn")
@@ -76,6 +78,8 @@ class Model:
     def build(self) -> None:
         for name, o in sorted(self.objects.items(), key=lambda item: item[1]["type"] != "point"):
             self.label = name
+            if not hasattr(self, "make_" + o["type"]):
+                raise Unsupported(o["type"])
             self.made[name] = getattr(self, "make_" + o["type"])(name, o)
         for index, c in enumerate(self.constraints):
             self.label, on = c.get("id", f"c{index}"), c["on"]

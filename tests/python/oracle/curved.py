@@ -262,23 +262,25 @@ class Sketch:
             ends = [self.point_on(ellipse, t, incident=False) for t in (start, start + self.random.uniform(1, 5))]
             self.add("elliptic_arc", ellipse=ellipse, ends=ends)
 
-    def spline(self):
-        """Its poles lie along a spiral, so that it bends one way."""
+    def spline(self, plain):
+        """Its poles lie along a spiral, so that it bends one way. With `plain`, it has a point on it and a lead-in."""
         axis, count = 2 * self.next_feature(), self.random.randint(5, 8)
         arms = [axis * cmath.rect(1 + 0.08 * k, 0.6 * k + self.random.uniform(-0.1, 0.1)) for k in range(count)]
         poles = [self.placed(self.last, arm) for arm in arms]
         shape = {"degree": self.random.randint(3, 4)}
-        if self.random.random() < 0.3:
+        if not plain and self.random.random() < 0.3:
             shape["weights"] = [self.random.uniform(0.8, 1.25) for _ in poles]
         spline = self.add("spline", poles=poles, **shape)
         inside = lambda: self.random.uniform(0.2, 0.8)  # noqa: E731
         self.point_on(spline, inside())
-        self.random.choice([self.roller, self.tangent_segment])(spline, inside())
 
         at, way, _ = self.frame(spline, 0)
         lead = self.add("segment", ends=[self.point(at - self.size * way), poles[0]])
         self.rule("distance", lead, value=self.size)
-        self.rule("tangent", lead, spline, **self.random.choice([{}, {"at": poles[0]}]))
+        self.rule("tangent", lead, spline, **({"at": poles[0]} if plain or self.random.random() < 0.5 else {}))
+        if plain:
+            return
+        self.random.choice([self.roller, self.tangent_segment])(spline, inside())
 
         at, _, bend = self.frame(spline, 1)
         center = at + bend / abs(bend) ** 2
@@ -293,10 +295,7 @@ def sketch(seed, noise=0.05, features=3, plain=False):
     """A problem, drawn off by `noise` of each feature's size, and the solution that it means."""
     made = Sketch(seed)
     for _ in range(features):
-        if plain or made.random.random() < 0.5:
-            made.ellipse(plain)
-        else:
-            made.spline()
+        made.random.choice([made.ellipse, made.spline])(plain)
     solution = {name: {key: o[key]} for name, o in made.objects.items() for key in ("at", "radius") if key in o}
     objects = copy.deepcopy(made.objects)
     for name in solution:
