@@ -9,7 +9,9 @@
 #include <system_error>
 
 #ifdef _WIN32
+#include <fcntl.h>
 #include <io.h>
+#include <sys/stat.h>
 #else
 #include <unistd.h>
 #endif
@@ -24,7 +26,12 @@ namespace fs = std::filesystem;
 // What the standard library cannot do: open a stream by a wide path or on a descriptor, and wait for the disk.
 #ifdef _WIN32
 fs::path native(const std::string& path) { return std::u8string(path.begin(), path.end()); }
-std::FILE* open_stream(const fs::path& path, const char* mode) { return _wfopen(path.c_str(), fs::path(mode).c_str()); }
+std::FILE* open_stream(const fs::path& path, std::string_view mode) {
+  // Not _wfopen: in the C library that MinGW links, it takes no notice of the "x" that protects an existing file.
+  const int access = mode == "rb" ? _O_RDONLY : _O_WRONLY | _O_CREAT | (mode == "wbx" ? _O_EXCL : _O_TRUNC);
+  const int descriptor = _wopen(path.c_str(), access | _O_BINARY | _O_NOINHERIT, _S_IREAD | _S_IWRITE);
+  return descriptor < 0 ? nullptr : _fdopen(descriptor, mode == "rb" ? "rb" : "wb");
+}
 std::FILE* share_descriptor(int descriptor) { return _fdopen(_dup(descriptor), "wb"); }
 bool reach_disk(std::FILE* stream) { return _commit(_fileno(stream)) == 0; }
 #else
