@@ -14,6 +14,7 @@ void bind_rigidity(pybind11::module_& module);
 void bind_kinds(pybind11::module_& module);
 void bind_curves(pybind11::module_& module);
 void bind_files(pybind11::module_& module);
+void bind_values(pybind11::module_& module);
 
 }  // namespace gcs::python
 
@@ -33,4 +34,5 @@ PYBIND11_MODULE(_core, module) {
   bind_kinds(module);
   bind_curves(module);
   bind_files(module);
+  bind_values(module);
 }

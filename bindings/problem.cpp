@@ -4,6 +4,7 @@
 #include <gcs/model/kinds.hpp>
 #include <gcs/model/read.hpp>
 #include <gcs/support/float_environment.hpp>
+#include <gcs/values.hpp>
 
 #include "common.hpp"
 #include "document.hpp"
@@ -94,8 +95,8 @@ void bind_problem_class(py::module_& module) {
       .def("object_type", [](const Problem& self, std::string_view id) { return self.type(self.object(id)); })
       .def("add_object", add_object)
       .def("add_constraint", add_constraint)
-      .def("set_value",
-           [](Problem& self, std::string_view id, double value) { self.set_value(self.constraint(id), value); })
+      .def("set_value", [](Problem& self, std::string_view id, double value) { set_value(self, id, value); })
+      .def("assign", [](Problem& self, const Problem& other) { self = other; })
       .def("to_json", [](const Problem& self) { return to_json(self); })
       .def("save", [](const Problem& self, const std::string& path) { save(self, path); });
 }

@@ -6,6 +6,7 @@ from gcs_native._core import CancelToken, InputError, Progress, __version__
 from gcs_native._curves import Curve
 from gcs_native._dxf import write_dxf
 from gcs_native._editor import Editor, Edits
+from gcs_native._expressions import Expression, Variable
 from gcs_native._files import load, load_all
 from gcs_native._frameworks import framework, from_networkx
 from gcs_native._handles import (
@@ -52,6 +53,7 @@ __all__ = [
     "Edits",
     "Ellipse",
     "EllipticArc",
+    "Expression",
     "Geometry",
     "InputError",
     "Line",
@@ -74,6 +76,7 @@ __all__ = [
     "Sphere",
     "Spline",
     "SweepResult",
+    "Variable",
     "__version__",
     "batch",
     "draw",

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Mapping
-from typing import Any, Literal
+from contextlib import suppress
+from typing import TYPE_CHECKING, Any, Literal, TypedDict
 
 from gcs_native import _core
+from gcs_native._expressions import Quantity, Value, Variable, as_value
 from gcs_native._handles import (
     HANDLES,
     Arc,
@@ -21,9 +23,20 @@ from gcs_native._handles import (
     as_id,
 )
 
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
 Vector = Collection[float]
 Side = Literal["left", "right", "front", "back", "outside", "inside", "counterclockwise", "clockwise"]
 Facing = Literal["aligned", "opposed"]
+
+
+class Measured(TypedDict, total=False):
+    """In place of a dimension's value: it is only measured, or it stays in a range."""
+
+    reference: bool
+    min: Value | None
+    max: Value | None
 
 
 class Builder:
@@ -42,11 +55,29 @@ class Builder:
 
     def add_constraint(self, data: Mapping[str, Any]) -> Constraint:
         """Adds a constraint that is written as in a file."""
+        if isinstance(data, Mapping):
+            data = {**data, **{key: as_value(data[key]) for key in ("value", "min", "max") if key in data}}
         return Constraint(self._native.add_constraint(data))
 
-    def set_value(self, constraint: str, value: float) -> None:
-        """Changes a dimension."""
-        self._native.set_value(constraint, value)
+    def variable(self, name: str, value: Value) -> Variable:
+        """A number, which is an input, or an expression. It replaces what the variable was, if it exists."""
+        _core.define(self._native, as_id(name), _text(value), True)
+        return Variable(as_id(name))
+
+    def set_value(self, constraint: str, value: Value) -> None:
+        """Changes a dimension or an input. A dimension takes an expression too; either replaces what it had."""
+        if isinstance(value, str):
+            _core.define(self._native, constraint, as_value(value), False)
+        else:
+            self._native.set_value(constraint, value)
+
+    def set_measured(self, dimension: str, *, min: Value | None = None, max: Value | None = None) -> None:
+        """Makes it a reference, or with a limit, a range."""
+        _core.set_measured(self._native, dimension, *("" if limit is None else _text(limit) for limit in (min, max)))
+
+    def remove_variable(self, name: str) -> None:
+        """Refused while an expression reads it."""
+        _core.remove_variable(self._native, name)
 
     def _object(self, type: str, id: str | None, **fields: object) -> str:
         return self._native.add_object(_new_id(id), {"type": type, **fields})
@@ -56,9 +87,18 @@ class Builder:
 
     def _measure(self, type: str, operands: tuple[object, ...], value: object, **fields: object) -> Constraint:
         """The value may follow the objects, or be a keyword."""
-        if value is None and operands and not isinstance(operands[-1], str):
+        is_measured = fields.get("reference") or fields.get("min") is not None or fields.get("max") is not None
+        if value is None and operands and not is_measured and self._is_value(operands[-1], len(operands)):
             operands, value = operands[:-1], operands[-1]
         return self.add_constraint({"type": type, "on": operands, "value": value, **fields})
+
+    def _is_value(self, last: object, count: int) -> bool:
+        if isinstance(last, Quantity) or not isinstance(last, str):
+            return True
+        with suppress(_core.InputError):
+            self._native.object_type(last)
+            return count > 2 and not isinstance(last, Object)
+        return count > 1
 
     def point(self, *at: float | Vector, id: str | None = None) -> Point:
         """`point(x, y)`, `point(x, y, z)`, `point(array)`, or `point()` for one that is not drawn."""
@@ -91,46 +131,60 @@ class Builder:
         """Two points, two lines or two planes are the same."""
         return self._constraint("coincident", (a, b), id, facing=facing)
 
-    def incident(self, a: str, b: str, *, parameter: float | None = None, id: str | None = None) -> Constraint:
-        """A point lies on a curve or a surface, or a line on a plane. `parameter` pins it to a spot of a spline."""
-        return self._constraint("incident", (a, b), id, parameter=parameter)
+    def incident(
+        self, a: str, b: str, *, parameter: float | None = None, within: bool = False, id: str | None = None
+    ) -> Constraint:
+        """A point lies on a curve or a surface, or a line on a plane.
+
+        `parameter` pins it to a spot of a spline. `within` keeps it between the ends of a segment or an arc.
+        """
+        return self._constraint("incident", (a, b), id, parameter=parameter, within=within)
 
     def distance(
         self,
         *operands: str | float,
-        value: float | None = None,
+        value: Value | None = None,
         side: Side | None = None,
         facing: Facing | None = None,
         id: str | None = None,
+        **measured: Unpack[Measured],
     ) -> Constraint:
-        """`distance(a, b, 5)`, or `distance(segment, 5)`."""
-        return self._measure("distance", operands, value, side=side, facing=facing, id=id)
+        """`distance(a, b, 5)`, or `distance(segment, 5)`. To a circle or a sphere, it is the gap to the rim."""
+        return self._measure("distance", operands, value, side=side, facing=facing, id=id, **measured)
 
     def offset(
-        self, *operands: str | float, axis: Literal["x", "y", "z"], value: float | None = None, id: str | None = None
+        self,
+        *operands: str | float,
+        axis: Literal["x", "y", "z"],
+        value: Value | None = None,
+        id: str | None = None,
+        **measured: Unpack[Measured],
     ) -> Constraint:
         """`offset(a, 5, axis="x")` sets a coordinate of `a`, and `offset(a, b, 5, axis="x")` one of `b - a`."""
-        return self._measure("offset", operands, value, axis=axis, id=id)
+        return self._measure("offset", operands, value, axis=axis, id=id, **measured)
 
     def angle(
         self,
         a: str,
-        b: str,
-        value: float,
+        b: Value | None = None,
+        value: Value | None = None,
         *,
         signed: bool = False,
         side: Side | None = None,
         facing: Facing | None = None,
         id: str | None = None,
+        **measured: Unpack[Measured],
     ) -> Constraint:
-        """In degrees. A signed angle runs counterclockwise from `a` to `b`."""
-        return self._constraint("angle", (a, b), id, value=value, signed=signed, side=side, facing=facing)
+        """In degrees. A signed angle runs counterclockwise from `a` to `b`. `angle(arc, 90)` is the sweep of an arc."""
+        on = (a,) if b is None else (a, b)
+        return self._measure("angle", on, value, signed=signed, side=side, facing=facing, id=id, **measured)
 
     def parallel(self, a: str, b: str, *, facing: Facing | None = None, id: str | None = None) -> Constraint:
         return self._constraint("parallel", (a, b), id, facing=facing)
 
-    def perpendicular(self, a: str, b: str, *, id: str | None = None) -> Constraint:
-        return self._constraint("perpendicular", (a, b), id)
+    def perpendicular(self, a: str, b: str, *, at: str | None = None, id: str | None = None) -> Constraint:
+        """Two lines, or a line and a circle. With `at`, any two curves, which other constraints put that point on."""
+        return self._constraint("perpendicular", (a, b), id, at=at)
 
     def tangent(
         self,
@@ -145,11 +199,15 @@ class Builder:
         """With `at`, the curves have one direction at that point, which other constraints put on both."""
         return self._constraint("tangent", (a, b), id, at=at, internal=internal, side=side)
 
-    def radius(self, of: str, value: float, *, id: str | None = None) -> Constraint:
-        return self._constraint("radius", (of,), id, value=value)
+    def radius(
+        self, of: str, value: Value | None = None, *, id: str | None = None, **measured: Unpack[Measured]
+    ) -> Constraint:
+        return self._constraint("radius", (of,), id, value=value, **measured)
 
-    def diameter(self, of: str, value: float, *, id: str | None = None) -> Constraint:
-        return self._constraint("diameter", (of,), id, value=value)
+    def diameter(
+        self, of: str, value: Value | None = None, *, id: str | None = None, **measured: Unpack[Measured]
+    ) -> Constraint:
+        return self._constraint("diameter", (of,), id, value=value, **measured)
 
     def equal(self, a: str, b: str, *, id: str | None = None) -> Constraint:
         """The same length, or the same radius."""
@@ -159,15 +217,18 @@ class Builder:
         """Two of circle, arc and ellipse have one center."""
         return self._constraint("concentric", (a, b), id)
 
-    def length(self, of: str, value: float, *, id: str | None = None) -> Constraint:
+    def length(
+        self, of: str, value: Value | None = None, *, id: str | None = None, **measured: Unpack[Measured]
+    ) -> Constraint:
         """Of a segment or a curve."""
-        return self._constraint("length", (of,), id, value=value)
+        return self._constraint("length", (of,), id, value=value, **measured)
 
     def midpoint(self, point: str, segment: str, *, id: str | None = None) -> Constraint:
+        """Of a segment or an arc."""
         return self._constraint("midpoint", (point, segment), id)
 
     def symmetric(self, a: str, b: str, mirror: str, *, id: str | None = None) -> Constraint:
-        """Two points are mirror images in a point, a 2D line or a plane."""
+        """Two points, segments, circles or arcs are mirror images in a point, a 2D line or a plane."""
         return self._constraint("symmetric", (a, b, mirror), id)
 
     def horizontal(self, *on: str, id: str | None = None) -> Constraint:
@@ -185,6 +246,13 @@ class Builder:
     def rigid(self, *objects: str, id: str | None = None) -> Constraint:
         """They keep their drawn positions relative to each other."""
         return self._constraint("rigid", objects, id)
+
+
+def _text(value: Any) -> str:
+    try:
+        return as_value(value) if isinstance(value, str) else repr(float(value))
+    except (TypeError, OverflowError):
+        raise _core.InputError(f"{value!r} is no value; give a number or an expression.") from None
 
 
 def _new_id(id: object) -> str:

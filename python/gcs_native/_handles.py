@@ -4,10 +4,11 @@ from numbers import Integral
 from typing import Any
 
 from gcs_native._core import InputError
+from gcs_native._expressions import Quantity
 
 
-class Constraint(str):
-    """The id of a constraint."""
+class Constraint(Quantity):
+    """The id of a constraint. That of a dimension stands for its value in an expression."""
 
     __slots__ = ()
 

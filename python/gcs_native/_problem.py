@@ -8,8 +8,10 @@ from gcs_native import _analyze, _core, _plan
 from gcs_native._curve_builder import CurveBuilder
 from gcs_native._display import Drawable
 from gcs_native._editor import Editor
+from gcs_native._expressions import Variable
 from gcs_native._handles import HANDLES, Constraint, Object
 from gcs_native._network import Network
+from gcs_native._patterns import Patterns
 from gcs_native._reading import limit_of
 from gcs_native._solve import SolveResult
 from gcs_native._solve_all import CountResult, SearchOptions, SolutionIterator, SolveAllResult, native_options
@@ -25,7 +27,7 @@ if TYPE_CHECKING:
     from gcs_native._options import CallOptions
 
 
-class Problem(CurveBuilder, Drawable):
+class Problem(CurveBuilder, Patterns, Drawable):
     """A figure: its objects, their drawing, and the constraints on them.
 
     Only the builder's methods change it. Any number of threads may solve or analyze it at once.
@@ -89,6 +91,11 @@ class Problem(CurveBuilder, Drawable):
     def constraints(self) -> list[Constraint]:
         """The handle of every constraint, in order."""
         return [Constraint(id) for id in self._native.constraint_ids()]
+
+    @property
+    def variables(self) -> list[Variable]:
+        """The handle of every variable, in order."""
+        return [Variable(name) for name in _core.variables(self._native)]
 
     @property
     def meta(self) -> Any:

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, overload
 from gcs_native import _core
 from gcs_native._curves import Curve
 from gcs_native._display import Drawable
+from gcs_native._expressions import as_value
 from gcs_native._handles import Arc, Circle, Cylinder, Ellipse, Line, Object, Plane, Point, Sphere
 
 if TYPE_CHECKING:
@@ -81,6 +82,14 @@ class Solution(Mapping[str, Any], Drawable):
     def curve(self, id: str) -> Curve:
         """The points, directions, curvatures and length of an ellipse, an arc of one, or a spline."""
         return Curve(self._native, id)
+
+    def named_values(self) -> dict[str, float]:
+        """Each variable, and each dimension that is not a plain number."""
+        return _core.values(self._native)
+
+    def value(self, expression: str) -> float:
+        """What a variable, a dimension, or an expression of them comes to here."""
+        return _core.evaluate(self._native, as_value(expression))
 
     def redrawn(self) -> Problem:
         """The problem, drawn at this solution."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
 from gcs_native import _core
@@ -57,6 +58,16 @@ class SolveResult(Result, Drawable):
     id: str | None
     """Of what an editor has added."""
 
+    @cached_property
+    def values(self) -> dict[str, float]:
+        """When solved: each variable, and each dimension that is not a plain number."""
+        return self.solutions[0].named_values() if self.solutions else {}
+
+    @cached_property
+    def active(self) -> list[str]:
+        """When solved: the ranges that are at a limit."""
+        return _core.active(self.solutions[0]._native) if self.solutions else []
+
     @property
     def solution(self) -> Solution:
         """The one solution. Raises ValueError, with the report, unless the status is `solved`."""
@@ -101,7 +112,10 @@ class SolveResult(Result, Drawable):
         if self.flipped:
             flipped = listed(self.flipped, MOST_LINES)
             lines.append(f"The drawn branch ends before these values. On another side now: {flipped}")
-        return lines + placement_lines(self.solution)
+        if self.active:
+            lines.append(f"At a limit: {listed(self.active, MOST_LINES)}")
+        values = _shortened([f"  {name} = {value:.10g}" for name, value in self.values.items()])
+        return lines + values + placement_lines(self.solution)
 
     def _conflict_lines(self) -> list[str]:
         many = len(self.conflicts) > 1

@@ -168,7 +168,9 @@ def text_cell(text: str) -> str:
 
 def sweepable(problem: Problem) -> list[str]:
     """The names that may head a column of values."""
-    return [c["id"] for c in problem.to_dict()["constraints"] if "value" in c]
+    data = problem.to_dict()
+    inputs = [name for name, value in data.get("variables", {}).items() if not isinstance(value, str)]
+    return inputs + [c["id"] for c in data["constraints"] if c.keys() & {"value", "reference", "min", "max"}]
 
 
 def table_of(problem: Problem, file: IO[bytes], name: str, max_bytes: int | None) -> Mapping[str, ArrayLike]:

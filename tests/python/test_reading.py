@@ -71,27 +71,27 @@ def test_objects_keep_their_order_and_may_come_before_their_parts():
 
 
 # The table of constraints in docs/format.md: L is a line or a segment, C a circle or an arc, P a point, N a plane,
-# S a sphere, Y a cylinder, G a segment.
-LETTERS = {"point": "P", "line": "L", "segment": "LG", "circle": "C", "arc": "C"}
+# S a sphere, Y a cylinder, G a segment, A an arc.
+LETTERS = {"point": "P", "line": "L", "segment": "LG", "circle": "C", "arc": "CA"}
 LETTERS |= {"plane": "N", "sphere": "S", "cylinder": "Y"}
 TAKES = {
     "coincident": ("PP LL", "PP LL NN"),
     "incident": ("PL PC", "PL PN PS PY LN"),
-    "distance": ("G PP PL LL", "G PP PL PN LL LN NN"),
+    "distance": ("G PP PL LL PC LC CC", "G PP PL PN LL LN NN PS NS SS"),
     "offset": ("P PP", "P PP"),
-    "angle": ("LL", "LL LN NN"),
+    "angle": ("LL A", "LL LN NN"),
     "parallel": ("LL", "LL LN NN"),
-    "perpendicular": ("LL", "LL LN NN"),
+    "perpendicular": ("LL LC", "LL LN NN"),
     "tangent": ("LC CC", "SN SL SS YN"),
     "radius": ("C", "S Y"),
     "diameter": ("C", "S Y"),
     "equal": ("GG CC", "GG SS SY YY"),
-    "midpoint": ("PG", "PG"),
-    "symmetric": ("PPP PPL", "PPP PPN"),
+    "midpoint": ("PG PA", "PG"),
+    "symmetric": ("PPP PPL GGP GGL CCP CCL", "PPP PPN GGP GGN SSP SSN"),
     "horizontal": ("L PP", ""),
     "vertical": ("L PP", ""),
     "fixed": ("P L C", "P L N S Y"),
-    "length": ("G", "G"),
+    "length": ("G C", "G"),
     "concentric": ("CC", ""),
     "curvature": ("LC CC", ""),
     "joint": ("", ""),

@@ -31,7 +31,7 @@ def test_every_name_parameter_and_flag_is_still_there():
         by_place = [p for p in before if p[0] != "*" and p != "options"]
         assert same[: len(by_place)] == by_place, name
         assert {p for p in before if p[0] == "*"} <= {*same, *(f"*{p}" for p in now[name])}, name
-        added = set(same) - set(before) - defaulted - {"options"}
+        added = set(same) - set(before) - defaulted - {"options", "measured"}  # These two gather optional keywords.
         assert not added or name.startswith("gcs ") or not before, name
 
 

@@ -15,3 +15,4 @@
 #include <gcs/solve_all.hpp>
 #include <gcs/suggest.hpp>
 #include <gcs/sweep.hpp>
+#include <gcs/values.hpp>

@@ -6,6 +6,7 @@
 #include <gcs/model/validate.hpp>
 #include <gcs/support/float_environment.hpp>
 #include <gcs/support/json_writer.hpp>
+#include <gcs/values.hpp>
 
 #include "border.hpp"
 
@@ -124,7 +125,7 @@ gcs_code gcs_add_constraint(gcs_problem* problem, const char* id, const char* ty
 gcs_code gcs_set_value(gcs_problem* problem, const char* constraint, double value, gcs_error* error) {
   return guarded(error, [&] {
     gcs::Problem& changed = required(problem, "problem")->problem;
-    changed.set_value(changed.constraint(required(constraint, "constraint")), value);
+    gcs::set_value(changed, required(constraint, "constraint"), value);
   });
 }
 

@@ -7,6 +7,7 @@
 #include <gcs/equations/curve.hpp>
 #include <gcs/graph/disjoint_sets.hpp>
 #include <gcs/math/spline_basis.hpp>
+#include <gcs/model/formulas.hpp>
 #include <gcs/model/kinds.hpp>
 #include <gcs/model/scope.hpp>
 
@@ -14,8 +15,12 @@ namespace gcs::detail {
 namespace {
 
 /// Whether the constraint puts its first operand, by shape, on its second.
-bool puts_on(const Constraint& c) {
+bool puts_on(const Model& model, Index constraint) {
   using enum ConstraintType;
+  const Constraint& c = model.constraints[constraint];
+  const auto on = model.operands[constraint];
+  if (is_rim_gap(model, c, on) && model.shape(on[0]) != Shape::point && model.shape(on[1]) != Shape::point)
+    return false;
   return c.type == coincident || c.type == incident || c.type == midpoint || (c.type == distance && c.value == 0);
 }
 
@@ -92,6 +97,11 @@ void join_held(const Model& model, DisjointSets& families) {
 }  // namespace
 
 bool uses_lines(const Model& model, Index constraint) {
+  if (is_relation(model.constraints[constraint].type)) {
+    const Cell& cell = model.formulas->cells[model.constraints[constraint].formula];
+    const auto reads_two = [&](const Cell::Step& step) { return model.formulas->cells[step.cell].operand_count > 1; };
+    return cell.operand_count > 1 || std::ranges::any_of(cell.steps, reads_two);
+  }
   const std::size_t operands = model.operands[constraint].size();
   // So it does where a line could take its place, unless any object could.
   const auto is_for_lines = [](Types types) { return (types & any::line) == any::line && types != any::object; };
@@ -139,8 +149,7 @@ Coincidences::Coincidences(const Model& model) {
   DisjointSets sets(count(model.objects));
   for (Index index = 0; index < count(model.constraints); ++index) {
     const auto on = model.operands[index];
-    if (on.size() == 2 && puts_on(model.constraints[index]) && model.shape(on[0]) == model.shape(on[1]))
-      sets.join(on[0], on[1]);
+    if (on.size() == 2 && puts_on(model, index) && model.shape(on[0]) == model.shape(on[1])) sets.join(on[0], on[1]);
   }
   first_.resize(model.objects.size());
   for (Index object = 0; object < count(first_); ++object) first_[object] = sets.find(object);
@@ -179,7 +188,7 @@ std::vector<Index> contact_points(const Model& model) {
   std::vector<std::pair<Index, Index>> on_curve;
   for (Index index = 0; index < count(model.constraints); ++index) {
     const auto on = model.operands[index];
-    if (on.size() != 2 || !puts_on(model.constraints[index]) || model.shape(on[0]) == model.shape(on[1])) continue;
+    if (on.size() != 2 || !puts_on(model, index) || model.shape(on[0]) == model.shape(on[1])) continue;
     const bool point_first = model.type(on[0]) == ObjectType::point;
     on_curve.emplace_back(find(on[point_first ? 1 : 0]), find(on[point_first ? 0 : 1]));
   }

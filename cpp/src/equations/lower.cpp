@@ -1,6 +1,7 @@
 #include <gcs/equations/lower.hpp>
 
 #include <gcs/equations/rules.hpp>
+#include <gcs/equations/stand_ins.hpp>
 #include <gcs/equations/verify.hpp>
 
 namespace gcs::detail {
@@ -29,7 +30,11 @@ class Writer {
         tangents == Tangents::at_contacts ? contact_points(model) : std::vector<Index>();
     object_ = none;
     for (rule_ = 0; rule_ < count(model.constraints); ++rule_) {
-      rules.constraint(rule_, contacts.empty() ? none : contacts[rule_]);
+      if (is_relation(model.constraints[rule_].type)) [[unlikely]] {
+        write_relation(model, rule_, system_, [&](const Written& w) { rules.apply(w.constraint, w.on, none); });
+      } else {
+        rules.constraint(rule_, contacts.empty() ? none : contacts[rule_]);
+      }
     }
     for (Index arc = 0; arc < count(model.objects); ++arc) {
       rule_ = model.arc_rule(arc);

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include <gcs/equations/rules.hpp>
+#include <gcs/equations/stand_ins.hpp>
 #include <gcs/model/kinds.hpp>
 
 namespace gcs::detail {
@@ -22,8 +23,8 @@ class Judge {
   using Scalar = double;
   using Numbers = Vec<double, D>;
 
-  Judge(const Model& judged, const Placement& numbers, const Allowance& allowed)
-      : model(judged), placement(numbers), shortest_(allowed.length) {}
+  Judge(const Model& judged, const Placement& numbers, const Allowance& allowed, int power = 0)
+      : model(judged), placement(numbers), shortest_(allowed.length), power_(power) {}
 
   /// Calls `take(rule, error)` for each rule, for as long as that returns true.
   template <class Take>
@@ -32,6 +33,11 @@ class Judge {
     for (Index rule = 0; rule < count(model.constraints); ++rule) {
       value_ = model.constraints[rule].value;
       rules.constraint(rule, none);
+      if (is_stand_in(model.constraints[rule].type)) [[unlikely]]
+        judge_stand_in(rules, rule);
+      if (model.constraints[rule].within) [[unlikely]] {
+        for (const double margin : margins_within(model, placement, rule)) require(Unit::length, std::min(margin, 0.0));
+      }
       if (!take(rule, finish())) return false;
     }
     for (Index object = 0; object < count(model.objects); ++object) {
@@ -42,6 +48,16 @@ class Judge {
       if (!take(model.arc_rule(object), finish())) return false;
     }
     return true;
+  }
+
+  /// What the placement has for a dimension.
+  double read_off(Rules<Judge>& rules, Written dimension) {
+    avoid_special_value(dimension.constraint);
+    value_ = dimension.constraint.value;
+    rules.apply(dimension.constraint, dimension.on, none);
+    const double reading = collapsed_ ? std::numeric_limits<double>::quiet_NaN() : reading_;
+    finish();
+    return is_angular(dimension.constraint.type) ? reading : std::ldexp(reading, -power_);
   }
 
   [[nodiscard]] Numbers at(Index object) const {
@@ -72,8 +88,11 @@ class Judge {
   static double helper(Unit /*unit*/, double start) { return start; }
   static double given(Unit /*unit*/, double value, float /*slop*/) { return value; }
   static double side(double lean, int stored) { return stored != 0 ? stored : lean < 0 ? -1 : 1; }
-  [[nodiscard]] double value(double /*reading*/) const { return value_; }
-  [[nodiscard]] std::array<double, 2> angle(double /*reading*/) const { return cosine_and_sine(value_); }
+  double value(double reading) {
+    reading_ = reading;
+    return value_;
+  }
+  std::array<double, 2> angle(double reading) { return cosine_and_sine(value(reading)); }
 
   void require(Unit unit, double residual) {
     (unit == Unit::angle ? squares_.angle : squares_.length) += residual * residual;
@@ -99,6 +118,16 @@ class Judge {
   const Placement& placement;
 
  private:
+  void judge_stand_in(Rules<Judge>& rules, Index rule) {
+    const Demand demand = demand_of(model, rule, [&](const Written& dimension) { return read_off(rules, dimension); });
+    require(Unit::length, std::ldexp(demand.excess.length, power_));
+    require(Unit::angle, demand.excess.angle);
+    if (!demand.dimension) return;
+    Constraint c = demand.dimension->constraint;
+    value_ = c.value = is_angular(c.type) ? c.value : std::ldexp(c.value, power_);
+    rules.apply(c, demand.dimension->on, none);
+  }
+
   RuleError finish() {
     RuleError error{std::sqrt(squares_.length), std::sqrt(squares_.angle)};
     if (collapsed_ || std::isnan(error.length + error.angle)) error = {infinity, infinity};
@@ -108,7 +137,9 @@ class Judge {
   }
 
   double shortest_;
+  int power_;  ///< The placement is magnified by 2 to this power; formulas are not.
   double value_ = 0;
+  double reading_ = 0;
   RuleError squares_;
   bool collapsed_ = false;
 };
@@ -142,8 +173,20 @@ bool judge(const Model& model, const Placement& placement, const Allowance& allo
   };
   const Model& judged = large ? large->first : model;
   const Placement& numbers = large ? large->second : placement;
-  return model.dim == 2 ? Judge<2>(judged, numbers, limit).judge(take_to_scale)
-                        : Judge<3>(judged, numbers, limit).judge(take_to_scale);
+  return model.dim == 2 ? Judge<2>(judged, numbers, limit, large ? power : 0).judge(take_to_scale)
+                        : Judge<3>(judged, numbers, limit, large ? power : 0).judge(take_to_scale);
+}
+
+template <int D>
+Gauge gauge_in(const Model& model, const Placement& placement) {
+  struct Reader {
+    Reader(const Model& of, const Placement& at) : judge(of, at, {}), rules(judge) {}
+    Judge<D> judge;
+    Rules<Judge<D>> rules;
+  };
+  return [reader = std::make_shared<Reader>(model, placement)](const Written& dimension) {
+    return reader->judge.read_off(reader->rules, dimension);
+  };
 }
 
 /// How far the drawn lines and planes are from the spot at which the first is drawn. 0 where that is too small against
@@ -168,6 +211,10 @@ double widest_gap(const Model& model) {
 }
 
 }  // namespace
+
+Gauge gauge_at(const Model& model, const Placement& placement) {
+  return model.dim == 2 ? gauge_in<2>(model, placement) : gauge_in<3>(model, placement);
+}
 
 double extent_of(const Model& model) {
   std::array low{infinity, infinity, infinity};

@@ -3,6 +3,7 @@
 #include <limits>
 
 #include <gcs/model/edit.hpp>
+#include <gcs/model/formulas.hpp>
 #include <gcs/model/handles.hpp>
 #include <gcs/model/kinds.hpp>
 #include <gcs/model/spline.hpp>
@@ -359,23 +360,25 @@ void Problem::set_side(ConstraintRef constraint, Side side) {
                              "clockwise"};
   Model& model = mutable_model_of(*this);
   const Index index = index_of(model, constraint);
-  Constraint& changed = model.constraints[index];
+  const detail::Written written = as_written(model, index);
   const auto sign = [&] {
-    return side_from(model, changed, model.operands[index], words.at(static_cast<std::size_t>(side)));
+    return side_from(model, written.constraint, written.on, words.at(static_cast<std::size_t>(side)));
   };
-  changed.side =
+  const std::int8_t chosen =
       side == Side::any ? std::int8_t{0} : detail::located([&] { return constraint_place(model, index); }, sign);
+  if (cell_of(model, model.constraint_ids[index]) != nullptr) return rebind_with_side(model, index, chosen);
+  model.constraints[index].side = chosen;
 }
 
 void Problem::set_facing(ConstraintRef constraint, Facing facing) {
   const FloatEnvironment environment;
   Model& model = mutable_model_of(*this);
   const Index index = index_of(model, constraint);
-  Constraint changed = model.constraints[index];
+  detail::Written written = as_written(model, index);
+  Constraint& changed = written.constraint;
   changed.facing = static_cast<std::int8_t>(facing == Facing::aligned ? 1 : facing == Facing::opposed ? -1 : 0);
-  detail::located([&] { return constraint_place(model, index); },
-                  [&] { check_settings(model, changed, model.operands[index]); });
-  model.constraints[index] = changed;
+  detail::located([&] { return constraint_place(model, index); }, [&] { check_settings(model, changed, written.on); });
+  model.constraints[index].facing = changed.facing;
 }
 
 }  // namespace gcs

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <vector>
 
+#include <gcs/model/formulas.hpp>
 #include <gcs/model/kinds.hpp>
 #include <gcs/model/validate.hpp>
 #include <gcs/support/text.hpp>
@@ -76,6 +77,9 @@ Index append_object(Model& model, std::string_view id, Object object, std::span<
 
 Index append_constraint(Model& model, std::string_view id, const Constraint& constraint, std::span<const Index> on,
                         std::uint64_t tag) {
+  if (model.formulas && cell_of(model, id) != nullptr && cell_of(model, id)->constraint == none) {
+    refuse({"a variable has this name; variables and constraints share one set of names."});
+  }
   make_room(model.constraints);
   make_room(model.operands.items, on.size());
   make_room(model.operands.ends);
@@ -88,7 +92,10 @@ Index append_constraint(Model& model, std::string_view id, const Constraint& con
 }
 
 std::string new_constraint_id(const Model& model) {
-  return unused_id(model.constraint_ids, "c", std::max(model.next_number, count(model.constraints)));
+  for (Index number = std::max(model.next_number, count(model.constraints));; ++number) {
+    std::string id = unused_id(model.constraint_ids, "c", number);
+    if (cell_of(model, id) == nullptr) return id;
+  }
 }
 
 Index add_object(Model& model, std::string_view id, Object object, std::span<const double> numbers, std::uint64_t tag) {
@@ -115,6 +122,7 @@ Index add_constraint(Model& model, std::string_view id, const Constraint& constr
 }
 
 void remove_constraint(Model& model, Index constraint) {
+  remove_cell(model, std::string(model.constraint_ids[constraint]));
   // A default id that had to skip taken numbers is above next_number.
   const std::string& id = model.constraint_ids[constraint];
   const bool is_numbered =
@@ -124,6 +132,7 @@ void remove_constraint(Model& model, Index constraint) {
   model.next_number = std::max({model.next_number, after, count(model.constraints)});
   const auto erase = [&](auto& items) { items.erase(items.begin() + constraint); };
   erase(model.constraints);
+  renumber_cells(model, constraint);
 
   Lists<>& operands = model.operands;
   const Index size = count(operands[constraint]);
@@ -152,6 +161,9 @@ void remove_object(Model& model, Index object) {
 }
 
 void set_value(Model& model, Index constraint, double value) {
+  if (model.formulas && cell_of(model, model.constraint_ids[constraint]) != nullptr) {
+    return set_value(model, model.constraint_ids[constraint], value);
+  }
   Constraint changed = model.constraints[constraint];
   const std::span<const Index> on = model.operands[constraint];
   changed.value = value;
@@ -165,7 +177,8 @@ void set_value(Model& model, Index constraint, double value) {
 }
 
 std::string constraint_place(const Model& model, Index constraint) {
-  return constraint_place(model.constraint_ids[constraint], kind_of(model.constraints[constraint].type).name);
+  const ConstraintType type = as_written(model, constraint).constraint.type;
+  return constraint_place(model.constraint_ids[constraint], kind_of(type).name);
 }
 
 Index find_object(const Model& model, std::string_view id) { return find(model.object_ids, id, "object"); }

@@ -26,12 +26,15 @@ constexpr std::array<ConstraintKind, 26> constraints{{
     {"incident", absent, {on(point, flat | round | curve), on(line, plane)},
      {"a point and a line, circle, ellipse or spline",
       "a point and a line, plane, sphere, cylinder or spline, or a line and a plane"}},
-    {"distance", not_negative, {on(segment), on(point | flat, point | flat)},
-     {"a segment, or two of point and line", "a segment, or two of point, line and plane"}},
+    {"distance", not_negative, {on(segment), on(point | flat, point | flat), on(point | line | circle, circle), on(point | plane | sphere, sphere)},
+     {"a segment, or two of point, line and circle",
+      "a segment, two of point, line and plane, or a sphere and a point, plane or sphere"}},
     {"offset", finite, {on(point), on(point, point)}, always("one point, or two"), TiedTo::directions},
-    {"angle", degrees, {on(flat, flat)}, two_flats},
+    {"angle", degrees, {on(flat, flat), on(arc)}, {"two lines, or one arc", two_flats[1]}},
     {"parallel", absent, {on(flat, flat)}, two_flats},
-    {"perpendicular", absent, {on(flat, flat)}, two_flats},
+    {"perpendicular", absent, {on(flat, flat), on(line | circle | curve, circle | curve)},
+     {"two lines, or a line and a circle; with \"at\", any two curves",
+      "two of line and plane; with \"at\", a spline and a line or a spline"}},
     {"tangent", absent, {on(line | circle | curve, circle | curve), on(flat | sphere, sphere), on(plane, cylinder)},
      {"a line and a circle, or two circles, where an ellipse or a spline serves as a circle does",
       "a sphere and a plane, line or sphere, a cylinder and a plane, or a spline and a line or a spline"}},
@@ -39,14 +42,17 @@ constexpr std::array<ConstraintKind, 26> constraints{{
     {"diameter", positive, {on(round)}, one_round},
     {"equal", absent, {on(segment, segment), on(round, round), on(ellipse, ellipse)},
      {"two segments, two circles, or two ellipses", "two segments, or two of sphere and cylinder"}},
-    {"midpoint", absent, {on(point, segment)}, always("a point and a segment")},
-    {"symmetric", absent, {on(point, point, point | plane), planar(on(point, point, line))},
-     {"two points, then a point or a line", "two points, then a point or a plane"}},
+    {"midpoint", absent, {on(point, segment | arc)}, {"a point and a segment or an arc", "a point and a segment"}},
+    {"symmetric", absent, {on(point, point, point | plane), planar(on(point, point, line)),
+                           on(segment, segment, point | plane), planar(on(segment, segment, line)),
+                           on(circle, circle, point | line), on(sphere, sphere, point | plane)},
+     {"two points, segments, circles or arcs, then a point or a line",
+      "two points, segments or spheres, then a point or a plane"}},
     {"horizontal", absent, {planar(on(line)), planar(on(point, point))}, level, TiedTo::directions},
     {"vertical", absent, {planar(on(line)), planar(on(point, point))}, level, TiedTo::directions},
     {"fixed", absent, {on(object)}, always("one object"), TiedTo::origin},
     {"rigid", absent, {}, always("two or more objects")},
-    {"length", positive, {on(segment | curve)}, {"a segment, an ellipse or a spline", "a segment or a spline"}},
+    {"length", positive, {on(segment | circle | curve)}, {"a segment, circle, arc, ellipse or spline", "a segment or a spline"}},
     {"concentric", absent, {on(circle | ellipse, circle | ellipse)}, {"two of circle, arc and ellipse", nullptr}},
     {"curvature", absent, {on(line | circle | curve, circle | curve)},
      {"two of line, circle, ellipse and spline, but not two lines", "a spline, and a line or a spline"}},
@@ -84,7 +90,9 @@ SideWords side_words(const Model& model, const Constraint& constraint, std::span
     if (shape == Shape::line && model.dim == 2) return {"left", "right"};
     return {};
   };
-  if (constraint.type == ConstraintType::distance) return sides_of(second);
+  if (constraint.type == ConstraintType::distance) {
+    return has_radius(second) ? SideWords{"outside", "inside"} : sides_of(second);
+  }
   if (constraint.type == ConstraintType::tangent) {
     if (is_free_form(second) && (first != Shape::line || second != Shape::ellipse || constraint.at != none)) return {};
     return first == second ? SideWords{"outside", "inside"} : sides_of(first);

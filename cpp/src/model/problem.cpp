@@ -5,6 +5,7 @@
 #include <utility>
 
 #include <gcs/model/edit.hpp>
+#include <gcs/model/formulas.hpp>
 #include <gcs/model/handles.hpp>
 #include <gcs/model/kinds.hpp>
 #include <gcs/model/validate.hpp>
@@ -121,13 +122,13 @@ const char* Problem::type(ObjectRef object) const {
 }
 
 const char* Problem::type(ConstraintRef constraint) const {
-  return kind_of(shared_->model.constraints[index_of(shared_->model, constraint)].type).name;
+  return kind_of(as_written(shared_->model, index_of(shared_->model, constraint)).constraint.type).name;
 }
 
 std::vector<ObjectRef> Problem::operands(ConstraintRef constraint) const {
   const Model& model = model_of(*this);
   std::vector<ObjectRef> objects;
-  for (const detail::Index object : model.operands[index_of(model, constraint)]) objects.push_back({object});
+  for (const detail::Index object : as_written(model, index_of(model, constraint)).on) objects.push_back({object});
   return objects;
 }
 

@@ -5,6 +5,7 @@
 #include <limits>
 #include <vector>
 
+#include <gcs/model/definitions.hpp>
 #include <gcs/model/edit.hpp>
 #include <gcs/model/fields.hpp>
 #include <gcs/model/kinds.hpp>
@@ -66,12 +67,12 @@ std::shared_ptr<const SplineBasis> read_basis(const Fields& fields, Index poles)
 
 KeySet keys_of(ConstraintType type) {
   KeySet set = keys({Key::id, Key::type, Key::on, Key::side, Key::facing, Key::tag});
-  if (has_value(type)) set |= keys({Key::value});
+  if (has_value(type)) set |= keys({Key::value, Key::reference, Key::min, Key::max});
   if (type == ConstraintType::offset) set |= keys({Key::axis});
   if (type == ConstraintType::angle) set |= keys({Key::is_signed});
   if (type == ConstraintType::tangent) set |= keys({Key::at, Key::internal});
-  if (type == ConstraintType::curvature) set |= keys({Key::at});
-  if (type == ConstraintType::incident) set |= keys({Key::parameter});
+  if (type == ConstraintType::curvature || type == ConstraintType::perpendicular) set |= keys({Key::at});
+  if (type == ConstraintType::incident) set |= keys({Key::parameter, Key::within});
   return set;
 }
 
@@ -91,7 +92,10 @@ class Reader {
   void read_problem() {
     const Fields top = located([] { return "the problem: "; }, [&] { return read_header(); });
     read_objects(top[Key::objects]);
+    if (top.has(Key::variables)) read_variables(document_, top, model_);
+    is_whole_ = true;
     if (top.has(Key::constraints)) read_constraints(top[Key::constraints]);
+    bind(model_);
     if (top.has(Key::meta)) model_.meta.change() = document_.opaque_text(top[Key::meta]);
   }
 
@@ -116,7 +120,12 @@ class Reader {
                      if (!fields.has(Key::id) && model_.constraint_ids.find(id) != none) {
                        refuse({"it has no \"id\", and the one that its position gives it is taken. Give it an id."});
                      }
-                     return append_constraint(model_, id, constraint, on_, fields.tag());
+                     if (definition_ && !is_whole_) {
+                       return append_dimension(model_, id, constraint, on_, fields.tag(), std::move(*definition_));
+                     }
+                     const Index index = append_constraint(model_, id, constraint, on_, fields.tag());
+                     if (definition_) declare(model_, id, index, std::move(*definition_));
+                     return index;
                    });
   }
 
@@ -135,7 +144,8 @@ class Reader {
       top.refuse_value(Key::format, top[Key::format],
                        newer ? "\"gcs/1\". A newer format needs a newer version of this library." : "\"gcs/1\".");
     }
-    top.allow_only(keys({Key::format, Key::dim, Key::objects, Key::constraints, Key::meta, Key::schema}));
+    top.allow_only(
+        keys({Key::format, Key::dim, Key::objects, Key::constraints, Key::meta, Key::schema, Key::variables}));
     if (!top.has(Key::format)) refuse({R"("format" is missing. Add "format": "gcs/1".)"});
     check_dim(top.number(Key::dim));
     model_.dim = static_cast<int>(top.number(Key::dim));
@@ -223,7 +233,7 @@ class Reader {
     }
   }
 
-  /// Leaves the operands in `on_`.
+  /// Leaves the operands in `on_`, and a value that is no plain number in `definition_`.
   Constraint read_meaning(const Fields& fields) {
     Constraint constraint{.type = static_cast<ConstraintType>(fields.choice(Key::type, constraint_names_))};
     type_name_ = kind_of(constraint.type).name;
@@ -236,7 +246,8 @@ class Reader {
     }
     check_operands(model_, constraint.type, on_);
 
-    if (has_value(constraint.type)) constraint.value = fields.number(Key::value);
+    definition_ = has_value(constraint.type) ? read_definition(document_, fields, constraint) : std::nullopt;
+    if (fields.has(Key::within)) constraint.within = fields.truth(Key::within);
     if (constraint.type == ConstraintType::offset) {
       constraint.axis = static_cast<std::uint8_t>(fields.choice(Key::axis, std::span(axis_names).first(model_.dim)));
     }
@@ -253,6 +264,8 @@ class Reader {
       if (constraint.side == -side) refuse({R"("side" and "internal" disagree. Keep one of them.)"});
       constraint.side = side;
     }
+    if (definition_ && constraint.facing != 0 && is_angular(constraint.type))
+      constraint.value = 0;  // Until it is known.
     check_settings(model_, constraint, on_);
     return constraint;
   }
@@ -267,6 +280,8 @@ class Reader {
   const std::vector<std::string_view> constraint_names_ = names_of(constraint_kinds());
   const char* type_name_ = nullptr;  ///< Of what is being read, once that is known.
   std::vector<Index> on_;
+  std::optional<Definition> definition_;
+  bool is_whole_ = false;  ///< A whole problem may use a name before it defines it.
 };
 
 }  // namespace

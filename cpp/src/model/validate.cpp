@@ -4,6 +4,7 @@
 #include <cmath>
 #include <vector>
 
+#include <gcs/model/formulas.hpp>
 #include <gcs/model/kinds.hpp>
 #include <gcs/model/spline.hpp>
 #include <gcs/support/text.hpp>
@@ -104,16 +105,23 @@ void check_drawn(const Model& model, Index index) {
   }
 }
 
-void check_value(const Constraint& constraint) {
+void check_value(const Model& model, const Constraint& constraint, std::span<const Index> on) {
   const ValueRange range = kind_of(constraint.type).value;
   const double value = constraint.value;
   check_number(value, "value");
   const auto require = [&](bool holds, std::string_view rule) {
     if (!holds) refuse({"\"value\" is ", number_text(value), "; ", rule});
   };
-  if (range == ValueRange::not_negative) require(value >= 0, "it must be 0 or more. For a signed length, use offset.");
+  if (range == ValueRange::not_negative && is_rim_gap(model, constraint, on)) {
+    require(value >= 0 || constraint.side != 0, "it must be 0 or more. With a \"side\", an overlap is negative.");
+  } else if (range == ValueRange::not_negative) {
+    require(value >= 0, "it must be 0 or more. For a signed length, use offset.");
+  }
   if (range == ValueRange::positive) require(value > 0, "it must be above 0.");
-  if (range == ValueRange::degrees && !constraint.is_signed) {
+  if (range == ValueRange::degrees && on.size() == 1) {
+    require(value >= 0 && value <= 360, "the sweep of an arc must be 0 to 360 degrees.");
+    if (constraint.is_signed) refuse({"an arc runs counterclockwise, so its sweep has no sign. Leave out \"signed\"."});
+  } else if (range == ValueRange::degrees && !constraint.is_signed) {
     require(value >= 0 && value <= 180, "it must be 0 to 180 degrees. In 2D, \"signed\": true takes any angle.");
   }
 }
@@ -198,7 +206,7 @@ void check_operands(const Model& model, ConstraintType type, std::span<const Ind
 }
 
 void check_settings(const Model& model, const Constraint& constraint, std::span<const Index> on) {
-  check_value(constraint);
+  check_value(model, constraint, on);
   if (constraint.axis >= model.dim) refuse({"\"axis\" must be ", model.dim == 2 ? "x or y in 2D." : "x, y or z."});
   if (constraint.is_signed && model.dim != 2) refuse({"an angle has a sign only in 2D. Leave out \"signed\"."});
   const auto spline = std::ranges::find_if(on, [&](Index object) { return is_any(model, object, any::spline); });
@@ -209,8 +217,19 @@ void check_settings(const Model& model, const Constraint& constraint, std::span<
   if (constraint.type == ConstraintType::curvature && constraint.at == none) {
     refuse({"\"at\" is missing. Name the point at which the curves meet."});
   }
+  const auto names = [&](Types types) {
+    return std::ranges::any_of(on, [&](Index o) { return is_any(model, o, types); });
+  };
+  if (constraint.within && !(names(any::point) && names(any::segment | any::arc))) {
+    refuse({"\"within\" is for a point on a segment or an arc. Leave it out."});
+  }
+  if (constraint.type == ConstraintType::perpendicular && constraint.at == none &&
+      (names(any::curve) || !names(any::flat))) {
+    refuse({"\"at\" is missing. Name the point at which the curves cross."});
+  }
   if (constraint.at != none) {
-    if (model.dim != 2 && spline == on.end()) refuse({"a tangent takes \"at\" only in 2D, or with a spline."});
+    if (model.dim != 2 && spline == on.end())
+      refuse({"a ", kind_of(constraint.type).name, " takes \"at\" only in 2D, or with a spline."});
     if (!is_any(model, constraint.at, any::point))
       refuse({what_it_is(model, constraint.at), "; \"at\" takes a point."});
   }
@@ -227,7 +246,7 @@ std::int8_t side_from(const Model& model, const Constraint& constraint, std::spa
   if (!words) {
     refuse(
         {"\"side\" means nothing here. It is for a distance to, or a tangent of, a 2D line or a plane; a tangent of "
-         "two circles or spheres; and an unsigned 2D angle."});
+         "two circles or spheres; a distance to a rim; and an unsigned 2D angle."});
   }
   const bool is_angle = constraint.type == ConstraintType::angle;
   if (is_word(word, words.positive) || (is_angle && is_word(word, "left"))) return 1;

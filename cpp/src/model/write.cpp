@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include <gcs/math/spline_basis.hpp>
+#include <gcs/model/definitions.hpp>
 #include <gcs/model/json.hpp>
 #include <gcs/model/kinds.hpp>
 #include <gcs/support/file.hpp>
@@ -60,12 +61,12 @@ void write_object(JsonWriter& json, const Model& model, Index index) {
 }
 
 void write_constraint(JsonWriter& json, const Model& model, Index index) {
-  const Constraint& constraint = model.constraints[index];
-  const std::span<const Index> on = model.operands[index];
+  const auto [constraint, on] = as_written(model, index);
   json.begin_object().field("id", model.constraint_ids[index]).field("type", kind_of(constraint.type).name);
   write_ids(json.key("on"), model, on);
   if (constraint.type == ConstraintType::offset) json.field("axis", std::string_view("xyz").substr(constraint.axis, 1));
-  if (has_value(constraint.type)) json.field("value", constraint.value);
+  if (has_value(constraint.type)) write_definition(json, model, index);
+  if (constraint.within) json.field("within", true);
   if (constraint.is_signed) json.field("signed", true);
   if (constraint.at != none) json.field("at", model.object_ids[constraint.at]);
   if (!std::isnan(constraint.parameter)) json.field("parameter", constraint.parameter);
@@ -84,7 +85,9 @@ void write_constraint(JsonWriter& json, const Model& model, Index index) {
 std::string text_of(const Model& model, int open_levels) {
   const FloatEnvironment environment;
   JsonWriter json(open_levels);
-  json.begin_object().field("format", "gcs/1").field("dim", model.dim).key("objects").begin_object();
+  json.begin_object().field("format", "gcs/1").field("dim", model.dim);
+  write_variables(json, model);
+  json.key("objects").begin_object();
   for (Index i = 0; i < count(model.objects); ++i) write_object(json.key(model.object_ids[i]), model, i);
   json.end_object().key("constraints").begin_array();
   for (Index i = 0; i < count(model.constraints); ++i) write_constraint(json, model, i);

@@ -22,6 +22,8 @@ RuleKind kind_of_rule(const Model& model, Index rule) {
     case ConstraintType::distance:
       if (model.constraints[rule].value == 0) return of_points ? RuleKind::alias : RuleKind::other;
       return of_points || on.size() == 1 ? RuleKind::bar : RuleKind::other;
+    case ConstraintType::measured:
+      return RuleKind::absent;
     case ConstraintType::fixed:
       return RuleKind::fixed;
     case ConstraintType::rigid:

@@ -39,7 +39,8 @@ class Loci {
     const std::string& name = model_.object_ids[other];
     if (constraint.type == ConstraintType::incident) {
       others_.push_back(name);
-    } else if (constraint.type == ConstraintType::distance && constraint.value > 0) {
+    } else if (constraint.type == ConstraintType::distance && constraint.value > 0 &&
+               !has_radius(model_.shape(other))) {
       add_at_distance(other);
     } else if (constraint.type == ConstraintType::horizontal || constraint.type == ConstraintType::vertical) {
       others_.push_back(

@@ -24,6 +24,7 @@ Problem problem_of(const Model& model, std::span<const Index> rules) {
   const Index constraints = count(model.constraints);
   Model part;
   part.dim = model.dim;
+  part.formulas = model.formulas;
   std::unordered_map<Index, Index> copies;
   // Parts are nested two deep at most.
   const auto copy = [&](const auto& self, Index index) -> Index {

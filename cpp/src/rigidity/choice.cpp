@@ -19,6 +19,7 @@ namespace {
 Model extended(const Model& model, std::span<const Candidate> candidates) {
   Model result;
   result.dim = model.dim;
+  result.formulas = model.formulas;
   result.objects = model.objects;
   result.drawing = model.drawing;
   result.constraints = model.constraints;

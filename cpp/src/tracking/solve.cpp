@@ -5,13 +5,16 @@
 #include <optional>
 
 #include <gcs/equations/context.hpp>
+#include <gcs/equations/limits.hpp>
 #include <gcs/equations/lower.hpp>
+#include <gcs/model/formulas.hpp>
 #include <gcs/model/json.hpp>
 #include <gcs/rigidity/freedom.hpp>
 #include <gcs/support/float_environment.hpp>
 #include <gcs/tracking/conflicts.hpp>
 #include <gcs/tracking/report.hpp>
 #include <gcs/tracking/sides.hpp>
+#include <gcs/values.hpp>
 
 namespace gcs {
 namespace detail::tracking {
@@ -92,7 +95,10 @@ SolveResult report(const Problem& problem, Verdict verdict, const Job& job) {
     std::vector<std::string>& ids = result.conflicts.emplace_back();
     for (const Index index : set) ids.push_back(model.constraint_ids[index]);
   }
-  for (const auto& [index, value] : conflicts.repairs) result.repairs.push_back({model.constraint_ids[index], value});
+  for (const auto& [index, value] : conflicts.repairs) {
+    // It was found with the others as they are, which those that read it would not stay.
+    if (!is_read(model, model.constraint_ids[index])) result.repairs.push_back({model.constraint_ids[index], value});
+  }
   return result;
 }
 
@@ -116,6 +122,12 @@ std::string to_json(const SolveResult& result) {
   json.field("solutions", result.solutions);
   if (result.status == Status::solved) {
     json.field("dof", result.dof).field("dof_exact", result.dof_exact).field("flipped", result.flipped);
+    const detail::Model& model = detail::model_of(result.problem);
+    if (!detail::listed_cells(model).empty() || !detail::limits_of(model).empty()) {
+      json.key("values").begin_object();
+      for (const NamedValue& named : values(result.solutions[0])) json.field(named.name, named.value);
+      json.end_object().field("active", active(result.solutions[0]));
+    }
   } else if (result.status == Status::infeasible) {
     json.field("conflicts", result.conflicts).field("minimal", result.minimal).key("repairs").begin_object();
     for (const Repair& repair : result.repairs) json.field(repair.id, repair.value);

@@ -5,6 +5,7 @@
 #include <optional>
 
 #include <gcs/equations/curves.hpp>
+#include <gcs/equations/rims.hpp>
 
 namespace gcs::detail::algebra {
 
@@ -25,7 +26,7 @@ inline std::array<double, 2> cosine_and_sine(double degrees) {
 template <class B>
 class Rules {
  public:
-  explicit Rules(B& b) : b_(b), model_(b.model), curves_(b) {}
+  explicit Rules(B& b) : b_(b), model_(b.model), curves_(b), rims_(b) {}
 
   /// `contact` is a point to use as a tangent's `at`, if it has none.
   void constraint(Index index, Index contact) {
@@ -46,16 +47,24 @@ class Rules {
       case incident:
         if (!std::isnan(c_->parameter)) return curves_.passes_through(q, p, c_->parameter);
         if (!is_point(p)) make_parallel(p, q, c_->facing);
-        return lies_on(p, q);
+        lies_on(p, q);
+        if (c_->within && c_->reference) rims_.keep_within(p, q, c_->value);
+        return;
       case distance:
+        if (q != none && has_radius(model_.shape(q))) return keep_off_rim(p, q);
         return q == none ? keep_apart(end(p, 0), end(p, 1)) : keep_apart(p, q);
       case offset:
         return q == none ? equals_value(b_.at(p)[c_->axis]) : equals_value(b_.at(q)[c_->axis] - b_.at(p)[c_->axis]);
       case angle:
-        return make_angle(p, q);
+        return q == none ? rims_.sweep(p, c_->value) : make_angle(p, q);
       case parallel:
         return make_parallel(p, q, c_->facing);
       case perpendicular:
+        if (has_radius(model_.shape(q)) || is_free_form(model_.shape(q))) {
+          if (model_.shape(p) != Shape::line || model_.shape(q) != Shape::circle)
+            return curves_.cross_squarely(p, q, c_->at);
+          return b_.require(Unit::length, height(b_.at(q), b_.flat(p)));
+        }
         return make_perpendicular(p, q);
       case tangent:
         if (is_free_form(model_.shape(q))) {
@@ -71,8 +80,10 @@ class Rules {
         if (model_.shape(p) != Shape::line) return b_.require(Unit::length, b_.size(p) - b_.size(q));
         return b_.require_squares(norm2(span(p)), norm2(span(q)));
       case midpoint:
+        if (model_.type(q) == ObjectType::arc) return rims_.halve(p, q);
         return halfway(b_, b_.at(p), b_.at(end(q, 0)), b_.at(end(q, 1)));
       case symmetric:
+        if (!is_point(p)) return rims_.mirror_curves(on);
         if (is_point(on[2])) return halfway(b_, b_.at(on[2]), b_.at(p), b_.at(q));
         return mirrored(b_, b_.at(p), b_.at(q), b_.flat(on[2]));
       case horizontal:
@@ -82,6 +93,7 @@ class Rules {
       case fixed:
         return stays_as_drawn(b_, p, directed());
       case length:
+        if (model_.shape(p) == Shape::circle) return equals_value(rims_.length(p));
         return model_.type(p) == ObjectType::segment ? has_length(span(p)) : equals_value(curves_.length(p));
       case concentric:
         return b_.require(Unit::length, b_.at(p) - b_.at(q));
@@ -161,7 +173,7 @@ class Rules {
     if constexpr (dim == 3) {
       if (is_axis(p) && is_axis(q) && !parallels().implied(p, q)) return keep_skew(p, q);
     }
-    if (!is_point(p) && is_flat(q)) {
+    if (!is_point(p) && is_flat(q) && !c_->reference) {
       if (!parallels().stated(p, q)) {
         make_parallel(p, q, c_->facing);
       } else if (c_->facing != 0) {
@@ -175,6 +187,13 @@ class Rules {
       const double lean = b_.now(height);
       stands_off(b_, height, b_.value(c_->side != 0 ? c_->side * lean : std::abs(lean)), c_->side);
     });
+  }
+
+  /// At a value of 0, both sides of a point's or a flat's gap are the same.
+  void keep_off_rim(Index p, Index q) {
+    if (!has_radius(model_.shape(p))) return rims_.keep_off(p, q, c_->side == 0 && c_->value == 0 ? 1 : c_->side);
+    if (!centers_) centers_ = shared_centers(model_);
+    rims_.keep_rims_apart(p, q, c_->side, (*centers_)[end(p, 0)] == (*centers_)[end(q, 0)]);
   }
 
   void keep_skew(Index p, Index q) {
@@ -212,7 +231,7 @@ class Rules {
       const double lean = one_sided ? 1 : c_->side != 0 ? c_->side : std::abs(gap(-1)) - std::abs(gap(1));
       double reading = value + gap(lean < 0 ? -1 : 1);
       // Modulo 180, the drawing cannot tell which way a large turn went. The directions as written are the best guess.
-      if (c_->is_signed && !directed && drawn >= 0 && std::abs(gap(1)) > 30)
+      if (c_->is_signed && !directed && !c_->reference && drawn >= 0 && std::abs(gap(1)) > 30)
         reading = value + std::remainder(drawn - value, 360);
       const auto [cosine, sine] = b_.angle(reading);
       turns_by(b_, u, v, cosine, sine, b_.side(lean, one_sided ? 1 : c_->side), directed);
@@ -256,6 +275,8 @@ class Rules {
   B& b_;
   const Model& model_;
   CurveRules<B> curves_;
+  RimRules<B> rims_;
+  std::optional<std::vector<Index>> centers_;
   std::optional<std::vector<char>> directed_;
   const Constraint* c_ = nullptr;
   std::optional<Parallels> parallels_;

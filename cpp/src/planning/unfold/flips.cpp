@@ -45,6 +45,7 @@ void Unfolder::note_stored_directions() {
     const Index first = on[in_order ? 0 : 1], second = on[in_order ? 1 : 0];
     if (c.facing != 0 && owned_[rule].guards.size > 0) is_new_parity(sum(set_of(first), set_of(second)));
     if (c.side == 0 || c.type == ConstraintType::angle) continue;  // Turning a line over keeps the side of an angle.
+    if (has_radius(model_.shape(second)) && c.type == ConstraintType::distance) continue;  // Nor has a rim a direction.
     if (c.type == ConstraintType::tangent) {
       is_new_parity(set_of(first));
     } else if (c.type != ConstraintType::distance) {
