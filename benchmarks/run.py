@@ -18,7 +18,7 @@ from pathlib import Path
 
 import harness
 
-PEERS = ("slvs", "planegcs", "pyrigi", "ibexsolve", "phc")
+PEERS = ("slvs", "planegcs", "pyrigi", "ibexsolve", "phc", "pylinkage", "orjson")
 
 
 def find_topics() -> dict[str, str]:

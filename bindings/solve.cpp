@@ -2,6 +2,7 @@
 #include <gcs/solve.hpp>
 
 #include "common.hpp"
+#include "statistics.hpp"
 
 namespace gcs::python {
 
@@ -14,6 +15,7 @@ void bind_solve(py::module_& module) {
       .def_readonly("flipped", &SolveResult::flipped)
       .def_readonly("conflicts", &SolveResult::conflicts)
       .def_readonly("minimal", &SolveResult::minimal)
+      .def("counters", [](const SolveResult& result) { return as_tuple(result.statistics); })
       .def("own_problem", [](const SolveResult& result) { return result.problem; })
       .def("to_json", [](const SolveResult& result) { return to_json(result); });
 

@@ -5,6 +5,7 @@
 #include <gcs/plan.hpp>
 
 #include "common.hpp"
+#include "statistics.hpp"
 
 namespace gcs::python {
 namespace {
@@ -62,6 +63,7 @@ py::class_<Result> bind_result(py::module_& module, const char* name) {
       .def_property_readonly("status", [](const Result& result) { return to_string(result.status); })
       .def_property_readonly("complete", [](const Result& result) { return result.complete; })
       .def_property_readonly("certified", [](const Result& result) { return result.certified; })
+      .def("counters", [](const Result& result) { return as_tuple(result.statistics); })
       .def_property_readonly("reason",
                              [](const Result& r) { return r.reason.empty() ? std::nullopt : std::optional(r.reason); })
       .def(

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from gcs_native import _core
 from gcs_native._display import Drawable
-from gcs_native._result import Result
 from gcs_native._solution import Solution
+from gcs_native._statistics import CountedResult
 from gcs_native._words import listed
 
 if TYPE_CHECKING:
@@ -34,7 +34,7 @@ class Displacement(NamedTuple):
     shift: NDArray[np.float64]
 
 
-class SolveResult(Result, Drawable):
+class SolveResult(CountedResult, Drawable):
     """The solution that the drawing means, or why there is none."""
 
     status: str

@@ -11,9 +11,9 @@ from gcs_native import _core
 from gcs_native._display import Drawable
 from gcs_native._options import CallOptions
 from gcs_native._plan import Plan
-from gcs_native._result import Result
 from gcs_native._solution import Solution
 from gcs_native._solve import MOST_LINES, placement_lines
+from gcs_native._statistics import CountedResult
 
 if TYPE_CHECKING:
     from gcs_native._problem import Problem
@@ -82,7 +82,7 @@ class Solutions(Sequence[Solution]):
         return f"<{_counted(len(self))}>"
 
 
-class SearchResult(Result):
+class SearchResult(CountedResult):
     """How a search for every solution ended."""
 
     status: str

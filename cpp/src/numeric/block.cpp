@@ -3,13 +3,18 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <numeric>
 #include <utility>
+
+#include <gcs/support/random.hpp>
 
 namespace gcs::detail::numeric {
 namespace {
 
 constexpr Index largest_exact = 64;
 constexpr double least_safe_pivot = 1e-5;
+/// Such a shift only holds back the bending of a slender figure, which is nearly linear.
+constexpr double negligible_band_shift = 1e-9;
 /// Helpers should cost nothing to move, but a much larger scale would drown the rank test in rounding.
 constexpr double helper_scale = 16;
 
@@ -33,7 +38,6 @@ void Block::open(std::span<const Index> rows, std::span<const Index> columns, co
   }
   if (width() > height()) use_metric();
 
-  analyzed_ = false;
   linear = true;
   shortest = std::numeric_limits<double>::infinity();
   longest = 0;
@@ -66,6 +70,21 @@ void Block::open(std::span<const Index> rows, std::span<const Index> columns, co
   residuals.resize(rows.size());
   row_scales_.resize(rows.size());
   gradient_.assign(columns.size() + 1, 0.0);
+  choose_solvers();
+}
+
+void Block::choose_solvers() {
+  if (width() <= largest_exact || rows_.empty()) {
+    solvers_ = &small_;
+    small_.is_analyzed = false;
+    return;
+  }
+  solvers_ = &large_[rows_[0]];
+  if (solvers_->width == width() && solvers_->pattern.ends == pattern.ends && solvers_->pattern.items == pattern.items)
+    return;
+  *solvers_ = {};
+  solvers_->pattern = pattern;
+  solvers_->width = width();
 }
 
 double Block::metric(Index k) const {
@@ -165,15 +184,53 @@ double Block::foresee(const State& before, const State& after) {
   return fill(ahead);
 }
 
+bool Block::factor_exactly() {
+  const auto factor_by = [&](auto& lu) {
+    lu.factor(pattern, slopes);
+    sign_ = lu.determinant_sign();
+    least_pivot_ = lu.least_pivot();
+    return least_pivot_ > least_safe_pivot;
+  };
+  return is_band() ? factor_by(solvers_->band) : width() == height() && width() <= largest_exact && factor_by(lu_);
+}
+
+bool Block::is_band() {
+  if (width() <= large || width() != height()) return false;
+  if (!solvers_->is_band) solvers_->is_band = solvers_->band.analyze(pattern);
+  return *solvers_->is_band;
+}
+
 void Block::factor(double shift, bool forced) {
-  exact_ = !forced && width() == height() && width() <= largest_exact;
-  if (exact_) {
-    lu_.factor(pattern, slopes);
-    exact_ = lu_.least_pivot() > least_safe_pivot;
-    if (exact_) return;
-  }
-  if (!std::exchange(analyzed_, true)) least_norm_.analyze(pattern, width());
-  least_norm_.factor(slopes, shift);
+  damped_band_ = shift > negligible_band_shift && is_band();
+  exact_ = !forced && !damped_band_ && factor_exactly();
+  if (exact_) return;
+  if (damped_band_) return solvers_->band.factor_damped(pattern, slopes, shift);
+  if (!std::exchange(solvers_->is_analyzed, true)) solvers_->least_norm.analyze(pattern, width());
+  solvers_->least_norm.factor(slopes, shift);
+}
+
+bool Block::clearly_full_rank(const State& state) {
+  if (damped_band_) factor(0);
+  if (!exact_) return solvers_->least_norm.clearly_full_rank();
+  return width() <= large || band_is_regular(state);
+}
+
+/// Pivots can hide a singular value of a large matrix, and a small one may only mean that the figure is slender. So
+/// this asks how the root answers to small random errors in its equations. At a regular root it moves little, and the
+/// second-order term of that move is far below the first. For a small block this is a least singular value of 1e-5.
+bool Block::band_is_regular(const State& state) {
+  const double error = least_safe_pivot * least_safe_pivot * shortest;
+  const auto solved_length = [&](std::vector<double>& x) {
+    solvers_->band.solve(x.data());
+    return std::accumulate(x.begin(), x.end(), 0.0, larger);
+  };
+  Random random;
+  std::vector<double> first(height());
+  for (double& entry : first) entry = error * random.between(-1, 1);
+  const double move = solved_length(first);
+  std::vector<double> second;
+  curvature(state, first, second);
+  return move < longest && solved_length(second) < move;
 }
 
 double Block::step_length() const {
@@ -183,12 +240,14 @@ double Block::step_length() const {
 }
 
 double Block::solve() {
+  ++steps;
   if (exact_) {
     step.resize(residuals.size());
     for (Index k = 0; k < height(); ++k) step[k] = -residuals[k];
-    lu_.solve(step.data());
+    width() <= large ? lu_.solve(step.data()) : solvers_->band.solve(step.data());
   } else {
-    least_norm_.solve(residuals, step);
+    damped_band_ ? solvers_->band.solve_damped(pattern, slopes, residuals, step)
+                 : solvers_->least_norm.solve(residuals, step);
     for (double& entry : step) entry = -entry;
   }
   return step_length();

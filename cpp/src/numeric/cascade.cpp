@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <utility>
 
+#include <gcs/numeric/spheres.hpp>
+
 namespace gcs::detail::numeric {
 namespace {
 
@@ -38,6 +40,10 @@ Cascade::Cascade(Reduced system, double allowed_error, Control& control)
   for (Index& column : columns_.items) column += reduced.first_unknown;
   block_of_ = order.block_of_column;
   outcomes_.resize(rows_.size());
+  std::size_t largest = 0;
+  for (Index block = 0; block < columns_.size(); ++block) largest = std::max(largest, columns_[block].size());
+  Counters::raise(control.tally.after_presolve, columns_.items.size());
+  Counters::raise(control.tally.largest_block, largest);
   // Where the constraints fix an arc's ends, they have the last word.
   std::erase_if(reduced.chords, [&](const std::array<Factor, 2>& chord) {
     return std::ranges::none_of(std::array{chord[0].p, chord[0].q, chord[1].p, chord[1].q},
@@ -49,7 +55,7 @@ void Cascade::open(Index block) { block_.open(rows_[block], columns_[block], sta
 
 void Cascade::conclude(Index block) {
   Outcome& outcome = outcomes_[block];
-  outcome.singular = !block_.clearly_full_rank();
+  outcome.singular = !block_.clearly_full_rank(state);
   outcome.motions = {std::max(0, block_.width() - block_.height())};
   if (outcome.singular) {
     outcome.motions = study_singular_root(block_, state);
@@ -58,6 +64,20 @@ void Cascade::conclude(Index block) {
     outcome.motions.exact = block_.linearize(state) <= 1e-12 * block_.shortest + 64 * block_.noise(state);
   }
 }
+
+Carried Cascade::carry_block(Index block) {
+  if (meet_spheres(reduced, rows_[block], columns_[block], before_, state)) {
+    ++block_.steps;
+    outcomes_[block] = {};
+    return Carried::on_branch;
+  }
+  open(block);
+  const Carried carried = carry(block_, before_, state, allowed_error_);
+  if (carried != Carried::failed && state.rest == 0) conclude(block);
+  return carried;
+}
+
+void Cascade::report_steps() { Counters::add(control_.tally.steps, std::exchange(block_.steps, 0)); }
 
 Index Cascade::block_of(Index column) const {
   return column >= reduced.first_unknown ? block_of_[column - reduced.first_unknown] : none;
@@ -114,13 +134,12 @@ bool Cascade::advance(double rest) {
   bool kept = true;
   for (Index block = 0; kept && block < rows_.size(); ++block) {
     if (columns_[block].empty()) continue;
-    open(block);
-    const Carried carried = carry(block_, before_, state, allowed_error_);
+    const Carried carried = carry_block(block);
     if (!ways_.empty()) ways_[block].last = carried;
     kept = carried != Carried::failed;
-    if (kept && rest == 0) conclude(block);
     if (block % blocks_between_polls == blocks_between_polls - 1 && control_.should_stop()) kept = false;
   }
+  report_steps();
   for (Index limit = 0; kept && limit < limit_count(); ++limit) kept = keeps(limit, before_, before_, state, 1e-6);
   if (!kept) {
     std::swap(state, before_);
@@ -137,24 +156,22 @@ bool Cascade::force() {
   before_ = state;
   reduced.set_rest(state, 0);
   Random random;
-  std::vector<double> start;
   bool all = true;
   for (Index block = 0; block < rows_.size(); ++block) {
     if (columns_[block].empty()) continue;
-    open(block);
-    block_.save(state, start);
-    bool found = carry(block_, before_, state, allowed_error_) != Carried::failed;
+    bool found = carry_block(block) != Carried::failed;
     if (!found) {
-      block_.restore(state, start);
+      for (const Index column : columns_[block]) state.moves[column] = before_.moves[column];
       const Root root = relax(block_, state, random);
       found = root.found || root.residual <= allowed_error_;
       block_.factor(0);
+      outcomes_[block] = {};
+      if (found) conclude(block);
     }
-    outcomes_[block] = {};
-    if (found) conclude(block);
     all = all && found;
     if ((!found || block % blocks_between_polls == 0) && control_.should_stop()) return false;
   }
+  report_steps();
   return all;
 }
 
@@ -227,6 +244,7 @@ void Cascade::for_each_loose(double share, Act&& act) {
     act(fence);
     for (const Index column : columns_[block]) spare_.moves[column] = state.moves[column];
   }
+  report_steps();
 }
 
 void Cascade::pull(const Goal& goal, bool keeps_directions) {

@@ -131,7 +131,7 @@ void pull(Block& block, State& state, State& spare, const Goal& goal, const Fenc
         block.scales[k] = 1 / (block.column(k).lever * std::sqrt(descent.weights[k] * (1 + trust)));
     }
   };
-  const int rounds = block.width() > 200 ? 60 : 600;
+  const int rounds = block.width() > Block::large ? 60 : 600;
   if (descent.run(rounds, 1e-13, favour_goal) || block.linear) return;
 
   // No step helps. That may be the farthest point, such as the far side of a circle, so look from a little way off.
@@ -168,7 +168,7 @@ void settle(Block& block, State& state, State& spare, const Goal* home, const Go
     if (home != nullptr) descent.targets[k] = home->moves[block.column_index(k)];
     if (held != nullptr && held->weights[block.column_index(k)] > 0) block.scales[k] = 0;
   }
-  const bool is_large = block.width() > 200;
+  const bool is_large = block.width() > Block::large;
   descent.run(is_large ? 12 : 200, is_large ? 1e-5 : 1e-9, [](double) {});
 }
 

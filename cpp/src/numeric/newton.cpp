@@ -14,13 +14,24 @@ constexpr int most_steps = 80;
 
 /// A shift that falls with the square of the residual keeps the convergence quadratic where equations are redundant
 /// (Yamashita and Fukushima 2001).
-double shift_for(const Block& block, double residual) {
+///
+/// A band gets a much larger one. Among thousands of cells some are near a fold, and an undamped step throws the errors
+/// of all the others onto them, and often across. Damped steps mend the stiff parts first, and so end at the root that
+/// is nearest.
+double shift_for(Block& block, double residual) {
   if (block.linear) return 0;
-  const double share = std::min(0.02 * residual / block.longest, 1e-3);
+  const double share = block.is_band() ? std::min(0.75 * residual / block.longest, 0.05)
+                                       : std::min(0.02 * residual / block.longest, 1e-3);
   return share * share;
 }
 
-bool interrupted(Block& block) { return block.width() > 200 && block.control.should_stop(); }
+/// Whether the last exact factors of a band still serve (the chord method). After a Newton step the residual is the
+/// square of how far anything has turned, so here the Jacobian has changed by less than 1e-4.
+bool keeps_factors(const Block& block, double residual, double last_residual) {
+  return residual < 1e-8 * block.shortest && residual < 1e-2 * last_residual;
+}
+
+bool interrupted(Block& block) { return block.width() > Block::large && block.control.should_stop(); }
 
 double sum_of_squares(const std::vector<double>& values) {
   return std::inner_product(values.begin(), values.end(), values.begin(), 0.0);
@@ -54,7 +65,11 @@ Root correct(Block& block, State& state, int patience) {
   for (int round = 0; round < most_steps && !interrupted(block); ++round) {
     const double residual = block.linearize(state);
     if (!std::isfinite(residual)) return {false, residual};
-    block.factor(shift_for(block, residual));
+    // Once a band's steps are exact they stay so: it bends at last, which raises the residual for a while.
+    const bool was_exact = round > 0 && block.is_band() && block.determinant_sign() != 0;
+    if (!was_exact || !keeps_factors(block, residual, last_residual)) {
+      block.factor(was_exact ? 0 : shift_for(block, residual));
+    }
     const double noise = block.noise(state);
     if (residual <= noise) return {true, residual};
     const double step = block.solve();
@@ -68,7 +83,8 @@ Root correct(Block& block, State& state, int patience) {
       continue;
     }
     // A shifted step does not shrink until the shift has: then the residual tells.
-    const bool gains = step <= contraction * last_step || (!exact && residual <= contraction * last_residual);
+    const bool gains =
+        step <= contraction * last_step || ((!exact || block.is_band()) && residual <= contraction * last_residual);
     if (!gains && patience-- <= 0) return {false, residual};
     block.apply(state);
     last_step = step;
@@ -98,7 +114,7 @@ Carried carry(Block& block, const State& before, State& after, double allowed_er
     if (root.found) return true;
     if (after.rest == 0) return root.residual <= allowed_error;
     // Redundant values that move each on its own need not agree on the way.
-    const bool redundant = block.height() > block.width() || (sign == 0 && !block.clearly_full_rank());
+    const bool redundant = block.height() > block.width() || (sign == 0 && !block.clearly_full_rank(after));
     return redundant && root.residual <= 0.05 * block.longest;
   };
   const auto same_side = [&] { return sign * block.determinant_sign() >= 0; };

@@ -69,7 +69,14 @@ bool Follower::reopens_arcs(const Placement& start) {
   return attempt_ != tracked.placement;
 }
 
+void Follower::resume(const Placement& solution) {
+  solution_ = solution;
+  track_.reset();
+  is_on_plan_ = false;
+}
+
 Status Follower::solve(std::span<const double> values, bool from_last) {
+  is_on_plan_ = false;
   for (Index k = 0; k < count(values); ++k) model_.constraints[driven_[k]].value = values[k];
   from_last = from_last && !solution_.empty();
   if (from_last || !side_depends_on_value_) {
@@ -78,6 +85,7 @@ Status Follower::solve(std::span<const double> values, bool from_last) {
     if (follow_plan(from_last)) {
       const bool reopened = reopens_arcs(from_last ? solution_ : drawing_);
       solution_.swap(attempt_);
+      is_on_plan_ = !reopened;
       if (from_last && reopened) {
         track_.reset();  // Its state is no longer the solution.
       } else if (from_last) {

@@ -30,10 +30,13 @@ class Recovery {
   Verdict run(Purpose purpose) {
     // A large figure gets few of the blind attempts: each costs a whole solve, and rarely hits.
     const int wild_pushes = std::clamp(40'000 / (count(start_) + 1), 2, purpose == Purpose::solution ? 32 : 6);
-    const auto gently = [&] { return attempt(Placement(verdict_.best.placement)) || push(0.02, 0) || push(0.2, 0); };
+    const auto gently = [&] {
+      return by("restart", attempt(Placement(verdict_.best.placement))) || by("small push", push(0.02, 0)) ||
+             by("push", push(0.2, 0));
+    };
     const auto wildly = [&](int from, int to) {
       for (int k = from; k < to; ++k) {
-        if (push(k % 2 == 0 ? 0.7 : 2, k / 4)) return true;
+        if (by("random start", push(k % 2 == 0 ? 0.7 : 2, k / 4))) return true;
       }
       return false;
     };
@@ -46,6 +49,11 @@ class Recovery {
   }
 
  private:
+  bool by(const char* method, bool is_over) {
+    if (is_over) job_.control.tally.method = method;
+    return is_over;
+  }
+
   /// Each of these returns whether the work is over.
   bool attempt(const Placement& from) {
     if (job_.control.should_stop()) return true;
@@ -62,7 +70,7 @@ class Recovery {
   bool split_into_cases(int most_attempts) {
     const auto try_case = [&](const Placement& from) { return attempt(from) || --most_attempts == 0; };
     verdict_.refuted = refute_by_cases(model_, start_, job_, try_case);
-    return verdict_.refuted || verdict_.best.solved || job_.control.stopped();
+    return by("case split", verdict_.refuted || verdict_.best.solved || job_.control.stopped());
   }
 
   bool search(std::int64_t budget) {
@@ -75,7 +83,7 @@ class Recovery {
                        .motions = {},
                        .placement = std::move(finding.placement)};
     }
-    return verdict_.refuted || verdict_.best.solved || job_.control.stopped();
+    return by("interval search", verdict_.refuted || verdict_.best.solved || job_.control.stopped());
   }
 
   /// Draws anew the objects within `rings` rules of what is unmet. Pushes that have helped elsewhere stay.
@@ -185,6 +193,7 @@ Verdict solve_from(const Model& model, const Placement& start, const Job& job) {
     if (turned.solved && turned.on_branch) {
       turned = review(model, turned.placement, job, &start);
       turned.on_branch = true;
+      job.control.tally.method = "continuation in two turns";
       return {std::move(turned)};
     }
   }

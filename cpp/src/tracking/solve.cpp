@@ -23,6 +23,7 @@ Verdict solve_drawing(const Model& model, const Job& job) {
   if (is_solution(model, model.drawing, job.allowed)) {
     Verdict verdict{review(model, model.drawing, job)};
     verdict.best.on_branch = true;
+    job.control.tally.method = "as drawn";
     return verdict;
   }
   return solve_from(model, complete_drawing(model), job);
@@ -54,6 +55,8 @@ SolveResult report_failure(const Problem& problem, const Placement& attempt, con
   SolveResult result;
   result.problem = problem;
   result.status = job.control.stopped() ? Status::stopped : Status::failed;
+  result.statistics = job.control.tally.read();
+  result.statistics.method = "none";
   const double extent = extent_of(model);
   const std::vector<RuleError> errors = errors_by_id(model, attempt, job.allowed);
   for (Index rule = 0; rule < count(errors); ++rule) {
@@ -70,6 +73,7 @@ SolveResult report(const Problem& problem, Verdict verdict, const Job& job) {
   Tracked& best = verdict.best;
   SolveResult result;
   result.problem = problem;
+  result.statistics = job.control.tally.read();
   if (best.solved && !job.control.stopped()) {
     result.status = Status::solved;
     const Index dof = best.motions.known ? best.motions.count : generic_freedom(model, best.placement, job.control).dof;
@@ -90,6 +94,7 @@ SolveResult report(const Problem& problem, Verdict verdict, const Job& job) {
       job.control.stopped() && !verdict.refuted ? Conflicts{} : find_conflicts(model, verdict, job);
   if (conflicts.sets.empty()) return report_failure(problem, best.placement, job);
   result.status = Status::infeasible;
+  if (!verdict.refuted) result.statistics.method = "search for conflicts";
   result.minimal = conflicts.minimal;
   for (const std::vector<Index>& set : conflicts.sets) {
     std::vector<std::string>& ids = result.conflicts.emplace_back();

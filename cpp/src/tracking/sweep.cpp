@@ -1,6 +1,7 @@
 #include <gcs/sweep.hpp>
 
 #include <algorithm>
+#include <array>
 #include <atomic>
 #include <cmath>
 #include <functional>
@@ -17,6 +18,7 @@
 #include <gcs/support/text.hpp>
 #include <gcs/tracking/extrapolation.hpp>
 #include <gcs/tracking/follower.hpp>
+#include <gcs/tracking/row_program.hpp>
 
 namespace gcs {
 namespace detail::tracking {
@@ -26,6 +28,11 @@ constexpr double not_a_number = std::numeric_limits<double>::quiet_NaN();
 constexpr std::size_t least_rows_to_guess = 1000;
 constexpr std::size_t longest_stretch = 256;
 constexpr std::size_t longest_run = 8192;
+/// A row on the general path costs about as much as recording this many steps of a program.
+constexpr std::size_t steps_for_a_row = 100;
+constexpr std::size_t least_rows_to_compile = 32;
+constexpr std::size_t most_program_steps = 1'000'000;
+constexpr std::size_t batches_between_polls = 16;
 constexpr double guess_share = 1e-3;  ///< Of the tolerance.
 
 std::vector<Index> driven_constraints(const Model& model, const std::vector<ConstraintRef>& dimensions) {
@@ -44,13 +51,30 @@ void check_values(Model model, std::span<const Index> driven, std::span<const do
   if (values.size() % driven.size() != 0) {
     refuse({std::to_string(values.size()), " values do not fill rows of ", std::to_string(driven.size()), "."});
   }
-  for (std::size_t cell = 0; cell < values.size(); ++cell) {
+  // The values that a constraint can have are an interval, so as a rule only the extremes need a look.
+  std::vector<std::array<double, 2>> valid(driven.size(), {not_a_number, not_a_number});
+  for (std::size_t k = 0; k < driven.size() && !values.empty(); ++k) {
+    double low = values[k];
+    double high = low;
+    for (std::size_t cell = k; cell < values.size(); cell += driven.size()) {
+      low = values[cell] < low ? values[cell] : low;
+      high = values[cell] > high ? values[cell] : high;
+    }
+    try {
+      set_value(model, driven[k], low);
+      set_value(model, driven[k], high);
+      valid[k] = {low, high};
+    } catch (const InputError&) {  // NOLINT(bugprone-empty-catch): the loop below names the first row at fault.
+    }
+  }
+  for (std::size_t cell = 0, k = 0; cell < values.size(); ++cell, k = k + 1 == driven.size() ? 0 : k + 1) {
+    if (values[cell] >= valid[k][0] && values[cell] <= valid[k][1]) continue;
     if (cell % 8192 == 0 && control.should_stop()) return;
     located(
         [&] {
           return join({"row ", std::to_string(cell / driven.size()), " of the values, counted from 0: "});
         },
-        [&] { set_value(model, driven[cell % driven.size()], values[cell]); });
+        [&] { set_value(model, driven[k], values[cell]); });
   }
 }
 
@@ -86,8 +110,24 @@ struct Table {
   std::size_t rows = values.size() / driven.size();
   /// Then a solution is a function of one value, whatever the order of the rows.
   bool is_curve = driven.size() == 1 && !options.follow && rows >= least_rows_to_guess;
-  std::vector<std::size_t> order{};  ///< For each row, its place in the caller's table; or empty, for the same.
+  std::vector<std::size_t> order{};     ///< For each row, its place in the caller's table; or empty, for the same.
+  std::optional<RowProgram> program{};  ///< Without `follow`, the one for all rows. They then keep their order.
   SweepResult result{};
+
+  /// Only for rows that are in the caller's order.
+  [[nodiscard]] std::span<const double> batch(std::size_t first, std::size_t end) const {
+    return values.subspan(first * driven.size(), std::min(end - first, RowProgram::batch) * driven.size());
+  }
+
+  /// Where rows lie along a curve, extrapolation serves blocks with no closed form better than Newton from one place.
+  [[nodiscard]] std::optional<RowProgram> compile(const Follower& follower, std::size_t rows_left,
+                                                  Control& control) const {
+    const Track* track = follower.plan_at_solution();
+    if (track == nullptr) return std::nullopt;
+    const numeric::TraceLimits limits{!options.follow && !is_curve,
+                                      std::min(rows_left * steps_for_a_row, most_program_steps)};
+    return RowProgram::compile(model, *track, {driven, options.tolerance, options.follow, limits}, control);
+  }
 
   [[nodiscard]] std::size_t place(std::size_t index) const { return order.empty() ? index : order[index]; }
 
@@ -112,7 +152,29 @@ struct Table {
     double* number = result.numbers.data() + place(index) * kept.size();
     for (const Index entry : kept) *number++ = status == Status::solved ? placement[entry] : not_a_number;
   }
+
+  void write(std::size_t index, RowProgram& from, std::size_t lane) {
+    result.statuses[index] = Status::solved;
+    from.read(lane, kept, result.numbers.data() + index * kept.size());
+  }
 };
+
+/// The program for rows that each start from the drawing, made at the mean of their values or else at one of them.
+std::optional<RowProgram> compile_for_all(const Table& table, Control& control) {
+  constexpr std::size_t most_averaged = 1024;
+  const std::size_t stride = table.rows / most_averaged + 1;
+  std::vector<double> mean(table.driven.size(), 0.0);
+  for (std::size_t row = 0, seen = 1; row < table.rows; row += stride, ++seen) {
+    for (std::size_t k = 0; k < mean.size(); ++k) mean[k] += (table.row(row)[k] - mean[k]) / static_cast<double>(seen);
+  }
+  Follower follower(table.model, table.driven, table.options.tolerance, control);
+  for (const auto values : {std::span<const double>(mean), table.row(table.rows / 3), table.row(0)}) {
+    follower.solve(values, false);
+    if (std::optional<RowProgram> program = table.compile(follower, table.rows, control)) return program;
+    if (control.stopped()) break;
+  }
+  return std::nullopt;
+}
 
 /// Solves rows in order. Where they lie close together, most are extrapolated from those that were solved, and kept
 /// if they meet every constraint far within the tolerance. The last of each such stretch is solved as well.
@@ -137,6 +199,12 @@ class RowSolver {
   void finish() {
     if (guessed_ > 0) confirm();
     curve_.clear();
+  }
+
+  /// The follower, at the last row. The next row may come from elsewhere.
+  Follower& caught_up() {
+    finish();
+    return follower_;
   }
 
  private:
@@ -195,7 +263,7 @@ class Crew {
   Crew(Table& table, Control& control)
       : table_(table),
         control_(control),
-        run_(table.options.follow ? table.rows : std::clamp<std::size_t>(table.rows / 128, 1, longest_run)),
+        run_(table.options.follow ? table.rows : run_length(table)),
         rows_between_polls_(1 + 2048 / (table.model.drawing.size() + table.model.constraints.size())) {}
 
   void run() {
@@ -211,23 +279,98 @@ class Crew {
   }
 
  private:
+  static std::size_t run_length(const Table& table) {
+    const std::size_t unit = table.program ? RowProgram::batch * batches_between_polls : 1;
+    return std::clamp(table.rows / 128 / unit * unit, unit, longest_run);
+  }
+
   void poll(bool is_caller) {
     if (is_caller) control_.report({static_cast<double>(done_) / static_cast<double>(table_.rows), solved_});
     (void)control_.should_stop();
   }
 
+  void count_done(std::size_t first, std::size_t end, bool is_caller) {
+    solved_ += table_.count_solved(first, end);
+    done_ += end - first;
+    poll(is_caller);
+  }
+
+  void step_through(RowSolver& solver, std::size_t first, std::size_t end, bool is_caller) {
+    while (first < end && !control_.stopped()) {
+      const std::size_t pause = std::min(first + rows_between_polls_, end);
+      for (std::size_t row = first; row < pause && !control_.stopped(); ++row) solver.step(row);
+      count_done(std::exchange(first, pause), pause, is_caller);
+    }
+  }
+
+  /// What the program leaves goes the general way.
+  void run_batches(RowProgram& program, RowSolver& solver, std::size_t first, std::size_t end, bool is_caller) {
+    for (std::size_t counted = first; first < end && !control_.stopped();) {
+      program.run(table_.batch(first, end));
+      bool was_slow = false;
+      for (std::size_t lane = 0; lane < RowProgram::batch && first < end; ++lane, ++first) {
+        if (program.solves(lane)) {
+          if (was_slow) solver.finish();
+          table_.write(first, program, lane);
+        } else if (!control_.should_stop()) {
+          solver.step(first);
+          was_slow = true;
+        }
+      }
+      if (was_slow) solver.finish();
+      if (was_slow || first == end || first - counted >= RowProgram::batch * rows_between_polls_ / 4) {
+        count_done(std::exchange(counted, first), first, is_caller);
+      }
+    }
+  }
+
+  /// A program is made wherever the general path has come to a regular solution, and runs until it nears a fold.
+  /// Where that gains little, it waits twice as long before it tries again.
+  void follow_rows(RowSolver& solver) {
+    for (std::size_t row = 0, wait = 1; row < table_.rows && !control_.stopped();) {
+      const std::size_t pause = std::min(row + wait, table_.rows);
+      step_through(solver, std::exchange(row, pause), pause, true);
+      if (table_.rows - row < least_rows_to_compile) continue;
+      Follower& follower = solver.caught_up();
+      const std::size_t first = row;
+      if (std::optional<RowProgram> program = table_.compile(follower, table_.rows - row, control_)) {
+        row = follow_program(*program, follower, row);
+      }
+      wait = row - first < least_rows_to_compile ? 2 * wait : 1;
+    }
+  }
+
+  /// Returns the first row that it leaves.
+  std::size_t follow_program(RowProgram& program, Follower& follower, std::size_t row) {
+    const std::size_t first = row;
+    std::size_t counted = row;
+    std::vector<double> last;
+    for (std::size_t passed = RowProgram::batch; passed + 1 >= RowProgram::batch && row < table_.rows;) {
+      program.run(table_.batch(row, table_.rows));
+      passed = program.pass_smooth_rows(table_.rows - row <= RowProgram::batch);
+      for (std::size_t lane = 0; lane < passed; ++lane) table_.write(row++, program, lane);
+      if (passed > 0) last = program.placement(passed - 1);
+      if (row - counted < RowProgram::batch * rows_between_polls_ / 4) continue;
+      count_done(std::exchange(counted, row), row, true);
+      if (control_.stopped()) break;
+    }
+    count_done(counted, row, true);
+    if (row > first) follower.resume(last);
+    return row;
+  }
+
   void work(bool is_caller) try {
     const FloatEnvironment environment;
     RowSolver solver(table_, control_);
+    std::optional<RowProgram> program = table_.program;
     for (std::size_t first = 0; (first = next_.fetch_add(run_)) < table_.rows && !control_.stopped();) {
       const std::size_t end = std::min(first + run_, table_.rows);
-      while (first < end && !control_.stopped()) {
-        const std::size_t pause = std::min(first + rows_between_polls_, end);
-        for (std::size_t row = first; row < pause && !control_.stopped(); ++row) solver.step(row);
-        solved_ += table_.count_solved(first, pause);
-        done_ += pause - first;
-        first = pause;
-        poll(is_caller);
+      if (program) {
+        run_batches(*program, solver, first, end, is_caller);
+      } else if (table_.options.follow) {
+        follow_rows(solver);
+      } else {
+        step_through(solver, first, end, is_caller);
       }
       solver.finish();
     }
@@ -258,7 +401,10 @@ SweepResult sweep(const Problem& problem, const std::vector<ConstraintRef>& dime
   const Model& model = model_of(problem);
   Table table{model, options, driven_constraints(model, dimensions), kept_entries(model, options.objects), values};
   check_values(model, table.driven, values, control);
-  if (table.is_curve && !control.stopped()) table.order = sorted_rows(values);
+  if (!options.follow && table.rows >= least_rows_to_compile && !control.should_stop()) {
+    table.program = compile_for_all(table, control);
+  }
+  if (table.is_curve && !table.program && !control.stopped()) table.order = sorted_rows(values);
   table.result.width = table.kept.size();
   table.result.statuses.assign(table.rows, Status::stopped);
   table.result.numbers.assign(table.rows * table.kept.size(), not_a_number);

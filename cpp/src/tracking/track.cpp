@@ -69,8 +69,10 @@ void try_without_branch(const Model& model, const Placement& start, const Job& j
   Tracked tried = direct.result();
   keep_sweeps(model, direct, start, {}, job, tried);
   if (tried.solved &&
-      (!best.solved || squared_move(model, start, tried.placement) < squared_move(model, start, best.placement)))
+      (!best.solved || squared_move(model, start, tried.placement) < squared_move(model, start, best.placement))) {
     best = std::move(tried);
+    job.control.tally.method = "newton from the drawing";
+  }
 }
 
 }  // namespace
@@ -102,7 +104,10 @@ Track::Track(const Model& model, const Placement& start, const Job& job, const R
     : system(lower(model, start)),
       cascade(reduce(model, system, options), job.allowed.length, job.control),
       model_(model),
-      job_(job) {}
+      job_(job) {
+  Counters::raise(job.control.tally.unknowns,
+                  std::ranges::count_if(system.numbers, [](const Number& number) { return number.unknown(); }));
+}
 
 bool Track::run() {
   on_branch_ = follow(cascade, job_.control);
@@ -134,6 +139,7 @@ Tracked track(const Model& model, const Placement& start, const Job& job) {
   if (first.run()) first.cascade.settle();
   Tracked plain = first.result();
   keep_sweeps(model, first, start, {}, job, plain);
+  job.control.tally.method = plain.on_branch ? "continuation" : "newton past a fold";
   if (plain.solved && plain.on_branch) return plain;
 
   for (const double share : {0.25, 0.02}) {
@@ -147,7 +153,9 @@ Tracked track(const Model& model, const Placement& start, const Job& job) {
       if (more || !tried.solved) continue;
       Tracked counted = review(model, tried.placement, job);
       counted.on_branch = tried.on_branch;
-      if (tried.on_branch || !plain.solved) return counted;
+      if (!tried.on_branch && plain.solved) continue;
+      job.control.tally.method = "held lengths";
+      return counted;
     }
   }
   if (!job.control.stopped()) try_without_branch(model, start, job, plain);

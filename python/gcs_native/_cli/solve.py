@@ -11,6 +11,7 @@ examples:
 from __future__ import annotations
 
 import argparse
+import sys
 from typing import Any
 
 from gcs_native import InputError
@@ -26,6 +27,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     common.add_json(parser)
     common.add_timeout(parser)
     common.add_tolerance(parser)
+    parser.add_argument("--stats", action="store_true", help="say how it was solved, on standard error")
     search = add_search(parser)
     search.add_argument("--threads", type=common.positive_int, metavar="N", help="search on N threads (default: 1)")
 
@@ -52,4 +54,6 @@ def run(arguments: argparse.Namespace) -> int:
     call = problem.solve_all if arguments.all else problem.solve
     with call_bar("solving") as progress:
         result = call(timeout=arguments.timeout, tolerance=arguments.tolerance, progress=progress, **options)
+    if arguments.stats:
+        print(result.statistics, file=sys.stderr)
     return common.report(result, arguments)

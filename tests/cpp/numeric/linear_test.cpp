@@ -1,7 +1,9 @@
 #include <doctest/doctest.h>
 
+#include <gcs/numeric/band.hpp>
 #include <gcs/numeric/least_norm.hpp>
 #include <gcs/numeric/small_lu.hpp>
+#include <gcs/support/random.hpp>
 
 using namespace gcs::detail;
 using doctest::Approx;
@@ -39,4 +41,47 @@ TEST_CASE("elimination solves a system that needs a swap, and knows its determin
 
   CHECK(x == std::vector<double>{1, 3});
   CHECK(lu.determinant_sign() == -1);
+}
+
+TEST_CASE("a shuffled band is solved as a dense matrix is, with and without damping") {
+  constexpr Index size = 101;
+  constexpr double shift = 0.1;
+  Random random;
+  Lists<> pattern;
+  for (Index row = 0; row < size; ++row) {
+    for (const Index offset : {-4, -1, 0, 1, 3}) {
+      if (row + offset >= 0 && row + offset < size) pattern.add((row + offset) * 37 % size);
+    }
+    pattern.close();
+  }
+  numeric::Band band;
+  REQUIRE(band.analyze(pattern));
+  int relative_sign = 0;
+  for (int round = 0; round < 10; ++round) {
+    std::vector<double> values(pattern.items.size());
+    std::vector<double> b(size);
+    for (double& value : values) value = random.between(-1, 1);
+    for (double& entry : b) entry = random.between(-1, 1);
+    numeric::SmallLu dense;
+    dense.factor(pattern, values);
+    std::vector<double> x = b;
+    std::vector<double> expected = b;
+    dense.solve(expected.data());
+
+    band.factor(pattern, values);
+    band.solve(x.data());
+
+    for (Index k = 0; k < size; ++k) CHECK(x[k] == Approx(expected[k]));
+    if (round == 0) relative_sign = band.determinant_sign() * dense.determinant_sign();
+    CHECK(band.determinant_sign() * dense.determinant_sign() == relative_sign);
+
+    numeric::LeastNorm general;
+    general.analyze(pattern, size);
+    general.factor(values, shift);
+    general.solve(b, expected);
+    band.factor_damped(pattern, values, shift);
+    band.solve_damped(pattern, values, b, x);
+
+    for (Index k = 0; k < size; ++k) CHECK(x[k] == Approx(expected[k]));
+  }
 }

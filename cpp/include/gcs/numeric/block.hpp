@@ -2,10 +2,13 @@
 #pragma once
 
 #include <cstdint>
+#include <map>
+#include <optional>
 #include <span>
 #include <vector>
 
 #include <gcs/equations/substitution.hpp>
+#include <gcs/numeric/band.hpp>
 #include <gcs/numeric/least_norm.hpp>
 #include <gcs/numeric/small_lu.hpp>
 #include <gcs/support/control.hpp>
@@ -30,7 +33,10 @@ class Block {
   double foresee(const State& before, const State& after);
 
   /// Exactly where the block is small, square and not nearly singular, and `shift` is not forced; else by least norm.
+  /// A band is like a small block, but that it takes any shift that is not negligible.
   void factor(double shift, bool forced = false);
+  /// Whether it is large, square and slender.
+  [[nodiscard]] bool is_band();
   /// Makes `step` the one that takes out `residuals`, and returns its largest entry as a length.
   double solve();
   /// Likewise, the one that is nearest to `wish`.
@@ -38,12 +44,13 @@ class Block {
   void apply(State& state, double share = 1) const;
 
   /// Of the last factorization: 0 unless it was exact.
-  [[nodiscard]] int determinant_sign() const { return exact_ ? lu_.determinant_sign() : 0; }
+  [[nodiscard]] int determinant_sign() const { return exact_ ? sign_ : 0; }
   /// Whether the drawing is too rough to tell the sign of a determinant as small as the last one.
-  [[nodiscard]] bool sign_in_doubt() const { return exact_ && lu_.least_pivot() < 2 * reduced_.roughness; }
+  [[nodiscard]] bool sign_in_doubt() const { return exact_ && least_pivot_ < 2 * reduced_.roughness; }
   /// Whether the block is no further from the drawing than the drawing's roughness explains.
   [[nodiscard]] bool as_drawn(const State& state) const;
-  [[nodiscard]] bool clearly_full_rank() { return exact_ || least_norm_.clearly_full_rank(); }
+  /// At `state`, where it was last factored.
+  [[nodiscard]] bool clearly_full_rank(const State& state);
 
   /// For each row, its quadratic part along `direction`, which is scaled like a step.
   void curvature(const State& state, const std::vector<double>& direction, std::vector<double>& into);
@@ -67,7 +74,11 @@ class Block {
   [[nodiscard]] double metric(Index k) const;
   void use_metric();
 
+  /// Beyond this many unknowns a block is large: it may be slender, and each step on it is worth saving.
+  static constexpr Index large = 200;
+
   Control& control;
+  std::size_t steps = 0;  ///< How often it has solved.
   bool linear = true;
   double shortest = 0, longest = 0;  ///< Of the lengths that the rows depend on in more than first order.
   std::vector<double> scales;        ///< A step of 1 moves a column by this. 0 holds it still.
@@ -77,6 +88,19 @@ class Block {
   std::vector<double> step;
 
  private:
+  /// Orderings and symbolic analyses, each made when it is first needed.
+  struct Solvers {
+    Lists<> pattern;  ///< Of a large block: what they are for.
+    Index width = 0;
+    LeastNorm least_norm;
+    bool is_analyzed = false;
+    Band band;
+    std::optional<bool> is_band;
+  };
+
+  void choose_solvers();
+  bool factor_exactly();
+  bool band_is_regular(const State& state);
   template <class Visit>
   double fill(Visit&& visit);
   double fill_function(std::span<const Product> row, const State& base, const double* moves, double rest);
@@ -95,9 +119,13 @@ class Block {
   std::vector<double> noted_;  ///< K, column by column; empty if it is not judged.
   Lists<> full_;
   SmallLu lu_;
-  LeastNorm least_norm_;
+  Solvers small_;
+  std::map<Index, Solvers> large_;  ///< By first row. They last from one opening to the next.
+  Solvers* solvers_ = nullptr;
   bool exact_ = false;
-  bool analyzed_ = false;
+  bool damped_band_ = false;
+  int sign_ = 0;
+  double least_pivot_ = 0;
 };
 
 }  // namespace gcs::detail::numeric

@@ -41,6 +41,9 @@ class Cascade {
   /// Whether the number is in a loose block, or in no equation.
   [[nodiscard]] bool can_move(Index number) const;
   void values(std::vector<double>& into) const;
+  /// For each block.
+  [[nodiscard]] const Lists<>& rows() const { return rows_; }
+  [[nodiscard]] const Lists<>& columns() const { return columns_; }
 
   Reduced reduced;
   State state;
@@ -59,6 +62,9 @@ class Cascade {
 
   void open(Index block);
   void conclude(Index block);
+  /// From `before_` to `state`, and at the end of the way with its outcome.
+  Carried carry_block(Index block);
+  void report_steps();
   /// The limits on a step are the guards, and then the chords.
   [[nodiscard]] Index limit_count() const { return reduced.guards.size() + count(reduced.chords); }
   /// Whether a guard, or the distance of a loose arc's ends, keeps `share` of what it was at `start`; and whether those

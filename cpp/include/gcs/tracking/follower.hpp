@@ -19,6 +19,10 @@ class Follower {
 
   /// The last solution. It is verified.
   [[nodiscard]] const Placement& placement() const { return solution_; }
+  /// The plan, at the solution of the last row; null if that row was not solved on it.
+  [[nodiscard]] const Track* plan_at_solution() const { return is_on_plan_ ? &*track_ : nullptr; }
+  /// Goes on from a solution that was found elsewhere.
+  void resume(const Placement& solution);
 
  private:
   void plan(const Placement& start);
@@ -34,6 +38,7 @@ class Follower {
   Placement solution_;
 
   std::optional<Track> track_;
+  bool is_on_plan_ = false;
   bool planned_at_drawing_ = false;
   bool side_depends_on_value_ = false;
   std::vector<Reduced::Parameter> start_parameters_;
