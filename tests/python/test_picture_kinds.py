@@ -111,3 +111,28 @@ def test_a_plan_tints_its_lines_and_planes_too():
 
     assert len(lines) == 3 and "K0" in texts(root)
     assert all(dict(titled(root, "path"))[line].get("d") in tinted for line in lines)
+
+
+def ribbed():
+    """A corner whose sides follow a variable, with a measured diagonal and a point that must keep its distance."""
+    data = figure({"A": (0, 0), "B": (40, 0), "C": (0, 30), "P": (20, -1)}, AB={"type": "segment", "ends": ["A", "B"]})
+    constraints = [
+        {"type": "fixed", "on": ["A"]},
+        {"type": "horizontal", "on": ["AB"]},
+        {"type": "vertical", "on": ["A", "C"]},
+        {"id": "base", "type": "distance", "on": ["AB"], "value": "width"},
+        {"id": "side", "type": "distance", "on": ["A", "C"], "value": 30},
+        {"id": "slant", "type": "distance", "on": ["B", "C"], "reference": True},
+        {"id": "wall", "type": "distance", "on": ["P", "AB"], "min": 0.5, "max": "unit"},
+    ]
+    return Problem.from_dict(
+        data.to_dict() | {"variables": {"unit": 10, "width": "4*unit"}, "constraints": constraints}
+    )
+
+
+def test_variables_measures_and_ranges_show_what_they_come_to():
+    result = ribbed().solve()
+    solved = {"base = width = 40", "(slant = 50)", "0.5 ≤ wall = 1 ≤ unit", "unit = 10", "width = 4*unit = 40"}
+
+    assert solved <= set(texts(parsed(result))) & set(texts(parsed(result.solution)))
+    assert {"base = width", "(slant)", "0.5 ≤ wall ≤ unit"} <= set(texts(parsed(ribbed())))

@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from gcs_native._pictures import styles
+from gcs_native._pictures.notes import SYMBOLS
 from gcs_native._pictures.outlines import Outlines, Strokes, across
 from gcs_native._pictures.room import Room
 from gcs_native._pictures.styles import FAINT, FREE, INK, PLAIN, Marks
@@ -113,6 +114,10 @@ class ObjectPainter:
             look = {"stroke_dasharray": styles.CONSTRUCTION_DASHES} | look | {"stroke_width": 0.8, "opacity": 0.65}
         self.sheet.path(GROUND if kind == "plane" else FIGURE, strokes, title, stroke=colour, **look)
         self.occupy(strokes, GUIDE_COST if helps or kind in ("line", "plane", "frame") else EDGE_COST)
+        if kind == "frame" and "body" not in self.figure.objects[name]:
+            ground = [[strokes[0][0] + 17j + 1.4 * spot for spot in stroke] for stroke in SYMBOLS["fixed"]]
+            self.sheet.path(FIGURE, ground, stroke=INK, stroke_width=1.0)
+            self.occupy(ground, EDGE_COST)
         if kind == "spline":
             polygon = [[self.outlines.camera.spot(pole) for pole in self.figure.spline(name).poles]]
             self.sheet.path(GROUND, polygon, stroke=FAINT, stroke_width=0.6, stroke_dasharray="1 3")
@@ -120,7 +125,10 @@ class ObjectPainter:
     def paint_body(self, name: str, tint: str) -> None:
         spokes = self.outlines.strokes[name]
         outline = hull(spot for spoke in spokes for spot in spoke)
-        self.sheet.path(GROUND, [outline], fill=tint, stroke=tint, stroke_width=22, opacity=0.35)
+        if abs(Box.around(outline).size) < 1:  # All its frames are at one spot, which its joints' symbols cover.
+            self.sheet.disc(GROUND, outline[0], 3 * JOINT, fill=tint, opacity=0.35)
+        else:
+            self.sheet.path(GROUND, [outline], fill=tint, stroke=tint, stroke_width=22, opacity=0.35)
         self.sheet.path(FIGURE, spokes, self.title(name), stroke=FREE if name in self.free else INK, stroke_width=2.4)
         self.occupy(spokes, EDGE_COST)
 

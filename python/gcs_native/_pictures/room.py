@@ -46,6 +46,10 @@ class Room:
     def take(self, box: Box) -> None:
         self.costs[self.cells_in(box)] = TAKEN
 
+    def keep_within(self, box: Box, cost: float) -> None:
+        self.costs += cost
+        self.costs[self.cells_in(box)] -= cost
+
     def cross(self, strokes: Iterable[Sequence[complex]], cost: float) -> None:
         self.costs[self.cells_on(strokes)] += cost
 
