@@ -19,16 +19,27 @@ FREECAD_SUFFIXES = (".fcstd", ".fcstd1", ".fcbak")
 ARCHIVE_START = b"PK\x03\x04"
 
 
-def load(path: Path, *, sketch: str | None = None, max_bytes: int | None = None, max_depth: int = MAX_DEPTH) -> Problem:
-    """Reads the one problem in a file, or the `sketch` of a FreeCAD document. For a file of several, use `load_all`."""
+def load(
+    path: Path,
+    *,
+    sketch: str | None = None,
+    assembly: str | None = None,
+    max_bytes: int | None = None,
+    max_depth: int = MAX_DEPTH,
+) -> Problem:
+    """Reads the one problem in a file, or a `sketch` or an `assembly` of a FreeCAD document, by name or label.
+
+    For a file of several, use `load_all`.
+    """
     name = os.fspath(path)
     if name.lower().endswith(FREECAD_SUFFIXES):
         from gcs_native import _freecad
 
         with open(name, "rb") as file:
-            return _freecad.load(file, name, max_bytes, sketch)
-    if sketch is not None:
-        raise InputError(f"{name}: a sketch is named, but this is no FreeCAD document (.FCStd).")
+            return _freecad.load(file, name, max_bytes, sketch, assembly)
+    if sketch is not None or assembly is not None:
+        named = "an assembly" if sketch is None else "a sketch"
+        raise InputError(f"{name}: {named} is named, but this is no FreeCAD document (.FCStd).")
     problems = list(itertools.islice(load_all(path, max_bytes=max_bytes, max_depth=max_depth), 2))
     if len(problems) > 1:
         raise InputError(f"{name}: it holds several problems. Use gcs_native.load_all, or gcs batch.")

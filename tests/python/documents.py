@@ -1,7 +1,11 @@
 """FreeCAD documents for the tests: saved ones with changes, and small ones that are written out."""
 
 import io
+import json
 import zipfile
+from xml.sax.saxutils import quoteattr
+
+import pytest
 
 import cases
 from gcs_native import _freecad
@@ -33,8 +37,8 @@ def reader(content, max_bytes=None):
     return _freecad.Reader(io.BytesIO(content), "part.FCStd", max_bytes)
 
 
-def read(content, sketch=None, max_bytes=None):
-    return _freecad.load(io.BytesIO(content), "part.FCStd", max_bytes, sketch)
+def read(content, sketch=None, max_bytes=None, assembly=None):
+    return _freecad.load(io.BytesIO(content), "part.FCStd", max_bytes, sketch, assembly)
 
 
 def xml(**items):
@@ -67,3 +71,49 @@ def rule(kind, *refs, value=0, **more):
     for key, ref in zip(("First", "Second", "Third"), refs):
         more[key], more[key + "Pos"] = ref if isinstance(ref, tuple) else (ref, 0)
     return "<Constrain " + " ".join(f'{key}="{text}"' for key, text in more.items()) + "/>"
+
+
+def answers(name):
+    """What FreeCAD computed for a saved document."""
+    return json.loads(saved(name).with_suffix(".json").read_text())
+
+
+def assert_placed(result, places):
+    """`places` has the coordinates of points, and a list of one radius for a circle or an ellipse."""
+    assert result.status == "solved"
+    objects = result.solutions[0].objects
+    for name, numbers in places.items():
+        assert objects[name].get("at", [objects[name].get("radius")]) == pytest.approx(numbers, abs=1e-7), name
+
+
+def engine(expressions):
+    found = (f"<Expression path={quoteattr(path)} expression={quoteattr(text)}/>" for path, text in expressions.items())
+    return f"<E>{''.join(found)}</E>"
+
+
+def sheet(**cells):
+    """Each cell is its content, or its alias and its content."""
+    listed = ""
+    for address, cell in cells.items():
+        alias, content = cell if isinstance(cell, tuple) else ("", cell)
+        listed += f'<Cell address="{address}" alias="{alias}" content={quoteattr(content)}/>'
+    return "Spreadsheet::Sheet", {"cells": f"<Cells>{listed}</Cells>"}
+
+
+def driven(expression, name="", **others):
+    """A circle whose center is at x = 5, by an expression."""
+    rules = [rule("DistanceX", (0, 3), value=5, Name=name)]
+    own = sketch([circle(1, 5)], rules, ExpressionEngine=engine({"Constraints[0]": expression}))
+    return read(packed(xml(Sketch=own, **others)), "Sketch")
+
+
+def linked(element="Vertex2", shapes=None, rules=None, shape=None, file="a.brp", owner=None):
+    """A document as before 1.0. By default, a circle about the corner of the solid that is at (3, -4, 5)."""
+    link = f'<L><Link obj="Pad" sub="{element}"/></L>'
+    own = sketch(shapes or [circle(2, 3, -4)], rules or [rule("Coincident", (0, 3), (-3, 1))], ExternalGeometry=link)
+    owner = owner or ("PartDesign::Pad", {"Shape": f'<Part file="{file}"/>'})
+    return packed({"Document.xml": xml(Pad=owner, Sketch=own), "a.brp": solid() if shape is None else shape})
+
+
+def solid():
+    return files_of(saved("external"))["Solid.Shape.brp"]

@@ -85,7 +85,7 @@ def test_indices_run_across_files_folders_and_documents(tmp_path):
     shutil.copy(cases.path("freecad/sketches.FCStd"), tmp_path / "c.FCStd")
     out = tmp_path / "b" / "a.jsonl"
 
-    assert gcs_native.batch([tmp_path, tmp_path / "a.JSON"], out).counts == {"solved": 11, "refused": 1}
+    assert gcs_native.batch([tmp_path, tmp_path / "a.JSON"], out).counts == {"solved": 12}
     found = results(out)
     assert lengths(found[:3] + found[-1:]) == [7, 0, 1, 7]
     assert found[2]["source"].endswith("lines.jsonl:2")

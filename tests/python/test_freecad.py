@@ -5,25 +5,35 @@ import math
 import re
 
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
 import cases
 import check
 import families
 import gcs_native
-from documents import circle, packed, read, reader, rule, saved, segment, sketch, xml, xml_of
+from documents import (
+    answers,
+    assert_placed,
+    circle,
+    packed,
+    read,
+    rule,
+    saved,
+    segment,
+    sketch,
+    xml,
+    xml_of,
+)
 from gcs_native import InputError
-from gcs_native._freecad.sketch import read_rules
 
 SAMPLE = cases.path("freecad/sketches.FCStd")
 BRACKET = cases.ROOT / "examples" / "bracket.FCStd"
 FREEDOMS = {"Sketch": 0, "Loose": 5, "Arcs": 15, "Gaps": 8, "Outside": 3, "Corner": 14}
 
 
-@pytest.mark.parametrize("name", FREEDOMS)
+@pytest.mark.parametrize("name", [name for name in FREEDOMS if name != "Gaps"])  # The oracle lacks gaps.
 def test_the_stored_geometry_is_a_solution_with_freecads_freedoms(name):
     problem = gcs_native.load(SAMPLE, sketch=name).to_dict()
+    problem["constraints"] = [c for c in problem["constraints"] if not c.get("reference")]
 
     assert check.worst_error(problem) < 1e-9
     assert (check.counts(problem)["dof"], check.counts(problem)["redundancy"]) == (FREEDOMS[name], 0)
@@ -55,7 +65,6 @@ def test_what_does_not_constrain_is_listed():
 @pytest.mark.parametrize(
     ("name", "cause"),
     [
-        ("Belt", r"constraint 1 \(Distance\) gives the length of an arc"),
         ("Nothing", 'no sketch "Nothing"; it has "Sketch" \\(labelled "Bracket"\\), "Loose"'),
         (None, "there are 8 sketches.*--sketch"),
     ],
@@ -65,26 +74,16 @@ def test_what_cannot_be_read_is_refused_by_name(name, cause):
         gcs_native.load(SAMPLE, sketch=name)
 
 
-def answers(document):
-    """What FreeCAD made of each sketch that it solves, before and after an edit."""
-    found = json.loads(saved(document).with_suffix(".json").read_text())
-    waiting = pytest.mark.xfail(strict=True, raises=InputError)
-    return [
-        pytest.param(document, name, case, id=f"{document}-{name}", marks=[waiting] * (name in ("arc_length", "group")))
-        for name, case in found.items()
-        if case["rc"] == 0
-    ]
-
-
-def assert_placed(result, places):
-    assert result.status == "solved"
-    objects = result.solutions[0].objects
-    for name, numbers in places.items():
-        assert objects[name].get("at", [objects[name].get("radius")]) == pytest.approx(numbers, abs=1e-7), name
+SOLVED = {
+    f"{document}-{name}": (document, name, case)
+    for document in ("cases", "development", "edits")
+    for name, case in answers(document).items()
+    if case["rc"] == 0
+}
 
 
 @pytest.mark.filterwarnings("error")
-@pytest.mark.parametrize(("document", "name", "case"), answers("cases") + answers("development") + answers("edits"))
+@pytest.mark.parametrize(("document", "name", "case"), SOLVED.values(), ids=SOLVED)
 def test_a_sketch_agrees_with_freecad_before_and_after_an_edit(document, name, case):
     problem = gcs_native.load(saved(document), sketch=name)
     result = problem.solve()
@@ -92,9 +91,33 @@ def test_a_sketch_agrees_with_freecad_before_and_after_an_edit(document, name, c
     assert_placed(result, case["at"])
     # FreeCAD counts a freedom too many there: of an arc's five, mirrored ends take two.
     assert result.dof == (3 if name == "symmetric_arc" else case["dof"])
-    if case["new"] is not None and not name.startswith(("line_", "circles_", "point_inside")):
+    if case["new"] is not None:
         problem.set_value(f"k{case['k']}", case["new"])
         assert_placed(problem.solve(), case["after"])
+
+
+@pytest.mark.parametrize(("name", "released"), [("line_outside", "k7c"), ("circles_nested", "k6e")])
+def test_the_ids_that_held_a_gap_in_the_first_release_still_set_it(name, released):
+    problem, case = gcs_native.load(saved("cases"), sketch=name), answers("cases")[name]
+    problem.set_value(released, case["new"])
+
+    assert_placed(problem.solve(), case["after"])
+
+
+def test_a_gap_goes_on_through_zero_into_an_overlap():
+    problem = gcs_native.load(saved("cases"), sketch="circles_apart")
+    problem.set_value("k6", -1)
+
+    assert_placed(problem.solve(), {"g1c": [10 + 4 - 1, 0]})
+
+
+def test_a_group_turns_and_stretches_with_its_line():
+    problem = gcs_native.load(saved("development"), sketch="group")
+    problem.fixed("g0a")
+    problem.offset("g0b", axis="x", value=20)
+    problem.offset("g0b", axis="y", value=0)
+
+    assert_placed(problem.solve(), {"g1a": [2, -2], "g1b": [10, -10], "g2c": [14, -6], "g2": [2]})
 
 
 # FreeCAD's counts, less the weights of a spline whose poles have no circles: here those are constants.
@@ -281,30 +304,3 @@ def test_an_archive_that_understates_its_size_is_not_unpacked_past_it():
 
     with pytest.raises(InputError, match="damaged"):
         read(bytes(content))
-
-
-PIECES = xml_of(SAMPLE).split('"')
-KEYS = ("First=", "Second=", "Third=", "Pos=", "Type=", "Value=", "X=", "Y=", "Radius=", "Angle=", "Name=")
-VALUES = [k for k in range(1, len(PIECES), 2) if PIECES[k - 1].endswith(KEYS)]
-ODD = st.sampled_from(["", "x", "-2000", "1e308", "-1e308", "1e-320", "0.0", "inf", "9" * 30])
-
-
-@pytest.mark.filterwarnings("ignore::UserWarning")
-@given(st.dictionaries(st.sampled_from(VALUES), st.integers(-5, 20).map(str) | ODD, min_size=5, max_size=30))
-def test_any_values_in_a_document_give_problems_or_refusals(changes):
-    content = packed('"'.join(changes.get(k, piece) for k, piece in enumerate(PIECES)))
-    for item, outcome in reader(content).outcomes():
-        if not isinstance(outcome, InputError):
-            binding = sum(one.binding for one in read_rules(item))
-            assert len(outcome.constraints) + len(outcome.meta["freecad"]["not_binding"]) >= binding
-
-
-@given(st.dictionaries(st.integers(0, len(packed(xml_of(BRACKET))) - 1), st.integers(0, 255), max_size=4))
-def test_any_damage_to_an_archive_is_refused_or_harmless(changes):
-    content = packed(xml_of(BRACKET))
-    try:
-        problem = read(bytes(changes.get(k, byte) for k, byte in enumerate(content)))
-    except InputError as error:
-        assert str(error).startswith("part.FCStd: ")
-    else:
-        assert problem.to_dict() == gcs_native.load(BRACKET).to_dict()

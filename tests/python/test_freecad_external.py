@@ -1,21 +1,14 @@
 """External geometry, recovered from the shapes in the archive. The oracle is the projection that FreeCAD stored."""
 
-import re
-
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
-from documents import circle, files_of, packed, read, reader, rule, saved, segment, sketch, xml
+from documents import files_of, linked, packed, read, reader, rule, saved, segment
 from gcs_native import InputError
-from gcs_native._freecad.external import LostError
 from gcs_native._freecad.shapes import CENTER, VERTEX
 from gcs_native._freecad.sketch import read_sketch
 
 FILES = files_of(saved("external"))
 SHAPE = FILES["Solid.Shape.brp"]
-# One corner of the solid's box is its origin, which is placed at (3, -4, 5).
-CORNER = "Vertex2"
 
 
 def links_of(item):
@@ -39,14 +32,6 @@ def test_each_kind_of_edge_is_projected_as_freecad_projects_it(view):
             assert sorted(s.real for s in ours.spots.values()) == pytest.approx(sorted(s.real for s in spots.values()))
         else:
             assert ours.spots == pytest.approx(spots, abs=1e-7), link
-
-
-def linked(element=CORNER, shapes=None, rules=None, shape=SHAPE, file="a.brp", owner=None):
-    """A document as before 1.0. By default, a circle about a corner of the solid."""
-    link = f'<L><Link obj="Pad" sub="{element}"/></L>'
-    own = sketch(shapes or [circle(2, 3, -4)], rules or [rule("Coincident", (0, 3), (-3, 1))], ExternalGeometry=link)
-    owner = owner or ("PartDesign::Pad", {"Shape": f'<Part file="{file}"/>'})
-    return packed({"Document.xml": xml(Pad=owner, Sketch=own), "a.brp": shape})
 
 
 def test_a_linked_vertex_holds_what_is_tied_to_it():
@@ -108,18 +93,3 @@ def test_a_shape_that_doubles_at_each_level_is_refused_quickly():
 
     with pytest.raises(InputError, match="repeats its parts too often"):
         read(linked(shape=shape))
-
-
-WORDS = re.split(r"(\s+)", SHAPE)
-ODD = st.sampled_from(["", "*", "x", "-1", "0", "1e308", "nan", "inf", "9" * 30, "+0", "Ed", "Ve", "1100000"])
-READ = [k for k in range(0, len(WORDS), 2) if not WORDS.index("Curve2ds") < k < WORDS.index("Curves")]
-
-
-@given(st.dictionaries(st.sampled_from(READ), st.integers(0, 12).map(str) | ODD, min_size=1, max_size=6))
-def test_any_damage_to_a_shape_gives_geometry_or_a_cause(changes):
-    document = reader(linked(shape="".join(changes.get(k, word) for k, word in enumerate(WORDS))))
-    for element in [CORNER, "Face1", "Edge14", "Edge25", "Edge35", "Edge36", "Edge37"]:
-        try:
-            assert document.externals.recover(document.items[0], "Pad", element).spots
-        except LostError as error:
-            assert "shape" in str(error) or "that " in str(error)

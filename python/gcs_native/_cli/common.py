@@ -56,6 +56,7 @@ def id_text(text: str) -> str:
 def add_problem(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE", help="a gcs/1 problem or a FreeCAD document; - for standard input")
     parser.add_argument("--sketch", metavar="NAME", help="which sketch of a FreeCAD document, by name or label")
+    parser.add_argument("--assembly", metavar="NAME", help="which assembly of a FreeCAD document, likewise")
     add_max_bytes(parser)
 
 
@@ -80,15 +81,16 @@ def add_timeout(parser: argparse.ArgumentParser, of: str = "", default: float | 
 
 def read_problem(arguments: argparse.Namespace) -> gcs_native.Problem:
     """The problem that the arguments of `add_problem` name."""
+    sketch, assembly = arguments.sketch, arguments.assembly
     if arguments.file != "-":
-        return gcs_native.load(arguments.file, sketch=arguments.sketch, max_bytes=arguments.max_bytes)
+        return gcs_native.load(arguments.file, sketch=sketch, assembly=assembly, max_bytes=arguments.max_bytes)
     limit = arguments.max_bytes or MAX_BYTES
     with located("<stdin>"):
         content = read_whole(standard_input(), limit)
-    if content.startswith(ARCHIVE_START) or arguments.sketch is not None:
+    if content.startswith(ARCHIVE_START) or sketch is not None or assembly is not None:
         from gcs_native import _freecad
 
-        return _freecad.load(io.BytesIO(content), "<stdin>", arguments.max_bytes, arguments.sketch)
+        return _freecad.load(io.BytesIO(content), "<stdin>", arguments.max_bytes, sketch, assembly)
     return gcs_native.Problem.from_json(content, max_bytes=limit)
 
 

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import IO
 
 from gcs_native._core import InputError
-from gcs_native._freecad import sketch
+from gcs_native._freecad import assembly, sketch
 from gcs_native._freecad.document import Document, Item
 from gcs_native._freecad.external import Externals
+from gcs_native._freecad.parameters import Sources
 from gcs_native._freecad.translation import Translator
 from gcs_native._problem import Problem
 from gcs_native._reading import located, warn
@@ -22,13 +23,18 @@ class Reader:
 
     def __init__(self, file: IO[bytes], name: str, max_bytes: int | None) -> None:
         self.name, self.document = name, Document(file, max_bytes)
-        self.externals = Externals(self.document)
-        self.items = self.document.of_type(sketch.TYPE)
+        self.externals, self.sources = Externals(self.document), Sources(self.document)
+        self.sketches, self.assemblies = self.document.of_type(sketch.TYPE), self.document.of_type(assembly.TYPE)
+        self.items = self.sketches or self.assemblies  # What is read where nothing is named.
         if not self.items:
-            raise InputError("the document has no sketch")
+            raise InputError("the document has no sketch and no assembly")
 
     def problem(self, item: Item) -> Problem:
-        translator = Translator(sketch.read_sketch(item), self.externals)
+        translator = (
+            assembly.Assembler(self.document, item, self.sources)
+            if item.type.startswith(assembly.TYPE)
+            else Translator(sketch.read_sketch(item), self.externals, self.sources)
+        )
         problem = translator.translate()
         for doubt in translator.doubts:
             warn(f"{self.name}: {place(item)}: {doubt}.")
@@ -42,10 +48,15 @@ class Reader:
                 yield item, error
 
 
-def load(file: IO[bytes], name: str, max_bytes: int | None, sketch: str | None) -> Problem:
+def load(file: IO[bytes], name: str, max_bytes: int | None, sketch: str | None, assembly: str | None) -> Problem:
     with located(name):
+        if sketch is not None and assembly is not None:
+            raise InputError("both a sketch and an assembly are named; name one of them")
         reader = Reader(file, name, max_bytes)
-        item = choose(reader.items, "sketch", sketch)
+        if assembly is not None or (sketch is None and not reader.sketches):
+            item = choose(reader.assemblies, "assembly", assembly)
+        else:
+            item = choose(reader.sketches, "sketch", sketch, reader.assemblies)
         with located(place(item)):
             return reader.problem(item)
 
@@ -58,10 +69,10 @@ def load_all(file: IO[bytes], name: str, max_bytes: int | None) -> Iterator[Prob
 
 
 def place(item: Item) -> str:
-    return f"sketch {item}"
+    return f"{'assembly' if item.type.startswith(assembly.TYPE) else 'sketch'} {item}"
 
 
-def choose(items: list[Item], noun: str, name: str | None) -> Item:
+def choose(items: list[Item], noun: str, name: str | None, assemblies: Sequence[Item] = ()) -> Item:
     """The one with this name, else with this label; without a name, the only one."""
     found = [item for item in items if name in (None, item.name)] or [item for item in items if item.label == name]
     if len(found) == 1:
@@ -69,5 +80,6 @@ def choose(items: list[Item], noun: str, name: str | None) -> Item:
     choices = listed([str(item) for item in found or items], MOST_NAMES)
     if not found:
         raise InputError(f'the document has no {noun} "{name}"; it has {choices or "none"}')
+    others = f"; or with --assembly or assembly=, {listed(list(map(str, assemblies)))}" if assemblies else ""
     plural = "sketches" if noun == "sketch" else "assemblies"
-    raise InputError(f"there are {len(found)} {plural}: {choices}. Name one, with --{noun} or {noun}=")
+    raise InputError(f"there are {len(found)} {plural}: {choices}. Name one, with --{noun} or {noun}={others}")

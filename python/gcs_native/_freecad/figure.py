@@ -19,7 +19,7 @@ class UntranslatableError(Exception):
     """The message completes a sentence about a constraint."""
 
 
-def make(kind: str, *on: str, **fields: Any) -> Json:
+def make(kind: str, /, *on: str, **fields: Any) -> Json:
     return {"type": kind, "on": list(on), **fields}
 
 
@@ -81,7 +81,8 @@ class Figure:
         if index not in self.shapes:
             self.shapes[index] = self.recover(index)
         if not (shape := self.shapes[index]).spots:
-            raise UntranslatableError(f"uses external geometry of type {shape.type}")
+            what = "that is damaged" if shape.type == "damaged" else f"of type {shape.type}"
+            raise UntranslatableError(f"uses external geometry {what}")
         return shape
 
     def recover(self, index: int) -> Shape:

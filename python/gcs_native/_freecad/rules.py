@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-from gcs_native._freecad import alignment, gaps
+from gcs_native._freecad import alignment, groups
 from gcs_native._freecad.figure import ROUND, STRAIGHT, Figure, Json, UntranslatableError, make
 from gcs_native._freecad.shapes import EDGE, END
-from gcs_native._freecad.sketch import KIND_NAMES, X_AXIS, Kind, Ref, Rule
+from gcs_native._freecad.sketch import GROUPS, KIND_NAMES, X_AXIS, Kind, Ref, Rule
 
 
 def meaning(figure: Figure, rule: Rule) -> list[Json]:
     refs, word = rule.refs, KIND_NAMES.get(rule.type, "").lower()
     point, edge = figure.point, figure.edge
-    if rule.type != Kind.Block and any(ref.part == EDGE and figure.is_dot(ref.geometry) for ref in refs):
+    if rule.type not in (Kind.Block, *GROUPS) and any(ref.part == EDGE and figure.is_dot(ref.geometry) for ref in refs):
         return on_a_dot(figure, rule)
     match rule.type:
         case Kind.Coincident:
@@ -23,10 +23,12 @@ def meaning(figure: Figure, rule: Rule) -> list[Json]:
             return [make(word, *([line] if figure.has_length(index) else figure.ends(index)))]
         case Kind.Parallel | Kind.Equal:
             return [make(word, edge(refs[0]), edge(refs[1]))]
-        case Kind.Radius | Kind.Diameter:
-            return [make(word, edge(refs[0]), value=rule.value)]
-        case Kind.Weight:
-            return [make("radius", edge(refs[0]), value=rule.value)]
+        case Kind.Radius | Kind.Diameter | Kind.Weight:
+            if figure.type(circle := edge(refs[0])) not in ROUND:
+                raise UntranslatableError("names no circle")
+            return [make("radius" if rule.type == Kind.Weight else word, circle, value=rule.value)]
+        case Kind.Group | Kind.Text:
+            return groups.grouped(figure, rule)
         case Kind.InternalAlignment:
             return alignment.aligned(figure, rule)
         case Kind.PointOnObject:
@@ -67,13 +69,31 @@ def distance(figure: Figure, rule: Rule) -> list[Json]:
     refs = rule.refs[:2]
     on = [figure.edge(ref) if ref.part == EDGE or len(refs) == 1 else figure.point(ref) for ref in refs]
     on.sort(key=lambda name: figure.type(name) not in ROUND)
-    if figure.type(on[0]) in ROUND:
-        if len(on) == 1:
-            raise UntranslatableError("gives the length of an arc")
-        return gaps.gap(figure, rule, *on)
+    kinds = [figure.type(name) for name in on]
+    if any(kind not in ("point", *STRAIGHT, *ROUND) for kind in kinds) or kinds in (["line"], ["circle"]):
+        raise UntranslatableError(f"measures from a curve of type {kinds[-1]}")
+    if kinds[0] in ROUND:
+        return [make("length", *on, value=abs(rule.value)) if len(on) == 1 else gap(figure, rule.value, *on)]
     if len(on) == 2 and refs[0].part == refs[1].part == EDGE:
         raise UntranslatableError("gives the distance of two edges")
     return [make("distance", *on, value=abs(rule.value))]
+
+
+def gap(figure: Figure, value: float, circle: str, other: str) -> Json:
+    """From the rim, on the side that is drawn. It is negative where circles overlap, and may be where a line cuts."""
+    offset = figure.at(other) - figure.at(circle)
+    if figure.type(other) in ROUND:
+        return make(
+            "distance", circle, other, value=value, side="inside" if figure.nested(circle, other) else "outside"
+        )
+    if figure.type(other) in STRAIGHT:
+        o = figure.objects[other]
+        along = complex(*o["direction"]) if "direction" in o else figure.at(o["ends"][1]) - figure.at(other)
+        offset = (offset / along).imag * abs(along)
+    is_inside = abs(offset) < figure.radius(circle)
+    if is_inside and value < 0:  # As 0.21 measures it.
+        return make("distance", circle, other, value=value, side="outside")
+    return make("distance", circle, other, value=abs(value), side="inside" if is_inside else "outside")
 
 
 def meeting(figure: Figure, refs: tuple[Ref, ...]) -> tuple[str | None, list[Json]]:
@@ -135,7 +155,7 @@ def angle(figure: Figure, rule: Rule) -> list[Json]:
     elif all(figure.type(curve) in ROUND for curve in curves):  # Each runs a quarter turn ahead of its spoke.
         on = [figure.spoke(curve, figure.point(refs[2])) for curve in curves]
     else:
-        made = meeting(figure, refs)[1]
+        made = meeting(figure, refs)[1] if rule.driving else []
         on = [heading(figure, rule, ref, figure.point(refs[2]), made) for ref in refs[:2]]
         if figure.type(curves[1]) == "spline" != figure.type(curves[0]):  # FreeCAD measures from the spline.
             on.reverse()

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import cmath
 import math
+import re
+from collections import Counter
 from dataclasses import dataclass
 from enum import IntEnum
 from typing import NamedTuple
@@ -16,6 +18,8 @@ TYPE = "Sketcher::SketchObject"
 
 # FreeCAD's numbers for geometry that is not the sketch's own.
 X_AXIS, Y_AXIS, FIRST_EXTERNAL, UNUSED = -1, -2, -3, -2000
+
+GENERATED_ID = re.compile(r"k\d+([a-z]|\.\w+)?|g\d+|e\d+|fix\..*")
 
 
 class Kind(IntEnum):
@@ -46,6 +50,7 @@ class Kind(IntEnum):
 
 KIND_NAMES = {kind.value: kind.name for kind in Kind}
 DIMENSIONS = (Kind.Distance, Kind.DistanceX, Kind.DistanceY, Kind.Angle, Kind.Radius, Kind.Diameter, Kind.Weight)
+GROUPS = (Kind.Group, Kind.Text)
 
 
 class Ref(NamedTuple):
@@ -59,6 +64,7 @@ class Rule:
 
     number: int  # As FreeCAD shows it, from 1.
     name: str
+    id: str  # Its name, where that can serve as one; else k and its number.
     type: int
     refs: tuple[Ref, ...]
     value: float  # In millimetres or degrees.
@@ -91,15 +97,23 @@ def read_sketch(item: Item) -> Sketch:
         if is_construction(geometry):
             construction.add(index)
     for index, geometry in enumerate(item.all("ExternalGeo", "*/Geometry")[2:]):  # The first two are the axes.
-        with reading(f"external geometry {index + 1}"):
-            shape = read_shape(geometry)
-            # A straight edge may be projected as a spline of two poles. Points on it may lie past its ends.
-            is_straight = shape.spline is not None and len(shape.spline.poles) == 2
-            shapes[FIRST_EXTERNAL - index] = Shape("segment", shape.spots) if is_straight else shape
-            # From 1.1 on, bit 0 makes it an edge of the profile.
-            if not any(int(node.attrib["Flags"]) & 1 for node in geometry.findall("*/GeoExtension[@Flags]")):
-                construction.add(FIRST_EXTERNAL - index)
+        shapes[FIRST_EXTERNAL - index] = read_external(geometry)
+        # From 1.1 on, bit 0 of its flags makes it an edge of the profile.
+        if not any(
+            node.attrib["Flags"].endswith(tuple("13579")) for node in geometry.findall("*/GeoExtension[@Flags]")
+        ):
+            construction.add(FIRST_EXTERNAL - index)
     return Sketch(item, shapes, construction, read_rules(item))
+
+
+def read_external(geometry: Element) -> Shape:
+    """FreeCAD stores a projection that failed, too. That matters only where a constraint uses it."""
+    try:
+        shape = read_shape(geometry)
+    except (KeyError, ValueError, ArithmeticError):
+        return Shape("damaged")
+    # A straight edge may be projected as a spline of two poles. Points on it may lie past its ends.
+    return Shape("segment", shape.spots) if shape.spline and len(shape.spline.poles) == 2 else shape
 
 
 def is_construction(geometry: Element) -> bool:
@@ -159,20 +173,24 @@ def read_spline(node: Element) -> Shape:
 
 
 def read_rules(item: Item) -> list[Rule]:
-    rules = []
-    for position, node in enumerate(item.all("Constraints", "*/Constrain"), 1):
+    nodes, rules = item.all("Constraints", "*/Constrain"), []
+    names = Counter(node.get("Name", "") for node in nodes)
+    for position, node in enumerate(nodes, 1):
+        name = node.get("Name", "")
+        is_usable = name.strip() and names[name] == 1 and not GENERATED_ID.fullmatch(name)
         with reading(f"constraint {position}"):
-            rules.append(read_rule(position, node))
+            rules.append(read_rule(position, name if is_usable else f"k{position}", node))
     return rules
 
 
-def read_rule(position: int, node: Element) -> Rule:
+def read_rule(position: int, rule_id: str, node: Element) -> Rule:
     kind, value = int(node.attrib["Type"]), number(node, "Value", "0")
     refs = [Ref(int(node.get(key, UNUSED)), int(node.get(key + "Pos", EDGE))) for key in ("First", "Second", "Third")]
     refs += [Ref(int(index), EDGE) for index in node.get("ElementIds", "").split()[3:]]  # The rest of a group.
     return Rule(
         position,
         node.get("Name", ""),
+        rule_id,
         kind,
         tuple(ref for ref in refs if ref.geometry != UNUSED),
         in_degrees(value) if kind == Kind.Angle else value,

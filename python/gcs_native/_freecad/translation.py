@@ -2,20 +2,19 @@
 
 from __future__ import annotations
 
-import re
 from collections import Counter
 from string import ascii_lowercase
 
 from gcs_native._core import InputError
 from gcs_native._freecad import alignment, blocks, drawing
 from gcs_native._freecad.external import Externals
-from gcs_native._freecad.figure import Figure, Json, UntranslatableError
+from gcs_native._freecad.figure import ROUND, Figure, Json, UntranslatableError
+from gcs_native._freecad.parameters import Parameters, Sources
 from gcs_native._freecad.rules import meaning
-from gcs_native._freecad.sketch import DIMENSIONS, Kind, Rule, Sketch
+from gcs_native._freecad.sketch import DIMENSIONS, FIRST_EXTERNAL, GROUPS, Kind, Rule, Sketch
 from gcs_native._problem import Problem
 from gcs_native._words import listed
 
-GENERATED_ID = re.compile(r"k\d+([a-z]|\.\d+)?|g\d+|e\d+|fix\..*")
 MOST_CAUSES = 5
 
 
@@ -26,9 +25,9 @@ def refuse(causes: list[str]) -> None:
 
 
 class Translator:
-    def __init__(self, sketch: Sketch, externals: Externals) -> None:
+    def __init__(self, sketch: Sketch, externals: Externals, sources: Sources) -> None:
         self.sketch, self.figure = sketch, Figure(sketch, externals)
-        self.names = Counter(rule.name for rule in sketch.rules)
+        self.sources = sources
         self.made: dict[Rule, list[Json]] = {}
         self.doubts: list[str] = []  # What the user is to be warned of.
 
@@ -39,11 +38,14 @@ class Translator:
             self.figure.whole(index)
             if self.figure.is_dot(index):
                 self.doubts.append(f"geometry {index + 1} is a circle of radius 0, so only its center is read")
-        refuse([cause for rule in self.sketch.rules if rule.binding and (cause := self.add(rule))])
+        causes = {rule: self.add(rule) for rule in self.in_force()}
+        refuse([cause for rule, cause in causes.items() if cause and rule.driving])
         self.loosen_blocks()
         for index in alignment.reweighted([rule for rule in self.made if rule.binding]):
             self.doubts.append(f"the weights of geometry {index + 1} keep their saved values, whatever its Weights are")
-        problem = Problem.from_dict({**self.figure.problem(self.constraints()), "meta": {"freecad": self.origin()}})
+        variables = self.carry_expressions() | self.keep_gap_ids()
+        data = self.figure.problem(self.constraints()) | {"meta": {"freecad": self.origin()}}
+        problem = Problem.from_dict(data | ({"variables": variables} if variables else {}))
         self.check(problem)
         return problem
 
@@ -52,16 +54,27 @@ class Translator:
         shapes, construction = self.sketch.shapes, self.sketch.construction
         return [index for index in shapes if index >= 0 or (index not in construction and shapes[index].spots)]
 
+    def in_force(self) -> list[Rule]:
+        """With the reference dimensions. FreeCAD passes over constraints on the members of a group."""
+        rules = [rule for rule in self.sketch.rules if rule.binding or (rule.active and rule.type in DIMENSIONS)]
+        members = {ref.geometry for rule in rules if rule.type in GROUPS for ref in rule.refs[1:]}
+        return [rule for rule in rules if rule.type in GROUPS or members.isdisjoint(ref.geometry for ref in rule.refs)]
+
     def add(self, rule: Rule) -> str | None:
         """Gives the cause, if it cannot."""
         try:
-            self.made[rule] = meaning(self.figure, rule)
+            made = meaning(self.figure, rule)
         except UntranslatableError as error:
             return f"{rule} {error}"
         except IndexError:
             return f"{rule} names too few objects"
         except ArithmeticError:
             return f"{rule} names geometry that is too large, or has no size"
+        if any(len(set(one["on"])) < len(one["on"]) for one in made):
+            return f"{rule} names one thing twice"
+        if made and not rule.driving:
+            made[-1] |= {"value": None, "reference": True}
+        self.made[rule] = made
         return None
 
     def loosen_blocks(self) -> None:
@@ -73,17 +86,52 @@ class Translator:
             blocked = [self.made[rule].pop()["on"][0] for rule in rules]
             self.made.update(zip(rules, blocks.loosened(self.figure, blocked, self.constraints()), strict=True))
 
-    def rule_id(self, rule: Rule) -> str:
-        usable = rule.name.strip() and self.names[rule.name] == 1 and not GENERATED_ID.fullmatch(rule.name)
-        return rule.name if usable else f"k{rule.number}"
+    def carry_expressions(self) -> Json:
+        """Gives each dimension its expression, and returns the variables that those read."""
+        if not self.sketch.item.expressions:
+            return {}
+        index = self.sources.within(self.sketch.item)
+        dimensions = [rule for rule, made in self.made.items() if made and rule.type in DIMENSIONS]
+        own = {source: rule for rule in dimensions if (source := index.get(("Constraints", rule.number - 1)))}
+        ids = {name for rule in self.made for name in self.ids(rule)} | set(self.gap_ids())
+        parameters = Parameters(self.sources, {source: rule.id for source, rule in own.items()}, ids)
+        for source, rule in own.items():
+            if source.expression:
+                one, value = self.made[rule][-1], parameters.value(source)
+                if one["value"] != rule.value:  # FreeCAD passes over the sign of this one.
+                    value = f"abs({value})" if isinstance(value, str) else abs(value)
+                one["value"] = value
+        self.doubts += parameters.doubts()
+        is_tied = any(ref.geometry <= FIRST_EXTERNAL for rule in self.made if rule.driving for ref in rule.refs)
+        owners = (owner for owner, _ in self.figure.links)
+        if is_tied and (shared := parameters.inputs_among(self.sources.behind(owners))):
+            self.doubts.append(
+                f"its external geometry stays as saved here, but in FreeCAD may move with {listed(shared)}"
+            )
+        return parameters.variables()
+
+    def gap_ids(self) -> dict[str, Json]:
+        """Release 0.1.0 said the gap to a rim in three constraints, or five for two circles. The last had the value."""
+        gaps = [(rule, made[-1]) for rule, made in self.made.items() if made and "side" in made[-1]]
+        return {
+            rule.id + ("e" if self.figure.type(one["on"][1]) in ROUND else "c"): one
+            for rule, one in gaps
+            if rule.driving and rule.value and rule.id != rule.name
+        }
+
+    def keep_gap_ids(self) -> Json:
+        """Each is a variable that the dimension reads, so that programs can still set it."""
+        variables = {}
+        for name, one in self.gap_ids().items():
+            variables[name], one["value"] = one["value"], name
+        return variables
 
     def ids(self, rule: Rule) -> list[str]:
         count = len(self.made[rule])
         suffixes = ascii_lowercase[:count] if count <= len(ascii_lowercase) else [f".{k + 1}" for k in range(count)]
         ids = [f"k{rule.number}{suffix}" for suffix in suffixes]
-        is_whole = count == 1 or (rule.type in (*DIMENSIONS, Kind.Block) and rule.type != Kind.Distance)
-        if ids and (is_whole or self.rule_id(rule) == rule.name):
-            ids[-1] = self.rule_id(rule)
+        if count == 1 or (ids and (rule.type in (*DIMENSIONS, Kind.Block) or rule.id == rule.name)):
+            ids[-1] = rule.id
         return ids
 
     def constraints(self) -> list[Json]:
@@ -100,7 +148,7 @@ class Translator:
             "sketch": self.sketch.item.name,
             "label": self.sketch.item.label,
             "construction": construction,
-            "not_binding": [self.rule_id(rule) for rule in self.sketch.rules if not (rule.binding and self.made[rule])],
+            "not_binding": [rule.id for rule in self.sketch.rules if not (rule.binding and self.made.get(rule))],
         }
 
     def check(self, problem: Problem) -> None:
@@ -116,7 +164,4 @@ class Translator:
             ]
         )
         if rules:
-            self.doubts.append(
-                f"the stored drawing does not meet {listed([self.rule_id(rule) for rule in rules])}, so solving moves "
-                "it. Either FreeCAD saved it unsolved, or it is misread"
-            )
+            self.doubts.append(drawing.stale([rule.id for rule in rules]))
