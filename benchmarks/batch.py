@@ -13,6 +13,7 @@ from pathlib import Path
 
 import numpy as np
 
+import documents
 import families
 import gcs_native
 import harness
@@ -43,7 +44,7 @@ def bare_program(folder: Path) -> Path:
 
 def batches(report: harness.Report) -> None:
     count = 2000 if report.quick else 100_000
-    sketches = harness.cases("sketches/freecad.jsonl").values()
+    sketches = documents.sample(report)
     lines = [json.dumps(families.nudge(sketch, 0.05) | {"meta": None}, separators=(",", ":")) for sketch in sketches]
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)

@@ -13,6 +13,7 @@ from pathlib import Path
 
 import harness  # isort: skip
 
+import documents
 import families
 import frameworks
 import gcs_native
@@ -119,8 +120,7 @@ def without_small_bodies(report: harness.Report) -> None:
 
 
 def sketches(report: harness.Report) -> None:
-    regular = [p for p in harness.cases("sketches/freecad.jsonl").values() if "dof" in p["meta"]["expect"]]
-    regular = regular[:: 30 if report.quick else 1]
+    regular = [p for p in documents.sample(report) if "dof" in p["meta"]["expect"]]
     drawings: dict[str, Callable[[harness.Json], harness.Json]] = {
         "as saved": lambda sketch: sketch,
         "disturbed by 2%": partial(families.nudge, fraction=0.02),

@@ -6,6 +6,7 @@
     python benchmarks/run.py --list
 
 Cases that are not part of the project are read from the folder that GCS_CASES names.
+Sketches are read from the FreeCAD documents under GCS_DOCUMENTS, if that is set.
 """
 
 from __future__ import annotations

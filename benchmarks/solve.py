@@ -17,6 +17,7 @@ import harness  # First: it puts the oracles on the path.
 
 # isort: split
 import check
+import documents
 import families
 import gcs_native
 import peers
@@ -48,13 +49,9 @@ def peer_times(figure: Json, repeat: int) -> dict[str, float]:
     return times
 
 
-def sketches(report: harness.Report) -> list[Json]:
-    return list(harness.cases("sketches/freecad.jsonl").values())[:: 20 if report.quick else 1]
-
-
 def real_sketches(report: harness.Report) -> None:
     ours, theirs = [], []
-    for sketch in sketches(report):
+    for sketch in documents.sample(report):
         figure = families.nudge(sketch, 0.05, 1)
         theirs.append(peer_times(figure, 3))
         ours.append(first_solve(figure, 3)[0])
@@ -68,10 +65,11 @@ def real_sketches(report: harness.Report) -> None:
 
 
 def disturbed_sketches(report: harness.Report) -> None:
+    sketches = documents.sample(report)
     for fraction in (0.05, 0.2):
         solved, back, counted = [], [], []
         for seed in range(3):
-            for sketch in sketches(report):
+            for sketch in sketches:
                 figure = families.nudge(sketch, fraction, seed)
                 result, expect = gcs_native.Problem.from_dict(figure).solve(), figure["meta"]["expect"]
                 objects = result.solution.objects if result.solutions else None
@@ -116,7 +114,7 @@ def has_minimal_conflicts(figure: Json, conflicts: list[list[str]]) -> bool:
 def large_edits(report: harness.Report) -> None:
     same: dict[bool, list[bool]] = {False: [], True: []}
     proved, minimal = [], []
-    for index, sketch in enumerate(sketches(report)):
+    for index, sketch in enumerate(documents.sample(report)):
         if not any(c["type"] in families.DIMENSIONS and c["value"] for c in sketch["constraints"]):
             continue
         for factor in (2, 5):

@@ -8,6 +8,7 @@ from collections import Counter
 from functools import partial
 
 import harness  # isort: skip
+import documents
 import export
 import families
 import gcs_native
@@ -97,9 +98,9 @@ def planners_and_methods(report: Report) -> None:
 
 
 def real_sketches(report: Report) -> None:
-    sketches = [s for s in harness.cases("sketches/freecad.jsonl").values() if s["meta"]["expect"].get("dof") == 0]
+    sketches = [s for s in documents.sample(report) if s["meta"]["expect"].get("dof") == 0]
     endings: Counter[str] = Counter()
-    for data in sketches[: 20 if report.quick else None]:
+    for data in sketches:
         result = gcs_native.Problem.from_dict(data).solve_all(limit=1000, timeout=0.2)
         found = "some solutions" if result.solutions else "no solution"
         endings["complete" if result.complete else f"{result.status}, with {found}"] += 1
