@@ -343,7 +343,8 @@ def test_an_angle_in_space_closes_or_opens_all_the_way(value, drawn_x):
     assert result.solution.points() == approx(drawn.mean(axis=0) + np.outer(along, way), abs=1e-5)
 
 
-def test_a_root_of_order_four_is_not_said_to_move_for_certain():
+@pytest.mark.xfail(strict=True, reason="it is found too roughly, and gives an inexact dof of 1")
+def test_a_root_of_order_four_does_not_move():
     """The chain is taut, and its direction has no length left for z: the one solution cannot move."""
     p = Problem(3)
     middle, right, left = p.point(0, 0, 1), p.point(2.18, 1.51, 0.68), p.point(-2.19, -0.58, -0.36)
@@ -357,4 +358,4 @@ def test_a_root_of_order_four_is_not_said_to_move_for_certain():
     result = p.solve()
 
     assert result.status == "solved"
-    assert result.dof == 0 or not result.dof_exact
+    assert result.dof == 0

@@ -272,7 +272,9 @@ bool Cascade::cross_over(Index equation) {
 Motions Cascade::motions() const {
   Motions all{reduced.idle};
   for (const Outcome& outcome : outcomes_) {
-    all = {all.count + outcome.motions.count, all.exact && outcome.motions.exact, all.known && outcome.motions.known};
+    const Motions& own = outcome.motions;
+    all = {all.count + own.count, all.exact && own.exact, all.known && own.known, all.stuck + own.stuck,
+           all.uneven || own.uneven};
   }
   return all;
 }

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 #include <gcs/numeric/newton.hpp>
 
@@ -11,8 +12,14 @@ namespace {
 constexpr double most_entries = 4e6;
 /// Each trial is a run of Newton on the whole block. This bounds their number times its width.
 constexpr double most_trial_work = 1e6;
-/// Newton leaves a double root with a slope of about 1e-7. A regular slope that is below this only costs a trial.
+/// Newton leaves a double root with a slope of about 1e-7. A pivot below this counts only if it is stable.
 constexpr double least_pivot = 2e-5;
+/// A pivot below this is the rounding of the elimination itself.
+constexpr double rounding_pivot = 1e-13;
+/// The share of a length by which the values of a saved sketch may be off.
+constexpr double saved_error = 1e-10;
+/// A trial moves by a share of the shortest length. Below this ratio of lengths, its second-order error is rounding.
+constexpr double least_even_ratio = 1e-4;
 /// The rows' scales hardly change over this share of a length.
 constexpr double nudge = 1e-4;
 
@@ -20,64 +27,95 @@ constexpr double nudge = 1e-4;
 class Kernel {
  public:
   explicit Kernel(Block& block) : width_(block.width()), entries_(static_cast<std::size_t>(block.height()) * width_) {
-    std::vector<Index> waiting;
     for (Index row = 0, k = 0; row < block.height(); ++row) {
       for (; k < block.pattern.ends[row]; ++k) at(row)[block.pattern.items[k]] = block.slopes[k];
       waiting.push_back(row);
     }
-    std::vector<char> is_pivot(width_, 0);
+    free.resize(width_);
+    std::iota(free.begin(), free.end(), 0);
     // Large pivots go first, which comes near complete pivoting at a fraction of its cost.
     for (const double threshold : {0.2, 1e-2, 1e-3, least_pivot}) {
       for (std::size_t k = 0; k < waiting.size() && !block.control.stopped();) {
-        const double* row = at(waiting[k]);
-        const auto smaller = [](double a, double b) { return std::abs(a) < std::abs(b); };
-        const auto column = static_cast<Index>(std::max_element(row, row + width_, smaller) - row);
-        if (!(std::abs(row[column]) > threshold)) {
+        const Pivot pivot = largest_in(waiting[k]);
+        if (!(std::abs(pivot.value) > threshold)) {
           ++k;
           continue;
         }
-        pivots_.emplace_back(waiting[k], column);
-        is_pivot[column] = 1;
-        waiting.erase(waiting.begin() + static_cast<std::ptrdiff_t>(k));
-        for (const Index other : waiting) eliminate(at(other), row, column);
+        take(pivot);
         if (width_ > 200) (void)block.control.should_stop();
       }
     }
+  }
+
+  struct Pivot {
+    Index row = none, column = none;
+    double value = 0;
+  };
+
+  /// The largest entry of the rows that are left out.
+  [[nodiscard]] Pivot largest_dropped() {
+    Pivot best;
     for (const Index row : waiting) {
-      for (Index k = 0; k < width_; ++k) largest_dropped = std::max(largest_dropped, std::abs(at(row)[k]));
+      if (const Pivot own = largest_in(row); std::abs(own.value) > std::abs(best.value)) best = own;
     }
-    for (Index column = 0; column < width_; ++column) {
-      if (is_pivot[column] == 0) free.push_back(column);
+    return best;
+  }
+
+  void take(const Pivot& pivot) {
+    pivots_.emplace_back(pivot.row, pivot.column);
+    std::erase(waiting, pivot.row);
+    std::erase(free, pivot.column);
+    smallest_pivot = std::min(smallest_pivot, std::abs(pivot.value));
+    const double* pivot_row = at(pivot.row);
+    for (const Index other : waiting) {
+      double* row = at(other);
+      if (row[pivot.column] == 0) continue;
+      const double multiple = row[pivot.column] / pivot.value;
+      for (Index k = 0; k < width_; ++k) row[k] -= multiple * pivot_row[k];
+      row[pivot.column] = 0;
+      operations_.push_back({other, pivot.row, multiple});
     }
   }
 
-  /// The kernel's vector that has these entries in the free columns.
-  void complete(std::vector<double>& vector) {
+  /// Does to a right-hand side what the elimination did to the rows.
+  void reduce(std::vector<double>& side) const {
+    for (const auto& [row, pivot_row, multiple] : operations_) side[row] -= multiple * side[pivot_row];
+  }
+
+  /// Keeps the entries of `vector` in the free columns, and solves for the others. `side` is reduced, or empty for 0.
+  void complete(std::vector<double>& vector, std::span<const double> side = {}) {
     for (auto pivot = pivots_.rbegin(); pivot != pivots_.rend(); ++pivot) {
       const double* row = at(pivot->first);
       vector[pivot->second] = 0;
-      double sum = 0;
+      double sum = side.empty() ? 0 : -side[pivot->first];
       for (Index k = 0; k < width_; ++k) sum += row[k] * vector[k];
       vector[pivot->second] = -sum / row[pivot->second];
     }
   }
 
-  std::vector<Index> free;
-  double largest_dropped = 0;
+  std::vector<Index> free;     ///< The columns without a pivot.
+  std::vector<Index> waiting;  ///< The rows without one.
+  double smallest_pivot = 1;
 
  private:
+  struct Operation {
+    Index row, pivot_row;
+    double multiple;
+  };
+
   double* at(Index row) { return &entries_[static_cast<std::size_t>(row) * width_]; }
 
-  void eliminate(double* row, const double* pivot_row, Index column) const {
-    if (row[column] == 0) return;
-    const double multiple = row[column] / pivot_row[column];
-    for (Index k = 0; k < width_; ++k) row[k] -= multiple * pivot_row[k];
-    row[column] = 0;
+  Pivot largest_in(Index row) {
+    const double* first = at(row);
+    const auto smaller = [](double a, double b) { return std::abs(a) < std::abs(b); };
+    const double* most = std::max_element(first, first + width_, smaller);
+    return {row, static_cast<Index>(most - first), *most};
   }
 
   Index width_;
   std::vector<double> entries_;
   std::vector<std::pair<Index, Index>> pivots_;
+  std::vector<Operation> operations_;
 };
 
 void use_plain_scales(Block& block) {
@@ -99,8 +137,70 @@ class Study {
   }
 
   Motions run() {
+    const double rounding = 16 * block_.noise(state_) + 4 * residual_;
+    take_stable_pivots(kernel_, rounding + saved_error * block_.longest);
+    const Index nullity = count(kernel_.free);
+    if (kernel_.waiting.empty() || nullity == 0) return {nullity};  // By the implicit function theorem.
+
+    // A root that only its last digits keep from being double is regular as it stands, but may be meant as double.
+    dropped_ = std::abs(kernel_.largest_dropped().value);
+    Index strict_nullity = nullity;
+    if (dropped_ > rounding_pivot) {
+      Kernel strict = kernel_;
+      take_stable_pivots(strict, rounding);
+      strict_nullity = count(strict.free);
+    }
+    const Motions tried = try_motions();
+    if (std::min(kernel_.smallest_pivot, block_.shortest / block_.longest) < least_even_ratio) {
+      const Index moving = std::min(tried.count, strict_nullity);
+      return {moving, true, true, strict_nullity - moving, true};
+    }
+    const bool agrees = strict_nullity == nullity || tried.count == strict_nullity;
+    return {std::min(tried.count, strict_nullity), tried.exact && agrees, tried.known,
+            std::max(strict_nullity - tried.count, 0)};
+  }
+
+ private:
+  /// A short bar or a narrow angle makes a small pivot, and so does a double root. But the first keeps its value
+  /// wherever errors of the size `error` in the equations can move the root, while the second passes through 0.
+  void take_stable_pivots(Kernel& kernel, double error) {
+    for (int taken = 0; !block_.control.stopped(); ++taken) {
+      const Kernel::Pivot pivot = kernel.largest_dropped();
+      if (!(std::abs(pivot.value) > rounding_pivot) || (taken % 16 == 15 && block_.control.should_stop())) return;
+      if (!(std::abs(change_of(kernel, pivot, error)) < 0.25 * std::abs(pivot.value))) return;
+      kernel.take(pivot);
+    }
+  }
+
+  /// How much the next pivot changes when the root follows random errors in the equations.
+  double change_of(Kernel& kernel, const Kernel::Pivot& pivot, double error) {
+    std::vector<double> side(block_.height());
+    for (double& entry : side) entry = error * random_.between(-1, 1);
+    kernel.reduce(side);
+    block_.step.assign(block_.width(), 0.0);
+    block_.step[pivot.column] = error / pivot.value;
+    kernel.complete(block_.step, side);
+    const std::vector<double> here = block_.slopes;
+    block_.apply(state_);
+    block_.linearize(state_);
+
+    // The pivot is y' J v, for the combination y of rows that left it and the kernel's vector v for its column.
+    std::vector<double> v(block_.width(), 0.0);
+    v[pivot.column] = 1;
+    kernel.complete(v);
+    for (Index row = 0, k = 0; row < block_.height(); ++row) {
+      side[row] = 0;
+      for (; k < block_.pattern.ends[row]; ++k) side[row] += (block_.slopes[k] - here[k]) * v[block_.pattern.items[k]];
+    }
+    kernel.reduce(side);
+    block_.restore(state_, root_);
+    block_.linearize(state_);
+    return side[pivot.row];
+  }
+
+  Motions try_motions() {
     const std::vector<Index>& free = kernel_.free;
-    if (free.empty() || can_move(free, {})) return {count(free), !doubt_, !doubt_};
+    if (can_move(free, {})) return {count(free), !doubt_, !doubt_};
     deflate();
     // Groups that fail are halved, since a double root is usually one direction among many that move.
     std::vector<Index> moving;
@@ -128,7 +228,6 @@ class Study {
     return {count(moving), exact && !doubt_, !doubt_};
   }
 
- private:
   [[nodiscard]] bool out_of_trials() const { return trials_ * block_.width() > most_trial_work; }
 
   void draw_shares() {
@@ -157,7 +256,7 @@ class Study {
     const bool moves = root.found || root.residual <= 1e-11 * block_.shortest + 4 * residual_;
     // A slope that is tiny but not 0 can pass for a motion, or keep Newton from finding one.
     const bool barely = root.residual > 8 * block_.noise(state_) && root.residual < 1e-7 * block_.shortest;
-    doubt_ = doubt_ || (barely && (!moves || kernel_.largest_dropped > 1e-9));
+    doubt_ = doubt_ || (barely && (!moves || dropped_ > 1e-9));
     return moves;
   }
 
@@ -238,6 +337,7 @@ class Study {
   Random random_;
   std::vector<double> root_;
   std::vector<double> shares_;
+  double dropped_ = 0;  ///< The largest entry that was taken for 0.
   double trials_ = 0;
   bool doubt_ = false;
 };

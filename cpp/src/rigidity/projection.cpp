@@ -19,19 +19,29 @@ using Found = Witness::Found;
 constexpr double usual_shake = 0.03;
 
 /// The size of the smallest segment, radius or distance that each object takes part in, and a typical one.
+/// Dimensions are free in a witness, so none counts as less than a tenth of the spacing that the objects would have in
+/// a row. A shake then pulls apart what is nearly degenerate, and the rank does not depend on the proportions.
 struct Features {
   Features(const Model& model, const Placement& placement) : sizes(model.objects.size(), HUGE_VAL) {
     const double extent = extent_of(model);
+    const double least = 0.1 * extent / (10.0 + count(model.objects));
+    constexpr double rounding = 1e-12;
     const auto note = [&](Index object, double size) {
-      if (size < 1e-7 * extent) return;
+      if (size < rounding * extent) return;  // A length of 0 is an incidence.
+      size = std::max(size, least);
       for_each_owner(model, object, [&](Index owner) { sizes[owner] = std::min(sizes[owner], size); });
     };
     const auto spot = [&](Index point) { return algebra::padded(&placement[model.objects[point].place], model.dim); };
     for (Index object = 0; object < count(model.objects); ++object) {
-      const auto& [type, parts, place, body, construction, basis] = model.objects[object];
-      if (placement_size(type, model.dim) == 1) note(object, placement[place]);
-      if (placement_size(type, model.dim) == 0) note(object, norm(spot(parts[0]) - spot(parts[1])));
-      if (type == ObjectType::arc) note(object, norm(spot(parts[1]) - spot(parts[2])));
+      if (model.atom(object) == Atom::length) note(object, placement[model.objects[object].place]);
+      Index before = none;
+      for (const Index part : model.objects[object].parts) {
+        if (part == none || model.atom(part) != Atom::point) continue;
+        if (before != none) {
+          for (const Index end : {before, part}) note(end, norm(spot(before) - spot(part)));
+        }
+        before = part;
+      }
     }
     for (Index index = 0; index < count(model.constraints); ++index) {
       if (model.constraints[index].type != ConstraintType::distance) continue;
@@ -91,7 +101,7 @@ class Projection {
     for (Index index = 0; index < count(model.constraints); ++index) {
       if (model.constraints[index].type != ConstraintType::fixed) continue;
       for_each_owner(model, model.operands[index][0], [&](Index owner) {
-        if (model.type(owner) == ObjectType::point) std::fill_n(&held_[system_.slots[owner].at], model.dim, 1);
+        if (model.atom(owner) == Atom::point) std::fill_n(&held_[system_.slots[owner].at], model.dim, 1);
       });
     }
   }
@@ -227,12 +237,12 @@ Index merged_objects(const Model& model, const Placement& placement, double unit
     const auto& [type, parts, place, body, construction, basis] = model.objects[index];
     if (parts[0] != none || joined.find(index) != index) continue;
     const algebra::Vec3 at = (1 / unit) * algebra::padded(&placement[place], model.dim);
-    if (type == ObjectType::point) {
+    if (atom_of(type) == Atom::point) {
       marks.push_back(dot(at, probe));
       continue;
     }
     const algebra::Vec3 way = algebra::padded(&placement[place + model.dim], model.dim);
-    const double offset = type == ObjectType::plane ? std::abs(dot(way, at)) : norm(cross(way, at));
+    const double offset = atom_of(type) == Atom::plane ? std::abs(dot(way, at)) : norm(cross(way, at));
     marks.push_back(std::abs(dot(way, probe)) + offset);
   }
   std::ranges::sort(marks);

@@ -16,7 +16,11 @@ std::vector<Noisy> noisy_values(const Witness::Found& found) {
   }
   // What `fixed` and `rigid` read is only as exact as a saved solution, while the rest is exact to rounding.
   const double drawn = reads_drawing ? std::min(1e-9 * system.extent, 1e-7 * found.unit) : 0.0;
-  const double length_noise = std::max({drawn, 1e-11 * found.unit, 1e-14 * reach, 100 * found.error}) / found.unit;
+  const double found_noise = std::max({1e-11 * found.unit, 1e-14 * reach, 100 * found.error}) / found.unit;
+  // A line or a plane has a direction of its own, which does not come from two points a typical length apart.
+  const auto drawn_noise = [&](const Number& kind) {
+    return drawn / (!kind.is_length && kind.role != Role::helper ? system.extent : found.unit);
+  };
 
   Random random(1);
   std::vector<Noisy> values(system.values.size());
@@ -24,7 +28,8 @@ std::vector<Noisy> noisy_values(const Witness::Found& found) {
     const Number& kind = system.numbers[number];
     values[number].value = kind.is_length ? system.values[number] / found.unit : system.values[number];
     if (number <= one || kind.role == Role::side || kind.role == Role::anchor) continue;
-    for (double& sample : values[number].noise) sample = random.between(-length_noise, length_noise);
+    const double noise = std::max(found_noise, drawn_noise(kind));
+    for (double& sample : values[number].noise) sample = random.between(-noise, noise);
   }
   return values;
 }

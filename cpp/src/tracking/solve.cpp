@@ -18,6 +18,21 @@
 
 namespace gcs {
 namespace detail::tracking {
+namespace {
+
+/// The motions of a solution; `reliable` says whether their number is exact.
+Freedom freedom_at(const Model& model, const Tracked& solution, Control& control) {
+  const numeric::Motions& motions = solution.motions;
+  const bool is_counted = motions.known && !has_sliding_gap(model, solution.placement);
+  if (is_counted && !motions.uneven) return {.dof = motions.count, .reliable = motions.exact};
+  const Freedom generic = generic_freedom(model, solution.placement, control);
+  if (!is_counted) return {.dof = generic.dof, .reliable = false};
+  // Where the rank is the generic one it is constant nearby, so every first-order motion is a finite one.
+  return {.dof = std::max(motions.count, generic.dof),
+          .reliable = motions.exact && generic.reliable && generic.dof == motions.count + motions.stuck};
+}
+
+}  // namespace
 
 Verdict solve_drawing(const Model& model, const Job& job) {
   if (is_solution(model, model.drawing, job.allowed)) {
@@ -76,10 +91,10 @@ SolveResult report(const Problem& problem, Verdict verdict, const Job& job) {
   result.statistics = job.control.tally.read();
   if (best.solved && !job.control.stopped()) {
     result.status = Status::solved;
-    const Index dof = best.motions.known ? best.motions.count : generic_freedom(model, best.placement, job.control).dof;
+    const Freedom freedom = freedom_at(model, best, job.control);
     if (job.control.stopped()) return report_failure(problem, best.placement, job);
-    result.dof = dof;
-    result.dof_exact = best.motions.exact && best.motions.known && !has_sliding_gap(model, best.placement);
+    result.dof = freedom.dof;
+    result.dof_exact = freedom.reliable;
     const bool is_drawn =
         !best.on_branch && std::ranges::none_of(model.drawing, [](double x) { return std::isnan(x); });
     if (is_drawn) {

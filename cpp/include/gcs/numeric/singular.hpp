@@ -9,6 +9,9 @@ struct Motions {
   Index count = 0;    ///< The finite motions of the block, with earlier blocks held still.
   bool exact = true;  ///< False where branches meet, so that the count depends on the branch.
   bool known = true;  ///< False where the block is too large to study, or the trials were too close to call.
+  Index stuck = 0;    ///< The first-order motions that are not in `count`.
+  /// Whether its lengths are so unequal that the trials may mislead. `count + stuck` is still the Jacobian's nullity.
+  bool uneven = false;
 };
 
 /// Tries each first-order motion for a finite distance. It also takes a double root to full accuracy.
