@@ -36,6 +36,13 @@ struct Method {
           stoppable(keywords, [&](const CallOptions& options) { return (network.*method)(arguments..., options); });
       if constexpr (std::is_same_v<Result, Distribution>) {
         return std::pair(result.ok, std::move(result.reached));
+      } else if constexpr (std::is_same_v<Result, NetworkFlow>) {
+        py::list nodes, demands;
+        for (const auto& n : result.nodes) nodes.append(py::make_tuple(n.id, n.is_ground, n.freedoms, n.reached));
+        for (const auto& d : result.demands) {
+          demands.append(py::make_tuple(d.id, d.is_overload, d.equations, d.scope, d.flows));
+        }
+        return py::make_tuple(nodes, demands);
       } else if constexpr (std::is_same_v<Result, Rigidity>) {
         return to_string(result);
       } else {
@@ -48,9 +55,13 @@ struct Method {
 void bind_network(py::module_& module) {
   using Found = std::optional<Ids>;
   py::class_<ConstraintNetwork>(module, "Network")
-      .def(py::init([](Problem problem, const py::dict& keywords) {
-        return stoppable(keywords, [&](const CallOptions& options) { return ConstraintNetwork(problem, options); });
+      .def(py::init([](Problem problem, bool by_boost, const py::dict& keywords) {
+        const FlowMethod method = by_boost ? FlowMethod::boost : FlowMethod::warm;
+        return stoppable(keywords,
+                         [&](const CallOptions& options) { return ConstraintNetwork(problem, method, options); });
       }))
+      .def("within", &ConstraintNetwork::within)
+      .def("flow", Method<NetworkFlow, const Ids&, int>::of(&ConstraintNetwork::flow))
       .def("dor", &ConstraintNetwork::dor)
       .def("count", &ConstraintNetwork::count)
       .def("distribute", Method<Distribution, const Ids&, int>::of(&ConstraintNetwork::distribute))

@@ -6,6 +6,11 @@ file(GLOB public_headers CONFIGURE_DEPENDS cpp/include/gcs/*.hpp cpp/include/gcs
 
 install(TARGETS gcs EXPORT gcsTargets)
 install(FILES ${public_headers} DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/gcs)
+# The header-only graph algorithms: <gcs/graph/algorithms.hpp>, and what it includes.
+set(graph_headers adjacency algorithms boost_flow counting disjoint_sets flow separators split_components weighted_network)
+list(TRANSFORM graph_headers REPLACE "(.+)" "cpp/include/gcs/graph/\\1.hpp")
+install(FILES ${graph_headers} DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/gcs/graph)
+install(FILES cpp/include/gcs/support/index.hpp DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/gcs/support)
 install(EXPORT gcsTargets NAMESPACE gcs:: DESTINATION ${config_dir})
 install(FILES python/gcs_native/gcs-1.schema.json DESTINATION ${CMAKE_INSTALL_DATADIR}/gcs)
 install(FILES LICENSE third_party/NOTICES.md DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/gcs)

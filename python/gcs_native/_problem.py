@@ -171,9 +171,9 @@ class Problem(CurveBuilder, Patterns, Drawable):
         """What each planner makes of the figure. The options hold for each plan by itself."""
         return _plan.compare(self, seeds, options)
 
-    def network(self, **options: Unpack[CallOptions]) -> Network:
-        """The object-constraint network, with the papers' counting algorithms."""
-        return Network(self, **options)
+    def network(self, *, flow: str = "warm", **options: Unpack[CallOptions]) -> Network:
+        """The object-constraint network, with the papers' counting algorithms on our "warm" flow or on "boost"'s."""
+        return Network(self, flow=flow, **options)
 
     def sweep(
         self,

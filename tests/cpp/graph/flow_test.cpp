@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <random>
 
-#include <gcs/graph/flow.hpp>
+#include <gcs/graph/boost_flow.hpp>
 
 using namespace gcs::detail;
 
@@ -15,6 +15,7 @@ TEST_CASE("the warm flow agrees with Boost.Graph's, through additions, removals 
     std::vector<Index> capacities(2 + below(10));
     for (Index& capacity : capacities) capacity = below(5);
     Flow flow(capacities);
+    const auto never = [] { return false; };
     Lists<> scopes;
     std::vector<Index> weights;
     for (int step = 0; step < 15; ++step) {
@@ -23,8 +24,11 @@ TEST_CASE("the warm flow agrees with Boost.Graph's, through additions, removals 
       for (const Index node : scope) scopes.add(node);
       scopes.close();
       weights.push_back(1 + below(4));
-      const MaximumFlow reference = maximum_flow(capacities, scopes, weights);
+      const MaximumFlow reference = BoostFlow(capacities).add_all(scopes, weights, never);
+      const MaximumFlow at_once = Flow(capacities).add_all(scopes, weights, never);
 
+      REQUIRE(at_once.unmet == reference.unmet);
+      REQUIRE(at_once.starved == reference.starved);
       REQUIRE(flow.overload(scope, weights.back()) == (reference.unmet == 0));
       const Index demand = flow.add(scope, weights.back());
       REQUIRE(flow.unmet(demand) == reference.unmet);

@@ -12,9 +12,9 @@ using namespace gcs::detail;
 
 namespace {
 
-using Sets = std::vector<std::vector<Index>>;
+bool never() { return false; }
 
-const CallOptions unbounded;
+using Sets = std::vector<std::vector<Index>>;
 
 bool is_disconnected_without(const Graph& graph, unsigned removed) {
   const unsigned rest = ((1U << graph.size()) - 1) & ~removed;
@@ -46,18 +46,17 @@ Sets brute_force(const Graph& graph, Index k) {
 
 /// Returns the connectivity.
 Index check_against_brute_force(const Graph& graph) {
-  Control control(unbounded);
   Index k = 0;
   Sets expected;
   for (; k < graph.size() - 1; ++k) {
     expected = brute_force(graph, k);
-    const Lists<> lists = separators(graph, k, control);
+    const Lists<> lists = separators(graph, k, never);
     Sets found;
     for (Index set = 0; set < lists.size(); ++set) found.emplace_back(lists[set].begin(), lists[set].end());
     REQUIRE(found == expected);
     if (!expected.empty()) break;
   }
-  REQUIRE(connectivity(graph, graph.size(), control) == k);
+  REQUIRE(connectivity(graph, graph.size(), never) == k);
   return k;
 }
 
@@ -115,17 +114,15 @@ TEST_CASE("a ring in which each vertex joins the next two is cut by any two pair
   std::vector<Edge> edges;
   edges.reserve(2 * static_cast<std::size_t>(n));
   for (Index v = 0; v < 2 * n; ++v) edges.push_back({v % n, (v + 1 + v / n) % n});
-  Control control(unbounded);
 
-  CHECK(connectivity(graph_of(n, edges), n, control) == 4);
-  CHECK(separators(graph_of(n, edges), 4, control).size() == n * (n - 5) / 2);
+  CHECK(connectivity(graph_of(n, edges), n, never) == 4);
+  CHECK(separators(graph_of(n, edges), 4, never).size() == n * (n - 5) / 2);
 }
 
 TEST_CASE("a strip of 200,000 points is cut at each inner rung, without recursion") {
   constexpr Index n = 200000;
   std::vector<Edge> edges{{0, 1}};
   for (Index v = 2; v < n; ++v) edges.insert(edges.end(), {{v - 2, v}, {v - 1, v}});
-  Control control(unbounded);
 
-  CHECK(separators(graph_of(n, edges), 2, control).size() == n - 3);
+  CHECK(separators(graph_of(n, edges), 2, never).size() == n - 3);
 }

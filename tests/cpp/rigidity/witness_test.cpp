@@ -38,7 +38,7 @@ TEST_CASE("the witness of a rough drawing knows which points are in line") {
   Witness witness(model_of(problem), control);
   const Network network(model_of(problem), witness.system());
 
-  CHECK(network.freedoms == Set{3, 3, 3, 3, 4, 6});
+  CHECK(network.freedoms == Set{3, 3, 3, 3, 4, 3, 3});
   CHECK(network.equations[0] == 2);
   CHECK(witness.dor(Set{0}) == 3);
   CHECK(witness.dor(Set{4}) == 4);

@@ -7,11 +7,18 @@ import numpy as np
 import check
 
 TOLERANCE = 1e-7
+TIED = ("offset", "horizontal", "vertical")
 
 
 def subsets(items, least=1):
     for size in range(least, len(items) + 1):
         yield from map(frozenset, itertools.combinations(items, size))
+
+
+def ground_of(constraint):
+    """1 if it reads the directions of the axes, 2 if it reads their origin too, else 0."""
+    kind = constraint["type"]
+    return 2 if kind == "fixed" or (kind, len(constraint["on"])) == ("offset", 1) else int(kind in TIED)
 
 
 class FirstOrder:
@@ -81,6 +88,25 @@ class FirstOrder:
 
     def count(self, names):
         return len(self.columns(names)) - sum(self.equations[label] for label in self.holds(names))
+
+    def grounded_sets(self):
+        """For each closed set, with each of no ground, its axes, and its axes and origin: whether it holds a rule, its
+        count and its DOR. The ground is counted as an object is."""
+        dim = self.figure.dim
+        turns = dim * (dim - 1) // 2
+        needs = {label: ground_of(c) for label, c in self.figure.rules()}
+        table = {}
+        for names in self.closed_sets():
+            slides = check.rank(self.displacements[self.columns(names), :dim], TOLERANCE)
+            for ground, freedoms, dor in (
+                (0, 0, self.dor(names)),
+                (1, turns, turns + slides),
+                (2, turns + dim, turns + dim),
+            ):
+                held = [label for label in self.holds(names) if needs[label] <= ground]
+                count = len(self.columns(names)) + freedoms - sum(self.equations[label] for label in held)
+                table[names, ground] = bool(held), count, dor
+        return table
 
     def closed_sets(self):
         """Every set of objects with numbers of their own that has the center or axis of each."""

@@ -1,12 +1,25 @@
-// Hopcroft and Tarjan's path search. Its vertices are numbered so that a subtree is a range that starts at its root,
-// and the subtrees that are visited first have the highest numbers.
+// Cut vertices, and Hopcroft and Tarjan's split components. Nothing here recurses over the graph.
+#pragma once
+
 #include <algorithm>
 #include <utility>
+#include <vector>
 
-#include <gcs/graph/separators.hpp>
+#include <gcs/graph/adjacency.hpp>
 
 namespace gcs::detail {
-namespace {
+
+struct CutVertices {
+  bool is_connected = true;
+  std::vector<Index> vertices;  ///< Those that disconnect a connected graph, in rising order.
+};
+
+/// Triangles, bonds of three parallel edges, and triconnected graphs, which virtual edges join into a tree.
+struct SplitComponents {
+  std::vector<Edge> edges;  ///< The graph's own, and from `first_virtual` on those that are in two components each.
+  Index first_virtual = 0;
+  Lists<> components;  ///< Of edges.
+};
 
 /// A depth-first tree in its own preorder, with the other edges as fronds to ancestors.
 struct PalmTree {
@@ -57,6 +70,8 @@ struct PalmTree {
   Index reached = 0;
 };
 
+/// Hopcroft and Tarjan's path search. Its vertices are numbered so that a subtree is a range that starts at its root,
+/// and the subtrees that are visited first have the highest numbers.
 class PathSearch {
  public:
   explicit PathSearch(const Graph& graph) : vertices_(graph.size()) {
@@ -293,11 +308,10 @@ class PathSearch {
   Lists<> components_;
 };
 
-}  // namespace
+/// Of a biconnected graph, in linear time (Hopcroft and Tarjan 1973, with Gutwenger and Mutzel's corrections of 2001).
+inline SplitComponents split_components(const Graph& graph) { return PathSearch(graph).run(); }
 
-SplitComponents split_components(const Graph& graph) { return PathSearch(graph).run(); }
-
-CutVertices cut_vertices(const Graph& graph) {
+inline CutVertices cut_vertices(const Graph& graph) {
   CutVertices result;
   if (graph.empty()) return result;
   const PalmTree tree(graph);
@@ -309,6 +323,12 @@ CutVertices cut_vertices(const Graph& graph) {
   }
   sort_unique(result.vertices);
   return result;
+}
+
+/// Whether it has three vertices or more, and stays connected without any one of them.
+inline bool is_biconnected(const Graph& graph) {
+  const CutVertices cuts = cut_vertices(graph);
+  return graph.size() >= 3 && cuts.is_connected && cuts.vertices.empty();
 }
 
 }  // namespace gcs::detail
