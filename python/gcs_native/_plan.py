@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, Literal
 from gcs_native import _core
 from gcs_native._display import Drawable
 from gcs_native._result import Result
-from gcs_native._words import counted, listed
+from gcs_native._words import counted, dot_label, listed
 
 if TYPE_CHECKING:
     from gcs_native._options import CallOptions
@@ -133,11 +133,13 @@ class Plan(Result, Drawable):
         """Graphviz text for the DAG of "blocks", the tree of "clusters", or the "dtree"."""
         if view not in VIEWS:
             raise _core.InputError(f"view: there is none called {view!r}; use one of {', '.join(VIEWS)}.")
+        if view == "dtree" and not self.dtree:
+            cause = "no rigid part of three objects" if self.planner == "dtree" else 'none; use planner="dtree"'
+            raise _core.InputError(f'view: "dtree" needs a D-tree, and this plan has {cause}.')
         records = getattr(self, view) or []
         lines = [f"digraph {view} {{", "  node [shape=box];"]
         for number, record in enumerate(records):
-            label = _label(number, record).replace("\\", "\\\\").replace('"', '\\"').replace("\n", " ")
-            lines.append(f'  n{number} [label="{label}"];')
+            lines.append(f"  n{number} [label={dot_label(_label(number, record))}];")
             lines += [f"  n{earlier} -> n{number};" for earlier in record.get("after", ())]
             lines += [f"  n{number} -> n{child};" for child in record.get("children", ())]
         return "\n".join([*lines, "}", ""])

@@ -38,6 +38,8 @@ Index Assembly::open(Frame frame) {
 
 bool Assembly::holds(Index part, Index node) const {
   if (figure.is_radius(node)) return nodes_[node].state == NodeState::solved;
+  const std::vector<Index>& own = parts_[part].nodes;
+  if (count(own) < nodes_[node].parts) return std::ranges::find(own, node) != own.end();
   for (Index at = nodes_[node].member; at != none; at = members_[at].next) {
     if (members_[at].part == part) return true;
   }
@@ -71,6 +73,7 @@ void Assembly::enter(Index part, Index node) {
   }
   members_.push_back({part, state.member});
   state.member = count(members_) - 1;
+  ++state.parts;
   Part& into = parts_[part];
   if (const Index more = gain(part, {&node, 1}); more > 0) {
     into.dor += more;
@@ -84,6 +87,7 @@ void Assembly::leave(Index part, Index node) {
   Index* at = &nodes_[node].member;
   while (members_[*at].part != part) at = &members_[*at].next;
   *at = members_[*at].next;
+  --nodes_[node].parts;
 }
 
 void Assembly::set_state(Index rule, RuleState state) {
@@ -112,7 +116,7 @@ Index Assembly::unite(Index part, Index body) {
 
 void Assembly::list_decided(Index part, Index node) {
   if (nodes_[node].open_rules == 0) return;
-  for (const Index rule : figure.rules_at(node)) {
+  for (const Index rule : rules_near(part, node)) {
     if (!is_open(rule) || !figure.admits(parts_[part].frame, rule)) continue;
     if (!std::ranges::all_of(figure.scope(rule), [&](Index other) { return holds(part, other); })) continue;
     set_state(rule, RuleState::listed);
@@ -219,6 +223,10 @@ Index Assembly::place(Index part, Index other) {
 // Places the parts that the node has come to hold, and notes the nodes that may now follow.
 Index Assembly::visit_arrival(Index part, Index node) {
   constexpr std::size_t few = 32;
+  // What a hub holds by itself is found the first few times. The rest is found from the part's other nodes.
+  constexpr Index most_arrivals = 16;
+  const bool is_hub = std::max(count(figure.rules_at(node)), nodes_[node].parts) > hub_size;
+  if (is_hub && parts_[part].frame != Frame::ground && ++nodes_[node].arrivals > most_arrivals) return part;
   for (Index at = nodes_[node].member; at != none;) {
     const Index other = members_[at].part;
     at = members_[at].next;
@@ -319,6 +327,29 @@ void Assembly::solve_lone_radii() {
   if (!is_apart) return;
   if (steps() == 0) return drop_seed(part);
   parts_[part].cluster = none;
+}
+
+std::vector<Index> Assembly::confine_to(std::span<const Index> nodes) {
+  const auto is_inside = [&](Index node) {
+    return std::ranges::binary_search(nodes, node) || (figure.is_radius(node) && !is_fresh(node));
+  };
+  std::vector<Index> outside;
+  for (Index rule = 0; rule < figure.rule_limit(); ++rule) {
+    if (!is_open(rule) || std::ranges::all_of(figure.scope(rule), is_inside)) continue;
+    set_state(rule, RuleState::aside);
+    outside.push_back(rule);
+  }
+  return outside;
+}
+
+void Assembly::release(std::span<const Index> rules) {
+  for (const Index rule : rules) {
+    set_state(rule, RuleState::open);
+    for (const Index node : figure.scope(rule)) {
+      Node& state = nodes_[node];
+      if (std::exchange(state.inner, false)) parts_[members_[state.member].part].border.push_back(node);
+    }
+  }
 }
 
 Plan Assembly::finish(Index whole) {

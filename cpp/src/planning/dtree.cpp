@@ -206,6 +206,11 @@ class TreePlanner {
     std::vector<Index> nodes = leaf.nodes;
     const bool is_grounded = std::erase(nodes, figure_.node_limit()) > 0;
     std::ranges::sort(nodes);
+    // Separators do not see the rigid parts of lines and planes in space, and one block of several takes very long.
+    const auto is_flat = [&](Index node) { return !figure_.is_point(node) && !figure_.is_radius(node); };
+    if (figure_.model.dim == 3 && !is_grounded && std::ranges::any_of(nodes, is_flat)) {
+      return rigidify_within(assembly_, nodes);
+    }
     const Index group = group_among(nodes);
     const Index part = is_grounded ? ground_ : group != none ? group : start(leaf);
     for (const Index node : nodes) {

@@ -15,7 +15,7 @@ RuleKind kind_of_rule(const Model& model, Index rule) {
     return model.own_equations(rule - count(model.constraints)) > 0 ? RuleKind::other : RuleKind::absent;
   }
   const auto on = model.operands[rule];
-  const bool of_points = std::ranges::all_of(on, [&](Index object) { return model.type(object) == ObjectType::point; });
+  const bool of_points = std::ranges::all_of(on, [&](Index object) { return model.atom(object) == Atom::point; });
   switch (model.constraints[rule].type) {
     case ConstraintType::coincident:
       return of_points ? RuleKind::alias : RuleKind::other;
@@ -42,7 +42,7 @@ void for_each_read(const Model& model, const System& system, std::span<const Ter
     for (const Index index : {term.a, term.b, term.c, term.d}) {
       const Number& number = system.numbers[index];
       if (!number.unknown() || number.of_rule) continue;
-      if (placement_size(model.type(number.owner), model.dim) > 0) {
+      if (model.atom(number.owner) != Atom::none) {
         visit(number.owner);
       } else {
         visit(model.objects[number.owner].parts[0]);
@@ -162,7 +162,7 @@ Index Figure::dor(std::span<const Index> nodes, Frame frame) {
   }
   if (model.dim == 2) {
     // No placement of a point and a line in the plane is special.
-    const auto is_line = [&](Index node) { return model.type(node) == ObjectType::line; };
+    const auto is_line = [&](Index node) { return model.atom(node) == Atom::line; };
     const bool has_point = std::ranges::any_of(nodes, [&](Index node) { return is_point(node); });
     if (has_point && std::ranges::any_of(nodes, is_line)) return full;
   }

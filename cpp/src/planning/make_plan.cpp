@@ -122,7 +122,9 @@ std::optional<Plan> make_plan(const Model& model, const System& system, const Pl
   Plan best = make(options.planner);
   // Counting freedoms of whole objects cannot see all that matching sees, and overlapping bodies are chosen greedily.
   constexpr Index most_objects = 4000;
-  const Index good_enough = options.smallest ? 0 : 16;
+  // A large figure is not planned five times over for the sake of blocks that are no larger than a point.
+  constexpr Index small_figure = 256;
+  const Index good_enough = !options.smallest ? 16 : figure.node_limit() <= small_figure ? 0 : model.dim;
   const auto is_large = [&](const Step& step) { return step.size > good_enough; };
   if (options.planner == Planner::automatic && figure.node_limit() <= most_objects &&
       std::ranges::any_of(best.steps, is_large) && !control.stopped()) {

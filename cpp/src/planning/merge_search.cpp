@@ -113,9 +113,10 @@ void MergeSearch::spread_from(Index node) {
   const auto rules = figure_.rules_at(node);
   if (count(rules) > 8 * reach_) cut_short_ = true;
   for (const Index rule : rules.first(std::min(count(rules), 8 * reach_))) take_rule(rule);
-  assembly_.for_each_part(node, [&](Index other) {
+  const auto take = [&](Index other) {
     if (other != part_ && std::exchange(parts_[other].search, search_) != search_) take_part(other);
-  });
+  };
+  assembly_.for_each_part(node, take, 8 * reach_);
 }
 
 void MergeSearch::propose() {

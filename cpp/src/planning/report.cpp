@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <cstdint>
 #include <unordered_map>
+#include <utility>
 
 #include <gcs/planning/report.hpp>
 #include <gcs/rigidity/network.hpp>
@@ -22,6 +23,7 @@ class Reporter {
         plan_(plan),
         report_(report),
         last_copy_(model.objects.size(), none),
+        shares_(model.objects.size()),
         measured_by_(plan.links.size(), none),
         taken_by_(plan.clusters.size(), none),
         blocks_in_(plan.clusters.size()) {}
@@ -44,19 +46,11 @@ class Reporter {
   void add_step(const Step& step, std::span<const RefinedBlock> parts, Index first_part) {
     report_.extensions += step.move == Move::extension ? 1 : 0;
     report_.merges += step.move == Move::seed || step.move == Move::merge ? 1 : 0;
-    const Index first_block = count(report_.blocks);
     if (parts.size() < 2 || step.size == 0) {
       const Index size = !plan_.refine ? step.size : parts.empty() ? 0 : std::min(step.size, parts[0].size);
       add_block(step, size, plan_[step.objects], plan_[step.rules], {});
     } else {
-      for (const RefinedBlock& part : parts) {
-        std::vector<std::size_t> after;
-        for (const Index read : part.reads) {
-          if (read >= first_part) after.push_back(first_block + read - first_part);
-        }
-        add_block(step, std::min(step.size, part.size), part.objects, part.rules, std::move(after));
-      }
-      add_remainder(step, parts, first_block);
+      add_parts(step, parts, first_part);
     }
     for (const Index body : plan_[step.bodies]) taken_by_[body] = count(report_.blocks) - 1;
   }
@@ -85,6 +79,13 @@ class Reporter {
     Index block, earlier;
   };
 
+  /// An object in the refined step in hand.
+  struct Share {
+    bool is_waiting = false;    ///< The step solves for it, and no block has named it yet.
+    bool has_equality = false;  ///< A rule reads it that no part solves.
+    Index parts = 0, done = 0;
+  };
+
   [[nodiscard]] const std::string& id(Index object) const { return model_.object_ids[object]; }
   [[nodiscard]] bool is_radius(Index object) const { return freedoms_of(model_.type(object), model_.dim) == 1; }
   [[nodiscard]] std::uint64_t key(Index cluster, Index object) const {
@@ -102,20 +103,77 @@ class Reporter {
     return none;
   }
 
-  /// What equalities hand over, and what is only checked, is in no refined block.
-  void add_remainder(const Step& step, std::span<const RefinedBlock> parts, Index first_block) {
-    std::vector<Index> objects, rules, listed;
+  /// A block for each part of a refined step. A part solves for single numbers, so an object may take several; and
+  /// numbers that the frame or an equality gives are in none. Still, no block reads an object that has not been named.
+  void add_parts(const Step& step, std::span<const RefinedBlock> parts, Index first_part) {
+    std::vector<Index> listed, rules;
     for (const RefinedBlock& part : parts) listed.insert(listed.end(), part.rules.begin(), part.rules.end());
     std::ranges::sort(listed);
     std::ranges::copy_if(plan_[step.rules], std::back_inserter(rules),
                          [&](Index rule) { return !std::ranges::binary_search(listed, rule); });
+    for (const Index object : plan_[step.objects]) shares_[object].is_waiting = true;
+    for (const Index rule : rules) {
+      for_each_in_scope(model_, rule, [&](Index object) { shares_[object].has_equality = shares_[object].is_waiting; });
+    }
+    for (const RefinedBlock& part : parts) {
+      for (const Index object : part.objects) ++shares_[object].parts;
+    }
+
+    Step bare;
+    bare.cluster = step.cluster;
+    bare.move = step.move;
+    std::vector<Index> block_of_part;
+    for (const RefinedBlock& part : parts) {
+      std::vector<Index> framed, equated;
+      for (const Index object : part.objects) shares_[object].is_waiting = false;
+      for (const Index rule : part.rules) {
+        for_each_in_scope(model_, rule, [&](Index object) {
+          Share& share = shares_[object];
+          if (std::exchange(share.is_waiting, false)) (share.has_equality ? equated : framed).push_back(object);
+        });
+      }
+      if (!framed.empty()) {
+        add_block(bare, 0, framed, {}, {});
+        report_.blocks.back().text = frame_in_words(report_.blocks.back());
+      }
+      std::vector<std::size_t> after;
+      for (const Index read : part.reads) {
+        if (read >= first_part) after.push_back(block_of_part[read - first_part]);
+      }
+      block_of_part.push_back(count(report_.blocks));
+      add_block(step, std::min(step.size, part.size), part.objects, part.rules, std::move(after));
+      count_shares(part.objects);
+      for (const Index object : equated) {
+        report_.blocks.back().objects.push_back(id(object));
+        note_solved(step.cluster, object, block_of_part.back());
+      }
+    }
+
+    std::vector<Index> objects;
     std::ranges::copy_if(plan_[step.objects], std::back_inserter(objects),
-                         [&](Index object) { return provider(step.cluster, object) < first_block; });
-    if (objects.empty() && rules.empty()) return;
-    Step rest;
-    rest.cluster = step.cluster;
-    rest.move = objects.empty() ? Move::other : step.move;
-    add_block(rest, 0, objects, rules, {});
+                         [&](Index object) { return std::exchange(shares_[object], {}).is_waiting; });
+    for (const RefinedBlock& part : parts) {
+      for (const Index object : part.objects) shares_[object] = {};
+    }
+    if (objects.empty()) bare.move = Move::other;
+    if (!objects.empty() || !rules.empty()) add_block(bare, 0, objects, rules, {});
+  }
+
+  /// Says in the last block how far it has got with an object that takes several.
+  void count_shares(std::span<const Index> objects) {
+    bool said = false;
+    for (const Index object : objects) {
+      Share& share = shares_[object];
+      ++share.done;
+      if (share.parts < 2 || std::exchange(said, true)) continue;
+      report_.blocks.back().text +=
+          " (" + id(object) + ": step " + std::to_string(share.done) + " of " + std::to_string(share.parts) + ")";
+    }
+  }
+
+  void note_solved(Index cluster, Index object, Index block) {
+    solved_by_[key(cluster, object)] = block;
+    copies_.push_back({block, std::exchange(last_copy_[object], count(copies_))});
   }
 
   void add_block(const Step& step, Index size, std::span<const Index> objects, std::span<const Index> rules,
@@ -131,12 +189,7 @@ class Reporter {
     for (const Index object : objects) block.objects.push_back(id(object));
     for (const Index rule : rules) {
       block.constraints.push_back(model_.rule_id(rule));
-      if (rule >= count(model_.constraints)) {
-        for_each_owner(model_, rule - count(model_.constraints), read);
-        continue;
-      }
-      for (const Index operand : model_.operands[rule]) for_each_owner(model_, operand, read);
-      if (model_.constraints[rule].at != none) read(model_.constraints[rule].at);
+      for_each_in_scope(model_, rule, read);
     }
     for (const Index number : plan_[step.links]) {
       const Link& link = plan_.links[number];
@@ -162,7 +215,7 @@ class Reporter {
     }
     sort_unique(after);
     block.after = std::move(after);
-    block.text = in_words(model_, block, objects, rules);
+    block.text = in_words(model_, block, objects, rules, blocks_in_[step.cluster].empty());
 
     is_read_.push_back(0);
     if (step.kind != StepKind::measure) {
@@ -170,10 +223,7 @@ class Reporter {
       for (const std::size_t earlier : block.after)
         is_read_[earlier] |= report_.blocks[earlier].cluster == block.cluster;
     }
-    for (const Index object : objects) {
-      solved_by_[key(step.cluster, object)] = index;
-      copies_.push_back({index, std::exchange(last_copy_[object], count(copies_))});
-    }
+    for (const Index object : objects) note_solved(step.cluster, object, index);
     report_.max_block = std::max(report_.max_block, block.size);
     report_.blocks.push_back(std::move(block));
   }
@@ -184,6 +234,7 @@ class Reporter {
   std::unordered_map<std::uint64_t, Index> solved_by_;
   std::vector<Copy> copies_;
   std::vector<Index> last_copy_;
+  std::vector<Share> shares_;
   std::vector<Index> measured_by_;  ///< For each link.
   std::vector<Index> taken_by_;     ///< For each cluster.
   std::vector<std::vector<Index>> blocks_in_;

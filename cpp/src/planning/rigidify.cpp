@@ -40,10 +40,19 @@ class Rigidification {
     return none;
   }
 
+  Index run_until_held(std::span<const Index> goal) {
+    goal_ = goal;
+    start_at_rules(Frame::free);
+    grow_all();
+    if (whole_ == none) merge();
+    return whole_;
+  }
+
  private:
   Index grow(Index part) {
     part = assembly_.grow(part, sharing_);
-    if (assembly_.is_whole(part)) whole_ = part;
+    const auto is_held = [&](Index node) { return assembly_.holds(part, node); };
+    if (goal_.empty() ? assembly_.is_whole(part) : std::ranges::all_of(goal_, is_held)) whole_ = part;
     return part;
   }
 
@@ -233,6 +242,7 @@ class Rigidification {
   Figure& figure_;
   Index ground_;
   bool sharing_;
+  std::span<const Index> goal_;  ///< The nodes that one part is to hold; empty for all.
   Index whole_ = none;
   unsigned polls_ = 0;
   std::optional<MergeSearch> search_;
@@ -258,6 +268,13 @@ Index take_givens(Assembly& assembly) {
 
 Index rigidify(Assembly& assembly, Index ground, const Lists<>& seeds, bool sharing) {
   return Rigidification(assembly, ground, sharing).run(seeds);
+}
+
+Index rigidify_within(Assembly& assembly, std::span<const Index> nodes) {
+  const std::vector<Index> outside = assembly.confine_to(nodes);
+  const Index part = Rigidification(assembly, none, true).run_until_held(nodes);
+  assembly.release(outside);
+  return part;
 }
 
 }  // namespace gcs::detail

@@ -7,7 +7,7 @@
 
 #include <gcs/graph/disjoint_sets.hpp>
 #include <gcs/graph/flow.hpp>
-#include <gcs/graph/separators.hpp>
+#include <gcs/graph/split_components.hpp>
 #include <gcs/planning/dtree.hpp>
 #include <gcs/rigidity/network.hpp>
 
@@ -93,7 +93,7 @@ class Splitter {
     if (splits_.empty()) split_at_rigid_part();
     if (splits_.empty() && !coupled_.inner.empty()) {
       side_ = std::move(coupled_);
-      take(*weigh(), true);
+      take(*weigh(), {}, true);
     }
     if (!splits_.empty()) keep_the_rest();
     return std::move(splits_);
@@ -117,6 +117,7 @@ class Splitter {
   };
 
   [[nodiscard]] Index freedoms(Index v) const { return v == ground_ ? 0 : figure_.freedoms(piece_.nodes[v]); }
+  [[nodiscard]] bool is_position(Index v) const { return v != ground_ && !figure_.is_radius(piece_.nodes[v]); }
   [[nodiscard]] Index degree(Index v) const { return count(edges_at_[v]); }
 
   /// The edges within the separator. A fan has the same separator many times, and many edges at it.
@@ -173,26 +174,64 @@ class Splitter {
                     count_ - inner_count - dor(rest_is_grounded), inner_count};
   }
 
-  /// A link for each pair of the separator that no edge joins, if those make up its deficit; else one edge on all.
-  GraphPiece auxiliary_edges(Index deficit, std::vector<Index>& pairs) {
-    GraphPiece extra;
-    const auto is_position = [&](Index v) { return v != ground_ && !figure_.is_radius(piece_.nodes[v]); };
-    if (deficit <= 0) return extra;
-    const bool has_links = count(cut_) <= figure_.model.dim + 1 && std::ranges::all_of(cut_, is_position);
-    for (Index second = 1; has_links && second < count(cut_); ++second) {
+  /// The edges that make the separator in hand rigid. They are links between pairs of it, or, where it has the ground
+  /// or a radius, one edge that holds it all as it is solved. Nothing if links cannot make up the deficit: a point, a
+  /// line and a plane have four measures, and their pairs give three.
+  std::optional<GraphPiece> auxiliary_edges(Index deficit) {
+    if (deficit <= 0) return GraphPiece();
+    if (!std::ranges::all_of(cut_, [&](Index v) { return is_position(v); })) {
+      return GraphPiece{{}, {cut_, {count(cut_)}}, {deficit}};
+    }
+    constexpr Index most_nodes = 256;
+    if (count(cut_) > most_nodes) return std::nullopt;
+    Trial separator{nodes_, {}, {}, {}};
+    std::vector<Edge> missing;
+    for (Index second = 1; second < count(cut_); ++second) {
       for (Index first = 0; first < second; ++first) {
-        const Index a = cut_[first], b = cut_[second];
-        const auto joins = [&](Index edge) { return std::ranges::is_permutation(piece_.edges[edge], Edge{a, b}); };
-        if (std::ranges::any_of(cut_edges_, joins)) continue;
-        extra.edges.items.insert(extra.edges.items.end(), {a, b});
-        extra.edges.close();
-        extra.weights.push_back(figure_.link_equations(piece_.nodes[a], piece_.nodes[b]));
+        if (first == link_hubs) break;
+        const Edge pair{cut_[first], cut_[second]};
+        Index lacking = figure_.link_equations(nodes_[first], nodes_[second]);
+        if (lacking == 0) continue;
+        for (const Index edge : cut_edges_) {
+          if (std::ranges::is_permutation(piece_.edges[edge], pair)) lacking -= piece_.weights[edge];
+        }
+        lacking > 0 ? missing.push_back(pair) : separator.links.push_back({nodes_[first], nodes_[second]});
       }
     }
-    if (std::reduce(extra.weights.begin(), extra.weights.end()) != deficit)
-      return {{}, {cut_, {count(cut_)}}, {deficit}};
-    for (const Index v : extra.edges.items) pairs.push_back(piece_.nodes[v]);
-    return extra;
+
+    // Each side of a simplex of points in general position takes one freedom. Else a rank says what a link takes.
+    const bool is_simplex = count(cut_) <= figure_.model.dim + 1 &&
+                            std::ranges::all_of(nodes_, [&](Index node) { return figure_.is_generic(node); });
+    if (!is_simplex) separator.rules = rules_among(nodes_);
+    Index left = is_simplex ? full_ + count(missing) : figure_.motions(separator);
+    GraphPiece extra;
+    for (const auto [a, b] : missing) {
+      if (left <= full_ || figure_.control.stopped()) break;
+      separator.links.push_back({piece_.nodes[a], piece_.nodes[b]});
+      const Index taken = is_simplex ? 1 : left - figure_.motions(separator);
+      if (taken <= 0) continue;
+      left -= taken;
+      extra.edges.items.insert(extra.edges.items.end(), {a, b});
+      extra.edges.close();
+      extra.weights.push_back(taken);
+    }
+    const bool is_made_up = left == full_ && std::reduce(extra.weights.begin(), extra.weights.end()) == deficit;
+    return is_made_up ? std::optional(std::move(extra)) : std::nullopt;
+  }
+
+  /// Those that no displacement changes. A fan has many rules at one node, so they are found from the others.
+  [[nodiscard]] std::vector<Index> rules_among(std::span<const Index> nodes) const {
+    std::vector<Index> rules;
+    const Index busiest = std::ranges::max(nodes, {}, [&](Index node) { return figure_.rules_at(node).size(); });
+    const auto is_here = [&](Index n) { return figure_.is_radius(n) || std::ranges::find(nodes, n) != nodes.end(); };
+    for (const Index node : nodes) {
+      if (node == busiest) continue;
+      std::ranges::copy_if(figure_.rules_at(node), std::back_inserter(rules), [&](Index rule) {
+        return figure_.admits(Frame::free, rule) && std::ranges::all_of(figure_.scope(rule), is_here);
+      });
+    }
+    sort_unique(rules);
+    return rules;
   }
 
   void copy_edge(const GraphPiece& from, Index edge, GraphPiece& to) const {
@@ -202,7 +241,7 @@ class Splitter {
     to.weights.push_back(from.weights[edge]);
   }
 
-  void take(const Deficits& deficits, bool coupled) {
+  void take(const Deficits& deficits, const GraphPiece& extra, bool coupled) {
     Split& split = splits_.emplace_back();
     split.coupled = coupled;
     split.is_first = deficits.side <= 0 || coupled;
@@ -220,7 +259,9 @@ class Splitter {
     left_ -= count(side_.inner);
     count_ -= deficits.inner_count;
 
-    const GraphPiece extra = auxiliary_edges(coupled ? 0 : deficits.separator, split.auxiliary);
+    if (std::ranges::all_of(cut_, [&](Index v) { return is_position(v); })) {
+      for (const Index v : extra.edges.items) split.auxiliary.push_back(piece_.nodes[v]);
+    }
     for (Index edge = 0; edge < extra.edges.size(); ++edge) {
       if (!split.is_first) {
         copy_edge(extra, edge, split.half);
@@ -242,8 +283,9 @@ class Splitter {
     const std::optional<Deficits> deficits = weigh();
     if (!deficits) return false;
     if (deficits->side <= 0 || deficits->rest <= 0) {
-      take(*deficits, false);
-      return true;
+      const std::optional<GraphPiece> extra = auxiliary_edges(deficits->separator);
+      if (extra) take(*deficits, *extra, false);
+      return extra.has_value();
     }
     const Index smaller = std::min(count(side_.inner), left_ - count(side_.inner) - count(side_.separator));
     if (const std::pair merit(smaller, -deficits->separator); smaller > 1 && merit > coupled_merit_) {
@@ -356,7 +398,7 @@ class Splitter {
     if (graph_.size() > most_vertices) return;
     Flow flow;
     for (Index v = 0; v < graph_.size(); ++v) flow.add_node(v == ground_ ? full_ - gauge_ : freedoms(v));
-    for (Index edge = 0; edge < piece_.edges.size(); ++edge) flow.add(piece_.edges[edge], piece_.weights[edge]);
+    flow.add_all(piece_.edges, piece_.weights, [&] { return figure_.control.should_stop(); });
     for (Index center = 0; center < graph_.size() && !figure_.control.should_stop(); ++center) {
       std::vector<Index> around(graph_[center].begin(), graph_[center].end());
       around.push_back(center);

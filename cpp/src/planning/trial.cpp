@@ -5,12 +5,6 @@
 #include <gcs/rigidity/network.hpp>
 
 namespace gcs::detail {
-namespace {
-
-/// Beyond this many nodes of one part, links join each node to the first few only, as the paper's r-patterns do.
-constexpr Index link_hubs = 5;
-
-}  // namespace
 
 void Assembly::begin_trial() {
   ++mark_;
@@ -40,11 +34,52 @@ void Assembly::append_shared(Index part, Index other, std::vector<Index>& shared
   }
 }
 
-void Assembly::find_touched(Index part) {
-  for (const Index node : trial_.moving) {
-    for_each_part(node, [&](Index other) {
-      if (std::exchange(part_marks_[other], mark_) != mark_) touched_.push_back({other, 0, 0, false});
+// The node's rules, or at least those that read only the part, the moving nodes and radii. For a hub in a small part,
+// they are found from their other ends.
+std::span<const Index> Assembly::rules_near(Index part, Index node) {
+  const auto all = figure.rules_at(node);
+  if (count(all) <= hub_size) return all;
+  near_rules_.clear();
+  Index budget = count(all);
+  for (const std::vector<Index>* others : {&parts_[part].nodes, &trial_.moving}) {
+    for (const Index other : *others) {
+      if (other == node) continue;
+      budget -= 1 + count(figure.rules_at(other));
+      if (budget < 0) return all;
+      std::ranges::copy_if(figure.rules_at(other), std::back_inserter(near_rules_),
+                           [&](Index rule) { return std::ranges::binary_search(figure.scope(rule), node); });
+    }
+  }
+  const auto [lone, is_new] = lone_rules_.try_emplace(node);
+  if (is_new) {
+    std::ranges::copy_if(all, std::back_inserter(lone->second), [&](Index rule) {
+      return std::ranges::all_of(figure.scope(rule), [&](Index n) { return n == node || figure.is_radius(n); });
     });
+  }
+  near_rules_.insert(near_rules_.end(), lone->second.begin(), lone->second.end());
+  sort_unique(near_rules_);
+  return near_rules_;
+}
+
+void Assembly::find_touched(Index part) {
+  const auto note = [&](Index other) {
+    if (std::exchange(part_marks_[other], mark_) != mark_) touched_.push_back({other, 0, 0, false});
+  };
+  // A part counts only if it is touched twice, so those of one hub can be found from the other nodes.
+  Index hub = none;
+  for (const Index node : trial_.moving) {
+    if (hub == none && nodes_[node].parts > std::max(hub_size, count(parts_[part].nodes))) {
+      hub = node;
+    } else {
+      for_each_part(node, note);
+    }
+  }
+  if (hub != none) {
+    for (const Index node : parts_[part].nodes) {
+      for_each_part(node, [&](Index other) {
+        if (holds(other, hub)) note(other);
+      });
+    }
   }
   for (Touch& touch : touched_) {
     touch.first = count(attached_);
@@ -64,9 +99,7 @@ void Assembly::find_touched(Index part) {
 void Assembly::choose_bodies(Index part, Bodies bodies) {
   const auto is_involved = [&](Index node) { return moves(node) || holds(part, node); };
   const auto is_joint = [&](Index node) {
-    Index holders = 0;
-    for_each_part(node, [&](Index) { ++holders; });
-    return holders > 1 || std::ranges::any_of(figure.rules_at(node), [&](Index rule) {
+    return nodes_[node].parts > 1 || std::ranges::any_of(figure.rules_at(node), [&](Index rule) {
              return is_open(rule) && std::ranges::all_of(figure.scope(rule), is_involved);
            });
   };
@@ -120,7 +153,7 @@ Index Assembly::size_of(Index part, std::span<const Index> nodes, Bodies bodies)
 void Assembly::gather_rules(Index part) {
   const Frame frame = parts_[part].frame;
   for (const Index moving : trial_.moving) {
-    for (const Index rule : figure.rules_at(moving)) {
+    for (const Index rule : rules_near(part, moving)) {
       if (std::exchange(rule_marks_[rule], mark_) == mark_ || rules_[rule] == RuleState::aside) continue;
       if (!figure.admits(frame, rule) || figure.kind(rule) == RuleKind::rigid) continue;
       const auto scope = figure.scope(rule);

@@ -10,7 +10,7 @@ Plan whole_plan(const Model& model, bool deforms) {
   Step& step = plan.steps.emplace_back();
   step.cluster = 0;
   for (Index object = 0; object < count(model.objects); ++object) {
-    if (placement_size(model.type(object), model.dim) > 0) plan.items.push_back(object);
+    if (model.atom(object) != Atom::none) plan.items.push_back(object);
   }
   step.objects = {0, count(plan.items)};
   for (Index rule = 0; rule < count(model.constraints); ++rule) {

@@ -3,6 +3,7 @@
 #include <optional>
 
 #include <gcs/planning/report.hpp>
+#include <gcs/rigidity/network.hpp>
 
 namespace gcs::detail {
 namespace {
@@ -32,8 +33,8 @@ class Loci {
     if (rule >= count(model_.constraints)) return false;
     const Constraint& constraint = model_.constraints[rule];
     const auto on = model_.operands[rule];
-    const bool is_segment = on.size() == 1 && model_.type(on[0]) == ObjectType::segment;
-    const std::span<const Index> pair = is_segment ? std::span(model_.objects[on[0]].parts).first(2) : on;
+    const std::span<const Index> pair =
+        on.size() == 1 && is_segment(model_, on[0]) ? std::span(model_.objects[on[0]].parts).first(2) : on;
     if (pair.size() != 2 || std::ranges::count(pair, point_) != 1) return false;
     const Index other = pair[0] + pair[1] - point_;
     const std::string& name = model_.object_ids[other];
@@ -93,11 +94,15 @@ std::optional<std::string> point_on_loci(const Model& model, const PlanBlock& bl
 
 }  // namespace
 
+std::string frame_in_words(const PlanBlock& block) {
+  return "take the frame of " + cluster_name(block.cluster) + " from " + all_of(block.objects);
+}
+
 std::string in_words(const Model& model, const PlanBlock& block, std::span<const Index> objects,
-                     std::span<const Index> rules) {
+                     std::span<const Index> rules, bool starts_cluster) {
   Names unknowns = block.objects, equations = block.constraints;
   for (std::size_t k = 0; k < objects.size(); ++k) {
-    if (placement_size(model.type(objects[k]), model.dim) == 1) unknowns[k] = "the radius of " + unknowns[k];
+    if (model.atom(objects[k]) == Atom::length) unknowns[k] = "the radius of " + unknowns[k];
   }
   for (const std::size_t body : block.bodies) unknowns.push_back("cluster " + cluster_name(body));
   for (const PlanLink& link : block.links) {
@@ -115,14 +120,15 @@ std::string in_words(const Model& model, const PlanBlock& block, std::span<const
       if (!unknowns.empty()) return "take " + all_of(unknowns) + " from the drawing";
       break;
     case BlockKind::seed:
-      if (!unknowns.empty()) return "start cluster " + cluster_name(block.cluster) + " with " + all_of(unknowns) + by;
+      if (starts_cluster && !unknowns.empty()) {
+        return "start cluster " + cluster_name(block.cluster) + " with " + all_of(unknowns) + by;
+      }
       break;
     default:
       break;
   }
   if (unknowns.empty()) return "check " + all_of(equations);
-  if (unknowns.size() == 1 && objects.size() == 1 && model.type(objects[0]) == ObjectType::point &&
-      !equations.empty()) {
+  if (unknowns.size() == 1 && objects.size() == 1 && model.atom(objects[0]) == Atom::point && !equations.empty()) {
     if (std::optional<std::string> text = point_on_loci(model, block, objects[0], rules)) return *text;
   }
   if (!block.shared.empty()) equations.push_back("sharing " + all_of(block.shared));

@@ -3,7 +3,9 @@
 #pragma once
 
 #include <cstdint>
+#include <limits>
 #include <span>
+#include <unordered_map>
 #include <vector>
 
 #include <gcs/planning/figure.hpp>
@@ -69,6 +71,11 @@ class Assembly {
   /// Adds them back to the part that holds all the rest.
   Index unpeel(Index part);
 
+  /// Sets aside the open rules that read a fresh radius or a position outside `nodes`, which are in rising order.
+  std::vector<Index> confine_to(std::span<const Index> nodes);
+  /// Opens those again.
+  void release(std::span<const Index> rules);
+
   /// Ends the plan. `whole` is the part that holds every node, or `none` if the figure deforms.
   Plan finish(Index whole);
 
@@ -89,20 +96,26 @@ class Assembly {
   /// The nodes of a part that open rules or other parts touch.
   std::span<const Index> interface(Index part);
 
+  /// The parts that hold the node, the newest first, and `most` at most.
   template <class Visit>
-  void for_each_part(Index node, Visit&& visit) const {
-    for (Index at = nodes_[node].member; at != none; at = members_[at].next) visit(members_[at].part);
+  void for_each_part(Index node, Visit&& visit, Index most = std::numeric_limits<Index>::max()) const {
+    for (Index at = nodes_[node].member; at != none && most-- > 0; at = members_[at].next) visit(members_[at].part);
   }
 
   Figure& figure;
 
  private:
+  /// A node with more rules or parts than this is a hub. A step that touches one must not cost all that it has.
+  static constexpr Index hub_size = 64;
+
   enum class RuleState : std::uint8_t { open, listed, aside };
   enum class NodeState : std::uint8_t { absent, fresh, solved, aside };
   struct Node {
     Index member = none;  ///< The first of its memberships.
+    Index parts = 0;      ///< Their number.
     Index open_rules = 0;
-    Index mark = 0;  ///< The last trial in which it moved.
+    Index arrivals = 0;  ///< Of a hub: how often `grow` has looked around it.
+    Index mark = 0;      ///< The last trial in which it moved.
     NodeState state = NodeState::absent;
     bool inner = false;  ///< It was dropped from the border of its only part.
   };
@@ -118,6 +131,7 @@ class Assembly {
 
   // Proposing a block, in trial.cpp.
   void lay_out(Index part, std::span<const Index> nodes, Bodies bodies);
+  std::span<const Index> rules_near(Index part, Index node);
   void find_touched(Index part);
   void choose_bodies(Index part, Bodies bodies);
   void gather_rules(Index part);
@@ -164,6 +178,8 @@ class Assembly {
   std::vector<Index> rule_marks_;
   std::vector<Index> part_marks_;
   std::vector<Index> scratch_;
+  std::vector<Index> near_rules_;
+  std::unordered_map<Index, std::vector<Index>> lone_rules_;  ///< Of a hub: those that read no other position.
   Index mark_ = 0;
 
   std::vector<Index> arrivals_;  ///< Nodes that have entered a part since `grow` last looked.

@@ -20,7 +20,7 @@ struct Split {
   GraphPiece half;
   bool is_first = false;  ///< Else the rest of the piece is solved first.
   std::vector<Index> separator;
-  std::vector<Index> auxiliary;  ///< In pairs. Empty where the half solved second is just held at the separator.
+  std::vector<Index> auxiliary;  ///< In pairs. Empty where the separator has the ground or a radius.
   Index deficit = 0;             ///< Of the separator.
   bool coupled = false;          ///< Neither half is rigid.
 };

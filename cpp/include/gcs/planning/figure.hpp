@@ -27,6 +27,9 @@ enum class RuleKind : std::uint8_t {
 /// Which of the rules that are tied to the axes a cluster may hold: none, the upright ones, or all.
 enum class Frame : std::uint8_t { free, upright, ground };
 
+/// Beyond this many nodes of one part, links join each node to the first few only, as the paper's r-patterns do.
+inline constexpr Index link_hubs = 5;
+
 /// A system that might be the next block. Every node that it reads and that is not `moving` is known.
 struct Trial {
   std::vector<Index> moving;
@@ -48,7 +51,7 @@ class Figure {
   /// Its degrees of freedom; 0 where the index is no node.
   [[nodiscard]] Index freedoms(Index node) const { return nodes_[node].freedoms; }
   [[nodiscard]] bool is_radius(Index node) const { return freedoms(node) == 1; }
-  [[nodiscard]] bool is_point(Index node) const { return model.type(node) == ObjectType::point; }
+  [[nodiscard]] bool is_point(Index node) const { return model.atom(node) == Atom::point; }
   /// Whether it is a point that only bars touch. Such a point is in general position, so counting is exact for it.
   [[nodiscard]] bool is_generic(Index node) const { return nodes_[node].generic; }
   [[nodiscard]] Index node_of(Index object) const { return nodes_[object].node; }

@@ -15,6 +15,9 @@ void report_plan(const Model& model, const Plan& plan, std::span<const RefinedBl
 
 /// What a block does. `objects` and `rules` are its own, by index.
 std::string in_words(const Model& model, const PlanBlock& block, std::span<const Index> objects,
-                     std::span<const Index> rules);
+                     std::span<const Index> rules, bool starts_cluster);
+
+/// Of a block whose objects are read before any is solved for, since the choice of frame places them.
+std::string frame_in_words(const PlanBlock& block);
 
 }  // namespace gcs::detail

@@ -14,4 +14,8 @@ Index take_givens(Assembly& assembly);
 /// Returns the part that holds all the nodes, or `none` if the figure deforms or the call was stopped.
 Index rigidify(Assembly& assembly, Index ground, const Lists<>& seeds, bool sharing);
 
+/// The same with sharing, by the rules among `nodes` alone, which are in rising order. Returns the part that holds them
+/// all, or `none`.
+Index rigidify_within(Assembly& assembly, std::span<const Index> nodes);
+
 }  // namespace gcs::detail
