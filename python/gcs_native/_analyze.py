@@ -59,12 +59,18 @@ class Analysis(Result, Drawable):
         displacements = counted(self.dof - self.deformations, "displacement")
         if self.dof == 0:
             state = "fully constrained: nothing can move"
+        elif self._is_partly_held():
+            state = f"loose: {counted(self.dof, 'freedom')}, in which it turns or slides without deforming"
         elif self.deformations == 0:
             state = f"rigid: it moves only as a whole ({displacements})"
         else:
             state = f"loose: {counted(self.deformations, 'deformation')}"
             state += f", and {displacements} of the whole" if self.dof > self.deformations else ""
         return f"{state}; {counted(self.redundancy, 'redundant equation')}"
+
+    def _is_partly_held(self) -> bool:
+        """Whether nothing deforms, but some objects stand still while others move, as with a leaf on a fixed hinge."""
+        return self.deformations == 0 and any(0 < len(self.free) < len(part) for part in self.rigid_parts)
 
     def _dependences(self) -> Iterator[str]:
         # Conflicts first, then the sets that are quickest to read.
@@ -73,9 +79,10 @@ class Analysis(Result, Drawable):
         yield from _section(title, [f"{listed(ids)}: {VERDICTS[agree]}" for agree, ids in sets])
 
     def _looseness(self) -> Iterator[str]:
-        if self.deformations == 0:
+        if self.deformations > 0:
+            yield from _section("rigid parts", [listed(part) for part in self.rigid_parts])
+        elif all(motion["kind"] == "anywhere" for motion in self.motions.values()):
             return
-        yield from _section("rigid parts", [listed(part) for part in self.rigid_parts])
         alike: dict[str, list[str]] = {}
         for name, motion in self.motions.items():
             alike.setdefault(_in_words(motion), []).append(name)

@@ -1,5 +1,6 @@
 import itertools
 import json
+import math
 import pickle
 import random
 import subprocess
@@ -13,6 +14,7 @@ import check
 import families
 import frameworks
 import gcs_native
+import hard_figures
 import planted
 from first_order import FirstOrder, generic_placement
 from gcs_native import Problem
@@ -212,6 +214,64 @@ def test_motions_in_space_are_put_in_words():
     }
 
 
+def test_what_a_fixed_rail_carries_moves_along_it_or_about_it():
+    p = Problem(3)
+    rail, collar = p.line((0, 0, 0), (0, 3, 4)), p.plane((0, 3, 4), (0, 3, 4))
+    bead, rider, vane = p.point(0, 6, 8), p.point(2, 3, 4), p.plane((0, 0, 0), (1, 0, 0))
+    p.fixed(rail), p.fixed(collar), p.incident(bead, rail), p.incident(rail, vane)
+    p.distance(rider, rail, 2), p.incident(rider, collar)
+
+    assert p.analyze().motions == {
+        bead: {"kind": "along", "freedoms": 1, "direction": approx([0, 0.6, 0.8])},
+        rider: {"kind": "about", "freedoms": 1, "about": [rail]},
+        vane: {"kind": "about", "freedoms": 1, "about": [rail]},
+    }
+
+
+def test_a_leaf_on_a_fixed_hinge_is_said_to_turn_about_it():
+    p = Problem(3)
+    a, b, leaf = p.point(0, 0, 0), p.point(0, 0, 4), p.point(3, 0, 0)
+    p.fixed(a), p.fixed(b), p.distance(a, leaf, 3), p.distance(b, leaf, 5)
+
+    report = str(p.analyze())
+
+    assert report.startswith("loose: 1 freedom") and f"{leaf}: about the axis through {a} and {b}" in report
+
+
+@pytest.mark.parametrize("pockets", [1])
+@pytest.mark.parametrize("bottom", [20, 32])
+def test_the_top_and_the_bottom_of_a_rounded_pocket_agree_only_if_they_are_equal(pockets, bottom):
+    problem = hard_figures.panel(pockets)
+    problem["constraints"].append({"id": "bottom", "type": "distance", "on": ["k0L3"], "value": bottom})
+
+    assert analyze(families.nudge(problem, 0.01, 1)).values_agree == [bottom == 32]
+
+
+def test_a_conflict_next_door_does_not_make_values_disagree():
+    p = Problem()
+    a, b = p.point(0, 0), p.point(3, 0)
+    pins, twins = [p.fixed(a), p.fixed(b)], [p.distance(a, b, 4), p.distance(b, a, 4)]
+    analysis = p.analyze()
+
+    verdicts = dict(zip(map(frozenset, analysis.dependent), analysis.values_agree, strict=True))
+
+    assert verdicts.pop(frozenset(twins)) is True
+    assert [(set(pins) < members, agree) for members, agree in verdicts.items()] == [(True, False)]
+
+
+def test_measured_spare_distances_of_a_backbone_are_checked_with_bounded_work():
+    at = [point["at"] for point in hard_figures.backbone(108)["objects"].values()]
+    near = [(j, i) for i in range(108) for j in range(i) if i - j < 4 or math.dist(at[i], at[j]) < 12]
+    problem = frameworks.undrawn(hard_figures.framework(at, near))
+    assert set(analyze(problem).values_agree) == {True}
+
+    for constraint in problem["constraints"]:
+        constraint["value"] = round(constraint["value"], 3)
+    verdicts = analyze(problem).values_agree
+
+    assert True not in verdicts and verdicts.count(False) > len(verdicts) / 2
+
+
 def test_the_report_of_a_large_figure_is_short():
     report = str(analyze(frameworks.problem(frameworks.mesh(2500)[::2] + frameworks.mesh(2500)[:900])))
 
@@ -260,10 +320,12 @@ def test_counts_are_not_reliable_where_doubles_cannot_tell_the_points_apart(x, r
     analysis = p.analyze()
 
     assert analysis.reliable == reliable
-    assert not reliable or analysis.dof == 3 * 3 + 1 - 1
+    if reliable:
+        assert analysis.dof == 3 * 3 + 1 - 1
 
 
-def test_counts_are_not_reliable_where_a_segment_is_as_nothing_beside_a_length():
+@pytest.mark.xfail(strict=True, reason="at 1e12 to 1 the witness tears the groups, and says that it is not reliable")
+def test_a_segment_that_is_as_nothing_beside_a_length_keeps_its_freedoms():
     p = Problem(3)
     a, b = p.point(5, 0, 0), p.point(0, 0, 4)
     p.rigid(a, b)
@@ -272,7 +334,7 @@ def test_counts_are_not_reliable_where_a_segment_is_as_nothing_beside_a_length()
 
     analysis = p.analyze()
 
-    assert analysis.dof == 5 or not analysis.reliable
+    assert analysis.dof == 5
 
 
 @pytest.mark.parametrize("value", [0, 2])
@@ -288,7 +350,9 @@ def test_the_nearest_points_of_lines_that_must_be_parallel_are_not_a_freedom(val
 
     analysis = p.analyze()
 
-    assert analysis.dof == (3 * 3 - 1 if value else 2 * 3) or not analysis.reliable
+    assert (analysis.dof, analysis.reliable) == (3 * 3 - 1 if value else 2 * 3, True)
+    assert (analysis.redundancy, len(analysis.dependent)) == ((0, 0) if value else (1, 1))
+    assert p.solve().dof == analysis.dof
 
 
 def test_a_group_inside_a_group_is_dependent_on_it():

@@ -1,23 +1,36 @@
 #include <algorithm>
 #include <utility>
 
+#include <gcs/equations/context.hpp>
 #include <gcs/equations/vectors.hpp>
 #include <gcs/model/kinds.hpp>
 #include <gcs/rigidity/candidates.hpp>
+#include <gcs/rigidity/network.hpp>
 
 namespace gcs::detail {
+namespace {
+
+/// Whether the format has this constraint on objects of these types, in either order.
+bool is_valid(ConstraintType type, Types first, Types second, int dim) {
+  return std::ranges::any_of(kind_of(type).signatures, [&](const Signature& signature) {
+    const auto [a, b, third] = signature.operands;
+    if (third != 0 || (signature.only_dim != 0 && signature.only_dim != dim)) return false;
+    return ((a & first) != 0 && (b & second) != 0) || ((b & first) != 0 && (a & second) != 0);
+  });
+}
+
+}  // namespace
 
 Candidates::Candidates(const Model& model, const Placement& placement, double nearness, Control& control)
     : model_(model), placement_(placement), nearness_(nearness) {
   for (Index object = 0; object < count(model.objects); ++object) {
     if (is_usable(object)) objects_.push_back(object);
   }
-  constexpr Index few = 300;
-  pair_neighbours(objects_, count(objects_) <= few ? few : 8);
-  if (count(objects_) > few) {
+  pair_neighbours(objects_, count(objects_) <= few_objects ? few_objects : 8);
+  if (count(objects_) > few_objects) {
     // Points in a row tie the whole figure together, and those at one spot are neighbours along any direction.
     std::vector<Index> points = objects_;
-    std::erase_if(points, [&](Index object) { return model.type(object) != ObjectType::point; });
+    std::erase_if(points, [&](Index object) { return model.atom(object) != Atom::point; });
     pair_neighbours(points, model.dim + 1);
     std::ranges::stable_sort(points, {}, [&](Index point) { return spot(point)[0] + 0.739 * spot(point)[1]; });
     pair_neighbours(points, 2);
@@ -64,7 +77,8 @@ void Candidates::pair_neighbours(const std::vector<Index>& objects, Index reach)
 
 bool Candidates::is_usable(Index object) const {
   const Object& o = model_.objects[object];
-  return o.type != ObjectType::segment || gap(o.parts[0], o.parts[1]) > nearness_;
+  if (model_.shape(object) == Shape::pose || o.body != none) return false;
+  return !is_segment(model_, object) || gap(o.parts[0], o.parts[1]) > nearness_;
 }
 
 const double* Candidates::spot(Index object) const {
@@ -72,17 +86,15 @@ const double* Candidates::spot(Index object) const {
   return &placement_[model_.objects[object].place];
 }
 
-/// Segments and arcs are as near as their ends.
+/// Curves are as near as their ends.
 double Candidates::gap(Index a, Index b) const {
-  const auto ends_of = [&](Index object) {
-    const auto& [type, parts, place, body, construction, basis] = model_.objects[object];
-    const int first = type == ObjectType::arc ? 1 : 0;
-    return placement_size(type, model_.dim) == 0 ? std::array{parts[first], parts[first + 1]}
-                                                 : std::array{object, object};
+  const auto ends_or_self = [&](Index object) {
+    const auto ends = ends_of(model_, object);
+    return ends[0] != none ? std::array{ends[0], ends[1]} : std::array{object, object};
   };
   double least = HUGE_VAL;
-  for (const Index p : ends_of(a)) {
-    for (const Index q : ends_of(b)) {
+  for (const Index p : ends_or_self(a)) {
+    for (const Index q : ends_or_self(b)) {
       least = std::min(least, norm(algebra::padded(spot(p), model_.dim) - algebra::padded(spot(q), model_.dim)));
     }
   }
@@ -97,18 +109,20 @@ std::vector<Candidate> Candidates::of(Tier tier) const {
     found.push_back(
         {{.type = type, .axis = static_cast<std::uint8_t>(axis), .value = has_value(type) ? 45.0 : 0.0}, {a, b}});
   };
-  const auto singles = [&](ConstraintType type, std::initializer_list<ObjectType> takes) {
+  const auto bit_of = [&](Index object) { return types_of(model_.type(object)); };
+  const auto singles = [&](ConstraintType type, Types takes) {
     for (const Index object : objects_) {
-      if (std::ranges::find(takes, model_.type(object)) != takes.end()) offer(type, object, none, 0);
+      if ((bit_of(object) & takes) != 0) offer(type, object, none, 0);
     }
   };
   const auto pairs = [&](ConstraintType type, auto&& takes) {
     for (const auto [a, b] : pairs_) {
-      if (!takes(model_.shape(a), model_.shape(b))) continue;
+      if (!takes(model_.shape(a), model_.shape(b)) || !is_valid(type, bit_of(a), bit_of(b), model_.dim)) continue;
       for (int axis = 0; axis < (type == offset ? model_.dim : 1); ++axis) offer(type, a, b, axis);
     }
   };
   const auto is_flat = [](Shape shape) { return shape == Shape::line || shape == Shape::plane; };
+  const auto all = [](Shape /*a*/, Shape /*b*/) { return true; };
   const auto points = [](Shape /*a*/, Shape b) { return b == Shape::point; };
   const auto flats = [&](Shape a, Shape b) { return is_flat(a) && is_flat(b); };
 
@@ -117,34 +131,32 @@ std::vector<Candidate> Candidates::of(Tier tier) const {
       pairs(coincident, points);
       // Where other constraints make part of a joint, offsets of 0 make the rest.
       for (const auto [a, b] : pairs_) {
-        if (model_.type(b) != ObjectType::point || gap(a, b) > nearness_) continue;
+        if (model_.atom(b) != Atom::point || gap(a, b) > nearness_) continue;
         for (std::uint8_t axis = 0; axis < static_cast<std::uint8_t>(model_.dim); ++axis)
           found.push_back({{.type = offset, .axis = axis}, {a, b}});
       }
       break;
     case Tier::incidences:
       if (model_.dim == 2) {
-        singles(horizontal, {ObjectType::segment, ObjectType::line});
-        singles(vertical, {ObjectType::segment, ObjectType::line});
+        singles(horizontal, any::line);
+        singles(vertical, any::line);
       }
       pairs(coincident, [&](Shape a, Shape b) { return is_flat(a) && a == b; });
       pairs(incident, [](Shape a, Shape b) { return a == Shape::line && b == Shape::plane; });
       pairs(incident, [](Shape a, Shape b) { return a == Shape::point && b != Shape::point; });
       break;
     case Tier::tangencies:
-      pairs(tangent, [](Shape a, Shape b) {
-        return b == Shape::cylinder ? a == Shape::plane : a != Shape::point && b >= Shape::circle;
-      });
+      pairs(tangent, all);
       break;
     case Tier::likenesses:
       pairs(parallel, flats);
       pairs(perpendicular, flats);
-      pairs(equal, [](Shape a, Shape /*b*/) { return a >= Shape::circle; });
+      pairs(equal, [](Shape a, Shape /*b*/) { return has_radius(a); });
       break;
     case Tier::dimensions:
-      singles(diameter, {ObjectType::circle, ObjectType::sphere, ObjectType::cylinder});
-      singles(radius, {ObjectType::arc});
-      singles(distance, {ObjectType::segment});
+      singles(diameter, any::round & ~any::arc);
+      singles(radius, any::arc | any::ellipse);
+      singles(distance, any::segment);
       pairs(angle, flats);
       pairs(distance, points);
       pairs(distance, [&](Shape a, Shape b) { return a == Shape::point && is_flat(b); });
@@ -152,14 +164,14 @@ std::vector<Candidate> Candidates::of(Tier tier) const {
       break;
     case Tier::offsets:
       pairs(offset, points);
-      singles(fixed, {ObjectType::line, ObjectType::plane});
+      singles(fixed, any::flat & ~any::segment);
       break;
     case Tier::coordinates:
       for (const Index object : objects_) {
-        if (model_.type(object) != ObjectType::point) continue;
+        if (model_.atom(object) != Atom::point) continue;
         for (int axis = 0; axis < model_.dim; ++axis) offer(offset, object, none, axis);
       }
-      singles(fixed, {ObjectType::line, ObjectType::plane});
+      singles(fixed, any::flat & ~any::segment);
       break;
   }
   return found;

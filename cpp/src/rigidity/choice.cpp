@@ -10,6 +10,7 @@
 #include <gcs/model/kinds.hpp>
 #include <gcs/rigidity/candidates.hpp>
 #include <gcs/rigidity/freedom.hpp>
+#include <gcs/rigidity/independence.hpp>
 #include <gcs/rigidity/witness.hpp>
 
 namespace gcs::detail {
@@ -52,6 +53,8 @@ class Chooser {
     for (const Tier tier : {Tier::joints, Tier::incidences, Tier::tangencies, Tier::likenesses}) {
       if (at_solution()) take_from(tier, ample, freedom_.deformations);
     }
+    if (count(model_.objects) > few_objects)
+      take_from(Tier::dimensions, ample, freedom_.deformations, choose_by_construction);
     for (const double clearance : {ample, scant}) {
       take_from(Tier::dimensions, clearance, freedom_.deformations);
       take_from(Tier::offsets, clearance, freedom_.deformations);
@@ -68,7 +71,9 @@ class Chooser {
  private:
   [[nodiscard]] bool at_solution() const { return &placement_ == &witness_; }
 
-  void take_from(Tier tier, double clearance, Index wanted) {
+  using Method = void(const Offer&, Control&);
+
+  void take_from(Tier tier, double clearance, Index wanted, Method* method = choose_independent) {
     if (wanted == 0 || control_.should_stop()) return;
     if (!candidates_) candidates_.emplace(model_, placement_, allowed_.length, control_);
     if (control_.should_stop()) return;
@@ -83,7 +88,7 @@ class Chooser {
     if (goes_on()) keep_others_unchanged(base, offered);
     if (tier == Tier::tangencies && goes_on()) keep_those_that_hold(base, offered);  // Now as directions.
     const std::size_t before = chosen_.size();
-    if (goes_on()) take_independent(base, offered, clearance, wanted, tier == Tier::coordinates);
+    if (goes_on()) take_independent(base, offered, clearance, wanted, tier == Tier::coordinates, method);
     if (chosen_.size() > before && !control_.stopped())
       freedom_ = generic_freedom(extended(model_, chosen_), placement_, control_);
   }
@@ -130,7 +135,7 @@ class Chooser {
     std::set<std::pair<Index, Index>> measured;
     for (Index rule = 0; rule < count(base.constraints); ++rule) {
       const auto on = base.operands[rule];
-      if (base.constraints[rule].type != ConstraintType::distance || model_.type(on[0]) == ObjectType::point) continue;
+      if (base.constraints[rule].type != ConstraintType::distance || model_.atom(on[0]) == Atom::point) continue;
       measured.insert(std::minmax(on.front(), on.back()));
     }
     const std::vector<Index> before = contact_points(base);
@@ -148,13 +153,13 @@ class Chooser {
       Constraint& c = candidate.constraint;
       if (c.type == ConstraintType::tangent && !after.empty()) c.at = after[rule];
       if (c.type == ConstraintType::parallel) return !measured.contains(std::minmax(a, b));
-      return model_.type(a) != ObjectType::point ||
+      return model_.atom(a) != Atom::point ||
              std::ranges::none_of(touching, [&](const auto& at) { return norm(at - spot(a)) <= 2 * allowed_.length; });
     });
   }
 
   void take_independent(const Model& base, const std::vector<Candidate>& offered, double clearance, Index wanted,
-                        bool any_motion) {
+                        bool any_motion, Method* method) {
     const Model trial = extended(base, offered);
     Witness::Found at{lower(trial, witness_), {}};
     if (control_.should_stop()) return;
@@ -163,33 +168,14 @@ class Chooser {
     at.error = 1e-10 * at.unit;
     const Kinematics<Noisy> kinematics(trial, at.system, noisy_values(at));
     if (control_.should_stop()) return;
-    const Lists<> equations_of = equations_by_origin(trial, at.system);
     const std::vector<Index> equations = equation_count(trial, at.system);
-    SparseRows<Noisy> rows;
-    const auto add_rows = [&](Index origin) {
-      for (const Index equation : equations_of[origin]) kinematics.add_gradient(equation, rows, std::identity());
-    };
     const Index first = count(base.constraints);
-    for (Index origin = 0; origin < equations_of.size(); ++origin) {
-      if (origin % 8192 == 0 && control_.should_stop()) return;
-      if (origin < first || origin >= count(trial.constraints)) add_rows(origin);
-    }
-    Elimination<Noisy> elimination(control_);
-    if (!elimination.run(rows, count(at.system.numbers))) return;
-
-    for (Index k = 0; k < count(offered) && wanted > 0 && !control_.should_stop(); ++k) {
-      rows.clear();
-      add_rows(first + k);
-      const Index rank = elimination.rank();
-      Index row = 0;
-      while (row < rows.size() && elimination.append(rows[row], clearance)) ++row;
-      if (row < rows.size()) {
-        elimination.rewind(rank);
-        continue;
-      }
-      chosen_.push_back(offered[k]);
-      if (any_motion || !is_tied_to_axes(offered[k].constraint.type)) wanted -= equations[first + k];
-    }
+    const auto take = [&](Index constraint) {
+      chosen_.push_back(offered[constraint - first]);
+      if (any_motion || !is_tied_to_axes(trial.constraints[constraint].type)) wanted -= equations[constraint];
+      return wanted > 0;
+    };
+    method({kinematics, first, clearance, take}, control_);
   }
 
   /// A single tie to the axes may only have kept the whole figure from turning.

@@ -12,7 +12,7 @@ namespace gcs::detail {
 // these must clearly agree or differ in each coordinate.
 bool may_have_exact_witness(const Model& model) {
   using enum ConstraintType;
-  const auto is_flat = [](const Object& o) { return o.type == ObjectType::line || o.type == ObjectType::plane; };
+  const auto is_flat = [](const Object& o) { return direction_key(atom_of(o.type)) != nullptr; };
   if (std::ranges::any_of(model.objects, is_flat)) return false;
   std::vector<Index> pins;
   for (Index index = 0; index < count(model.constraints); ++index) {
@@ -20,7 +20,7 @@ bool may_have_exact_witness(const Model& model) {
     if (type == rigid || type == tangent || type == incident || type == angle) return false;
     if (type != fixed) continue;
     for_each_owner(model, model.operands[index][0], [&](Index owner) {
-      if (model.type(owner) == ObjectType::point) pins.push_back(model.objects[owner].place);
+      if (model.atom(owner) == Atom::point) pins.push_back(model.objects[owner].place);
     });
   }
   if (pins.size() != 2) return pins.size() < 2;

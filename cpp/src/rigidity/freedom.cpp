@@ -4,6 +4,7 @@
 
 #include <gcs/equations/context.hpp>
 #include <gcs/equations/lower.hpp>
+#include <gcs/equations/vectors.hpp>
 #include <gcs/graph/bar_graph.hpp>
 #include <gcs/rigidity/dependent_sets.hpp>
 #include <gcs/rigidity/freedom.hpp>
@@ -20,6 +21,7 @@ struct Request {
   bool counts_only;
   std::size_t max_overlapping;
   Control& control;
+  Index implied = 0;  ///< This many constraints, the last, only state what the others imply.
 };
 
 /// The bodies of the bars between points that are `generic`. Here bars go by their rules.
@@ -58,7 +60,9 @@ void take_sets(const DependentSets& sets, Findings& findings) {
 }
 
 bool is_framework(const Model& model) {
-  const auto fits = [](const Object& o) { return o.type == ObjectType::point || o.type == ObjectType::segment; };
+  const auto fits = [](const Object& o) {
+    return atom_of(o.type) == Atom::point || (atom_of(o.type) == Atom::none && kind_of(o.type).equations == 0);
+  };
   if (!std::ranges::all_of(model.objects, fits)) return false;
   for (Index index = 0; index < count(model.constraints); ++index) {
     if (!bar_ends(model, index)) return false;
@@ -97,7 +101,7 @@ void explain_first_redundant_bars(const Request& request, const BarBodies& body,
 std::optional<Findings> count_framework(const Request& request) {
   const Model& model = request.model;
   Findings findings;
-  for (const Object& object : model.objects) findings.changing.push_back(object.type == ObjectType::point ? 1 : 0);
+  for (const Object& object : model.objects) findings.changing.push_back(atom_of(object.type) == Atom::point ? 1 : 0);
   DependentSets sets(model.rule_limit(), request.max_overlapping);
   const Contraction contraction(request, findings.changing, sets);
 
@@ -168,6 +172,7 @@ class RankAtWitness {
       left_out_[contraction_.rule_of[redundant[k]]] = 0;
       has_dependent_rows_ = true;
     }
+    std::fill_n(left_out_.begin() + count(model_.constraints) - request_.implied, request_.implied, 1);
     if (has_dependent_rows_ && !find_dependent_sets(kinematics_, left_out_, sets_, request_.control)) {
       findings.reliable = false;
     }
@@ -328,18 +333,17 @@ std::optional<Findings> examine_exactly(const Request& request) {
   return findings;
 }
 
-/// Whether a rank may be wrong with no close call: doubles hardly tell the objects apart, a `rigid` group has been
-/// torn, so that its axes mean nothing, or the helpers of a distance slide.
+/// Whether a rank may be wrong with no close call: doubles hardly tell the objects apart, or a `rigid` group has been
+/// torn, so that its axes mean nothing.
 bool is_misleading(const Model& model, const Witness& witness) {
   const auto is_noisy = [](const Noisy& x) { return !(x.spread() < 1e-3); };
   const auto is_group = [&](Index rule) {
     return rule < count(model.constraints) && model.constraints[rule].type == ConstraintType::rigid;
   };
-  return std::ranges::any_of(witness.kinematics().values, is_noisy) || std::ranges::any_of(witness.unmet(), is_group) ||
-         (model.dim == 3 && has_sliding_gap(model, raise(model, witness.system(), witness.system().values)));
+  return std::ranges::any_of(witness.kinematics().values, is_noisy) || std::ranges::any_of(witness.unmet(), is_group);
 }
 
-Findings examine_at(const Request& request, const Witness& witness) {
+Findings examine_as_stated(const Request& request, const Witness& witness) {
   if (request.control.should_stop()) return {};
   RankAtWitness<Noisy> rank(request, witness.kinematics());
   Findings findings = examine_with(request, rank);
@@ -354,8 +358,58 @@ Findings examine_at(const Request& request, const Witness& witness) {
   return findings;
 }
 
+/// The model with a `parallel` on each two lines that have a distance, and are parallel at the witness unannounced.
+Model with_parallels_stated(const Model& model, const System& witness) {
+  constexpr double parallel_sine = 1e-7;
+  const auto way = [&](Index line) { return algebra::read<3>(&witness.values[witness.slots[line].way]); };
+  const Parallels known(model);
+  Model stated = model;
+  for (Index index = 0; index < count(model.constraints); ++index) {
+    const auto on = model.operands[index];
+    if (model.constraints[index].type != ConstraintType::distance || on.size() != 2) continue;
+    if (model.shape(on[0]) != Shape::line || model.shape(on[1]) != Shape::line) continue;
+    if (known.implied(on[0], on[1]) || norm(cross(way(on[0]), way(on[1]))) > parallel_sine) continue;
+    stated.constraints.push_back({.type = ConstraintType::parallel});
+    for (const Index line : on) stated.operands.add(line);
+    stated.operands.close();
+  }
+  return stated;
+}
+
+/// The distance of two lines in space is lowered by their nearest points. Where other rules make the lines parallel
+/// without saying so, those points slide, which is no motion of the figure. Said aloud, it gives the right equations.
+Findings examine_at(const Request& request, const Witness& witness) {
+  const Model& model = request.model;
+  if (model.dim == 2 || request.control.should_stop()) return examine_as_stated(request, witness);
+  const Placement placement = raise(model, witness.system(), witness.system().values);
+  if (!has_sliding_gap(model, placement)) return examine_as_stated(request, witness);
+
+  const Model stated = with_parallels_stated(model, witness.system());
+  const Witness nearby(stated, placement, request.control);
+  const Index added = count(stated.constraints) - count(model.constraints);
+  Findings findings = examine_as_stated(
+      {stated, nullptr, request.counts_only, request.max_overlapping, request.control, added}, nearby);
+  const Findings sliding = examine_as_stated({model, nullptr, true, 0, request.control}, witness);
+  findings.reliable = findings.reliable && sliding.dof == findings.dof + added && nearby.unmet().empty();
+
+  const auto equations = [](const Model& of, const System& system) {
+    const std::vector<Index> counts = equation_count(of, system);
+    return std::reduce(counts.begin(), counts.end());
+  };
+  const Index more = equations(stated, nearby.system()) - equations(model, witness.system());
+  findings.redundancy = std::max(findings.redundancy - more, 0);
+  const auto renumber = [&](std::vector<Index>& rules) {
+    std::erase_if(rules,
+                  [&](Index rule) { return rule >= count(model.constraints) && rule < count(stated.constraints); });
+    for (Index& rule : rules) rule -= rule >= count(stated.constraints) ? added : 0;
+  };
+  std::ranges::for_each(findings.dependent, renumber);
+  renumber(findings.unmet);
+  return findings;
+}
+
 Findings examine_nearby(const Request& request) {
-  const auto& [model, placement, counts_only, max_overlapping, control] = request;
+  const auto& [model, placement, counts_only, max_overlapping, control, implied] = request;
   constexpr int most_attempts = 3;
   for (int attempt = 0;; ++attempt) {
     Findings findings = examine_at(request, placement != nullptr ? Witness(model, *placement, control, attempt)

@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <numeric>
 
 #include <gcs/equations/vectors.hpp>
 #include <gcs/rigidity/motions.hpp>
@@ -9,9 +10,8 @@ namespace {
 using algebra::Vec3;
 
 ObjectMotion unhindered(const Model& model, Index object) {
-  const ObjectType type = model.type(object);
-  const bool is_radius = placement_size(type, model.dim) == 1;
-  return {object, is_radius ? MotionKind::resizes : MotionKind::anywhere, freedoms_of(type, model.dim)};
+  const bool is_radius = model.atom(object) == Atom::length;
+  return {object, is_radius ? MotionKind::resizes : MotionKind::anywhere, freedoms_of(model.type(object), model.dim)};
 }
 
 /// Of length 1, without rounding dust, and with its largest entry positive.
@@ -29,8 +29,8 @@ class Describer {
     for (const std::vector<Index>& part : findings.rigid_parts) {
       std::array<Index, 2> still{none, none};
       for (const Index object : part) {
-        const ObjectType type = model_.type(object);
-        const bool can_be_pivot = type == ObjectType::point || (type == ObjectType::line && model_.dim == 3);
+        const Atom atom = model_.atom(object);
+        const bool can_be_pivot = atom == Atom::point || (atom == Atom::line && model_.dim == 3);
         if (can_be_pivot && findings.changing[object] == 0) note_pivot(still, object);
       }
       for (const Index object : part) {
@@ -53,9 +53,10 @@ class Describer {
     const std::array<Index, 2>& pivots = pivots_[object];
     const bool is_point = slots.way == none;
     const bool turns = !is_point && norm(velocity(0, slots.way)) > 0;
-    const bool has_axis = pivots[1] != none || (pivots[0] != none && model_.type(pivots[0]) == ObjectType::line);
+    const bool has_axis = pivots[1] != none || (pivots[0] != none && model_.atom(pivots[0]) == Atom::line);
     // A pivot tells all about a point only if the point has every motion that the pivot leaves it.
-    if (pivots[0] != none && (turns || (is_point && motion.freedoms == (has_axis ? 1 : model_.dim - 1)))) {
+    if (pivots[0] != none && (turns || (is_point && motion.freedoms == (has_axis ? 1 : model_.dim - 1))) &&
+        !slides(object, pivots[0])) {
       motion.kind = MotionKind::about;
       motion.about = pivots;
     } else if (turns) {
@@ -73,10 +74,36 @@ class Describer {
   }
 
  private:
+  /// A line stands still under a slide along itself, too. Whether the object has any motion but the turn about it.
+  [[nodiscard]] bool slides(Index object, Index pivot) const {
+    if (model_.atom(pivot) != Atom::line) return false;
+    using Row = Kinematics<Noisy>::Row;
+    const auto times = [](const Row& row, const Row& twist) {
+      return std::inner_product(row.begin(), row.end(), twist.begin(), Noisy());
+    };
+    const Slots& axis = kinematics_.system.slots[pivot];
+    Row spin{};
+    std::copy_n(&kinematics_.values[axis.way], 3, &spin[3]);
+    Row turn = spin;
+    kinematics_.for_each_velocity(pivot, [&](Index number, const Row& row) {
+      if (number >= axis.at && number < axis.at + 3) turn[number - axis.at] = -times(row, spin);
+    });
+    // Each sample must be a multiple of the velocity that the turn gives.
+    SmallSpan<Noisy, 2> multiple;
+    bool differs = false;
+    for (const std::vector<Noisy>& sample : samples_) {
+      multiple.rewind(0);
+      kinematics_.for_each_velocity(object, [&](Index number, const Row& row) {
+        differs = multiple.add({times(row, turn), sample[number]}) == SmallSpan<Noisy, 2>::Fit::contradicts || differs;
+      });
+    }
+    return differs;
+  }
+
   /// Keeps a line, or else up to two points at different spots.
   void note_pivot(std::array<Index, 2>& pivots, Index pivot) const {
-    if (pivot == none || (pivots[0] != none && model_.type(pivots[0]) == ObjectType::line)) return;
-    if (pivots[0] == none || model_.type(pivot) == ObjectType::line) {
+    if (pivot == none || (pivots[0] != none && model_.atom(pivots[0]) == Atom::line)) return;
+    if (pivots[0] == none || model_.atom(pivot) == Atom::line) {
       pivots = {pivot, none};
     } else if (pivots[1] == none && model_.dim == 3 && kinematics_.are_apart(pivots[0], pivot)) {
       pivots[1] = pivot;

@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <utility>
 
 #include <gcs/rigidity/rigid_parts.hpp>
 
@@ -33,6 +34,9 @@ class PartFinder {
       find_rigid_pairs();
     } else {
       network_.emplace(model, kinematics.system);
+      node_scans_.assign(model.objects.size(), 0);
+      rule_scans_.assign(model.rule_limit(), 0);
+      rule_seen_.assign(model.rule_limit(), 0);
     }
   }
 
@@ -117,6 +121,13 @@ class PartFinder {
     members_.push_back(object);
   }
 
+  /// An object with many rules, or a rule with many objects, is looked through a few times only. That finds the part
+  /// that holds a whole group. The many parts on one hinge are then found along their other rules.
+  static bool may_scan(std::span<const Index> list, Index& scans) {
+    constexpr Index short_list = 64, most_scans = 16;
+    return count(list) <= short_list || ++scans <= most_scans;
+  }
+
   /// Admits the objects that narrow nothing, and returns those that could join. `others` are all that might, if every
   /// pair was tried.
   std::vector<Index> close(std::span<const Index> others) {
@@ -131,9 +142,13 @@ class PartFinder {
     };
     std::ranges::for_each(others, consider);
     for (Index next = 0; network_ && next < count(members_) && !control_.stopped(); ++next) {
-      for (const Index rule : network_->rules_at[members_[next]]) {
+      const auto rules = network_->rules_at[members_[next]];
+      if (!may_scan(rules, node_scans_[members_[next]])) continue;
+      for (const Index rule : rules) {
+        if (std::exchange(rule_seen_[rule], round_) == round_) continue;
+        if (!may_scan(network_->scopes[rule], rule_scans_[rule])) continue;
         for (const Index other : network_->scopes[rule]) {
-          if (other != network_->ground) consider(other);
+          if (other < network_->axes) consider(other);
         }
       }
     }
@@ -175,7 +190,8 @@ class PartFinder {
   Twists<T> twists_;
   std::vector<Index> members_;
   std::vector<char> inside_;
-  std::vector<std::size_t> seen_;
+  std::vector<std::size_t> seen_, rule_seen_;
+  std::vector<Index> node_scans_, rule_scans_;
   std::size_t round_ = 0;
   std::size_t work_ = 0;
 };

@@ -1,11 +1,10 @@
 #include <gcs/equations/lower.hpp>
 #include <gcs/model/edit.hpp>
 #include <gcs/rigidity/candidates.hpp>
+#include <gcs/solve.hpp>
 #include <gcs/suggest.hpp>
 #include <gcs/support/float_environment.hpp>
 #include <gcs/support/json_writer.hpp>
-
-#include "solve_within.hpp"
 
 namespace gcs {
 
@@ -18,7 +17,10 @@ Suggestions suggest(const Problem& problem, const SuggestOptions& options) {
   const Allowance allowed = allowance_for(model, options.tolerance);
   Placement placement = complete_drawing(model);
   if (!is_solution(model, placement, allowed)) {
-    const SolveResult result = solve_within(problem, options.tolerance, control);
+    SolveOptions within;
+    within.tolerance = options.tolerance;
+    within.progress = [&](const Progress& /*progress*/) { return !control.should_stop(); };
+    const SolveResult result = solve(problem, within);
     if (result.status == Status::solved) placement = result.solutions[0].numbers();
   }
   const Choice choice =

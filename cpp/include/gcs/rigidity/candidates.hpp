@@ -19,6 +19,9 @@ struct Candidate {
 /// In order of preference. Each tier is offered once the one before has been chosen from.
 enum class Tier : std::uint8_t { joints, incidences, tangencies, likenesses, dimensions, offsets, coordinates };
 
+/// Up to this many objects, every pair is offered. Beyond it, only neighbours are.
+inline constexpr Index few_objects = 300;
+
 class Candidates {
  public:
   /// Points within `nearness` of each other are at one spot. Once the control has stopped, answers mean nothing.

@@ -54,10 +54,10 @@ class Kinematics {
   void for_each_velocity(Index object, Use&& use) const {
     const int dim = model.dim;
     const Slots& slots = system.slots[object];
-    const ObjectType type = model.type(object);
-    if (placement_size(type, dim) == 0) return;
-    if (placement_size(type, dim) == 1) return use(slots.size, Row{});
-    if (type == ObjectType::point) {
+    const Atom atom = model.atom(object);
+    if (atom == Atom::none) return;
+    if (atom == Atom::length) return use(slots.size, Row{});
+    if (atom == Atom::point) {
       for (int k = 0; k < dim; ++k) use(slots.at + k, carried(vector(slots.at), k));
       return;
     }
