@@ -18,19 +18,29 @@ from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from pathlib import Path
 
-import harness
+import harness  # isort: skip
+import extreme
 import lattice
 import promises
 
 Outcome = tuple[int, list[tuple[str, str]], Counter[str]]
 
 
-def trial_of(seed: int, on_lattice: bool, timeout: float = 2.0) -> promises.Trial | lattice.Trial:
-    return lattice.Trial(seed, timeout) if on_lattice else promises.Trial(promises.figure(seed), timeout)
+FAMILIES = {
+    "planted": "Planted figures",
+    "lattice": "Figures on a lattice",
+    "extreme": "Figures of extreme proportions",
+}
 
 
-def attempt(seed: int, timeout: float, on_lattice: bool) -> Outcome:
-    trial = trial_of(seed, on_lattice, timeout)
+def trial_of(seed: int, family: str, timeout: float = 2.0) -> promises.Trial | lattice.Trial | extreme.Trial:
+    if family == "planted":
+        return promises.Trial(promises.figure(seed), timeout)
+    return lattice.Trial(seed, timeout) if family == "lattice" else extreme.Trial(seed, timeout)
+
+
+def attempt(seed: int, timeout: float, family: str) -> Outcome:
+    trial = trial_of(seed, family, timeout)
     try:
         trial.run()
     except Exception as error:  # No call may raise on a valid figure, and one that does must not end a long run.
@@ -38,7 +48,7 @@ def attempt(seed: int, timeout: float, on_lattice: bool) -> Outcome:
     return seed, trial.broken, trial.seen
 
 
-def summarize(report: harness.Report, outcomes: Iterable[Outcome], on_lattice: bool, keep: Path | None = None) -> int:
+def summarize(report: harness.Report, outcomes: Iterable[Outcome], family: str, keep: Path | None = None) -> int:
     seen: Counter[str] = Counter()
     failures = 0
     for seed, broken, counts in outcomes:
@@ -48,26 +58,26 @@ def summarize(report: harness.Report, outcomes: Iterable[Outcome], on_lattice: b
             print(f"seed {seed}: {promise} ({detail})", flush=True)
         if broken and keep:
             keep.mkdir(parents=True, exist_ok=True)
-            for name, problem in trial_of(seed, on_lattice).problems.items():
+            for name, problem in trial_of(seed, family).problems.items():
                 (keep / f"{seed}-{name.replace(' ', '-')}.json").write_text(json.dumps(problem))
-    report.table(
-        "Figures on a lattice" if on_lattice else "Planted figures", ("what", "how many"), sorted(seen.items())
-    )
+    report.table(FAMILIES[family], ("what", "how many"), sorted(seen.items()))
     report.at_most("figures that break a promise", failures, 0)
     return failures
 
 
 def run(report: harness.Report) -> None:
-    for on_lattice in (False, True):
+    for family in FAMILIES:
         seeds = range(20 if report.quick else 1000)
-        summarize(report, (attempt(seed, 2.0, on_lattice) for seed in seeds), on_lattice)
+        summarize(report, (attempt(seed, 2.0, family) for seed in seeds), family)
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("count", type=int, help="how many figures")
     parser.add_argument("--first", type=int, default=0, help="the first seed")
-    parser.add_argument("--lattice", action="store_true", help="figures with special values, drawn degenerately")
+    parser.set_defaults(family="planted")
+    for family, words in ("lattice", "with special values, drawn degenerately"), ("extreme", "of extreme proportions"):
+        parser.add_argument(f"--{family}", dest="family", action="store_const", const=family, help=f"figures {words}")
     parser.add_argument("--jobs", type=int, default=1)
     parser.add_argument("--timeout", type=float, default=2.0, help="seconds for each call")
     parser.add_argument("--minutes", type=float, default=float("inf"), help="stop early after this long")
@@ -75,7 +85,7 @@ def main() -> int:
     arguments = parser.parse_args()
     report, end = harness.Report(), time.monotonic() + 60 * arguments.minutes
     seeds = range(arguments.first, arguments.first + arguments.count)
-    work = partial(attempt, timeout=arguments.timeout, on_lattice=arguments.lattice)
+    work = partial(attempt, timeout=arguments.timeout, family=arguments.family)
 
     def outcomes() -> Iterable[Outcome]:
         with ProcessPoolExecutor(arguments.jobs) as pool:
@@ -83,7 +93,7 @@ def main() -> int:
                 if time.monotonic() < end:
                     yield from pool.map(work, seeds[start : start + 100 * arguments.jobs], chunksize=5)
 
-    failures = summarize(report, outcomes(), arguments.lattice, arguments.keep)
+    failures = summarize(report, outcomes(), arguments.family, arguments.keep)
     report.note(f"{failures} figures broke a promise.")
     return int(failures > 0)
 

@@ -19,7 +19,7 @@ from pathlib import Path
 
 import harness
 
-PEERS = ("slvs", "planegcs", "pyrigi", "ibexsolve", "phc", "pylinkage", "orjson")
+PEERS = ("slvs", "planegcs", "pyrigi", "ibexsolve", "phc", "pylinkage", "orjson", "msolve", "mdjeep")
 
 
 def find_topics() -> dict[str, str]:

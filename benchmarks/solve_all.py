@@ -8,7 +8,6 @@ from collections import Counter
 from functools import partial
 
 import harness  # isort: skip
-import documents
 import export
 import families
 import gcs_native
@@ -97,17 +96,6 @@ def planners_and_methods(report: Report) -> None:
     report.at_most("complete results with a wrong count", wrong, 0)
 
 
-def real_sketches(report: Report) -> None:
-    sketches = [s for s in documents.sample(report) if s["meta"]["expect"].get("dof") == 0]
-    endings: Counter[str] = Counter()
-    for data in sketches:
-        result = gcs_native.Problem.from_dict(data).solve_all(limit=1000, timeout=0.2)
-        found = "some solutions" if result.solutions else "no solution"
-        endings["complete" if result.complete else f"{result.status}, with {found}"] += 1
-    title = "Fully constrained real sketches, with a limit of 1,000 solutions and 0.2 s"
-    report.table(title, ["ending", "sketches"], endings.most_common())
-
-
 def run(report: Report) -> None:
-    for measure in (beside_peers, counting, depth, planners_and_methods, real_sketches):
+    for measure in (beside_peers, counting, depth, planners_and_methods):
         report.section(measure)

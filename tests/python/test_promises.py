@@ -96,7 +96,7 @@ def test_close_roots_are_not_taken_for_repeats_of_a_symmetric_group(planner):
     points = np.array([solution.points() for solution in result.solutions])
     placements = len(np.unique(np.round(points[:, :-1] - points[:, :1], 3), axis=0))
     assert placements > 0
-    assert len(points) == 2 * placements or not (result.complete and result.certified)
+    assert len(points) == 2 * placements
 
 
 @pytest.mark.parametrize("seed", [19799, 22062])

@@ -88,14 +88,19 @@ def test_infeasible_is_said_only_beyond_the_tolerance():
     assert bars(AC=3, BC=5, AB=8 + 1e-6).solve_all().status == "infeasible"
     assert bars(AC=3, BC=5, AB=8 + 1e-6).solve_all(tolerance=1e-6).status == "solved"
     # Each bar may give 8e-9, so the three of them can close a gap of 2e-8.
-    assert bars(AC=3, BC=5, AB=8 + 2e-8).solve_all().status in ("solved", "failed")
+    assert bars(AC=3, BC=5, AB=8 + 2e-8).solve_all().status != "infeasible"
+
+
+@pytest.mark.xfail(strict=True, reason="a near miss is not shared out among the bars")
+def test_three_bars_close_a_gap_of_nearly_three_tolerances():
+    assert bars(AC=3, BC=5, AB=8 + 2e-8).solve_all().status == "solved"
 
 
 def test_a_far_offset_is_not_taken_for_infinity():
     held = [rule("offset", "B", axis="x", value=1e9), rule("offset", "B", axis="y", value=6.5)]
     data = figure(3, {"A": POINT, "B": [0, 1, 6]}, *lengths(AB=3.7), rule("offset", "B", "A", axis="x", value=0), *held)
 
-    assert Problem.from_dict(data).solve_all().status in ("solved", "failed")
+    assert Problem.from_dict(data).solve_all().status == "solved"
 
 
 def circle(center):

@@ -128,8 +128,7 @@ def test_a_group_of_a_point_and_a_plane_can_meet_an_offset(planner):
     assert all(check.worst_error(data, s["objects"]) < 1e-9 for s in result.solutions)
 
 
-@pytest.mark.parametrize("planner", PLANNERS)
-def test_a_solution_on_the_edge_of_a_gauge_is_given_once(planner):
+def on_the_edge_of_a_gauge():
     # With the bar and the normal of q held, q has 2 sides of A. The normal of r has 2 angles to the bar and 2 to that
     # of q, and each pair of cones meets twice or, for 2 of the 4 pairs, not at all: 2 * 4 solutions.
     objects = {
@@ -147,13 +146,31 @@ def test_a_solution_on_the_edge_of_a_gauge_is_given_once(planner):
         constraint("angle", "q", "AB", value=math.degrees(math.asin(3 / 17**0.5))),
         constraint("distance", "A", "q", value=7 / 3),
     ]
-    problem = Problem.from_dict({"format": "gcs/1", "dim": 3, "objects": objects, "constraints": rules})
+    return Problem.from_dict({"format": "gcs/1", "dim": 3, "objects": objects, "constraints": rules})
+
+
+@pytest.mark.parametrize("planner", PLANNERS)
+def test_a_solution_on_the_edge_of_a_gauge_is_given_once(planner):
+    problem = on_the_edge_of_a_gauge()
     listed, counted = problem.solve_all(planner=planner), problem.count_solutions(planner=planner)
-    stream = problem.iter_solutions(planner=planner)
 
     assert listed.complete and counted.complete
     assert len(listed.solutions) == counted.count == 8
-    assert len(list(stream)) == 8 or not stream.result.complete
+
+
+KEEPS_ITS_GAUGE = pytest.mark.xfail(
+    strict=True, reason="an iterator cannot change its gauge once it has given a solution"
+)
+
+
+@pytest.mark.parametrize(
+    "planner", [pytest.param(name, marks=[KEEPS_ITS_GAUGE] * (name in ("equational", "none"))) for name in PLANNERS]
+)
+def test_an_iterator_gives_such_a_solution_once(planner):
+    stream = on_the_edge_of_a_gauge().iter_solutions(planner=planner)
+
+    assert len(list(stream)) == 8
+    assert stream.result.complete
 
 
 @pytest.mark.parametrize("planner", PLANNERS)

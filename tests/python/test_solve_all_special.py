@@ -20,19 +20,20 @@ def test_a_triangle_that_turns_about_a_fixed_corner_may_be_drawn_flat(way):
     assert proved_count(figure(3, objects, rule("fixed", "A"), *lengths(AB=4, AC=5, BC=6))) == 1
 
 
-@pytest.mark.parametrize("way", [[0, 1], [1, 0]])
+INEXACT_GAUGE = pytest.mark.xfail(strict=True, reason="the displacements are not taken out exactly")
+
+
+@pytest.mark.parametrize("way", [[0, 1], pytest.param([1, 0], marks=INEXACT_GAUGE)])
 def test_a_turn_that_is_free_on_one_branch_rules_out_no_other(way):
     """P and Q cannot meet, so the line is vertical, and each of them is above R or below it."""
     on_line = [rule("incident", name, "l") for name in "PQR"]
     objects = {"P": [0, 0], "Q": [0, 2], "R": way, "l": line([0, 0], way)}
     data = figure(2, objects, rule("offset", "P", "Q", value=0, axis="x"), *on_line, *lengths(PR=1, QR=3))
 
-    result = Problem.from_dict(data).solve_all()
-
-    assert len(result.solutions) == 4 if result.complete else result.status == "failed"
+    assert proved_count(data) == 4
 
 
-@pytest.mark.parametrize(("first", "second"), [(45, 45), (30, 60), (30, 30)])
+@pytest.mark.parametrize(("first", "second"), [pytest.param(45, 45, marks=INEXACT_GAUGE), (30, 60), (30, 30)])
 def test_a_plane_that_may_turn_along_a_slide_loses_no_solution(first, second):
     """V and W are parallel to Z, so W is at the sum of the angles to X, or at their difference."""
     objects = {
@@ -50,7 +51,7 @@ def test_a_plane_that_may_turn_along_a_slide_loses_no_solution(first, second):
         placements = [solution.objects for solution in result.solutions]
 
         assert {round(abs(np.dot(p["W"]["normal"], p["X"]["direction"])), 6) for p in placements} == wanted
-        assert len(placements) == 2 or not result.complete
+        assert len(placements) == 2
 
 
 @pytest.mark.parametrize("dim", [2, 3])

@@ -1,17 +1,22 @@
 #include <gcs/search/backtracker.hpp>
 
 #include <algorithm>
+#include <numeric>
+#include <utility>
 
 namespace gcs::detail {
 
 Backtracker::Backtracker(Stages& stages)
-    : stages_(stages), size_(stages.unfolded().first_output), choices_(size_, none), doubts_(size_ + 1, 0) {}
+    : stages_(stages),
+      size_(stages.unfolded().first_output),
+      choices_(size_, none),
+      followed_(size_, 0),
+      doubts_(size_ + 1, 0) {}
 
 Backtracker::Outcome Backtracker::next(Control& control) {
-  const bool propagate = stages_.options().propagate;
   while (depth_ >= 0) {
     if (depth_ == size_) {
-      fruitful_ = size_;
+      fruitful_ = solved_ = size_;
       --depth_;
       entering_ = false;
       return Outcome::found;
@@ -19,20 +24,29 @@ Backtracker::Outcome Backtracker::next(Control& control) {
     if (entering_) {
       if (!stages_.enter(depth_, control)) return Outcome::interrupted;
       choices_[depth_] = none;
+      followed_[depth_] = 0;
       fruitful_ = std::min(fruitful_, depth_);
       if (!culprits_.empty()) culprits_[depth_].clear();
       entering_ = false;
     }
+    if (std::exchange(followed_[depth_], 0) != 0) stages_.end_branch(depth_, depth_ < solved_);
+    if (!stages_.reach(depth_, choices_[depth_] + 1, control)) return Outcome::interrupted;
     const Index root = ++choices_[depth_];
+    solved_ = std::min(solved_, depth_);
     if (root == stages_.roots(depth_)) {
       retreat();
       continue;
     }
     stages_.choose(depth_, root);
-    if (propagate && stages_.roots(depth_) > 1 && !stages_.propagates(depth_, control)) {
-      fruitful_ = depth_ + 1;  // Propagation names no culprit, so no earlier stage may be jumped over.
-      continue;
+    if (stages_.begin_branch(depth_)) {
+      merged_.resize(depth_ + 1);
+      std::iota(merged_.begin(), merged_.end(), 0);
+      if (!stages_.propagates(merged_, control)) {
+        fruitful_ = depth_ + 1;  // Propagation names no culprit, so no earlier stage may be jumped over.
+        continue;
+      }
     }
+    followed_[depth_] = 1;
     doubts_[depth_ + 1] = doubts_[depth_] | stages_.doubt(depth_, root);
     ++depth_;
     entering_ = true;
@@ -65,6 +79,10 @@ bool Backtracker::bring_together(Control& control) {
       depth_ = size_;  // So that it is found again.
       return false;
     }
+    if (stages_.roots(stage) == 0) {  // It is too far away to be followed.
+      output_doubt_ |= Doubt::unsolved;
+      break;
+    }
     stages_.choose(stage, 0);
     output_doubt_ |= stages_.doubt(stage, 0);
   }
@@ -73,18 +91,18 @@ bool Backtracker::bring_together(Control& control) {
 
 bool Backtracker::at_last() const {
   for (Index stage = 0; stage < size_; ++stage) {
-    if (choices_[stage] + 1 < stages_.roots(stage)) return false;
+    if (choices_[stage] + 1 < stages_.roots(stage) || stages_.has_more(stage)) return false;
   }
   return true;
 }
 
-double Backtracker::fraction() const {
+double Backtracker::fraction(double part) const {
   double done = 0, share = 1;
   for (Index stage = 0; stage < depth_ && share > 1e-4; ++stage) {
-    share /= stages_.roots(stage);
+    share /= stages_.roots(stage) + (stages_.has_more(stage) ? 1 : 0);
     done += share * choices_[stage];
   }
-  return depth_ < 0 ? 1 : done;
+  return depth_ < 0 ? 1 : done + share * part;
 }
 
 }  // namespace gcs::detail

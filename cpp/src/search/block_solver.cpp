@@ -56,6 +56,7 @@ class BlockSolver::State {
   const BlockRoots& solve(std::span<const Interval> numbers, const BlockOptions& options, Control& control) {
     options_ = &options;
     control_ = &control;
+    search_.on_work = options.on_work;
     roots_.boxes.clear();
     roots_.kinds.clear();
     roots_.ending = BlockEnding::complete;

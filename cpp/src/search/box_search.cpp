@@ -37,7 +37,9 @@ class Crew {
     join();
   }
 
-  Ending lead(Frontier& frontier) {
+  Ending lead(Frontier& frontier, const std::function<void(std::int64_t)>& on_work) {
+    leader_ = &frontier;
+    on_work_ = &on_work;
     const bool alone = limits_.threads <= 1;
     if (!drain(frontier, alone ? INT64_MAX : work_before_threads) && !over_) hire();
     do {
@@ -114,6 +116,7 @@ class Crew {
       if (hungry_.load(std::memory_order_relaxed)) give(frontier);
       if (done - reported < between_polls) continue;
       const std::int64_t total = work_ += done - reported;
+      if (&frontier == leader_ && *on_work_) (*on_work_)(done - reported);
       reported = done;
       if (control_.should_stop()) end(Ending::stopped);
       if (limits_.work > 0 && total >= limits_.work) end(Ending::spent);
@@ -176,6 +179,8 @@ class Crew {
   const BoxSearch::Limits& limits_;
   const Kernels& kernels_;
   Control& control_;
+  const Frontier* leader_ = nullptr;
+  const std::function<void(std::int64_t)>* on_work_ = nullptr;
 
   std::atomic<bool> over_ = false, hungry_ = false;
   std::atomic<std::int64_t> work_ = 0;
@@ -262,7 +267,7 @@ Ending BoxSearch::run(const BoxTask& task, std::span<const Interval> domain, con
   if (control.should_stop()) return Ending::stopped;
   Crew crew(task, limits, kernels, control, settled);
   start(task, domain, kernels);
-  const Ending ending = crew.lead(frontier_);
+  const Ending ending = crew.lead(frontier_, on_work);
   // How far a search had come when it was crowded out depends on the threads.
   work = ending == Ending::crowded && limits.work == 0 ? limits.settled : crew.work();
   return ending;

@@ -296,6 +296,7 @@ void ClosedForms::solve_quadric(const Form& form, const Square& square, Interval
   }
   if (system_.eliminate(linear) < linear) {
     roots_.singular = !system_.contradicts(linear, reach_ / unfolded_.grain, near_ / unfolded_.grain);
+    used_horizon_ |= !roots_.singular;
     return;
   }
   start_.assign(size, Interval());
@@ -348,9 +349,11 @@ void ClosedForms::intersect_line(std::span<const Term> quadratic, Index row, con
       steps[roots_.size++] = q / a;
     } else {
       roots_.singular = !(q.mignitude() > reach * a.magnitude());
+      used_horizon_ |= !roots_.singular;
     }
   } else if (a.mignitude() == 0) {
     roots_.singular = !(c.mignitude() > near + reach * (b.magnitude() + reach * a.magnitude()));
+    used_horizon_ |= !roots_.singular;
   } else if (!(discriminant.hi < -4 * near * a.magnitude())) {
     Interval root = discriminant.hi < 0 ? Interval() : sqrt(discriminant);
     roots_.simple = discriminant.lo > 0;

@@ -31,38 +31,50 @@ struct Level {
   Index roots = 1, root = 0;
   Index child = 0;
   Integer sum = 0, product = 1;
-  std::uint8_t doubt = 0, root_doubt = 0;
+  std::uint8_t doubt = 0, root_doubt = 0;            ///< Of some combination: below any root, and below this one.
+  std::uint8_t shared = UINT8_MAX, root_shared = 0;  ///< Of every one.
+  bool followed = false;
 };
 
 }  // namespace
 
 Tally count_combinations(Stages& stages, Control& control) {
   const Lists<> below = stage_tree(stages.unfolded());
+  std::vector<Level> path{{.stage = stages.unfolded().first_output}};
+  std::vector<Index> chosen;
   const auto start_root = [&](Level& level) {
     level.child = 0;
     level.product = 1;
     if (level.root == level.roots) return;
-    level.root_doubt = stages.doubt(level.stage, level.root);
+    level.root_doubt = level.root_shared = stages.doubt(level.stage, level.root);
     stages.choose(level.stage, level.root);
+    level.followed = true;
+    if (!stages.begin_branch(level.stage)) return;
+    chosen.clear();
+    for (const Level& above : std::span(path).subspan(1)) chosen.push_back(above.stage);
+    level.followed = stages.propagates(chosen, control);
+    if (!level.followed) level.product = 0;
   };
-  std::vector<Level> path{{.stage = stages.unfolded().first_output}};
   for (unsigned turn = 0;; ++turn) {
     Level& level = path.back();
     if (level.root == level.roots) {
-      if (path.size() == 1) return {level.sum.str(), level.doubt};
+      if (path.size() == 1) return {level.sum.str(), level.doubt, level.shared};
       Level& above = path[path.size() - 2];
       above.product *= level.sum;
       above.root_doubt |= level.doubt;
+      above.root_shared |= level.shared;
       ++above.child;
       path.pop_back();
     } else if (level.child == count(below[level.stage]) || level.product == 0) {
       level.sum += level.product;
       if (level.product != 0) level.doubt |= level.root_doubt;
+      if (level.product != 0) level.shared &= level.root_shared;
+      if (level.followed) stages.end_branch(level.stage, level.product != 0);
       ++level.root;
       start_root(level);
     } else {
       const Index stage = below[level.stage][level.child];
-      if (!stages.enter(stage, control)) break;
+      if (!stages.enter(stage, control) || !stages.finish(stage, control)) break;
       start_root(path.emplace_back(Level{.stage = stage, .roots = stages.roots(stage)}));
     }
     if (turn % 4096 != 4095) continue;

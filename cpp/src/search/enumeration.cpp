@@ -5,10 +5,13 @@
 #include <numbers>
 #include <numeric>
 
+#include <gcs/equations/context.hpp>
 #include <gcs/equations/lower.hpp>
 #include <gcs/numeric/cascade.hpp>
 #include <gcs/planning/make_plan.hpp>
 #include <gcs/search/refutation.hpp>
+#include <gcs/search/side_presolve.hpp>
+#include <gcs/support/text.hpp>
 
 namespace gcs::detail {
 namespace {
@@ -16,6 +19,10 @@ namespace {
 using algebra::Vec3;
 
 constexpr int most_attempts = 3;
+/// Blocks of bars that cost more than this take far longer to search than the drawing takes to solve.
+constexpr double long_search = 4096;
+/// Fewer are counted one by one in less time than their presolve takes.
+constexpr int many_sides = 8;
 
 /// A guess at the work in the blocks that have no closed form: it doubles with each quadratic equation.
 double search_cost(const Unfolded& unfolded) {
@@ -37,13 +44,69 @@ double search_cost(const Unfolded& unfolded) {
 }
 
 /// Whether some value is so near to the one at which its two sides meet that one placement may pass for both.
-bool has_blurred_sides(const Model& model, const Allowance& allowed) {
+bool has_blurred_sides(const Model& model, const System& system, const Allowance& allowed) {
   constexpr double near = 128, degrees = 180 / std::numbers::pi;
-  return std::ranges::any_of(model.constraints, [&](const Constraint& c) {
+  return std::ranges::any_of(system.numbers, [&](const Number& number) {
+    if (number.role != Role::side) return false;
+    const Constraint& c = model.constraints[number.owner];
     if (c.type == ConstraintType::distance) return c.value > 0 && c.value <= near * allowed.length;
     const double gap = c.type == ConstraintType::angle ? std::abs(std::remainder(c.value, 90)) : 0;
     return gap > 0 && gap <= near * degrees * allowed.angle;
   });
+}
+
+bool has_spare_equations(const Unfolded& unfolded) {
+  return std::ranges::any_of(unfolded.stages, [](const Stage& stage) {
+    return stage.kind == StageKind::fit || stage.equations.size > stage.unknowns.size;
+  });
+}
+
+/// For a message. A model that is only a part of a computation has no ids.
+std::string name_of(const Model& model, const Origin& origin) {
+  if (model.object_ids.empty()) return "a rule";
+  return in_quotes(origin.rule != none ? model.rule_id(origin.rule) : model.object_ids[origin.object]);
+}
+
+/// Why the equations cannot be searched, or nothing.
+std::string reason_to_decline(const Model& model, const System& system) {
+  for (Index row = 0; row < system.equations.size() && !system.functions.empty(); ++row) {
+    if (!is_function_row(system.equations[row])) continue;
+    return name_of(model, system.origins[row]) + " is not polynomial, so only the drawn solution is sought";
+  }
+  const bool has_pose =
+      std::ranges::any_of(model.objects, [](const Object& o) { return atom_of(o.type) == Atom::pose; });
+  return has_pose ? "of these bodies, only the drawn solution is sought" : "";
+}
+
+/// Whether a constraint is a tangency of an ellipse or a spline that names no point.
+bool touches_anywhere(const Model& model, Index rule) {
+  const auto is_curve = [&](Index object) { return is_free_form(model.shape(object)); };
+  const Constraint& c = model.constraints[rule];
+  return c.type == ConstraintType::tangent && c.at == none && std::ranges::any_of(model.operands[rule], is_curve);
+}
+
+/// Such a tangency that is written at a point which the curves share, though they may cross there and touch elsewhere;
+/// or `none`. A line that shares a point with an ellipse can touch it nowhere else.
+Index narrowed_tangency(const Model& model) {
+  std::vector<Index> contacts;
+  for (Index rule = 0; rule < count(model.constraints); ++rule) {
+    if (!touches_anywhere(model, rule)) continue;
+    const auto shapes = std::minmax({model.shape(model.operands[rule][0]), model.shape(model.operands[rule][1])});
+    if (shapes == std::pair(Shape::line, Shape::ellipse)) continue;
+    if (contacts.empty()) contacts = contact_points(model);
+    if (!contacts.empty() && contacts[rule] != none) return rule;
+  }
+  return none;
+}
+
+/// Whether one placement may go with several values of the auxiliary variables: two points of contact, say.
+bool has_ambiguous_helpers(const Model& model) {
+  for (Index rule = 0; rule < count(model.constraints); ++rule) {
+    const ConstraintType type = model.constraints[rule].type;
+    if (type == ConstraintType::relation || type == ConstraintType::tied_relation) return true;
+    if (touches_anywhere(model, rule)) return true;
+  }
+  return false;
 }
 
 /// Calls `visit(k, is_way)` for each entry of a placement.
@@ -129,7 +192,11 @@ bool polish(const Model& model, const Allowance& allowed, Control& control, Plac
 Enumeration::Enumeration(const Model& model, const EnumerationOptions& options, std::optional<Plan> plan)
     : model_(model), options_(options), system_(lower(model)), plan_(std::move(plan)), placement_(model.drawing) {
   may_replan_ = options.may_replan && options.planner == Planner::automatic && options.method == Method::automatic;
-  options_.search.propagate = options.method == Method::propagate;
+  using enum SearchOptions::Propagate;
+  options_.search.propagate = options.method == Method::automatic   ? where_it_pays
+                              : options.method == Method::propagate ? always
+                                                                    : never;
+  unfolding_.polygons = options.method == Method::automatic;
   unfolding_.localize = options.method == Method::automatic || options.method == Method::backtrack;
   unfolding_.merge = options.method == Method::global;
 }
@@ -146,7 +213,19 @@ bool Enumeration::prepare(Control& control) {
     status_ = Status::underconstrained;
     return true;
   }
+  declined_ = reason_to_decline(model_, system_);
+  if (!declined_.empty()) return true;
+  // A triangle of bars turns as it is drawn, so there the nearest root of each block is the one that the drawing means.
+  const auto is_bar = [](const Constraint& c) {
+    return c.type == ConstraintType::distance || c.type == ConstraintType::fixed;
+  };
+  const bool has_only_bars = std::ranges::all_of(model_.constraints, is_bar) &&
+                             std::ranges::all_of(system_.slots, [](const Slots& slots) { return slots.way == none; });
+  if (!has_only_bars) start_at_drawn_solution(control);
   unfolded_ = unfold(model_, system_, *plan_, unfolding_, control);
+  if (unfolded_ && options_.locate && search_cost(*unfolded_) > long_search && start_at_drawn_solution(control)) {
+    unfolded_ = unfold(model_, system_, *plan_, unfolding_, control);
+  }
   if (unfolded_ && !unfolded_->rigid && !flat_) {
     flat_ = true;
     plan_ = whole_plan(model_, false);
@@ -158,12 +237,50 @@ bool Enumeration::prepare(Control& control) {
     status_ = Status::failed;
     unfolded_->exact_gauge = false;
   }
-  unfolded_->may_repeat |= has_blurred_sides(model_, options_.search.allowed);
+  // The two sides of an equation that is solved give two roots, however close. Those of a spare one may give one.
+  is_symmetric_ = unfolded_->may_repeat || has_ambiguous_helpers(model_);
+  unfolded_->may_repeat =
+      is_symmetric_ || (has_spare_equations(*unfolded_) && has_blurred_sides(model_, system_, options_.search.allowed));
   const auto is_fit = [](const Stage& stage) { return stage.kind == StageKind::fit; };
   trusted_ = unfolded_->only_bars && std::ranges::none_of(unfolded_->stages, is_fit);
+  control.tally.method = "search";
+  control.tally.unknowns = std::ranges::count_if(system_.numbers, &Number::unknown);
+  control.tally.after_presolve = control.tally.largest_block = 0;
+  for (const Stage& stage : unfolded_->stages) {
+    if (stage.kind != StageKind::block) continue;
+    Counters::add(control.tally.after_presolve, stage.unknowns.size);
+    Counters::raise(control.tally.largest_block, stage.unknowns.size);
+  }
+  const auto is_side = [](const Stage& stage) { return stage.kind == StageKind::side; };
+  if (counting_ && std::ranges::count_if(unfolded_->stages, is_side) >= many_sides) {
+    unfolded_ = presolve_sides(*unfolded_, options_.search, control);
+  }
   stages_.emplace(*unfolded_, options_.search);
   begin_search();
   return true;
+}
+
+/// Makes the solution that the drawing means the one that each stage tries first. False where that changes nothing.
+bool Enumeration::start_at_drawn_solution(Control& control) {
+  const std::optional<Placement> solution = options_.locate ? options_.locate(control) : std::nullopt;
+  if (!control.stopped()) options_.locate = nullptr;
+  if (solution) system_ = lower(model_, *solution);
+  return solution.has_value();
+}
+
+/// In place of a search.
+Enumeration::Event Enumeration::give_drawn_solution(Control& control) {
+  if (found_ == 0) {
+    std::optional<Placement> solution = options_.locate ? options_.locate(control) : std::nullopt;
+    if (control.stopped()) return Event::interrupted;
+    if (solution || is_solution(model_, model_.drawing, options_.search.allowed)) {
+      placement_ = solution ? std::move(*solution) : model_.drawing;
+      all_certified_ = false;
+      found_ = isolated_ = 1;
+      return Event::solution;
+    }
+  }
+  return conclude(control) ? Event::end : Event::interrupted;
 }
 
 /// A planner counts freedoms, and keeps objects and bodies whole. But a body's turn costs the search as much as its
@@ -182,10 +299,15 @@ void Enumeration::try_matching_alone(Control& control) {
 
 void Enumeration::begin_search() {
   backtracker_.emplace(*stages_);
-  found_ = isolated_ = on_edge_ = 0;
+  found_ = isolated_ = on_edge_ = inexact_ = 0;
   all_certified_ = true;
   unverified_ = false;
   seen_.clear();
+}
+
+void Enumeration::report(Control& control, double part) {
+  fraction_ = std::max(fraction_, backtracker_->fraction(part));
+  control.report({fraction_, found_});
 }
 
 /// Where the gauge has degenerated, another one may not.
@@ -204,6 +326,7 @@ bool Enumeration::restart() {
 
 Enumeration::Event Enumeration::next(Control& control, bool can_forget) {
   while (!status_) {
+    if (!declined_.empty()) return give_drawn_solution(control);
     if (!stages_) {
       if (!prepare(control)) return Event::interrupted;
       continue;
@@ -211,7 +334,9 @@ Enumeration::Event Enumeration::next(Control& control, bool can_forget) {
     // The stages poll by their own work, which leaves out that of verifying.
     constexpr std::size_t many_numbers = 256;
     if ((placement_.size() > many_numbers || unverified_) && control.should_stop()) return Event::interrupted;
+    stages_->on_progress = [&](double part) { report(control, part); };
     const Backtracker::Outcome outcome = backtracker_->next(control);
+    stages_->on_progress = nullptr;
     if (outcome == Backtracker::Outcome::interrupted) return Event::interrupted;
     const bool ended = outcome == Backtracker::Outcome::exhausted;
     const bool in_doubt = ended ? stages_->lossy() : (backtracker_->doubt() & Doubt::gauge) != 0;
@@ -222,7 +347,7 @@ Enumeration::Event Enumeration::next(Control& control, bool can_forget) {
     } else if (!backtracker_->bring_together(control)) {
       return Event::interrupted;
     } else if (accept(control)) {
-      if (found_ % 64 == 1) control.report({backtracker_->fraction(), found_});
+      if (found_ % 64 == 1) report(control, 0);
       return Event::solution;
     }
   }
@@ -234,16 +359,16 @@ bool Enumeration::accept(Control& control) {
   const Allowance& allowed = options_.search.allowed;
   const double extent = unfolded_->extent;
   Spread bound = write_placement(model_, *stages_, placement_);
-  bool certified = (doubt & ~Doubt::check) == 0;
+  bool certified = (doubt & ~(Doubt::check | Doubt::inexact | Doubt::missed)) == 0;
   // A bar is off by no more than its ends are.
-  const bool is_enclosed = trusted_ && doubt == 0 && 8 * bound.length <= allowed.length;
+  const bool is_enclosed = trusted_ && (doubt & ~Doubt::inexact) == 0 && 8 * bound.length <= allowed.length;
   if (!is_enclosed && !is_solution(model_, placement_, allowed)) {
     const Placement before = placement_;
     const bool solved = polish(model_, allowed, control, placement_);
     const Spread moved = largest_difference(model_, placement_, before);
     // One that has moved far is some other solution, which comes in its own turn.
     if (!solved || moved.over(extent) > 1e-3 * extent) {
-      unverified_ = true;
+      unverified_ |= (doubt & Doubt::missed) == 0 || (doubt & Doubt::rounded) != 0;
       return false;
     }
     bound = {bound.length + 2 * moved.length, bound.way + 2 * moved.way};
@@ -252,14 +377,20 @@ bool Enumeration::accept(Control& control) {
   if (!certified || unfolded_->may_repeat) {
     const double same = 100 * allowed.length;
     const std::optional<double> gap = gap_to_earlier(certified ? 4 * bound.over(extent) : same);
-    if (gap && *gap <= same + 1e-13 * extent) return false;
-    certified &= !gap;  // Wide boxes cannot tell a repeat from a root close by.
+    // Boxes that overlap may hold two roots. A side that only a spare equation reads repeats a root to the last bit; a
+    // symmetry repeats it within its box, which says so only if it is narrower than the tolerance.
+    if (gap && *gap <= same + 1e-13 * extent) {
+      all_certified_ &= certified && (*gap == 0 || (is_symmetric_ && 4 * bound.over(extent) <= allowed.length));
+      return false;
+    }
+    certified &= !gap;
     remember();
   }
   error_bound_ = certified ? std::optional(std::max(bound.length, bound.way)) : std::nullopt;
   all_certified_ &= certified;
   isolated_ += (doubt & Doubt::moving) == 0 ? 1 : 0;
   on_edge_ += (doubt & Doubt::gauge) != 0 ? 1 : 0;
+  inexact_ += (doubt & Doubt::inexact) != 0 ? 1 : 0;
   ++found_;
   return true;
 }
@@ -294,7 +425,7 @@ bool Enumeration::conclude(Control& control) {
     status_ = isolated_ > 0 ? Status::solved : Status::underconstrained;
     return true;
   }
-  if (options_.search.midpoints || stages_->left_far_root()) {
+  if (options_.search.midpoints || (stages_ && stages_->left_far_root())) {
     status_ = Status::failed;
     return true;
   }
@@ -313,13 +444,23 @@ bool Enumeration::conclude(Control& control) {
 }
 
 CountResult Enumeration::count(Control& control) {
-  Tally tally{"0", 0, false};
-  while (!status_ && (stages_ || prepare(control)) && !status_) {
+  counting_ = true;
+  Tally tally{.digits = "0", .finished = false};
+  while (!status_ && (stages_ || prepare(control)) && !status_ && declined_.empty()) {
+    stages_->on_progress = [&](double part) { report(control, part); };
     tally = count_combinations(*stages_, control);
+    stages_->on_progress = nullptr;
     if (!tally.finished || !((tally.doubt & Doubt::gauge) != 0 || stages_->lossy()) || !restart()) break;
-    tally = {"0", 0, false};
+    tally = {.digits = "0", .finished = false};
+  }
+  if (!declined_.empty()) {
+    while (next(control, true) == Event::solution) {
+    }
+    return {result(), std::to_string(found_)};
   }
   constexpr std::size_t most_digits_to_list = 5;
+  // Data that are rounded alike on every branch leave no doubt.
+  tally.doubt &= ~(tally.shared_doubt & Doubt::inexact);
   const bool in_doubt = tally.finished && (tally.doubt != 0 || unfolded_->may_repeat || tally.digits == "0");
   if (in_doubt && tally.digits.size() <= most_digits_to_list) {
     if (tally.digits == "0") conclude(control);
@@ -331,12 +472,31 @@ CountResult Enumeration::count(Control& control) {
     const bool has_one = !in_doubt || next(control, true) == Event::solution;
     if (has_one) status_ = Status::solved;
     if (!has_one) tally.digits = "0";
-    unverified_ |= in_doubt && (tally.doubt & Doubt::check) != 0;
+    unverified_ |= in_doubt && (tally.doubt & (Doubt::check | Doubt::inexact)) != 0;
     if ((tally.doubt & Doubt::gauge) != 0) on_edge_ = 2;  // Or more: they were not listed.
   }
   all_certified_ = tally.doubt == 0 && !in_doubt;
   found_ = tally.digits == "0" ? 0 : 1;
+  inexact_ = 0;
   return {result(), tally.digits};
+}
+
+/// In words, the branch on which roots may have been lost.
+std::string Enumeration::loss() const {
+  if (stages_->lost_at() == none) {
+    return "some branch deforms, is singular, or is too deep for its errors to be bounded";
+  }
+  const Span rows = unfolded_->stages[stages_->lost_at()].equations;
+  std::vector<std::string> names;
+  constexpr std::size_t most_names = 4;
+  for (const Origin& origin : std::span(unfolded_->origins).subspan(rows.first, rows.size)) {
+    if (names.size() == most_names || origin.rule < none || (origin.rule == none && origin.object == none)) continue;
+    const std::string name = name_of(model_, origin);
+    if (std::ranges::count(names, name) == 0) names.push_back(name);
+  }
+  std::string words = "some branch deforms or is singular";
+  for (std::size_t k = 0; k < names.size(); ++k) words += (k == 0 ? " at " : ", ") + names[k];
+  return words + "; it is set aside";
 }
 
 SearchResult Enumeration::result() const {
@@ -348,6 +508,8 @@ SearchResult Enumeration::result() const {
     result.reason = found_ > 0 ? "at these values the figure deforms" : "the figure deforms";
   } else if (result.status == Status::infeasible) {
     return {Status::infeasible, true, true, {}};
+  } else if (!declined_.empty()) {
+    result.reason = declined_;
   } else if (options_.search.midpoints) {
     result.reason = "passing on midpoints may lose solutions";
   } else if (!unfolded_->exact_gauge) {
@@ -355,9 +517,20 @@ SearchResult Enumeration::result() const {
   } else if (stages_->left_far_root()) {
     result.reason = "some branch leads too far from the figure to be followed";
   } else if (stages_->lossy()) {
-    result.reason = "some branch deforms, is singular, or is too deep for its errors to be bounded";
+    result.reason = loss();
   } else if (unverified_ || result.status == Status::failed) {
     result.reason = "some branch comes too near to a solution to be ruled out";
+  } else if (unfolded_->folding != none) {
+    result.reason = "the polygon with the side " + name_of(model_, {none, unfolded_->folding}) +
+                    " deforms on each branch where half of its sides fold back; those are set "
+                    "aside, and it is proved that no other solution is missing";
+  } else if (const Index rule = narrowed_tangency(model_); rule != none) {
+    result.reason =
+        name_of(model_, {rule}) + " is taken at the point that its curves share, but they may touch elsewhere";
+  } else if (inexact_ > 0 && inexact_ < found_) {
+    result.reason =
+        "some solutions meet the redundant constraints exactly, and some only within the tolerance; "
+        "there may be more of those";
   } else if (on_edge_ > 1) {
     result.reason = "some solutions are so symmetric that one may be given twice, in different positions";
   } else {

@@ -38,6 +38,7 @@ std::optional<Placement> from_rigid_parts(const Model& model, const System& syst
 
 Finding find_any(const Model& model, const Allowance& allowed, std::int64_t budget, Control& control) {
   using Verdict = Finding::Verdict;
+  if (std::ranges::any_of(model.objects, [](const Object& o) { return atom_of(o.type) == Atom::pose; })) return {};
   EnumerationOptions options;
   options.search.allowed = allowed;
   options.search.budget = std::max<std::int64_t>(budget, 1);

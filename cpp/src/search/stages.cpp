@@ -4,7 +4,9 @@
 #include <cmath>
 #include <numeric>
 
+#include <gcs/search/local_roots.hpp>
 #include <gcs/search/open_block.hpp>
+#include <gcs/search/propagator.hpp>
 
 namespace gcs::detail {
 namespace {
@@ -13,17 +15,14 @@ namespace {
 constexpr double near_miss = 64;
 /// A spare equation that holds within this share of the tolerance needs no second look.
 constexpr double clearly_met = 0.125;
+/// Rounded data keep a spare equation from holding exactly, but by less than this share of the extent.
+constexpr double data_rounding = 1e-13;
+/// One equation's turns in a propagation take about as long as this many stages.
+constexpr std::int64_t work_of_a_row = 8;
 /// A box wider than this share of a typical length is of no use to later blocks.
 constexpr double too_wide = 1e-5;
 
 }  // namespace
-
-struct Stages::Propagator {
-  Block block;
-  std::optional<Contractor> contractor;
-  std::vector<double> slack, floors;
-  std::vector<Interval> numbers;
-};
 
 Stages::Stages(const Unfolded& unfolded, const SearchOptions& options)
     : unfolded_(unfolded),
@@ -31,7 +30,10 @@ Stages::Stages(const Unfolded& unfolded, const SearchOptions& options)
       numbers_(unfolded.numbers),
       poses_(unfolded.poses),
       states_(unfolded.stages.size()),
-      closed_(unfolded, options.refuting ? 0 : near_miss * options.allowed.length) {
+      closed_(unfolded, is_widened() ? 0 : near_miss * options.allowed.length) {
+  using enum SearchOptions::Propagate;
+  const std::int64_t rows = unfolded.equations.size();
+  propagation_cost_ = options.propagate == never ? INT64_MAX : options.propagate == always ? 0 : work_of_a_row * rows;
   boxes_.reserve(2 * unfolded.unknowns.size());
   doubts_.reserve(2 * unfolded.stages.size());
   forms_.reserve(unfolded.first_output);
@@ -74,6 +76,7 @@ void Stages::add_root(Index stage, std::span<const Interval> box, std::uint8_t d
 
 void Stages::give_up(Index stage) {
   lossy_ = true;
+  if (lost_at_ == none) lost_at_ = stage;
   if (!options_.refuting && unfolded_.stages[stage].kind != StageKind::loose) return;
   states_[stage].roots = 0;
   for (const Index number : unknowns(stage)) numbers_[number] = Interval::whole();
@@ -84,7 +87,7 @@ bool Stages::solve(Index stage, Control& control) {
   State& state = states_[stage];
   const Stage& s = unfolded_.stages[stage];
   state.roots = 0;
-  state.chosen = none;
+  state.chosen = state.start = none;
   state.solved_at = -1;
   if (follows(stage, Doubt::unsolved)) {
     for (const Index number : unknowns(stage)) numbers_[number] = Interval::whole();
@@ -92,6 +95,10 @@ bool Stages::solve(Index stage, Control& control) {
   } else if (s.kind == StageKind::side) {
     const double drawn = unfolded_.hints[unknowns(stage)[0]];
     for (const double side : {drawn, -drawn}) add_root(stage, std::array{Interval(side)}, 0);
+  } else if (s.kind == StageKind::table) {
+    const Lists<Interval>& table = unfolded_.tables[s.table];
+    for (Index root = 0; root < table.size(); ++root) add_root(stage, table[root], 0);
+    put_nearest_first(stage);
   } else if (s.kind == StageKind::pose) {
     const Pose pose = joint_pose(unfolded_, unfolded_.joints[s.joint], s.inverted, numbers_.data());
     poses_[s.pose] = s.from == none ? pose : composed(poses_[s.from], pose);
@@ -108,7 +115,9 @@ bool Stages::solve(Index stage, Control& control) {
   } else if (!solve_block(stage, control)) {
     return false;
   }
-  state.pruned |= state.roots == 0;
+  const bool failed = state.roots == 0 && !has_more(stage);
+  state.pruned |= failed;
+  if (failed) Counters::add(control.tally.backtracks, 1);
   state.solved_at = clock_;
   return true;
 }
@@ -117,7 +126,7 @@ void Stages::fit(Index stage) {
   const Joint& joint = unfolded_.joints[unfolded_.stages[stage].joint];
   const Pose pose = joint_pose(unfolded_, joint, false, numbers_.data());
   const auto [length, angle] = misfit(unfolded_, joint, pose, numbers_.data());
-  const double far = options_.refuting ? 0 : near_miss;
+  const double far = is_widened() ? 0 : near_miss;
   const Allowance& allowed = options_.allowed;
   // Where the shared objects leave a turn, another one may fit, if they only just do.
   const double leeway = pose.determined ? 0 : 1e-6;
@@ -127,14 +136,15 @@ void Stages::fit(Index stage) {
   }
   const bool met = length.hi <= clearly_met * allowed.length && angle.hi <= clearly_met * allowed.angle;
   lossy_ |= !pose.determined;
-  add_root(stage, {}, (met ? 0 : Doubt::check) | (pose.determined ? 0 : Doubt::moving));
+  const bool inexact = length.lo > data_rounding * unfolded_.extent || angle.lo > data_rounding;
+  add_root(stage, {},
+           (met ? 0 : Doubt::check) | (inexact ? Doubt::inexact : 0) | (pose.determined ? 0 : Doubt::moving));
 }
 
 bool Stages::solve_block(Index stage, Control& control) {
   const Stage& s = unfolded_.stages[stage];
   if (s.kind == StageKind::loose) return search_boxes(stage, true, control);
-  rows_.resize(s.unknowns.size);
-  std::iota(rows_.begin(), rows_.end(), s.equations.first);
+  take_all_rows(stage);
   if (s.unknowns.size == 0) {
     offer(stage, {}, 0);
     return true;
@@ -156,9 +166,19 @@ bool Stages::solve_block(Index stage, Control& control) {
     give_up(stage);  // A whole line of roots, of which boxes can say no more.
     return true;
   }
-  if (roots == nullptr || roots->singular) return search_boxes(stage, roots != nullptr, control);
+  if (roots == nullptr) {
+    state.start = 0;
+    return true;
+  }
+  if (roots->singular) return search_boxes(stage, true, control);
   take(stage, *roots);
   return true;
+}
+
+/// Makes the stage's first rows, as many as it has unknowns, the ones that are solved.
+void Stages::take_all_rows(Index stage) {
+  rows_.resize(unfolded_.stages[stage].unknowns.size);
+  std::iota(rows_.begin(), rows_.end(), unfolded_.stages[stage].equations.first);
 }
 
 /// Any square choice of a block's equations has all of its solutions among its roots. One may be regular where the one
@@ -226,9 +246,13 @@ std::optional<std::uint8_t> Stages::judge(Index stage) {
     const Index row = s.equations.first + k;
     if (k < count(rows_) && rows_[k] == row) continue;
     const Interval error = evaluate(unfolded_.equations[row], numbers_.data());
-    const double allowed = options_.refuting ? 0 : allowed_error(row);
+    const double allowed = is_widened() ? 0 : allowed_error(row);
     if (error.mignitude() > near_miss * allowed) return std::nullopt;
     if (!(error.magnitude() <= clearly_met * allowed)) doubt |= Doubt::check;
+    const bool is_angle = unfolded_.origins[row].unit == Unit::angle;
+    const double tolerance = is_angle ? options_.allowed.angle : options_.allowed.length / unfolded_.extent;
+    if (error.mignitude() * tolerance > data_rounding * allowed) doubt |= Doubt::inexact;
+    if (error.mignitude() > allowed) doubt |= Doubt::missed;
   }
   if (degenerate != none && std::ranges::count(degenerate_, degenerate) == 0) degenerate_.push_back(degenerate);
   return doubt;
@@ -290,79 +314,34 @@ void Stages::put_nearest_first(Index stage) {
   std::swap(doubts_[state.doubts], doubts_[state.doubts + nearest]);
 }
 
-/// `singular` blocks are likely to have a continuum, and get only a short search.
-bool Stages::search_boxes(Index stage, bool singular, Control& control) {
-  const Stage& s = unfolded_.stages[stage];
-  if (states_[stage].open == none) {
-    std::vector<double> floors(s.guards.size);
-    for (Index k = 0; k < s.guards.size; ++k) floors[k] = floor_of(s.guards.first + k);
-    states_[stage].open = count(open_);
-    open_.push_back(std::make_unique<OpenBlock>(unfolded_, s, std::move(floors)));
-  }
-  OpenBlock& open = *open_[states_[stage].open];
-  for (const Index number : unknowns(stage)) numbers_[number] = Interval::whole();
-
-  constexpr std::int64_t short_search = 20000;
-  // A box costs about as much as its Newton step.
-  const std::int64_t cost = 1 + std::int64_t{s.unknowns.size} * s.unknowns.size / 20;
-  BlockOptions options;
-  options.extent = unfolded_.extent;
-  options.threads = options_.threads;
-  options.budget = options_.budget > 0 ? std::max<std::int64_t>(1, (options_.budget - work_) / cost) : 0;
-  if (singular) options.budget = options.budget > 0 ? std::min(options.budget, short_search) : short_search;
-  const std::size_t held = open.held();
-  const BlockRoots& roots = open.solve(numbers_, options, options_.refuting ? Allowance{} : options_.allowed, control);
-  if (roots.ending == BlockEnding::stopped) return false;
-  work_ += cost * roots.work;
-
-  // Boxes alone cannot tell a continuum from a root of high multiplicity.
-  const bool moving = roots.ending == BlockEnding::continuum;
-  const std::uint8_t doubt = Doubt::multiple | (moving && singular ? Doubt::moving : 0);
-  for (Index root = 0; root < roots.size(); ++root) {
-    const bool certified = roots.kinds[root] == RootKind::certified;
-    if (certified || !moving || states_[stage].roots == 0) offer(stage, roots.boxes[root], certified ? 0 : doubt);
-  }
-  put_nearest_first(stage);
-  if (!roots.complete()) give_up(stage);
-
-  constexpr std::size_t most_remembered = std::size_t{1} << 21;
-  remembered_ += open.held() - held;
-  if (remembered_ > most_remembered) {
-    for (const auto& block : open_) block->forget();
-    remembered_ = 0;
-  }
-  return true;
-}
-
-bool Stages::propagates(Index stage, Control& control) {
-  if (!propagator_) {
-    Propagator& all = *(propagator_ = std::make_unique<Propagator>());
-    all.block.equations = unfolded_.equations;
-    all.block.guards = unfolded_.guards;
-    for (Index later = 0; later < unfolded_.first_output; ++later) {
-      if (unfolded_.stages[later].kind == StageKind::side) continue;
-      all.block.unknowns.insert(all.block.unknowns.end(), unknowns(later).begin(), unknowns(later).end());
+bool Stages::propagates(std::span<const Index> chosen, Control& control) {
+  const Allowance nearly{near_miss * options_.allowed.length, near_miss * options_.allowed.angle};
+  if (!propagator_) propagator_ = std::make_unique<Propagator>(unfolded_, nearly);
+  std::vector<char> known(states_.size(), 0);
+  for (const Index stage : chosen) known[stage] = 1;
+  std::vector<Interval> numbers = unfolded_.numbers;
+  for (Index stage = 0; stage < count(states_); ++stage) {
+    // What has been solved in a frame of its own is brought into its cluster's, where the later bars can see it.
+    const StageKind kind = unfolded_.stages[stage].kind;
+    if (known[stage] == 0 && (kind == StageKind::pose || kind == StageKind::carry) &&
+        std::ranges::all_of(unfolded_.parents[stage], [&](Index parent) { return known[parent] != 0; })) {
+      if (!enter(stage, control)) return true;
+      choose(stage, 0);
+      known[stage] = doubt(stage, 0) == 0 ? 1 : 0;
     }
-    const Allowance& allowed = options_.allowed;
-    for (const Origin& origin : unfolded_.origins) {
-      const double length = allowed.length * (origin.unit == Unit::area ? 4 * unfolded_.extent : 1);
-      all.slack.push_back(near_miss * (origin.unit == Unit::angle ? allowed.angle : length));
+    const bool is_unit = kind == StageKind::side || kind == StageKind::table;
+    for (const Index number : unknowns(stage)) {
+      numbers[number] = known[stage] != 0 ? numbers_[number] : is_unit ? Interval(-1, 1) : Interval::whole();
     }
-    all.floors.assign(unfolded_.guards.size(), -DBL_MIN);
-    all.contractor.emplace(all.block);
   }
-  Propagator& all = *propagator_;
-  all.numbers = numbers_;
-  for (Index later = stage + 1; later < unfolded_.first_output; ++later) {
-    const bool is_side = unfolded_.stages[later].kind == StageKind::side;
-    for (const Index number : unknowns(later)) all.numbers[number] = is_side ? Interval(-1, 1) : Interval::whole();
-  }
-  work_ += unfolded_.equations.size();
-  return all.contractor->contract(all.numbers, {all.slack, all.floors}, &control);
+  work_ += work_of_a_row * unfolded_.equations.size();
+  const bool survives = propagator_->admits(numbers, control);
+  pruned_by_propagation_ |= !survives;
+  return survives;
 }
 
 std::vector<Index> Stages::rules_used() const {
-  std::vector<char> used(states_.size(), 0);
+  std::vector<char> used(states_.size(), pruned_by_propagation_ ? 1 : 0);  // Propagation names no culprit.
   std::vector<Index> rules;
   for (Index stage = count(states_) - 1; stage >= 0; --stage) {
     if (used[stage] == 0 && !states_[stage].pruned) continue;

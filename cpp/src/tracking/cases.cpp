@@ -7,6 +7,7 @@
 #include <gcs/equations/lower.hpp>
 #include <gcs/equations/vectors.hpp>
 #include <gcs/model/kinds.hpp>
+#include <gcs/planning/slack.hpp>
 #include <gcs/tracking/polynomial.hpp>
 
 namespace gcs::detail::tracking {
@@ -15,6 +16,8 @@ namespace {
 constexpr long most_work = 1'500'000;
 /// Below this, squares and their error bounds underflow.
 constexpr double least_extent = 1e-100;
+/// In extents. It stands for any length: no angle that doubles can hold puts a root further away.
+constexpr double any_distance = 1e20;
 
 /// The variables are the moves of the System's unknowns and sides from their start, so the drawing is all zeros.
 class Cases {
@@ -23,6 +26,7 @@ class Cases {
       : model_(model),
         job_(job),
         system_(lower(model, start, Tangents::as_written)),
+        slack_(model, job.allowed, system_.extent, Tangents::as_written),
         stamp_(system_.numbers.size(), none) {
     add_lengths();
     closed_.assign(system_.origins.size(), 0);
@@ -84,15 +88,24 @@ class Cases {
     learn(linear);
   }
 
-  [[nodiscard]] double bound(Index variable) const {
+  /// How large a variable may be, beside a coefficient that may be 0. Where only the tolerance keeps that from being 0,
+  /// the variable is a lever. Else the equations themselves may put an exact root far away, as two lines at a tiny
+  /// angle do.
+  [[nodiscard]] double bound(Index variable, Rough coefficient = {}) const {
     if (variable == 0) return 1;
     const Number& number = system_.numbers[variable];
-    return number.is_length ? reach * system_.extent : number.of_rule ? reach : 2;
+    // A side, or an entry of a unit vector.
+    if (!number.is_length && (number.role == Role::side || !number.of_rule)) return 2;
+    return (coefficient.vanishes() ? longest_lever : any_distance) * (number.is_length ? system_.extent : 1);
+  }
+
+  [[nodiscard]] auto bounds() const {
+    return [this](Index variable, Rough coefficient) { return bound(variable, coefficient); };
   }
 
   void collect(Polynomial& p) {
     work_ += count(p.monomials);
-    p.collect([this](Index variable) { return bound(variable); });
+    p.collect(bounds());
   }
 
   /// A segment's definition multiplies two unknowns. What follows from it, |b - a|^2 = length^2, has only squares.
@@ -112,6 +125,8 @@ class Cases {
   /// A figure that is not tied to the axes can be turned so that its first directions are as drawn.
   void fix_rotation() {
     if (std::ranges::any_of(model_.constraints, is_tied_to_axes, &Constraint::type)) return;
+    // A frame on the ground is such a tie, and the numbers of a pose are no directions.
+    if (std::ranges::any_of(model_.objects, [](const Object& o) { return atom_of(o.type) == Atom::pose; })) return;
     algebra::Vec3 first{};
     for (const Slots& slots : system_.slots) {
       if (slots.way == none) continue;
@@ -185,13 +200,13 @@ class Cases {
   /// The equation, with its tolerance in its constant.
   std::optional<Polynomial> equation(Index index) {
     const Origin& origin = system_.origins[index];
+    if (!slack_.covers(origin, system_.equations[index])) return std::nullopt;
     std::array<Polynomial, 2> halves;
     std::optional<Polynomial> p = expand(system_.equations[index], origin.unit == Unit::area ? &halves : nullptr);
     if (!p || origin.rule == none) return p;
-    double slack = origin.unit == Unit::angle ? job_.allowed.angle
-                                              : std::max(job_.allowed.length, job_.allowed.angle * system_.extent);
+    double slack = slack_.of(origin);
     if (origin.unit == Unit::area) {
-      double length = reach * system_.extent;
+      double length = longest_lever * system_.extent;
       for (const Polynomial& half : halves) length = half.is_constant() ? std::sqrt(half.constant().most()) : length;
       slack *= 2 * length + slack;
     }
@@ -240,7 +255,8 @@ class Cases {
       }
       // A size that the equations make exactly 0 has collapsed, whatever little the tolerance would lend it.
       const bool collapsed = system_.guard_origins[index].rule == none && most.exact &&
-                             most.value <= 1e-13 * system_.extent && most.error <= 100 * reach * job_.allowed.length;
+                             most.value <= 1e-13 * system_.extent &&
+                             most.error <= 100 * longest_lever * job_.allowed.length;
       if (bounded && (collapsed || most.value + most.error <= 0)) contradiction_ = guard->choices;
     }
   }
@@ -329,7 +345,7 @@ class Cases {
 
   std::optional<Squares> as_squares(const Polynomial& p) {
     work_ += 4L * count(p.monomials);
-    return Squares::of(p, [this](Index variable) { return bound(variable); });
+    return Squares::of(p, bounds());
   }
 
   /// Draws what follows where `p` is a sum of squares and a constant.
@@ -386,6 +402,7 @@ class Cases {
   const Model& model_;
   const Job& job_;
   System system_;
+  Slack slack_;
   std::vector<Index> stamp_;  ///< For each variable, its fact, or `none`.
   std::vector<Fact> facts_;
   std::vector<char> closed_;  ///< For each equation, whether the facts hold all that it says.

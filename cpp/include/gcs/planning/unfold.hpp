@@ -37,6 +37,7 @@ struct Joint {
 
 enum class StageKind : std::uint8_t {
   side,   ///< Chooses +1 or -1 for its one unknown.
+  table,  ///< Takes its unknowns from a row of `Unfolded::tables[table]`.
   block,  ///< Solves as many equations as it has unknowns. Further equations are checks.
   loose,  ///< Has too few equations to solve. It may still be refuted.
   fit,    ///< Checks that the objects of `joint` stand alike in both frames.
@@ -55,12 +56,20 @@ struct Stage {
   Index from = none;
   Index pose = none;  ///< That it finds.
   Index site = none;
+  Index table = none;
   Span shapes{};
 };
 
 /// Points that the equations of a block hold in a known shape: `dim` numbers each, where they go and where they were.
 struct HeldShape {
   std::vector<Index> at, shape;
+};
+
+/// A distance between two points, by their numbers.
+struct FramedBar {
+  std::array<Index, 3> a{}, b{};
+  Index length = none;
+  bool moved = false;  ///< It is solved in another frame, so no equation says this.
 };
 
 struct Output {
@@ -88,6 +97,8 @@ struct Unfolded {
   std::vector<Site> sites;
   std::vector<Joint> joints;
   std::vector<HeldShape> shapes;
+  std::vector<Lists<Interval>> tables;  ///< Simple roots that are known beforehand.
+  std::vector<FramedBar> bars;          ///< In the frames of their clusters, for propagation.
   Index poses = 0;
 
   std::vector<Stage> stages;  ///< In solving order.
@@ -100,6 +111,7 @@ struct Unfolded {
   bool only_bars = true;    ///< The figure is points, with `fixed` and positive distances alone.
   bool exact_gauge = true;  ///< Else the gauge may lose a solution, or keep one twice.
   bool may_repeat = false;  ///< A symmetric rigid group may give one placement more than once.
+  Index folding = none;     ///< A side of a polygon whose branches that deform are left out.
 };
 
 struct UnfoldOptions {
@@ -108,6 +120,7 @@ struct UnfoldOptions {
   /// Solves each block of bars that hangs on a bar (in space, a triangle) in a frame of its own. It then depends on no
   /// other block, and no error builds up along a chain.
   bool localize = true;
+  bool polygons = false;     ///< Solves equal chords of a circle by their one angle.
   bool merge = false;        ///< Makes one block of all that can be solved together.
   std::vector<Index> avoid;  ///< Objects that are not to fix a gauge, where others can.
 };

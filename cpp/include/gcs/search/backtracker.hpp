@@ -26,8 +26,8 @@ class Backtracker {
   [[nodiscard]] std::uint8_t doubt() const { return doubts_.back() | output_doubt_; }
   /// Whether it is plain that nothing follows the combination that was found.
   [[nodiscard]] bool at_last() const;
-  /// The share of the search that is behind, if all branches were alike.
-  [[nodiscard]] double fraction() const;
+  /// The share of the search that is behind, if all branches were alike, and `part` of the one in hand is.
+  [[nodiscard]] double fraction(double part = 0) const;
 
  private:
   void retreat();
@@ -37,7 +37,9 @@ class Backtracker {
   Index depth_ = 0;       ///< The stage in hand; -1 at the end.
   bool entering_ = true;  ///< Else its next root is due.
   Index fruitful_ = 0;    ///< The stages before this one have led to a combination since they were entered.
+  Index solved_ = 0;      ///< The chosen roots of the stages before this one have.
   std::vector<Index> choices_;
+  std::vector<char> followed_;        ///< For each stage, whether the search has gone below its chosen root.
   std::vector<std::uint8_t> doubts_;  ///< For each stage, those of all before it.
   std::uint8_t output_doubt_ = 0;
   std::vector<std::vector<Index>> culprits_;  ///< For each stage, the earlier ones that its roots failed by.
@@ -45,8 +47,9 @@ class Backtracker {
 };
 
 struct Tally {
-  std::string digits;      ///< Where it was interrupted, a lower bound.
-  std::uint8_t doubt = 0;  ///< Those of all that were counted.
+  std::string digits;             ///< Where it was interrupted, a lower bound.
+  std::uint8_t doubt = 0;         ///< Those of all that were counted.
+  std::uint8_t shared_doubt = 0;  ///< Those that each of them has.
   bool finished = true;
 };
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <memory>
 #include <span>
 #include <vector>
@@ -50,6 +51,8 @@ struct BlockOptions {
   bool refute_only = false;  ///< Stop at the first small box that cannot be ruled out, and list no root.
   BlockMethod method = BlockMethod::automatic;
   InstructionSet instruction_set = widest_instruction_set();
+  /// Called now and then on the caller's thread, with the boxes tried since it last was.
+  std::function<void(std::int64_t)> on_work;
 };
 
 enum class RootKind : std::uint8_t {

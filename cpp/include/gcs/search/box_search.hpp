@@ -40,7 +40,8 @@ class BoxSearch {
   Estimate estimate(const BoxTask& task, std::span<const Interval> domain, Index sample, double enough,
                     const Kernels& kernels, Control& control);
 
-  std::int64_t work = 0;  ///< Of the last run.
+  std::int64_t work = 0;                      ///< Of the last run.
+  std::function<void(std::int64_t)> on_work;  ///< See BlockOptions.
 
  private:
   void start(const BoxTask& task, std::span<const Interval> domain, const Kernels& kernels);

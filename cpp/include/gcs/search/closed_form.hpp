@@ -56,6 +56,9 @@ class ClosedForms {
   /// Leaves the unknowns in `numbers` at no use. The result lasts until the next call.
   const FewRoots& solve(const Form& form, const Square& square, std::span<Interval> numbers);
 
+  /// Whether a root past the horizon has ever been taken for one at infinity, and so for none.
+  [[nodiscard]] bool used_horizon() const { return used_horizon_; }
+
  private:
   struct Monomial {
     std::array<Index, 4> key;  ///< Two unknowns, the scale and the side.
@@ -86,6 +89,7 @@ class ClosedForms {
   const Unfolded& unfolded_;
   double near_;
   double reach_ = 0;  ///< The horizon, as a length.
+  bool used_horizon_ = false;
   std::vector<Index> column_;
   std::vector<Monomial> lead_, other_;
   std::vector<Interval> start_, along_;

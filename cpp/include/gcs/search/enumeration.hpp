@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <functional>
 #include <map>
 #include <optional>
 
@@ -15,6 +16,8 @@ struct EnumerationOptions {
   Method method = Method::automatic;
   SearchOptions search;
   bool may_replan = true;  ///< Whether a plan by `auto` may give way to one that searches faster.
+  /// Gives the solution that the drawing means, if it can. The search begins there.
+  std::function<std::optional<Placement>(Control&)> locate;
 };
 
 /// The most by which the numbers of a placement are off, or differ from another's.
@@ -67,12 +70,16 @@ class Enumeration {
  private:
   bool prepare(Control& control);
   void try_matching_alone(Control& control);
+  bool start_at_drawn_solution(Control& control);
+  Event give_drawn_solution(Control& control);
   void begin_search();
+  void report(Control& control, double part);
   bool restart();
   bool accept(Control& control);
   [[nodiscard]] std::optional<double> gap_to_earlier(double bound) const;
   void remember();
   bool conclude(Control& control);
+  [[nodiscard]] std::string loss() const;
 
   const Model& model_;
   EnumerationOptions options_;
@@ -83,15 +90,19 @@ class Enumeration {
   std::optional<Stages> stages_;
   std::optional<Backtracker> backtracker_;
   int attempts_ = 0;
-  bool may_replan_ = false;
-  bool flat_ = false;     ///< The plan was given up for one that is cut by matching alone.
-  bool trusted_ = false;  ///< Enclosures alone can show that a placement is a solution.
+  bool may_replan_ = false, counting_ = false;
+  bool is_symmetric_ = false;  ///< Several roots may stand for one placement.
+  bool flat_ = false;          ///< The plan was given up for one that is cut by matching alone.
+  bool trusted_ = false;       ///< Enclosures alone can show that a placement is a solution.
 
+  std::string declined_;  ///< Why there is no search, if there is none.
   std::optional<Status> status_;
   Placement placement_;
   std::optional<double> error_bound_;
   std::size_t found_ = 0, isolated_ = 0;
   std::size_t on_edge_ = 0;  ///< Solutions on the edge of the half that a gauge keeps, so their images are kept too.
+  std::size_t inexact_ = 0;  ///< Solutions at which a spare equation holds only within the tolerance.
+  double fraction_ = 0;      ///< The latest that was reported.
   bool all_certified_ = true;
   bool unverified_ = false;                ///< Some root that could not be ruled out was no solution.
   std::multimap<double, Placement> seen_;  ///< Those that may come twice, by a projection.

@@ -8,10 +8,6 @@
 
 namespace gcs::detail::tracking {
 
-/// How far, in extents of the figure, a direction's tolerance is allowed for. Over an unbounded length, any two
-/// directions that agree within a tolerance would bridge any gap.
-inline constexpr double reach = 100;
-
 /// Eliminates what is linear, and splits into cases at each side and each square root, the drawn one first. Each case
 /// that does not end in a contradiction goes to `try_case` as a placement near `start`, until that returns true.
 /// Returns whether every case ended in a contradiction, which proves that there is no solution within the tolerance.

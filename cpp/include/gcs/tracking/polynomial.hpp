@@ -88,7 +88,7 @@ struct Polynomial {
   }
 
   /// Adds up like monomials. One whose coefficient may be 0 goes into the constant's error, at the most that
-  /// `bound(variable)` lets it be.
+  /// `bound(variable, coefficient)` lets it be.
   template <class Bound>
   void collect(const Bound& bound) {
     std::stable_sort(monomials.begin(), monomials.end(),
@@ -102,7 +102,8 @@ struct Polynomial {
       if (sum.first == 0) {
         constant = constant + sum.coefficient;
       } else if (sum.coefficient.may_be_zero()) {
-        constant = constant + zero_for(sum.coefficient, sum.coefficient.most() * bound(sum.first) * bound(sum.second));
+        const double size = bound(sum.first, sum.coefficient) * bound(sum.second, sum.coefficient);
+        constant = constant + zero_for(sum.coefficient, sum.coefficient.most() * size);
       } else {
         monomials[kept++] = sum;
       }
@@ -135,7 +136,7 @@ struct Squares {
   static std::optional<Squares> of(Polynomial p, const Bound& bound) {
     const auto merit = [&](const Monomial& m) {
       if (!m.is_quadratic() || m.first != m.second) return 0.0;
-      return (std::abs(m.coefficient.value) - m.coefficient.error) * bound(m.first) * bound(m.first);
+      return (std::abs(m.coefficient.value) - m.coefficient.error) * bound(m.first, {}) * bound(m.first, {});
     };
     Squares form;
     do {

@@ -65,7 +65,9 @@ const BlockOrder& Unfolder::choose_rows(Desk& desk) {
     }
     order = &cut(chosen_ = std::move(matched));
   }
-  std::ranges::set_difference(desk.rows, chosen_, std::back_inserter(spare_));
+  std::vector<Index> sorted = chosen_;
+  std::ranges::sort(sorted);
+  std::ranges::set_difference(desk.rows, sorted, std::back_inserter(spare_));
   return *order;
 }
 
@@ -120,7 +122,7 @@ void Unfolder::emit_blocks(Index desk, const BlockOrder& order, bool last) {
     constexpr std::size_t small_figure = 12;
     if (options_.localize && !merged && own_guards.empty() && (own_checks.empty() || d.members.size() > small_figure) &&
         localize(desk, unknowns, rows)) {
-      emit_checks(own_checks);
+      for (const Index row : own_checks) emit_checks(std::array{localize_check(row)});
       continue;
     }
     rows.insert(rows.end(), own_checks.begin(), own_checks.end());
@@ -156,6 +158,18 @@ Index Unfolder::producer_of(Index number) {
     slots_[number].state = State::solved;
     out.unknowns.push_back(number);
     slots_[number].producer = add_stage({.kind = StageKind::side, .unknowns = {count(out.unknowns) - 1, 1}}, {});
+  }
+  if (slots_[number].state == State::tabled) {
+    const auto after = std::ranges::upper_bound(table_numbers_, number, {}, &Span::first);
+    const auto table = static_cast<Index>(after - table_numbers_.begin()) - 1;
+    const auto [first, size] = table_numbers_[table];
+    const Index stage =
+        add_stage({.kind = StageKind::table, .unknowns = {count(out.unknowns), size}, .table = table}, {});
+    for (Index entry = first; entry < first + size; ++entry) {
+      slots_[entry].state = State::solved;
+      slots_[entry].producer = stage;
+      out.unknowns.push_back(entry);
+    }
   }
   return slots_[number].producer;
 }

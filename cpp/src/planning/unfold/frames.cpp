@@ -239,7 +239,21 @@ Index Unfolder::draft_bar(Index desk, const Bar& bar, const Origin& origin) {
   }
   terms[dim_] = {.factor = -1, .a = bar.length, .c = bar.length};
   draft(desk, std::span(terms).first(dim_ + 1), {origin, bar});
+  if (desk != none) cluster_bars_.push_back(count(rows_) - 1);
   return count(rows_) - 1;
+}
+
+void Unfolder::list_bars() {
+  const auto numbers = [&](Index copy) {
+    Triple at{};
+    for (int k = 0; k < dim_; ++k) at[k] = resolved(copies_[copy].first + k);
+    return at;
+  };
+  out.bars.reserve(cluster_bars_.size());
+  for (const Index row : cluster_bars_) {
+    const Bar& bar = rows_[row].bar;
+    out.bars.push_back({numbers(bar.a), numbers(bar.b), resolved(bar.length), rows_[row].moved});
+  }
 }
 
 /// The bar between the copies that equalities left of its ends; or no bar, where they took an end apart.
@@ -320,6 +334,17 @@ bool Unfolder::localize(Index desk, std::span<const Index> unknowns, std::span<c
   }
   if (count(base_) < dim_ || on_gauge) return false;
   Index frame = count(base_) == dim_ ? frame_holding(desk, base_, true) : none;
+  // Spare bars hold only within the tolerance, so the sides of such a base are measured, where its points have met.
+  const auto is_spanned = [&](Index i) { return model_bars_.find_unordered(base_[i], base_[(i + 1) % dim_]) != none; };
+  constexpr std::size_t long_chain = 24;
+  if (frame != none && !have_bars(frame, base_) && desks_[desk].members.size() > long_chain && is_spanned(0) &&
+      is_spanned(1) && is_spanned(dim_ - 1)) {
+    frame = frame_holding(desk, base_, false);
+    for (int i = 0; i < dim_; ++i) {
+      const Index from = copy_at(frame, base_[i]), to = copy_at(frame, base_[(i + 1) % dim_]);
+      if (bars_.find_unordered(from, to) == none) bars_.insert_unordered(from, to, measure(from, to));
+    }
+  }
   if (frame != none && have_bars(frame, base_)) {
     frame = frame_on_base(desk, frame, base_);
   } else if (frame = frame_holding(desk, base_, false); frame == root) {
@@ -341,11 +366,37 @@ bool Unfolder::localize(Index desk, std::span<const Index> unknowns, std::span<c
   for (Index k = 0; k < count(rows); ++k) {
     const Row row = rows_[rows[k]];
     const Bar bar = settled(row.bar);
+    rows_[rows[k]].moved = true;
     const auto in_frame = [&](Index copy) { return copy_by_frame_.find(frame, copies_[copy].object); };
     local_rows[k] = draft_bar(none, {in_frame(bar.a), in_frame(bar.b), bar.length}, row.origin);
   }
   emit(StageKind::block, std::span(local_).first(unknowns.size()), local_rows, {});
   return true;
+}
+
+/// A spare bar, written in the nearest frame above one of its ends that has the other. There it is checked with the
+/// errors of a few joints, not of the whole chain. Gives the row as it was where no such frame is near.
+Index Unfolder::localize_check(Index row) {
+  const Row check = rows_[row];
+  Bar bar = settled(check.bar);
+  if (bar.a == none) return row;
+  const auto home = [&](Index copy) { return copies_[copy].origin == none ? copy : copies_[copy].origin; };
+  if (copies_[home(bar.a)].frame < copies_[home(bar.b)].frame) std::swap(bar.a, bar.b);
+  const Index moved = home(bar.a), object = copies_[moved].object;
+  constexpr int most_joints = 2;
+  Index frame = copies_[moved].frame;
+  for (int joints = 0; joints <= most_joints && frame != none; ++joints, frame = frames_[frame].parent) {
+    const Index other = copy_by_frame_.find(frame, copies_[bar.b].object);
+    if (other == none || copies_[other].origin != none) continue;
+    Index own = copy_by_frame_.find(frame, object);
+    if (own == none) {
+      own = new_copy(frame, object, State::carried);
+      copies_[own].origin = moved;
+    }
+    rows_[row].moved = true;
+    return draft_bar(none, {own, other, bar.length}, check.origin);
+  }
+  return row;
 }
 
 }  // namespace gcs::detail

@@ -123,6 +123,15 @@ void Unfolder::add_link(Index desk, const Link& link) {
   }
 }
 
+/// A new number for the distance between two solved copies of points.
+Index Unfolder::measure(Index from, Index to) {
+  const Index length = new_number(State::unsolved, true);
+  const Index row = draft_bar(none, {from, to, length}, link_origin(Unit::area));
+  draft_guard(none, std::array{Term{.a = length}}, {by_gauge, copies_[to].object, Unit::length});
+  emit(StageKind::block, std::array{length}, std::array{row}, std::array{count(guard_rows_) - 1});
+  return length;
+}
+
 /// Holds two points as far apart as `source` has them. A length that a rule gives is exact, and waits for nothing.
 void Unfolder::add_bar(Index desk, Index source, Index a, Index b) {
   Origin origin = link_origin(Unit::area);
@@ -135,12 +144,7 @@ void Unfolder::add_bar(Index desk, Index source, Index a, Index b) {
     const Index from = copy_at(frame, a);
     const Index to = copy_at(frame, b);
     length = bars_.find_unordered(from, to);
-    if (length == none) {
-      length = new_number(State::unsolved, true);
-      const Index row = draft_bar(none, {from, to, length}, origin);
-      draft_guard(none, std::array{Term{.a = length}}, {by_gauge, b, Unit::length});
-      emit(StageKind::block, std::array{length}, std::array{row}, std::array{count(guard_rows_) - 1});
-    }
+    if (length == none) length = measure(from, to);
   }
   const Index first = copy_in(desk, a);
   draft_bar(desk, {first, copy_in(desk, b), length}, origin);

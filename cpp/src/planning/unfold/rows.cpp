@@ -156,9 +156,11 @@ std::vector<Index> Unfolder::closing_order(const Desk& desk) {
   return order;
 }
 
-/// In rising order. The rank is taken before the gauge, whose own rows are always among them.
+/// In the order in which to solve them. The rank is taken before the gauge, whose own rows are always among them.
 std::vector<Index> Unfolder::independent_rows(const Desk& desk) {
   const std::vector<Index> order = closing_order(desk);
+  const auto is_bar = [&](Index row) { return rows_[row].bar.a != none; };
+  if (out.only_bars && std::ranges::all_of(desk.rows, is_bar)) return independent_bars(desk, chain_order(desk, order));
   const std::vector<double>& values = witness();
   RowSpace space(count(desk.unknowns));
   std::vector<Index> chosen;

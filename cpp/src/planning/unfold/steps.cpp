@@ -57,6 +57,7 @@ Unfolder::Unfolder(const Model& model, const System& system, const Plan& plan, c
 
 void Unfolder::index_system() {
   const Index rules = model_.rule_limit();
+  if (options_.widen) slack_.emplace(model_, *options_.widen, system_.extent, Tangents::at_contacts);
   owned_.resize(rules + count(model_.objects));
   std::vector<double> lengths;
   for (Index index = 0; index < count(system_.numbers); ++index) {
@@ -84,7 +85,7 @@ void Unfolder::index_system() {
       model_bars_.insert_unordered((*ends)[0], (*ends)[1], rule);
       // The tolerance of a bar is that of its length, which keeps it a bar for the closed forms.
       Interval& length = out.numbers[owned_[rule].numbers.first];
-      if (options_.widen) length = intersect(widened(length, 1.01 * options_.widen->length), {0, infinity});
+      if (slack_) length = intersect(widened(length, slack_->of({rule, none, Unit::area})), {0, infinity});
     } else if (model_.constraints[rule].type != ConstraintType::fixed) {
       out.only_bars = false;
     }
@@ -93,7 +94,9 @@ void Unfolder::index_system() {
     has_flips_ |= object.type == ObjectType::line || object.type == ObjectType::plane;
     out.only_bars &= object.type == ObjectType::point || object.type == ObjectType::segment;
   }
-  if (options_.widen) contacts_ = contact_points(model_);
+  if (options_.polygons && dim_ == 2 && !out.only_bars && plan_.refine && plan_.clusters.size() == 1) {
+    polygons_ = find_polygons(model_, system_);
+  }
   if (dim_ == 2 && !out.only_bars) find_steady_lines();
   if (has_flips_) note_stored_directions();
 }
@@ -109,6 +112,7 @@ bool Unfolder::run(std::vector<RefinedBlock>* report) {
     if (step_ % 64 == 63 && control_.should_stop()) return false;
     take_step(plan_.steps[step_]);
   }
+  for (const Polygon& polygon : polygons_.found) add_polygon(0, polygon);
   finish();
   return !control_.stopped();
 }
@@ -154,6 +158,7 @@ void Unfolder::finish() {
   out.rigid &= roots.size() <= 1;
   out.first_output = count(out.stages);
   if (report_ != nullptr) return;
+  list_bars();
 
   // Of several roots, the largest speaks for an object, and the ground before all.
   std::ranges::stable_sort(roots, std::greater{},
@@ -247,7 +252,7 @@ Index Unfolder::number_in(Index desk, Index number) {
 }
 
 void Unfolder::add_rule(Index desk, Index rule) {
-  if (add_steady_length(desk, rule)) return;
+  if (std::ranges::binary_search(polygons_.implied, rule) || add_steady_length(desk, rule)) return;
   if (const auto ends = bar_ends(model_, rule)) {
     const Index a = copy_in(desk, (*ends)[0]);
     draft_bar(desk, {a, copy_in(desk, (*ends)[1]), owned_[rule].numbers.first}, {rule, none, Unit::area});
@@ -281,6 +286,11 @@ void Unfolder::add_equation(Index desk, Index equation) {
   const Origin& origin = system_.origins[equation];
   std::vector<Term> terms;
   translate(desk, system_.equations[equation], terms);
+  // Without the equation there are only more roots, so a refutation stands. A report only counts it.
+  if (slack_ ? !slack_->covers(origin, terms) : is_function_row(terms)) {
+    if (report_ != nullptr) draft(desk, terms, {origin, {}});
+    return;
+  }
   use_offsets(system_.equations[equation], terms);
   if (options_.widen && origin.rule != none) widen(origin, terms);
   if (!substitute(terms)) draft(desk, terms, {origin, {}});
@@ -293,23 +303,18 @@ void Unfolder::add_guard(Index desk, Index guard) {
 }
 
 void Unfolder::widen(const Origin& origin, std::vector<Term>& terms) {
-  // The judge measures some errors at another spot than the equation does, or as an angle.
-  constexpr double margin = 4;
   const double extent = system_.extent;
-  double slack = margin * std::max(options_.widen->length, options_.widen->angle * extent);
-  // A tangency that is off by the tolerance has a direction that is off by its square root.
-  if (origin.rule < count(contacts_) && contacts_[origin.rule] != none) slack = 16 * std::sqrt(slack * extent);
-  if (origin.unit == Unit::angle) slack /= extent;
+  double slack = slack_->of(origin);
   if (origin.unit == Unit::area) {
     // For lengths l and m within `slack`, |l^2 - m^2| <= slack (2 m + slack) <= slack (m^2 / extent + extent + slack).
-    const Index stretch = constant(widened(1, slack / extent), false);
+    const Index stretch = constant(widened(1, above(slack / extent)), false);
     for (Term& term : terms) {
       if (term.factor > 0) continue;
       term.scale = term.scale == one
                        ? stretch
                        : constant(out.numbers[stretch] * out.numbers[term.scale], out.is_length[term.scale] != 0);
     }
-    slack *= extent + slack;
+    slack = (slack * (Interval(extent) + slack)).hi;
   }
   terms.push_back({.a = constant({-slack, slack}, origin.unit != Unit::angle)});
 }
@@ -370,6 +375,35 @@ void Unfolder::note_rigid_group(Index desk, Index rule) {
     }
   }
   if (!options_.widen) bodies_.push_back(std::move(body));
+}
+
+/// Each corner is the first one, turned about the center by an angle from the polygon's table.
+void Unfolder::add_polygon(Index desk, const Polygon& polygon) {
+  if (polygon.folds()) out.folding = polygon.side;
+  out.tables.push_back(polygon.turns());
+  const auto at = [&](Index point) { return raw_site(copy_in(desk, point)).at; };
+  const Triple center = at(polygon.center), first = at(polygon.corners[0]);
+  std::vector<Triple> corners;
+  for (const Index corner : std::span(polygon.corners).subspan(1)) corners.push_back(at(corner));
+  table_numbers_.push_back({count(slots_), 2 * count(corners)});
+  for (const Triple& corner : corners) {
+    const Index cosine = new_number(State::tabled, false), sine = new_number(State::tabled, false);
+    const auto read_turn = [&](std::span<const double> values, std::vector<double>& into) {
+      const Vec3 from = vector_at(first, values) - vector_at(center, values);
+      const Vec3 to = vector_at(corner, values) - vector_at(center, values);
+      const double angle = std::atan2(cross(from, to)[2], dot(from, to));
+      into[cosine] = std::cos(angle);
+      into[sine] = std::sin(angle);
+    };
+    read_turn(system_.values, out.hints);
+    read_turn(witness(), witness_);
+    for (int k = 0; k < 2; ++k) {
+      const std::array terms{Term{.factor = -1, .a = corner[k], .b = center[k]},
+                             Term{.scale = cosine, .a = first[k], .b = center[k]},
+                             Term{.factor = k == 0 ? -1.0 : 1.0, .scale = sine, .a = first[1 - k], .b = center[1 - k]}};
+      draft(desk, terms, {{none, polygon.side, Unit::length}});
+    }
+  }
 }
 
 void Unfolder::draft(Index desk, std::span<const Term> terms, const Row& row) {

@@ -2,12 +2,14 @@
 //
 //   steps.cpp    copies of objects, and the equations of rules
 //   lines.cpp    forms of a line's equations that cut better
+//   polygons.hpp equal chords of a circle, as turns about its center
 //   links.cpp    the equations of links and bodies
 //   gauge.cpp    taking out displacements
 //   stops.cpp    of those, the translations
 //   ground.cpp   the displacements that rules tied to the axes leave
 //   flips.cpp    taking out the second direction of each line and plane
 //   rows.cpp     choosing independent equations
+//   bar_rows.cpp the same, where all are bars
 //   blocks.cpp   cutting equations into stages
 //   frames.cpp   the tree of frames: placing, carrying and localizing
 //
@@ -20,9 +22,11 @@
 #include <vector>
 
 #include <gcs/graph/matching.hpp>
+#include <gcs/planning/slack.hpp>
 #include <gcs/planning/unfold.hpp>
 
 #include "pair_map.hpp"
+#include "polygons.hpp"
 #include "steady_angles.hpp"
 
 namespace gcs::detail {
@@ -43,7 +47,7 @@ class Unfolder {
   /// A vector that is shorter than this at the witness (in grains, or as a sine) is of no use to a gauge.
   static constexpr double least_length = 1e-6;
 
-  enum class State : std::uint8_t { known, side, unsolved, solved, carried };
+  enum class State : std::uint8_t { known, side, tabled, unsolved, solved, carried };
 
   /// Whether angles alone give the direction of a 2D line; and then whether a segment may as well be turned round.
   enum class Bearing : std::uint8_t { loose, steady, either_way };
@@ -90,6 +94,7 @@ class Unfolder {
   struct Row {
     Origin origin;
     Bar bar{};
+    bool moved = false;  ///< Into another frame.
   };
 
   /// A vector that turns with a cluster, and that the gauge lays along an axis or into a plane.
@@ -156,6 +161,7 @@ class Unfolder {
   bool substitute(std::span<const Term> terms);
   [[nodiscard]] bool is_solid(const RigidGroup& group) const;
   void note_rigid_group(Index desk, Index rule);
+  void add_polygon(Index desk, const Polygon& polygon);
   void draft(Index desk, std::span<const Term> terms, const Row& row);
   void draft_guard(Index desk, std::span<const Term> terms, const Origin& origin);
   [[nodiscard]] Site raw_site(Index copy) const;
@@ -180,6 +186,7 @@ class Unfolder {
 
   // links.cpp
   void add_link(Index desk, const Link& link);
+  Index measure(Index from, Index to);
   void add_bar(Index desk, Index source, Index a, Index b);
   Lists<Term> invariants(const Site& a, const Site& b, Index desk);
   Index define(Index desk, std::vector<Term> terms, bool is_length);
@@ -220,6 +227,8 @@ class Unfolder {
   // rows.cpp
   std::vector<Index> independent_rows(const Desk& desk);
   std::vector<Index> closing_order(const Desk& desk);
+  std::vector<Index> chain_order(const Desk& desk, std::vector<Index> order);
+  std::vector<Index> independent_bars(const Desk& desk, std::span<const Index> order);
 
   // blocks.cpp
   void flush(Index desk, bool last = false);
@@ -252,6 +261,8 @@ class Unfolder {
   void carry(Index copy);
   Index frame_on_base(Index desk, Index host, std::span<const Index> base);
   bool localize(Index desk, std::span<const Index> unknowns, std::span<const Index> rows);
+  Index localize_check(Index row);
+  void list_bars();
   [[nodiscard]] Bar settled(const Bar& bar) const;
   Index draft_bar(Index desk, const Bar& bar, const Origin& origin);
 
@@ -268,8 +279,10 @@ class Unfolder {
     Span numbers, equations, guards;
   };
   std::vector<Owned> owned_;
-  std::vector<Index> contacts_;
-  PairMap model_bars_;  ///< From two points to the rule that holds them apart.
+  std::optional<Slack> slack_;  ///< When widening.
+  Polygons polygons_;
+  std::vector<Span> table_numbers_;  ///< For each of `out.tables`.
+  PairMap model_bars_;               ///< From two points to the rule that holds them apart.
   bool has_flips_ = false;
   std::vector<Bearing> bearings_;  ///< For each object, or for none.
 
@@ -289,6 +302,7 @@ class Unfolder {
 
   Lists<Term> drafts_, draft_guards_;
   std::vector<Row> rows_;
+  std::vector<Index> cluster_bars_;  ///< The rows that are bars in the frame of a cluster.
   std::vector<Origin> guard_rows_;
 
   bool ground_known_ = false;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <stdexcept>
 #include <utility>
 
@@ -9,6 +10,7 @@
 #include <gcs/planning/make_plan.hpp>
 #include <gcs/search/enumeration.hpp>
 #include <gcs/support/text.hpp>
+#include <gcs/tracking/track.hpp>
 
 namespace gcs {
 namespace {
@@ -17,6 +19,14 @@ using detail::Control;
 using detail::Enumeration;
 
 constexpr std::array<std::string_view, 4> method_names{"auto", "backtrack", "propagate", "global"};
+
+/// What `solve` reaches along the drawn branch. Nothing where the drawing is a solution already, or is not whole.
+std::optional<detail::Placement> drawn_solution(const detail::Model& model, const detail::tracking::Job& job) {
+  const auto is_missing = [](double number) { return std::isnan(number); };
+  if (std::ranges::any_of(model.drawing, is_missing) || is_solution(model, model.drawing, job.allowed)) return {};
+  detail::tracking::Tracked tracked = track(model, model.drawing, job);
+  return tracked.solved ? std::optional(std::move(tracked.placement)) : std::nullopt;
+}
 
 /// An enumeration that keeps to a limit, and knows why it stopped.
 class Listing {
@@ -31,12 +41,14 @@ class Listing {
       return Enumeration::Event::interrupted;
     }
     const Enumeration::Event event = enumeration.next(control, can_forget);
+    statistics_ = control.tally.read();
     cause = event == Enumeration::Event::interrupted ? "the time ran out, or the call was cancelled" : "";
     return event;
   }
 
   [[nodiscard]] SearchResult result() const {
     SearchResult result = enumeration.result();
+    result.statistics = statistics_;
     if (result.status == Status::stopped && !cause.empty()) result.reason = cause;
     return result;
   }
@@ -53,10 +65,13 @@ class Listing {
   static detail::EnumerationOptions settings(const Problem& problem, const SolveAllOptions& options) {
     constexpr int most_threads = 1024;
     if (options.threads < 1 || options.threads > most_threads) throw InputError("threads must be from 1 to 1024.");
-    detail::EnumerationOptions settings{options.planner, options.method, {}, options.plan == nullptr};
+    detail::EnumerationOptions settings{options.planner, options.method, {}, options.plan == nullptr, {}};
     settings.search.allowed = detail::allowance_for(detail::model_of(problem), options.tolerance);
     settings.search.midpoints = options.midpoints;
     settings.search.threads = options.threads;
+    settings.locate = [&model = detail::model_of(problem), allowed = settings.search.allowed](Control& control) {
+      return drawn_solution(model, {allowed, control});
+    };
     return settings;
   }
 
@@ -66,6 +81,7 @@ class Listing {
   }
 
   std::optional<std::size_t> limit_;
+  Statistics statistics_;
 };
 
 void write_fields(detail::JsonWriter& json, const SearchResult& result) {
@@ -147,6 +163,7 @@ CountResult count_solutions(const Problem& problem, const SolveAllOptions& optio
   const detail::FloatEnvironment environment;
   Control control(options);
   CountResult result = Listing(problem, options).enumeration.count(control);
+  result.statistics = control.tally.read();
   if (result.status == Status::stopped) result.reason = "the time ran out, or the call was cancelled";
   return result;
 }
