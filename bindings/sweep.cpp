@@ -4,11 +4,11 @@
 #include <charconv>
 #include <cmath>
 #include <cstdint>
-#include <memory>
+#include <span>
 #include <string>
 #include <vector>
 
-#include <gcs/sweep.hpp>
+#include <gcs/tracking/sweep.hpp>
 
 #include "common.hpp"
 
@@ -20,13 +20,6 @@ using Array = py::array_t<T, py::array::c_style | py::array::forcecast>;
 
 constexpr int status_count = static_cast<int>(Status::stopped) + 1;
 
-/// The array takes the numbers over, without a copy.
-Array<double> as_rows(std::vector<double> numbers, std::size_t rows, std::size_t width) {
-  auto kept = std::make_unique<std::vector<double>>(std::move(numbers));
-  const py::capsule owner(kept.get(), [](void* vector) { delete static_cast<std::vector<double>*>(vector); });
-  return Array<double>({rows, width}, kept.release()->data(), owner);
-}
-
 py::tuple run_sweep(Problem problem, const std::vector<std::string>& ids, const Array<double>& table, bool follow,
                     const std::vector<std::string>& kept, int threads, const py::dict& keywords) {
   SweepOptions options;
@@ -34,18 +27,19 @@ py::tuple run_sweep(Problem problem, const std::vector<std::string>& ids, const 
   options.threads = threads;
   options.objects.emplace();
   for (const std::string& id : kept) options.objects->push_back(problem.object(id));
-  std::vector<ConstraintRef> dimensions;
-  dimensions.reserve(ids.size());
-  for (const std::string& id : ids) dimensions.push_back(problem.constraint(id));
-  const std::vector<double> values(table.data(), table.data() + table.size());
+  const auto rows = static_cast<std::size_t>(table.shape(0));
+  Array<double> numbers({rows, detail::tracking::sweep_width(problem, options)});
+  double* into = numbers.mutable_data();
+  const std::span values(table.data(), static_cast<std::size_t>(table.size()));
+  if (values.size() != rows * ids.size()) throw py::value_error("the table needs one column for each name");
 
-  SweepResult result = Call(options, keywords).run([&] { return sweep(problem, dimensions, values, options); });
+  const std::vector<Status> statuses =
+      Call(options, keywords).run([&] { return detail::tracking::sweep_into(problem, ids, values, options, into); });
 
-  const std::size_t rows = result.statuses.size();
   Array<std::uint8_t> codes(static_cast<py::ssize_t>(rows));
   std::uint8_t* code = codes.mutable_data();
-  for (const Status status : result.statuses) *code++ = static_cast<std::uint8_t>(status);
-  return py::make_tuple(codes, as_rows(std::move(result.numbers), rows, result.width));
+  for (const Status status : statuses) *code++ = static_cast<std::uint8_t>(status);
+  return py::make_tuple(codes, numbers);
 }
 
 /// Each row's status comes before its column `status_column`. NaN leaves a cell empty.

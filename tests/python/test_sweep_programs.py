@@ -150,3 +150,62 @@ def test_monte_carlo_rows_with_no_closed_form_are_what_solve_gives(name):
     data = gcs_native.load(cases.ROOT / "examples" / f"{name}.json").solve().solution.redrawn().to_dict()
 
     assert compare_with_solve(data, 0.002, np.random.default_rng(3), 20) == 20
+
+
+def right_triangle(hypotenuse):
+    """Its legs are `width` and `2*width - cut`, along the axes from the origin."""
+    p = gcs_native.Problem()
+    p.variable("width", 3)
+    p.variable("cut", 2)
+    p.fixed(corner := p.point(0, 0))
+    p.horizontal(corner, p.point(3, 0, id="X"))
+    p.vertical(corner, p.point(0, 4, id="Y"))
+    p.distance(corner, "X", "width", id="base")
+    p.distance(corner, "Y", "2*width - cut", id="side")
+    p.distance("X", "Y", id="slant", **hypotenuse)
+    return p
+
+
+@pytest.mark.parametrize("follow", [False, True])
+@pytest.mark.parametrize("rows", [3, 200])
+def test_inputs_are_swept_together_with_all_that_they_define(follow, rows):
+    widths = np.geomspace(100, 0.5, rows)  # With the cut of the row before, a side would be negative.
+
+    result = right_triangle({"reference": True}).sweep({"width": widths, "cut": 1.9 * widths}, follow=follow)
+
+    assert result["X"][:, 0] == pytest.approx(widths) and result["Y"][:, 1] == pytest.approx(widths / 10)
+    assert result.measured["slant"] == pytest.approx(widths * math.sqrt(1.01))
+
+
+def test_a_swept_dimension_takes_the_place_of_its_formula():
+    result = right_triangle({"reference": True}).sweep({"side": [1, 2], "width": [5, 6]})
+
+    assert result.points(["X", "Y"]) == pytest.approx(np.array([[[5, 0], [0, 1]], [[6, 0], [0, 2]]]))
+
+
+def test_a_row_whose_formula_gives_no_length_is_refused():
+    with pytest.raises(gcs_native.InputError, match=r'row 1.*"side".*2\*width - cut'):
+        right_triangle({"reference": True}).sweep({"width": [3, 0.5]})
+
+
+@pytest.mark.parametrize("follow", [False, True])
+def test_a_limit_that_reads_an_input_moves_with_it(follow):
+    widths = np.linspace(2.01, 5, 40)
+
+    result = right_triangle({"max": "width + 2"}).sweep({"width": widths}, follow=follow)
+
+    assert (result.solved == (np.hypot(widths, 2 * widths - 2) <= widths + 2)).all()
+
+
+@pytest.mark.parametrize("follow", [False, True])
+def test_an_input_beside_a_measure_is_swept(follow):
+    p = gcs_native.Problem()
+    p.variable("ratio", 2)
+    p.fixed(a := p.point(0, 0))
+    p.fixed(b := p.point(6, 0))
+    p.horizontal(a, p.point(2, 0, id="C"))
+    p.distance(a, "C", reference=True, id="near")
+    p.distance(b, "C", "ratio * near")
+    ratios = np.linspace(0.5, 4, 40)
+
+    assert p.sweep({"ratio": ratios}, follow=follow)["C"][:, 0] == pytest.approx(6 / (1 + ratios))

@@ -3,6 +3,7 @@
 
 #include <cstddef>
 #include <optional>
+#include <string>
 #include <vector>
 
 #include <gcs/call.hpp>
@@ -30,5 +31,9 @@ struct SweepResult {
 /// before any row is solved.
 [[nodiscard]] GCS_API SweepResult sweep(const Problem& problem, const std::vector<ConstraintRef>& dimensions,
                                         const std::vector<double>& values, const SweepOptions& options = {});
+
+/// The same for names of dimensions and of input variables. All that is defined by them follows.
+[[nodiscard]] GCS_API SweepResult sweep_by_name(const Problem& problem, const std::vector<std::string>& names,
+                                                const std::vector<double>& values, const SweepOptions& options = {});
 
 }  // namespace gcs

@@ -8,6 +8,7 @@
 #include <utility>
 
 #include <gcs/model/edit.hpp>
+#include <gcs/model/inputs.hpp>
 #include <gcs/model/kinds.hpp>
 #include <gcs/model/validate.hpp>
 #include <gcs/support/float_environment.hpp>
@@ -505,6 +506,11 @@ void set_value(Model& model, std::string_view name, double value) {
     model.constraints = std::move(constraints);
     throw;
   }
+}
+
+void set_inputs(Model& model, std::span<const InputValue> inputs) {
+  for (const auto& [cell, value] : inputs) own_formulas(model).cells[cell].value->number = value;
+  Binder(model).work_out_all();
 }
 
 void remove_cell(Model& model, std::string_view name) {

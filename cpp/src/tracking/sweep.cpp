@@ -1,7 +1,6 @@
-#include <gcs/sweep.hpp>
+#include <gcs/tracking/sweep.hpp>
 
 #include <algorithm>
-#include <array>
 #include <atomic>
 #include <cmath>
 #include <functional>
@@ -12,13 +11,14 @@
 #include <string>
 #include <utility>
 
-#include <gcs/model/edit.hpp>
 #include <gcs/model/handles.hpp>
 #include <gcs/support/float_environment.hpp>
 #include <gcs/support/text.hpp>
 #include <gcs/tracking/extrapolation.hpp>
 #include <gcs/tracking/follower.hpp>
+#include <gcs/tracking/report.hpp>
 #include <gcs/tracking/row_program.hpp>
+#include <gcs/tracking/sweep_values.hpp>
 
 namespace gcs {
 namespace detail::tracking {
@@ -34,49 +34,6 @@ constexpr std::size_t least_rows_to_compile = 32;
 constexpr std::size_t most_program_steps = 1'000'000;
 constexpr std::size_t batches_between_polls = 16;
 constexpr double guess_share = 1e-3;  ///< Of the tolerance.
-
-std::vector<Index> driven_constraints(const Model& model, const std::vector<ConstraintRef>& dimensions) {
-  if (dimensions.empty()) refuse({"a sweep needs at least one dimension."});
-  std::vector<Index> driven;
-  std::vector<bool> named(model.constraints.size());
-  for (const ConstraintRef dimension : dimensions) {
-    const Index index = driven.emplace_back(index_of(model, dimension));
-    if (named[index]) refuse({"the sweep names ", in_quotes(model.constraint_ids[index]), " twice."});
-    named[index] = true;
-  }
-  return driven;
-}
-
-void check_values(Model model, std::span<const Index> driven, std::span<const double> values, Control& control) {
-  if (values.size() % driven.size() != 0) {
-    refuse({std::to_string(values.size()), " values do not fill rows of ", std::to_string(driven.size()), "."});
-  }
-  // The values that a constraint can have are an interval, so as a rule only the extremes need a look.
-  std::vector<std::array<double, 2>> valid(driven.size(), {not_a_number, not_a_number});
-  for (std::size_t k = 0; k < driven.size() && !values.empty(); ++k) {
-    double low = values[k];
-    double high = low;
-    for (std::size_t cell = k; cell < values.size(); cell += driven.size()) {
-      low = values[cell] < low ? values[cell] : low;
-      high = values[cell] > high ? values[cell] : high;
-    }
-    try {
-      set_value(model, driven[k], low);
-      set_value(model, driven[k], high);
-      valid[k] = {low, high};
-    } catch (const InputError&) {  // NOLINT(bugprone-empty-catch): the loop below names the first row at fault.
-    }
-  }
-  for (std::size_t cell = 0, k = 0; cell < values.size(); ++cell, k = k + 1 == driven.size() ? 0 : k + 1) {
-    if (values[cell] >= valid[k][0] && values[cell] <= valid[k][1]) continue;
-    if (cell % 8192 == 0 && control.should_stop()) return;
-    located(
-        [&] {
-          return join({"row ", std::to_string(cell / driven.size()), " of the values, counted from 0: "});
-        },
-        [&] { set_value(model, driven[k], values[cell]); });
-  }
-}
 
 /// The entries of a Placement that the result keeps.
 std::vector<Index> kept_entries(const Model& model, const std::optional<std::vector<ObjectRef>>& objects) {
@@ -102,17 +59,19 @@ std::vector<std::size_t> sorted_rows(std::span<const double> values) {
 
 /// What the threads of a sweep share. Each row is written by one of them. Rows are counted in the order of solving.
 struct Table {
-  const Model& model;
+  const SweptValues& swept;
   const SweepOptions& options;
-  std::vector<Index> driven;
   std::vector<Index> kept;
-  std::span<const double> values;
-  std::size_t rows = values.size() / driven.size();
+  double* numbers;  ///< Of the result.
+  const Model& model = swept.model();
+  std::span<const Index> driven = swept.driven();
+  std::span<const double> values = swept.values();
+  std::size_t rows = swept.rows();
   /// Then a solution is a function of one value, whatever the order of the rows.
   bool is_curve = driven.size() == 1 && !options.follow && rows >= least_rows_to_guess;
   std::vector<std::size_t> order{};     ///< For each row, its place in the caller's table; or empty, for the same.
   std::optional<RowProgram> program{};  ///< Without `follow`, the one for all rows. They then keep their order.
-  SweepResult result{};
+  std::vector<Status> statuses = std::vector(rows, Status::stopped);
 
   /// Only for rows that are in the caller's order.
   [[nodiscard]] std::span<const double> batch(std::size_t first, std::size_t end) const {
@@ -143,19 +102,19 @@ struct Table {
   [[nodiscard]] std::size_t count_solved(std::size_t first, std::size_t end) const {
     std::size_t solved = 0;
     for (std::size_t index = first; index < end; ++index)
-      solved += result.statuses[place(index)] == Status::solved ? 1 : 0;
+      solved += statuses[place(index)] == Status::solved ? 1 : 0;
     return solved;
   }
 
   void write(std::size_t index, Status status, const Placement& placement) {
-    result.statuses[place(index)] = status;
-    double* number = result.numbers.data() + place(index) * kept.size();
+    statuses[place(index)] = status;
+    double* number = numbers + place(index) * kept.size();
     for (const Index entry : kept) *number++ = status == Status::solved ? placement[entry] : not_a_number;
   }
 
   void write(std::size_t index, RowProgram& from, std::size_t lane) {
-    result.statuses[index] = Status::solved;
-    from.read(lane, kept, result.numbers.data() + index * kept.size());
+    statuses[index] = Status::solved;
+    from.read(lane, kept, numbers + index * kept.size());
   }
 };
 
@@ -359,13 +318,30 @@ class Crew {
     return row;
   }
 
+  /// Where a row changes more than plain dimensions, no plan serves for two.
+  void solve_each_anew(std::size_t first, std::size_t end, bool is_caller) {
+    Placement last;
+    for (std::size_t row = first; row < end && !control_.stopped(); ++row) {
+      const Model model = table_.swept.model_at(row);
+      const Job job{allowance_for(model, table_.options.tolerance), control_};
+      Verdict verdict = last.empty() ? solve_drawing(model, job) : solve_from(model, last, job);
+      if (control_.stopped()) return;
+      const Status failure = verdict.refuted ? Status::infeasible : Status::failed;
+      table_.write(row, verdict.best.solved ? Status::solved : failure, verdict.best.placement);
+      if (verdict.best.solved && table_.options.follow) last = std::move(verdict.best.placement);
+      count_done(row, row + 1, is_caller);
+    }
+  }
+
   void work(bool is_caller) try {
     const FloatEnvironment environment;
     RowSolver solver(table_, control_);
     std::optional<RowProgram> program = table_.program;
     for (std::size_t first = 0; (first = next_.fetch_add(run_)) < table_.rows && !control_.stopped();) {
       const std::size_t end = std::min(first + run_, table_.rows);
-      if (program) {
+      if (table_.driven.empty()) {
+        solve_each_anew(first, end, is_caller);
+      } else if (program) {
         run_batches(*program, solver, first, end, is_caller);
       } else if (table_.options.follow) {
         follow_rows(solver);
@@ -389,27 +365,46 @@ class Crew {
 };
 
 }  // namespace
-}  // namespace detail::tracking
 
-SweepResult sweep(const Problem& problem, const std::vector<ConstraintRef>& dimensions,
-                  const std::vector<double>& values, const SweepOptions& options) {
-  using namespace detail;
-  using namespace tracking;
+std::size_t sweep_width(const Problem& problem, const SweepOptions& options) {
+  return kept_entries(model_of(problem), options.objects).size();
+}
+
+std::vector<Status> sweep_into(const Problem& problem, std::span<const std::string> names,
+                               std::span<const double> values, const SweepOptions& options, double* numbers) {
   const FloatEnvironment environment;
   Control control(options);
   if (options.threads < 1) refuse({"threads is ", std::to_string(options.threads), "; it must be 1 or more."});
-  const Model& model = model_of(problem);
-  Table table{model, options, driven_constraints(model, dimensions), kept_entries(model, options.objects), values};
-  check_values(model, table.driven, values, control);
-  if (!options.follow && table.rows >= least_rows_to_compile && !control.should_stop()) {
+  const SweptValues swept(model_of(problem), names, values, control);
+  Table table{swept, options, kept_entries(swept.model(), options.objects), numbers};
+  if (!options.follow && !table.driven.empty() && table.rows >= least_rows_to_compile && !control.should_stop()) {
     table.program = compile_for_all(table, control);
   }
-  if (table.is_curve && !table.program && !control.stopped()) table.order = sorted_rows(values);
-  table.result.width = table.kept.size();
-  table.result.statuses.assign(table.rows, Status::stopped);
-  table.result.numbers.assign(table.rows * table.kept.size(), not_a_number);
+  if (table.is_curve && !table.program && !control.stopped()) table.order = sorted_rows(table.values);
   if (table.rows > 0 && !control.should_stop()) Crew(table, control).run();
-  return std::move(table.result);
+  for (std::size_t row = 0; control.stopped() && row < table.rows; ++row) {
+    if (table.statuses[row] == Status::stopped) std::fill_n(numbers + row * table.kept.size(), table.kept.size(), not_a_number);
+  }
+  return std::move(table.statuses);
+}
+
+}  // namespace detail::tracking
+
+SweepResult sweep_by_name(const Problem& problem, const std::vector<std::string>& names,
+                          const std::vector<double>& values, const SweepOptions& options) {
+  SweepResult result;
+  result.width = detail::tracking::sweep_width(problem, options);
+  result.numbers.resize(names.empty() ? 0 : values.size() / names.size() * result.width);
+  result.statuses = detail::tracking::sweep_into(problem, names, values, options, result.numbers.data());
+  return result;
+}
+
+SweepResult sweep(const Problem& problem, const std::vector<ConstraintRef>& dimensions,
+                  const std::vector<double>& values, const SweepOptions& options) {
+  std::vector<std::string> names;
+  names.reserve(dimensions.size());
+  for (const ConstraintRef dimension : dimensions) names.emplace_back(problem.id(dimension));
+  return sweep_by_name(problem, names, values, options);
 }
 
 }  // namespace gcs
