@@ -8,7 +8,9 @@
 #include <string>
 #include <vector>
 
+#include <gcs/support/float_environment.hpp>
 #include <gcs/tracking/sweep.hpp>
+#include <gcs/tracking/sweep_values.hpp>
 
 #include "common.hpp"
 
@@ -42,6 +44,15 @@ py::tuple run_sweep(Problem problem, const std::vector<std::string>& ids, const 
   return py::make_tuple(codes, numbers);
 }
 
+/// All at once, since a formula may have no value for a mix of old and new inputs.
+void set_row(Problem& problem, const std::vector<std::string>& names, const std::vector<double>& values) {
+  const detail::FloatEnvironment environment;
+  const CallOptions options;
+  detail::Control control(options);
+  detail::Model model = detail::tracking::SweptValues(detail::model_of(problem), names, values, control).model_at(0);
+  detail::mutable_model_of(problem) = std::move(model);
+}
+
 /// Each row's status comes before its column `status_column`. NaN leaves a cell empty.
 std::string csv_rows(const Array<double>& table, const Array<std::uint8_t>& codes, py::ssize_t status_column) {
   const auto cells = table.unchecked<2>();
@@ -67,6 +78,7 @@ void bind_sweep(py::module_& module) {
   for (int code = 0; code < status_count; ++code) names.append(to_string(static_cast<Status>(code)));
   module.attr("STATUSES") = py::tuple(names);
   module.def("sweep", &run_sweep);
+  module.def("set_row", &set_row);
   module.def("csv_rows", &csv_rows);
 }
 

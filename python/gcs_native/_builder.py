@@ -39,6 +39,9 @@ class Measured(TypedDict, total=False):
     max: Value | None
 
 
+MEASURED = frozenset(Measured.__annotations__)
+
+
 class Builder:
     """Each method takes handles or ids, and returns a handle. Without `id`, a new one is made.
 
@@ -55,7 +58,7 @@ class Builder:
 
     def add_constraint(self, data: Mapping[str, Any]) -> Constraint:
         """Adds a constraint that is written as in a file."""
-        if isinstance(data, Mapping):
+        if isinstance(data, (dict, Mapping)) and (isinstance(data.get("value"), str) or "min" in data or "max" in data):
             data = {**data, **{key: as_value(data[key]) for key in ("value", "min", "max") if key in data}}
         return Constraint(self._native.add_constraint(data))
 
@@ -83,10 +86,14 @@ class Builder:
         return self._native.add_object(_new_id(id), {"type": type, **fields})
 
     def _constraint(self, type: str, on: Collection[str], id: str | None, **fields: object) -> Constraint:
-        return self.add_constraint({"type": type, "on": on, "id": id, **fields})
+        data = {"type": type, "on": on, "id": id, **fields}
+        return self.add_constraint(data) if "value" in fields else Constraint(self._native.add_constraint(data))
 
     def _measure(self, type: str, operands: tuple[object, ...], value: object, **fields: object) -> Constraint:
         """The value may follow the objects, or be a keyword."""
+        if value is None and operands and isinstance(operands[-1], (float, int)) and MEASURED.isdisjoint(fields):
+            plain = {"type": type, "on": operands[:-1], "value": operands[-1], **fields}
+            return Constraint(self._native.add_constraint(plain))
         is_measured = fields.get("reference") or fields.get("min") is not None or fields.get("max") is not None
         if value is None and operands and not is_measured and self._is_value(operands[-1], len(operands)):
             operands, value = operands[:-1], operands[-1]
@@ -257,4 +264,4 @@ def _text(value: Any) -> str:
 
 def _new_id(id: object) -> str:
     """Empty where the core is to make one."""
-    return "" if id is None or id is False else as_id(id)
+    return id if isinstance(id, str) else "" if id is None or id is False else as_id(id)

@@ -25,7 +25,7 @@ def located(place: str) -> Iterator[None]:
 
 def limit_of(name: str, value: Any, default: int) -> int:
     """A limit may be written as 2e9, or be infinite."""
-    if value is None:
+    if value is None or value is default:
         return default
     if not hasattr(value, "__int__") or not value >= 0:
         raise InputError(f"{name} is {value!r}; it must be a number of 0 or more, or None for the default.")

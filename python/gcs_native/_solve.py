@@ -71,9 +71,12 @@ class SolveResult(CountedResult, Drawable):
     @property
     def solution(self) -> Solution:
         """The one solution. Raises ValueError, with the report, unless the status is `solved`."""
-        if not self.solutions:
+        solutions: list[Solution] | None = vars(self).get("solutions")
+        if solutions is None:  # As `self.solutions`, without the microseconds that a missing attribute costs.
+            solutions = self.solutions = self._read("solutions")
+        if not solutions:
             raise ValueError(f"there is no solution to read; the result is {self}")
-        return self.solutions[0]
+        return solutions[0]
 
     def errors(self) -> dict[str, ConstraintError]:
         """For each constraint and each arc, at the solution. Where the two share an id, it has the larger errors."""

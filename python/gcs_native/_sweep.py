@@ -96,6 +96,19 @@ class SweepResult:
                 column = end
         return objects
 
+    @cached_property
+    def measured(self) -> dict[str, NDArray[np.float64]]:
+        """As a solved result's `values`, with an array for each name. It needs all objects, and reads row by row."""
+        import numpy as np
+
+        measured: dict[str, NDArray[np.float64]] = {}
+        for row in np.flatnonzero(self.solved):
+            for name, value in _core.values(self.solution(row)._native).items():
+                if name not in measured:
+                    measured[name] = np.full(len(self), np.nan)
+                measured[name][row] = value
+        return measured
+
     def points(self, ids: Iterable[str] | None = None) -> NDArray[np.float64]:
         """An array with the shape (rows, points, dim), of these points or of all that were kept."""
         import numpy as np
@@ -113,8 +126,7 @@ class SweepResult:
         if self._kept != self.problem.objects:
             raise InputError("the sweep kept only some objects; leave out `objects` to have whole solutions.")
         problem = self.problem.copy()
-        for name, values in self.values.items():
-            problem.set_value(name, float(values[row]))
+        _core.set_row(problem._native, list(self.values), [values[row] for values in self.values.values()])
         return _solution._restore(problem, self._numbers[row].tolist(), None)
 
     def __getitem__(self, id: str) -> NDArray[np.float64]:

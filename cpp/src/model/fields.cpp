@@ -34,7 +34,11 @@ bool read_whole(std::string_view text, std::uint64_t& number) {
 }  // namespace
 
 std::size_t find_word(std::string_view typed, std::span<const std::string_view> names) {
-  auto found = std::ranges::find(names, typed);
+  // Words are too short for a call of memcmp to pay.
+  const auto is_typed = [&](std::string_view name) {
+    return name.size() == typed.size() && std::ranges::mismatch(name, typed).in1 == name.end();
+  };
+  auto found = std::ranges::find_if(names, is_typed);
   if (found == names.end()) found = std::ranges::find_if(names, [&](auto name) { return is_word(typed, name); });
   return static_cast<std::size_t>(found - names.begin());
 }

@@ -5,7 +5,12 @@
 namespace gcs::detail {
 namespace {
 
-std::uint32_t hash_of(std::string_view id) { return static_cast<std::uint32_t>(std::hash<std::string_view>()(id)); }
+/// FNV-1a, which is quick on ids of a few characters. Its high bits are the good ones.
+std::uint32_t hash_of(std::string_view id) {
+  std::uint64_t hash = 0xCBF29CE484222325;
+  for (const char c : id) hash = (hash ^ static_cast<unsigned char>(c)) * 0x100000001B3;
+  return static_cast<std::uint32_t>(hash * 0x9E3779B97F4A7C15 >> 32);
+}
 
 }  // namespace
 
@@ -36,7 +41,7 @@ bool Ids::add(std::string_view id, std::uint64_t tag) {
   std::string name(id);
   Table& table = table_.change();
   if (2 * table.names.size() >= table.slots.size())
-    table.rehash(std::max<std::size_t>(64, 2 * table.slots.size()), none);
+    table.rehash(std::max<std::size_t>(128, 2 * table.slots.size()), none);
   table.names.reserve(table.slots.size() / 2);
   table.tags.reserve(table.slots.size() / 2);
 

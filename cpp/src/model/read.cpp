@@ -2,6 +2,7 @@
 #include <gcs/model/read.hpp>
 
 #include <algorithm>
+#include <charconv>
 #include <limits>
 #include <vector>
 
@@ -22,11 +23,15 @@ namespace {
 constexpr std::array<std::string_view, 3> axis_names{"x", "y", "z"};
 constexpr std::array<std::string_view, 2> facing_names{"aligned", "opposed"};
 
+/// There is one table for each `Kind`.
 template <class Kind>
-std::vector<std::string_view> names_of(std::span<const Kind> kinds) {
-  std::vector<std::string_view> names;
-  names.reserve(kinds.size());
-  for (const Kind& kind : kinds) names.emplace_back(kind.name);
+std::span<const std::string_view> names_of(std::span<const Kind> kinds) {
+  static const std::vector<std::string_view> names = [&] {
+    std::vector<std::string_view> all;
+    all.reserve(kinds.size());
+    for (const Kind& kind : kinds) all.emplace_back(kind.name);
+    return all;
+  }();
   return names;
 }
 
@@ -167,6 +172,8 @@ class Reader {
 
   /// In two passes, since a part may come after the object that it defines.
   void read_objects(const JsonNode& map) {
+    model_.objects.reserve(map.member_count());
+    model_.drawing.reserve(map.member_count() * model_.dim);
     for (const JsonNode* key = map.first(); key != map.next(); key = key->next()->next()) {
       in_object(*key->next(), document_.string(*key), [&](const Fields& fields) {
         const Drawn drawn = read_drawing(fields);
@@ -228,8 +235,12 @@ class Reader {
   }
 
   void read_constraints(const JsonNode& list) {
+    model_.constraints.reserve(list.member_count());
+    model_.operands.items.reserve(2 * list.member_count());
+    model_.operands.ends.reserve(list.member_count());
     for (const JsonNode* node = list.first(); node != list.next(); node = node->next()) {
-      read_constraint(*node, "c" + std::to_string(model_.constraints.size()));
+      std::array<char, 24> id{'c'};
+      read_constraint(*node, {id.data(), std::to_chars(&id[1], id.data() + id.size(), model_.constraints.size()).ptr});
     }
   }
 
@@ -271,13 +282,14 @@ class Reader {
   }
 
   Index reference(const Fields& fields, Key key, const JsonNode& node) const {
+    if (node.kind == JsonNode::string) return find_object(model_, document_.string(node));
     return find_object(model_, fields.id(key, node));
   }
 
   const JsonDocument& document_;
   Model& model_;
-  const std::vector<std::string_view> object_names_ = names_of(object_kinds());
-  const std::vector<std::string_view> constraint_names_ = names_of(constraint_kinds());
+  std::span<const std::string_view> object_names_ = names_of(object_kinds());
+  std::span<const std::string_view> constraint_names_ = names_of(constraint_kinds());
   const char* type_name_ = nullptr;  ///< Of what is being read, once that is known.
   std::vector<Index> on_;
   std::optional<Definition> definition_;

@@ -16,11 +16,11 @@ namespace {
 constexpr std::string_view blanks = " \t\r\n";
 constexpr std::size_t longest_text = std::size_t{1} << 31;
 
-/// Iterative, so that no depth overflows the stack. Numbers come as text, because RapidJSON misrounds some doubles,
-/// even with its flag for full precision.
-constexpr unsigned parse_flags = rapid::kParseInsituFlag | rapid::kParseIterativeFlag | rapid::kParseCommentsFlag |
-                                 rapid::kParseTrailingCommasFlag | rapid::kParseNanAndInfFlag |
-                                 rapid::kParseNumbersAsStringsFlag;
+/// Numbers come as text, because RapidJSON misrounds some doubles, even with its flag for full precision.
+constexpr unsigned parse_flags = rapid::kParseInsituFlag | rapid::kParseCommentsFlag | rapid::kParseTrailingCommasFlag |
+                                 rapid::kParseNanAndInfFlag | rapid::kParseNumbersAsStringsFlag;
+/// RapidJSON is faster by recursion. Up to this depth, that fits the smallest stack of a thread.
+constexpr std::size_t deepest_recursion = 256;
 
 /// The size of the string literal that `text` starts with, or of all that is left.
 std::size_t literal_size(std::string_view text) {
@@ -87,7 +87,10 @@ class JsonDocument::Parser {
     document_.nodes_.reserve(std::min(text_.size() / bytes_per_node + 1, most_reserved));
     // For RapidJSON only a line feed ends a comment.
     if (text_.find('\r') != std::string_view::npos) std::replace(copy_, copy_ + text_.size(), '\r', '\n');
-    const rapid::ParseResult result = rapid::Reader().Parse<parse_flags>(stream_, *this);
+    rapid::Reader reader;
+    const rapid::ParseResult result = max_depth_ <= deepest_recursion
+                                          ? reader.Parse<parse_flags>(stream_, *this)
+                                          : reader.Parse<parse_flags | rapid::kParseIterativeFlag>(stream_, *this);
     if (result.IsError()) explain(result.Code(), result.Offset());
     // It also takes a null character for the end.
     if (stream_.Tell() < text_.size()) refuse_at(stream_.Tell(), "a null character follows the JSON value.");
@@ -145,12 +148,7 @@ class JsonDocument::Parser {
       return true;
     }
     add_string(start, size);
-    if (depth_ == 1 && !opaque_key_.empty() && is_word({first, size}, opaque_key_)) {
-      opaque_text_.clear();  // A key that comes twice is refused by the reader.
-      opaque_node_ = document_.nodes_.size();
-      builder_.add(JsonNode::opaque);
-      in_opaque_ = true;
-    }
+    if (depth_ == 1 && !opaque_key_.empty() && is_word({first, size}, opaque_key_)) begin_opaque_value();
     return true;
   }
 
@@ -194,11 +192,13 @@ class JsonDocument::Parser {
     return text_.substr(start - 1, literal_size(text_.substr(start - 1)));
   }
 
+  [[noreturn]] void refuse_depth() {
+    refuse_at(stream_.Tell(), join({"lists and maps are nested deeper than the limit of ", std::to_string(max_depth_),
+                                    ". To read them, raise max_depth."}));
+  }
+
   bool open(JsonNode::Kind kind, std::string_view bracket) {
-    if (depth_++ == max_depth_) {
-      refuse_at(stream_.Tell(), join({"lists and maps are nested deeper than the limit of ", std::to_string(max_depth_),
-                                      ". To read them, raise max_depth."}));
-    }
+    if (depth_++ == max_depth_) refuse_depth();
     if (in_opaque_) return opaque_value(bracket);
     at(stream_.Tell()).open(kind);
     return true;
@@ -213,6 +213,13 @@ class JsonDocument::Parser {
       builder_.close(members);
     }
     return true;
+  }
+
+  void begin_opaque_value() {
+    opaque_text_.clear();  // A key that comes twice is refused by the reader.
+    opaque_node_ = document_.nodes_.size();
+    builder_.add(JsonNode::opaque);
+    in_opaque_ = true;
   }
 
   bool opaque_value(std::string_view token) {
