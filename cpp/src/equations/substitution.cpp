@@ -73,7 +73,11 @@ class Reducer {
     }
     find_origins();
     start_ = out_.start();
-    out_.rows.items.reserve(3 * open_.size());
+    std::size_t terms = 0;
+    for (const Index equation : open_) terms += system_.equations[equation].size();
+    out_.rows.items.reserve(terms);
+    out_.columns.reserve(out_.columns.size() + open_.size());
+    start_.moves.reserve(out_.columns.capacity());
     out_.rows.ends.reserve(open_.size());
     out_.info.reserve(open_.size());
     for (const Index equation : open_) compile_row(equation);
@@ -207,12 +211,22 @@ class Reducer {
     if (equation.unit == Unit::area) equation.unit = Unit::length;
   }
 
+  /// Whether it starts with the sum of two squares that are not constant, as most bars do. That has no root to take.
+  bool adds_moving_squares(std::span<const Term> terms) {
+    const auto moves = [&](const Term& t) {
+      return t.is_square() && t.factor == 1 && t.side == one && t.scale == one &&
+             resolve(t.a).root != resolve(t.b).root;
+    };
+    return terms.size() > 2 && moves(terms[0]) && moves(terms[1]);
+  }
+
   /// Whether the equation has become a tie, or a constant. Roots of lengths wait for a `later` round, in which signed
   /// offsets have had their say about the side.
   bool take_out(Index index, bool later) {
     Pieces equation;
     equation.unit = system_.origins[index].unit;
     if ((equation.unit == Unit::area && !later) || is_function_row(system_.equations[index])) return false;
+    if (equation.unit == Unit::area && adds_moving_squares(system_.equations[index])) return false;
     split(system_.equations[index], equation);
     take_root(equation);
     if (equation.products > 0 || equation.has_parameter) return false;

@@ -38,17 +38,67 @@ Traced taylor_series(Traced squared, int first) {
 /// Whether `a` comes first among the operands of a step in which their order is free.
 bool goes_first(const Traced& a, const Traced& b) { return a.step > b.step; }
 
-template <class Compute>
+/// Written out lane by lane, which compilers make vector instructions of, as wide as their target has.
+template <class Compute, std::size_t... K>
 void for_each_lane(double* __restrict target, const double* __restrict a, const double* __restrict b,
-                   const double* __restrict c, Compute compute) {
-  // Four at a time, which compilers make vector instructions of, with little of the time left for the loop.
-  for (std::size_t k = 0; k < Program::batch; k += 4) {
-    target[k] = compute(a[k], b[k], c[k]);
-    target[k + 1] = compute(a[k + 1], b[k + 1], c[k + 1]);
-    target[k + 2] = compute(a[k + 2], b[k + 2], c[k + 2]);
-    target[k + 3] = compute(a[k + 3], b[k + 3], c[k + 3]);
+                   const double* __restrict c, Compute compute, std::index_sequence<K...> /*lanes*/) {
+  ((target[K] = compute(a[K], b[K], c[K])), ...);
+}
+
+void execute(std::span<const Program::Instruction> instructions, Program::Lanes* registers) {
+  for (const Program::Instruction& instruction : instructions) {
+    const auto apply = [&](auto compute) {
+      const auto [a, b, c] = instruction.operands;
+      for_each_lane(registers[instruction.target].data(), registers[a].data(), registers[b].data(), registers[c].data(),
+                    compute, std::make_index_sequence<Program::batch>());
+    };
+    switch (instruction.operation) {
+      case Operation::add:
+        apply([](double a, double b, double) { return a + b; });
+        break;
+      case Operation::subtract:
+        apply([](double a, double b, double) { return a - b; });
+        break;
+      case Operation::multiply:
+        apply([](double a, double b, double) { return a * b; });
+        break;
+      case Operation::divide:
+        apply([](double a, double b, double) { return a / b; });
+        break;
+      case Operation::square_root:
+        apply([](double a, double, double) { return std::sqrt(a); });
+        break;
+      case Operation::magnitude:
+        apply([](double a, double, double) { return std::abs(a); });
+        break;
+      case Operation::smaller:  // The comparison passes on a NaN in b, and the difference one in a.
+        apply(
+            [](double a, double b, double) { return (a < b ? a : b) + (a - a); });  // NOLINT(misc-redundant-expression)
+        break;
+      case Operation::multiply_add:
+        apply([](double a, double b, double c) { return a * b + c; });
+        break;
+      case Operation::multiply_subtract:
+        apply([](double a, double b, double c) { return a * b - c; });
+        break;
+      case Operation::subtract_product:
+        apply([](double a, double b, double c) { return c - a * b; });
+        break;
+      case Operation::input:
+      case Operation::constant:
+        break;
+    }
   }
 }
+
+#if defined(__x86_64__) && defined(__GNUC__)
+[[gnu::target("avx2"), gnu::flatten]] void execute_wide(std::span<const Program::Instruction> instructions,
+                                                        Program::Lanes* registers) {
+  execute(instructions, registers);
+}
+#else
+constexpr auto execute_wide = execute;
+#endif
 
 /// Joins each product that only one sum or difference reads with that step.
 void fuse_products(std::vector<Step>& steps, std::vector<Index>& uses) {
@@ -226,51 +276,6 @@ Program::Program(Tape& tape, std::span<const Traced> results) {
   for (Index& result : results_) result = register_of[result];
 }
 
-void Program::run() {
-  Lanes* const registers = registers_.data();
-  for (const Instruction& instruction : instructions_) {
-    const auto apply = [&](auto compute) {
-      const auto [a, b, c] = instruction.operands;
-      for_each_lane(registers[instruction.target].data(), registers[a].data(), registers[b].data(), registers[c].data(),
-                    compute);
-    };
-    switch (instruction.operation) {
-      case Operation::add:
-        apply([](double a, double b, double) { return a + b; });
-        break;
-      case Operation::subtract:
-        apply([](double a, double b, double) { return a - b; });
-        break;
-      case Operation::multiply:
-        apply([](double a, double b, double) { return a * b; });
-        break;
-      case Operation::divide:
-        apply([](double a, double b, double) { return a / b; });
-        break;
-      case Operation::square_root:
-        apply([](double a, double, double) { return std::sqrt(a); });
-        break;
-      case Operation::magnitude:
-        apply([](double a, double, double) { return std::abs(a); });
-        break;
-      case Operation::smaller:  // The comparison passes on a NaN in b, and the difference one in a.
-        apply(
-            [](double a, double b, double) { return (a < b ? a : b) + (a - a); });  // NOLINT(misc-redundant-expression)
-        break;
-      case Operation::multiply_add:
-        apply([](double a, double b, double c) { return a * b + c; });
-        break;
-      case Operation::multiply_subtract:
-        apply([](double a, double b, double c) { return a * b - c; });
-        break;
-      case Operation::subtract_product:
-        apply([](double a, double b, double c) { return c - a * b; });
-        break;
-      case Operation::input:
-      case Operation::constant:
-        break;
-    }
-  }
-}
+void Program::run(bool has_avx2) { (has_avx2 ? execute_wide : execute)(instructions_, registers_.data()); }
 
 }  // namespace gcs::detail::numeric

@@ -19,10 +19,10 @@ constexpr double same_root = 1e-8;
 constexpr int newton_steps = 4;
 constexpr double converged = 1e-11;  ///< The largest last step, as a share of the extent.
 
-using Vector = std::vector<Traced>;
-using Matrix = std::vector<Vector>;  ///< By rows.
+using TracedVector = std::vector<Traced>;
+using TracedMatrix = std::vector<TracedVector>;  ///< By rows.
 
-Traced dot(const Vector& a, const Vector& b) {
+Traced dot(const TracedVector& a, const TracedVector& b) {
   Traced sum = 0;
   for (std::size_t k = 0; k < a.size(); ++k) sum += a[k] * b[k];
   return sum;
@@ -30,13 +30,13 @@ Traced dot(const Vector& a, const Vector& b) {
 
 /// The generalized cross product of n - 1 vectors of n entries: for any `top`, dot(top, result) is the determinant of
 /// `top` over `rows`.
-Vector cofactors(const Matrix& rows) {
+TracedVector cofactors(const TracedMatrix& rows) {
   const auto size = static_cast<unsigned>(rows.size() + 1);
   const unsigned all = (1U << size) - 1;
-  Vector minors(all + 1);  // For each set of k columns, the determinant of the last k rows there.
+  TracedVector minors(all + 1);  // For each set of k columns, the determinant of the last k rows there.
   minors[0] = 1;
   for (unsigned set = 1; set < all; ++set) {
-    const Vector& row = rows[rows.size() - std::popcount(set)];
+    const TracedVector& row = rows[rows.size() - std::popcount(set)];
     double sign = 1;
     for (unsigned k = 0; k < size; ++k) {
       if ((set >> k & 1) == 0) continue;
@@ -44,7 +44,7 @@ Vector cofactors(const Matrix& rows) {
       sign = -sign;
     }
   }
-  Vector result(size);
+  TracedVector result(size);
   for (unsigned k = 0; k < size; ++k) result[k] = (k % 2 == 0 ? 1 : -1) * minors[all & ~(1U << k)];
   return result;
 }
@@ -53,9 +53,9 @@ Vector cofactors(const Matrix& rows) {
 class Elimination {
  public:
   /// `scales` make the columns comparable.
-  Elimination(Matrix matrix, const std::vector<double>& scales) : rows_(std::move(matrix)) {
+  Elimination(TracedMatrix matrix, const std::vector<double>& scales) : rows_(std::move(matrix)) {
     std::vector<double> row_sizes;
-    for (const Vector& row : rows_) {
+    for (const TracedVector& row : rows_) {
       double& size = row_sizes.emplace_back(std::numeric_limits<double>::min());
       for (std::size_t k = 0; k < row.size(); ++k) size = std::max(size, std::abs(row[k].value) * scales[k]);
       order_.push_back(count(order_));
@@ -63,10 +63,10 @@ class Elimination {
     for (Index k = 0; k < count(scales); ++k) {
       const auto size = [&](Index row) { return std::abs(rows_[row][k].value) / row_sizes[row]; };
       std::swap(order_[k], *std::ranges::max_element(order_.begin() + k, order_.end(), {}, size));
-      const Vector& pivot_row = rows_[order_[k]];
+      const TracedVector& pivot_row = rows_[order_[k]];
       pivots.push_back(pivot_row[k]);
       for (Index below = k + 1; below < count(order_); ++below) {
-        Vector& row = rows_[order_[below]];
+        TracedVector& row = rows_[order_[below]];
         if (row[k].is(0)) continue;
         row[k] = row[k] * (1 / pivots[k]);
         for (Index column = k + 1; column < count(scales); ++column) row[column] -= row[k] * pivot_row[column];
@@ -75,8 +75,8 @@ class Elimination {
   }
 
   /// Rows that gave no pivot are left out.
-  [[nodiscard]] Vector solve(const Vector& right_side) const {
-    Vector x(pivots.size());
+  [[nodiscard]] TracedVector solve(const TracedVector& right_side) const {
+    TracedVector x(pivots.size());
     for (Index k = 0; k < count(x); ++k) {
       x[k] = right_side[order_[k]];
       for (Index column = 0; column < k; ++column) x[k] -= rows_[order_[k]][column] * x[column];
@@ -88,10 +88,10 @@ class Elimination {
     return x;
   }
 
-  Vector pivots;
+  TracedVector pivots;
 
  private:
-  Matrix rows_;
+  TracedMatrix rows_;
   std::vector<Index> order_;
 };
 
@@ -124,8 +124,8 @@ class Tracer {
  private:
   /// The block's rows about a point: values + jacobian * v + the quadratic parts.
   struct Expansion {
-    Vector values;
-    Matrix jacobian;
+    TracedVector values;
+    TracedMatrix jacobian;
   };
 
   [[nodiscard]] Index width() const { return count(columns_); }
@@ -148,13 +148,13 @@ class Tracer {
     if (position_[factor.q] != none) visit(position_[factor.q], factor.q_sign);
   }
 
-  Expansion expand(const Vector& at) {
-    Vector& moves = solution.moves;
+  Expansion expand(const TracedVector& at) {
+    TracedVector& moves = solution.moves;
     for (Index k = 0; k < width(); ++k) moves[columns_[k]] = at[k];
     const auto value_of = [&](const Factor& f) { return f.p_sign * moves[f.p] + f.q_sign * moves[f.q] + f.base; };
-    Expansion expansion{Vector(height()), Matrix(height(), Vector(width()))};
+    Expansion expansion{TracedVector(height()), TracedMatrix(height(), TracedVector(width()))};
     for (Index row = 0; row < height(); ++row) {
-      Vector& slopes = expansion.jacobian[row];
+      TracedVector& slopes = expansion.jacobian[row];
       for (const Product& product : reduced_.rows[rows_[row]]) {
         const Traced weight = product.weight * moves[product.scale];
         const Traced left = value_of(product.left);
@@ -186,7 +186,7 @@ class Tracer {
   }
 
   /// Makes `root` the block's solution, if it is the reference's.
-  bool take(const Vector& root) {
+  bool take(const TracedVector& root) {
     for (Index k = 0; k < width(); ++k) {
       if (!(std::abs(root[k].value - reference(k)) * lever(k) <= same_root * reduced_.extent)) return false;
     }
@@ -209,20 +209,20 @@ class Tracer {
     };
     if (width() != system_.dim + 1 || object == none || !std::ranges::all_of(rows_, defines_it)) return false;
     const Slots& slots = system_.slots[object];
-    Vector nothing(width());  // The moves at which the length and the direction are 0.
+    TracedVector nothing(width());  // The moves at which the length and the direction are 0.
     for (Index k = 0; k < width(); ++k) {
       const Index number = reduced_.columns[columns_[k]].number;
       if (number != slots.size && (number < slots.way || number >= slots.way + system_.dim)) return false;
       nothing[k] = -reduced_.roots[number].origin;
     }
-    const Vector values = expand(nothing).values;
-    Vector span;
+    const TracedVector values = expand(nothing).values;
+    TracedVector span;
     for (Index row = 0; row < height(); ++row) {
       if (reduced_.info[rows_[row]].unit == Unit::length) span.push_back(values[row]);
     }
     if (count(span) != system_.dim) return false;
     const Traced length = square_root(dot(span, span));
-    Vector root = nothing;
+    TracedVector root = nothing;
     for (Index k = 0; k < width(); ++k) {
       const Index number = reduced_.columns[columns_[k]].number;
       root[k] += number == slots.size ? length : span[number - slots.way] * (1 / length);
@@ -235,7 +235,7 @@ class Tracer {
   /// Where the rows' quadratic parts are multiples of one form, as those of circles and spheres are, differences of
   /// rows are linear. They leave a line, foot + t * along, which meets the last row at the roots of a quadratic in t.
   bool trace_closed_form(Index block) {
-    auto [values, jacobian] = expand(Vector(width()));
+    auto [values, jacobian] = expand(TracedVector(width()));
     std::vector<double> form;
     Index curved = none;
     for (Index row = 0; row < height(); ++row) {
@@ -256,13 +256,13 @@ class Tracer {
 
     const Index last = curved == none ? 0 : curved;
     const Traced last_value = values[last];
-    const Vector last_slopes = jacobian[last];
+    const TracedVector last_slopes = jacobian[last];
     values.erase(values.begin() + last);
     jacobian.erase(jacobian.begin() + last);
-    const Vector along = cofactors(jacobian);
-    const Vector foot = shortest_solution(jacobian, values);
+    const TracedVector along = cofactors(jacobian);
+    const TracedVector foot = some_solution(jacobian, values);
     const auto point_at = [&](const Traced& t) {
-      Vector point(width());
+      TracedVector point(width());
       for (Index k = 0; k < width(); ++k) point[k] = foot[k] + t * along[k];
       return point;
     };
@@ -273,8 +273,8 @@ class Tracer {
       keep(determinant, least_determinant);
       return true;
     }
-    const auto times_form = [&](const Vector& v) {
-      Vector product(width());
+    const auto times_form = [&](const TracedVector& v) {
+      TracedVector product(width());
       for (Index entry = 0; entry < count(form); ++entry) product[entry / width()] += form[entry] * v[entry % width()];
       return product;
     };
@@ -290,9 +290,26 @@ class Tracer {
     return true;
   }
 
-  /// Of rows * v + values = 0, by Gram-Schmidt, which needs no pivots.
-  [[nodiscard]] Vector shortest_solution(Matrix rows, Vector values) const {
-    Vector v(width());
+  /// Of rows * v + values = 0. It costs next to nothing where each row has an unknown to itself, with a factor of 1.
+  [[nodiscard]] TracedVector some_solution(const TracedMatrix& rows, const TracedVector& values) const {
+    TracedVector v(width());
+    for (Index row = 0; row < count(rows); ++row) {
+      const auto is_own = [&](Index k) {
+        const auto has_it = [&](const TracedVector& other) { return !other[k].is(0); };
+        return rows[row][k].is_constant() && std::abs(rows[row][k].value) == 1 &&
+               std::ranges::count_if(rows, has_it) == 1;
+      };
+      Index k = 0;
+      while (k < width() && !is_own(k)) ++k;
+      if (k == width()) return shortest_solution(rows, values);
+      v[k] = -values[row] * rows[row][k];
+    }
+    return v;
+  }
+
+  /// The same by Gram-Schmidt, which needs no pivots.
+  [[nodiscard]] TracedVector shortest_solution(TracedMatrix rows, TracedVector values) const {
+    TracedVector v(width());
     for (Index row = 0; row < count(rows); ++row) {
       const Traced inverse = 1 / dot(rows[row], rows[row]);
       for (Index later = row + 1; later < count(rows); ++later) {
@@ -308,18 +325,18 @@ class Tracer {
   /// Newton's method from the reference, unrolled. The root counts as the reference's branch where the second step is
   /// at most a quarter of the first, which is Kantorovich's condition as it is measured, and no pivot has halved.
   bool trace_newton() {
-    Vector root(width());
+    TracedVector root(width());
     std::vector<double> scales(width());
     for (Index k = 0; k < width(); ++k) {
       root[k] = reference(k);
       scales[k] = 1 / lever(k);
     }
     std::optional<Elimination> factors;
-    Vector squared_steps;
+    TracedVector squared_steps;
     for (int round = 0; round <= newton_steps; ++round) {
       Expansion here = expand(root);
       if (round < newton_steps) factors.emplace(std::move(here.jacobian), scales);  // The last step only confirms.
-      const Vector step = factors->solve(here.values);
+      const TracedVector step = factors->solve(here.values);
       Traced& squared = squared_steps.emplace_back();
       for (Index k = 0; k < width(); ++k) {
         root[k] -= step[k];

@@ -8,6 +8,7 @@
 #include <gcs/equations/lower.hpp>
 #include <gcs/model/kinds.hpp>
 #include <gcs/model/scope.hpp>
+#include <gcs/search/block_solver.hpp>
 
 namespace gcs::detail::tracking {
 namespace {
@@ -213,7 +214,7 @@ void RowProgram::run(std::span<const double> values) {
       last = lanes[row];
     }
   }
-  program_.run();
+  program_.run(widest_instruction_set() != InstructionSet::scalar);
 }
 
 std::size_t RowProgram::pass_smooth_rows(bool is_last_batch) {
@@ -226,9 +227,10 @@ std::size_t RowProgram::pass_smooth_rows(bool is_last_batch) {
   std::size_t steady = smooth;
   for (Index k = 0; k < count(last_gaps_); ++k) {
     const numeric::Program::Lanes& gaps = program_.result(first_gap + k);
-    for (std::size_t row = 0; row < steady; ++row) {
-      if (std::abs(gaps[row] - (row == 0 ? last_gaps_[k] : gaps[row - 1])) > sudden * gaps[row]) steady = row;
-    }
+    std::size_t row = 0;
+    for (double last = last_gaps_[k]; row < steady && std::abs(gaps[row] - last) <= sudden * gaps[row];)
+      last = gaps[row++];
+    steady = row;
   }
   // The rows on both sides of a fold may have the same gap, so a row passes only if the next is steady too.
   const std::size_t passed = is_last_batch && steady == rows ? rows : std::max<std::size_t>(steady, 1) - 1;
@@ -255,9 +257,15 @@ bool RowProgram::verify(std::size_t row) {
   return is_solution(model_, placement(row), allowance_for(model_, tolerance_));
 }
 
-void RowProgram::read_raised(std::size_t row, std::span<const Index> entries, double* into) {
-  const Placement& whole = placement(row);
-  for (const Index entry : entries) *into++ = whole[entry];
+void RowProgram::read(std::size_t rows, std::span<const Index> entries, double* into) {
+  for (std::size_t row = 0; copied_from_.empty() && row < rows; ++row) {
+    const Placement& whole = placement(row);
+    for (const Index entry : entries) *into++ = whole[entry];
+  }
+  for (std::size_t k = 0; !copied_from_.empty() && k < entries.size(); ++k) {
+    const numeric::Program::Lanes& lanes = program_.result(copied_from_[entries[k]]);
+    for (std::size_t row = 0; row < rows; ++row) into[row * entries.size() + k] = lanes[row];
+  }
 }
 
 }  // namespace gcs::detail::tracking

@@ -101,8 +101,7 @@ struct Table {
 
   [[nodiscard]] std::size_t count_solved(std::size_t first, std::size_t end) const {
     std::size_t solved = 0;
-    for (std::size_t index = first; index < end; ++index)
-      solved += statuses[place(index)] == Status::solved ? 1 : 0;
+    for (std::size_t index = first; index < end; ++index) solved += statuses[place(index)] == Status::solved ? 1 : 0;
     return solved;
   }
 
@@ -112,9 +111,8 @@ struct Table {
     for (const Index entry : kept) *number++ = status == Status::solved ? placement[entry] : not_a_number;
   }
 
-  void write(std::size_t index, RowProgram& from, std::size_t lane) {
-    statuses[index] = Status::solved;
-    from.read(lane, kept, numbers + index * kept.size());
+  void write_numbers(std::size_t first, std::size_t count, RowProgram& from) const {
+    from.read(count, kept, numbers + first * kept.size());
   }
 };
 
@@ -266,11 +264,12 @@ class Crew {
   void run_batches(RowProgram& program, RowSolver& solver, std::size_t first, std::size_t end, bool is_caller) {
     for (std::size_t counted = first; first < end && !control_.stopped();) {
       program.run(table_.batch(first, end));
+      table_.write_numbers(first, std::min(end - first, RowProgram::batch), program);
       bool was_slow = false;
       for (std::size_t lane = 0; lane < RowProgram::batch && first < end; ++lane, ++first) {
         if (program.solves(lane)) {
           if (was_slow) solver.finish();
-          table_.write(first, program, lane);
+          table_.statuses[first] = Status::solved;
         } else if (!control_.should_stop()) {
           solver.step(first);
           was_slow = true;
@@ -307,7 +306,9 @@ class Crew {
     for (std::size_t passed = RowProgram::batch; passed + 1 >= RowProgram::batch && row < table_.rows;) {
       program.run(table_.batch(row, table_.rows));
       passed = program.pass_smooth_rows(table_.rows - row <= RowProgram::batch);
-      for (std::size_t lane = 0; lane < passed; ++lane) table_.write(row++, program, lane);
+      table_.write_numbers(row, passed, program);
+      std::fill_n(&table_.statuses[row], passed, Status::solved);
+      row += passed;
       if (passed > 0) last = program.placement(passed - 1);
       if (row - counted < RowProgram::batch * rows_between_polls_ / 4) continue;
       count_done(std::exchange(counted, row), row, true);
@@ -383,7 +384,8 @@ std::vector<Status> sweep_into(const Problem& problem, std::span<const std::stri
   if (table.is_curve && !table.program && !control.stopped()) table.order = sorted_rows(table.values);
   if (table.rows > 0 && !control.should_stop()) Crew(table, control).run();
   for (std::size_t row = 0; control.stopped() && row < table.rows; ++row) {
-    if (table.statuses[row] == Status::stopped) std::fill_n(numbers + row * table.kept.size(), table.kept.size(), not_a_number);
+    if (table.statuses[row] == Status::stopped)
+      std::fill_n(numbers + row * table.kept.size(), table.kept.size(), not_a_number);
   }
   return std::move(table.statuses);
 }

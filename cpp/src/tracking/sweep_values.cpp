@@ -66,7 +66,9 @@ void SweptValues::find_driven() {
     if (!cell.known()) return;
     driven.push_back(cell.constraint);
   }
-  const auto has_changing_limit = [&](const Cell& cell) { return reads_a_change(cell.min) || reads_a_change(cell.max); };
+  const auto has_changing_limit = [&](const Cell& cell) {
+    return reads_a_change(cell.min) || reads_a_change(cell.max);
+  };
   if (std::ranges::none_of(formulas.cells, has_changing_limit)) driven_ = std::move(driven);
 }
 
@@ -122,7 +124,8 @@ void SweptValues::check_plain_values(Control& control) const {
   while (sound < width && takes_extremes(sound)) ++sound;
   for (std::size_t row = 0; sound < width && row < rows(); ++row) {
     if (row % rows_between_polls == 0 && control.should_stop()) return;
-    for (std::size_t k = sound; k < width; ++k) in_row(row, [&] { set_value(scratch, driven_[k], table_[row * width + k]); });
+    for (std::size_t k = sound; k < width; ++k)
+      in_row(row, [&] { set_value(scratch, driven_[k], table_[row * width + k]); });
   }
 }
 

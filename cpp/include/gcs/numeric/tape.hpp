@@ -98,7 +98,8 @@ class Program {
 
   /// Inputs are counted in the order in which the tape made them.
   Lanes& input(Index k) { return registers_[k]; }
-  void run();
+  /// The results are the same either way.
+  void run(bool has_avx2);
   [[nodiscard]] const Lanes& result(Index k) const { return registers_[results_[k]]; }
 
   struct Instruction {

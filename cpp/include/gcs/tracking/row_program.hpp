@@ -38,11 +38,8 @@ class RowProgram {
   /// may go on along the other root. The next run goes on after these.
   std::size_t pass_smooth_rows(bool is_last_batch);
 
-  /// Writes entries of a row's placement.
-  void read(std::size_t row, std::span<const Index> entries, double* into) {
-    if (copied_from_.empty()) return read_raised(row, entries, into);
-    for (const Index entry : entries) *into++ = program_.result(copied_from_[entry])[row];
-  }
+  /// Writes these entries of the placements of the first `rows` rows, whether they are solved or not.
+  void read(std::size_t rows, std::span<const Index> entries, double* into);
   const Placement& placement(std::size_t row);
 
  private:
@@ -62,7 +59,6 @@ class RowProgram {
 
   void find_copies();
   bool verify(std::size_t row);
-  void read_raised(std::size_t row, std::span<const Index> entries, double* into);
 
   Model model_;
   System system_;
