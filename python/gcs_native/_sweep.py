@@ -102,7 +102,7 @@ class SweepResult:
         import numpy as np
 
         measured: dict[str, NDArray[np.float64]] = {}
-        for row in np.flatnonzero(self.solved):
+        for row in np.flatnonzero(self.solved).tolist():
             for name, value in _core.values(self.solution(row)._native).items():
                 if name not in measured:
                     measured[name] = np.full(len(self), np.nan)
