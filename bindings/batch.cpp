@@ -10,11 +10,13 @@
 #include <tuple>
 #include <vector>
 
+#include <gcs/model/formulas.hpp>
 #include <gcs/solve.hpp>
 #include <gcs/solve_all.hpp>
 #include <gcs/support/control.hpp>
 #include <gcs/support/json_writer.hpp>
 #include <gcs/support/text.hpp>
+#include <gcs/values.hpp>
 
 #include "common.hpp"
 
@@ -54,6 +56,7 @@ class Question {
     const py::dict keywords = options.attr("copy")();
     const auto take = [&](const char* name) -> py::object { return keywords.attr("pop")(name, py::none()); };
     all_ = py::bool_(take("all"));
+    if (const py::object given = take("set"); !given.is_none()) settings_ = given.cast<decltype(settings_)>();
     if (const py::object size = take("max_bytes"); !size.is_none()) limits_.max_bytes = count_of(size, "max_bytes");
     if (all_) {
       if (const py::object name = take("planner"); !name.is_none())
@@ -72,7 +75,11 @@ class Question {
   /// Whatever goes wrong with one problem is that problem's answer.
   [[nodiscard]] Answer answer(std::string_view text) const {
     try {
-      const Problem problem = parse(text, limits_);
+      Problem problem = parse(text, limits_);
+      for (const auto& [name, value] : settings_) {
+        detail::find_settable(detail::model_of(problem), name);
+        define(problem, name, value);
+      }
       return all_ ? answer_of(solve_all(problem, search_)) : answer_of(solve(problem, track_));
     } catch (const InputError& error) {
       return error_answer("refused", error.what());
@@ -85,6 +92,7 @@ class Question {
 
  private:
   bool all_ = false;
+  std::vector<std::pair<std::string, std::string>> settings_;  ///< Names, with a number or an expression.
   Limits limits_;
   SolveOptions track_;
   SolveAllOptions search_;

@@ -1,4 +1,7 @@
+#include <pybind11/numpy.h>
+
 #include <gcs/model/formulas.hpp>
+#include <gcs/sensitivity.hpp>
 #include <gcs/support/text.hpp>
 #include <gcs/values.hpp>
 
@@ -6,7 +9,41 @@
 
 namespace gcs::python {
 
+namespace {
+
+void bind_sensitivity(py::module_& module) {
+  module.def("derivatives", [](const Solution& solution, const std::vector<std::string>& names) {
+    const Derivatives found = [&] {
+      const py::gil_scoped_release released;
+      return derivatives(solution, names);
+    }();
+    const py::array_t<double> table({found.starts.back() + found.values.size(), names.size()}, found.numbers.data());
+    return py::make_tuple(found.starts, found.values, table);
+  });
+
+  py::class_<Range>(module, "Range").def("to_json", [](const Range& result) { return to_json(result); });
+  // NOLINTNEXTLINE(performance-unnecessary-value-param)
+  module.def("value_range", [](Problem problem, const std::string& name, const py::dict& keywords) {
+    CallOptions options;
+    return Call(options, keywords).run([&] { return range(problem, name, options); });
+  });
+
+  py::class_<StackUp>(module, "StackUp").def("to_json", [](const StackUp& result) { return to_json(result); });
+  // NOLINTNEXTLINE(performance-unnecessary-value-param)
+  module.def("stack_up", [](Problem problem, const std::string& of,
+                            const std::vector<std::pair<std::string, double>>& pairs, const py::dict& keywords) {
+    std::vector<NamedValue> tolerances;
+    tolerances.reserve(pairs.size());
+    for (const auto& [name, by] : pairs) tolerances.push_back({name, by});
+    CallOptions options;
+    return Call(options, keywords).run([&] { return stack_up(problem, of, tolerances, options); });
+  });
+}
+
+}  // namespace
+
 void bind_values(py::module_& module) {
+  bind_sensitivity(module);
   module.def("define", [](Problem& problem, std::string_view name, std::string_view expression, bool is_variable) {
     const detail::Model& model = detail::model_of(problem);
     if (is_variable && model.constraint_ids.find(name) != detail::none) {

@@ -29,6 +29,7 @@ from gcs_native._options import CallOptions
 from gcs_native._pictures import Picture, draw
 from gcs_native._plan import Block, Cluster, DTreeNode, Plan, PlannerTable
 from gcs_native._problem import Problem
+from gcs_native._sensitivity import Derivatives, Range, StackUp
 from gcs_native._solution import Geometry, Solution
 from gcs_native._solve import SolveResult
 from gcs_native._solve_all import CountResult, SearchOptions, SearchResult, SolutionIterator, SolveAllResult
@@ -48,6 +49,7 @@ __all__ = [
     "Curve",
     "Cylinder",
     "DTreeNode",
+    "Derivatives",
     "Distribution",
     "Editor",
     "Edits",
@@ -66,6 +68,7 @@ __all__ = [
     "Point",
     "Problem",
     "Progress",
+    "Range",
     "SearchOptions",
     "SearchResult",
     "Segment",
@@ -75,6 +78,7 @@ __all__ = [
     "SolveResult",
     "Sphere",
     "Spline",
+    "StackUp",
     "SweepResult",
     "Variable",
     "__version__",

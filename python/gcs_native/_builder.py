@@ -7,7 +7,7 @@ from contextlib import suppress
 from typing import TYPE_CHECKING, Any, Literal, TypedDict
 
 from gcs_native import _core
-from gcs_native._expressions import Quantity, Value, Variable, as_value
+from gcs_native._expressions import Quantity, Value, Variable, as_text, as_value
 from gcs_native._handles import (
     HANDLES,
     Arc,
@@ -64,7 +64,7 @@ class Builder:
 
     def variable(self, name: str, value: Value) -> Variable:
         """A number, which is an input, or an expression. It replaces what the variable was, if it exists."""
-        _core.define(self._native, as_id(name), _text(value), True)
+        _core.define(self._native, as_id(name), as_text(value), True)
         return Variable(as_id(name))
 
     def set_value(self, constraint: str, value: Value) -> None:
@@ -76,7 +76,7 @@ class Builder:
 
     def set_measured(self, dimension: str, *, min: Value | None = None, max: Value | None = None) -> None:
         """Makes it a reference, or with a limit, a range."""
-        _core.set_measured(self._native, dimension, *("" if limit is None else _text(limit) for limit in (min, max)))
+        _core.set_measured(self._native, dimension, *("" if limit is None else as_text(limit) for limit in (min, max)))
 
     def remove_variable(self, name: str) -> None:
         """Refused while an expression reads it."""
@@ -253,13 +253,6 @@ class Builder:
     def rigid(self, *objects: str, id: str | None = None) -> Constraint:
         """They keep their drawn positions relative to each other."""
         return self._constraint("rigid", objects, id)
-
-
-def _text(value: Any) -> str:
-    try:
-        return as_value(value) if isinstance(value, str) else repr(float(value))
-    except (TypeError, OverflowError):
-        raise _core.InputError(f"{value!r} is no value; give a number or an expression.") from None
 
 
 def _new_id(id: object) -> str:

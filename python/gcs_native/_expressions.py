@@ -113,6 +113,14 @@ def as_value(value: Any) -> Any:
     return value._written()[0] if isinstance(value, Quantity) else value
 
 
+def as_text(value: Any) -> str:
+    """The expression for a value, even for a number."""
+    try:
+        return as_value(value) if isinstance(value, str) else repr(float(value))
+    except (TypeError, OverflowError):
+        raise InputError(f"{value!r} is no value; give a number or an expression.") from None
+
+
 def as_quantity(value: Value) -> Any:
     """Something that the operators work on."""
     return Expression(value) if _is_text(value) else value

@@ -9,10 +9,11 @@ from gcs_native._curve_builder import CurveBuilder
 from gcs_native._display import Drawable
 from gcs_native._editor import Editor
 from gcs_native._expressions import Variable
-from gcs_native._handles import HANDLES, Constraint, Object
+from gcs_native._handles import HANDLES, Constraint, Object, as_id
 from gcs_native._network import Network
 from gcs_native._patterns import Patterns
 from gcs_native._reading import limit_of
+from gcs_native._sensitivity import Range, StackUp
 from gcs_native._solve import SolveResult
 from gcs_native._solve_all import CountResult, SearchOptions, SolutionIterator, SolveAllResult, native_options
 from gcs_native._sweep import SweepResult, sweep
@@ -174,6 +175,14 @@ class Problem(CurveBuilder, Patterns, Drawable):
     def network(self, *, flow: str = "warm", **options: Unpack[CallOptions]) -> Network:
         """The object-constraint network, with the papers' counting algorithms on our "warm" flow or on "boost"'s."""
         return Network(self, flow=flow, **options)
+
+    def range(self, name: str, **options: Unpack[CallOptions]) -> Range:
+        """How far a dimension or an input can go on the drawn branch, while the others stay."""
+        return Range(self, _core.value_range(self._native, as_id(name), options))
+
+    def stack_up(self, of: str, tolerances: Mapping[str, float], **options: Unpack[CallOptions]) -> StackUp:
+        """How much a reference dimension varies, where each dimension or input named may be off by that much."""
+        return StackUp(self, of, tolerances, options)
 
     def sweep(
         self,

@@ -7,11 +7,14 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from gcs_native import _core
 from gcs_native._display import Drawable
+from gcs_native._sensitivity import Derivatives, derivatives
 from gcs_native._solution import Solution
 from gcs_native._statistics import CountedResult
 from gcs_native._words import listed
 
 if TYPE_CHECKING:
+    from collections.abc import Iterable
+
     import numpy as np
     from numpy.typing import NDArray
 
@@ -77,6 +80,10 @@ class SolveResult(CountedResult, Drawable):
         if not solutions:
             raise ValueError(f"there is no solution to read; the result is {self}")
         return solutions[0]
+
+    def derivatives(self, names: str | Iterable[str]) -> Derivatives:
+        """How each point, radius and value changes with these dimensions or inputs. What is loose moves least."""
+        return derivatives(self.solution._native, names)
 
     def errors(self) -> dict[str, ConstraintError]:
         """For each constraint and each arc, at the solution. Where the two share an id, it has the larger errors."""

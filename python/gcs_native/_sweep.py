@@ -16,6 +16,7 @@ from gcs_native._core import InputError
 from gcs_native._handles import as_id
 from gcs_native._placed import parts_of
 from gcs_native._reading import limit_of, located, read_whole, warn
+from gcs_native._sensitivity import Derivatives, names_of
 from gcs_native._words import tally
 from gcs_native._workers import worker_count
 from gcs_native._writing import Path, write_whole
@@ -128,6 +129,23 @@ class SweepResult:
         problem = self.problem.copy()
         _core.set_row(problem._native, list(self.values), [values[row] for values in self.values.values()])
         return _solution._restore(problem, self._numbers[row].tolist(), None)
+
+    def derivatives(self, names: str | Iterable[str] | None = None) -> Derivatives:
+        """As a result's, with the rows in front; by default, by the swept names. Of a linkage, its velocities."""
+        import numpy as np
+
+        names = names_of(self.values if names is None else names)
+        rows = np.flatnonzero(self.solved).tolist()
+        if not rows:
+            raise InputError("no row of the sweep is solved, so it has no derivatives.")
+        table = None
+        for row in rows:
+            starts, values, found = _core.derivatives(self.solution(row)._native, names)
+            if table is None:
+                table = np.full((len(self), *found.shape), np.nan)
+            table[row] = found
+        assert table is not None
+        return Derivatives(names, self.problem._native, (starts, values), table)
 
     def __getitem__(self, id: str) -> NDArray[np.float64]:
         fields = self.objects[id]

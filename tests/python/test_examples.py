@@ -1,3 +1,4 @@
+import math
 import runpy
 
 import pytest
@@ -16,6 +17,7 @@ EXAMPLES = cases.ROOT / "examples"
         ("trilateration", "4 beacons: [[3.0, 2.0, 1.2]]"),
         ("bottle", "solved, with 0 freedoms; the shoulder is 80.0 long"),
         ("cam", "361 solved; the roller is furthest out at 180 degrees, at 38.00"),
+        ("flange", "8 bolts: 23.4 between the holes, 121 across\nthe bolts can grow to 12.34"),
         ("coupler_curve", "3,601 solved"),
     ],
 )
@@ -33,3 +35,15 @@ def test_a_figure_is_solved_and_rigid(name):
 
     assert check.worst_error(data, placement) < 1e-8
     assert check.counts(data, placement)["deformations"] == 0
+
+
+def test_the_sheet_metal_part_has_its_bend_allowance():
+    problem = gcs_native.load(EXAMPLES / "sheet_metal.json")
+    problem.set_value("thickness", 4)
+    problem.set_value("bend", 60)
+
+    result = problem.solve()
+
+    assert (result.dof, problem.analyze().redundancy) == (0, 0)
+    assert result.values["flat"] == pytest.approx(50 + math.pi / 3 * (6 + 0.44 * 4))
+    assert result.values["reach"] == pytest.approx(30 + 10 * math.sin(math.pi / 3) + 20 / 2)

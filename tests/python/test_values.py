@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from gcs_native import Expression, InputError, Problem
+from gcs_native._cli import main
 from sketcher import counts, fan, hinge, link, pin, points, polar, rectangle
 
 
@@ -271,3 +272,17 @@ def test_a_number_replaces_a_formula_and_a_formula_a_number():
     assert problem.solve().solution["C"] == approx([3, 1])
     problem.set_measured("side")
     assert problem.solve().dof == 1
+
+
+def test_commands_and_batches_set_inputs(tmp_path, capsys):
+    problem, file, out = rectangle(), str(tmp_path / "a.json"), tmp_path / "out.jsonl"
+    problem.distance("AB", 2 * problem.variable("height", 20), id="top")
+    problem.save(file)
+
+    assert main(["solve", file, "--set", "height=30", "--json"]) == 0
+    assert json.loads(capsys.readouterr().out)["values"] == {"height": 30, "top": 60}
+    assert main(["batch", file, "--set", "height=3*5", "--out", str(out)]) == 0
+    assert json.loads(out.read_text())["values"] == {"height": 15, "top": 30}
+    assert main(["batch", file, "--set", "height=16", "--out", str(out), "--resume"]) == 2
+    assert main(["solve", file, "--set", "heigth=30"]) == 2
+    assert 'Did you mean "height"' in capsys.readouterr().err

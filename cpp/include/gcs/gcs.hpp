@@ -10,6 +10,7 @@
 #include <gcs/plan.hpp>
 #include <gcs/planner.hpp>
 #include <gcs/problem.hpp>
+#include <gcs/sensitivity.hpp>
 #include <gcs/solution.hpp>
 #include <gcs/solve.hpp>
 #include <gcs/solve_all.hpp>

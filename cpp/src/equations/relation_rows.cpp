@@ -9,20 +9,25 @@
 #include <unordered_map>
 
 #include <gcs/equations/stand_ins.hpp>
+#include <gcs/math/enclosed_function.hpp>
+#include <gcs/model/expression_bounds.hpp>
 #include <gcs/model/kinds.hpp>
 
 namespace gcs::detail {
 namespace {
 
-constexpr double radians = std::numbers::pi / 180;
+constexpr double one_degree = std::numbers::pi / 180;
 constexpr int highest_power = 64;              ///< That is written as products.
 constexpr std::size_t most_entries = 6;        ///< Of a form, so that a row has room for a few more terms.
 constexpr double coefficient_error = 0x1p-47;  ///< Relative: what folding the constants may have cost.
 /// A measured length may be 0, but a guard is strict. So it is moved by this share of the extent.
 constexpr double guard_gap = 0x1p-24;
 
+/// The power of two that is next below `size`, so that scaling by it is exact.
+double binade(double size) { return size > 0 && std::isfinite(size) ? std::ldexp(1.0, std::ilogb(size)) : 1; }
+
 /// An operation between numbers that have no unit. Each stands for `scale` times as much.
-class Scaled final : public Function {
+class Scaled final : public EnclosedFunction {
  public:
   Scaled(Operation operation, std::array<double, 3> scales) : operation_(operation), scales_(scales) {}
 
@@ -37,6 +42,16 @@ class Scaled final : public Function {
       gradient[k] = finite(partials_of(operation_, a, b)[k] * scales_[k] / scales_[2]);
     }
     return finite(result_of(operation_, a, b) / scales_[2]);
+  }
+
+  Interval enclose(std::span<const Interval> arguments, std::span<Interval> gradient) const override {
+    // A scale may be 180 / pi, rounded.
+    const auto scale = [&](std::size_t k) {
+      return binade(scales_[k]) == scales_[k] ? Interval(scales_[k]) : Interval(below(scales_[k]), above(scales_[k]));
+    };
+    const auto found = enclosure_of(operation_, scale(0) * arguments[0], scale(1) * arguments.back());
+    for (std::size_t k = 0; k < gradient.size(); ++k) gradient[k] = found[k + 1] * scale(k) / scale(2);
+    return found[0] / scale(2);
   }
 
  private:
@@ -63,9 +78,6 @@ Form operator*(double factor, Form form) {
   return form;
 }
 
-/// The power of two that is next below `size`, so that scaling by it is exact.
-double binade(double size) { return size > 0 && std::isfinite(size) ? std::ldexp(1.0, std::ilogb(size)) : 1; }
-
 /// Which numbers and rows there are depends on the model alone, never on the placement.
 class RelationWriter {
  public:
@@ -91,9 +103,13 @@ class RelationWriter {
     own.constraint.reference = true;
     const Form reading = measure(own);
     const double slack =
-        model_.constraints[rule_].value / (is_angular(own.constraint.type) ? radians * system_.extent : 1);
+        model_.constraints[rule_].value / (is_angular(own.constraint.type) ? one_degree * system_.extent : 1);
     if (cell.min) keep_positive(sum(reading, -1 * form_of(*cell.min)), slack);
     if (cell.max) keep_positive(sum(form_of(*cell.max), -1 * reading), slack);
+    if (cell.min || cell.max) return 0;
+    const auto [number, unit] = reading.entries[0];
+    const Index copy = add_number(Role::helper, is_length(number), system_.values[number]);
+    add_row(std::array{Term{.a = copy, .b = number}}, unit == 1 ? Unit::length : Unit::angle);
     return 0;
   }
 
@@ -173,7 +189,7 @@ class RelationWriter {
     margin.constant += slack;
     if (slack > 0) return guard(margin);
     const bool length = std::ranges::any_of(margin.entries, [&](const Entry& e) { return is_length(e.number); });
-    const double scale = length ? 1 : 1 / radians;
+    const double scale = length ? 1 : 1 / one_degree;
     const Index made = add_number(Role::helper, length, now(margin) / scale);
     margin.entries.push_back({made, -scale});
     require(margin);
@@ -327,7 +343,7 @@ class RelationWriter {
 
   /// The cosine, and the sine after it, become functions of an angle in radians.
   Form unknown_angle(Index cosine, double degrees, std::array<Index, 2> starts) {
-    const Entry angle{add_number(Role::helper, false, degrees * radians), 1 / radians};
+    const Entry angle{add_number(Role::helper, false, degrees * one_degree), 1 / one_degree};
     for (const Index number : {cosine, cosine + 1}) {
       system_.numbers[number].role = Role::helper;
       system_.values[number] = result_of(number == cosine ? Operation::cos : Operation::sin, degrees, 0);
@@ -389,9 +405,9 @@ class RelationWriter {
 
 }  // namespace
 
-double write_relation(const Model& model, Index rule, System& system,
-                      const std::function<void(const Written&)>& write) {
-  return RelationWriter(model, rule, system, write).write();
+void write_relation(const Model& model, Index rule, System& system, const std::function<void(const Written&)>& write) {
+  const double factor = RelationWriter(model, rule, system, write).write();
+  system.readings[rule] = factor;
 }
 
 }  // namespace gcs::detail

@@ -3,6 +3,8 @@
 #include <cmath>
 
 #include <gcs/graph/disjoint_sets.hpp>
+#include <gcs/math/enclosed_function.hpp>
+#include <gcs/model/expression_bounds.hpp>
 
 namespace gcs::detail {
 namespace {
@@ -11,7 +13,7 @@ using algebra::Vec;
 using algebra::Vec3;
 
 /// The first end's radius, times the sweep.
-class ArcLength final : public Function {
+class ArcLength final : public EnclosedFunction {
  public:
   double operator()(std::span<const double> arguments, std::span<double> gradient) const override {
     const auto start = algebra::read<2>(arguments.data());
@@ -26,6 +28,20 @@ class ArcLength final : public Function {
       gradient[2] = -lever * end[1];
       gradient[3] = lever * end[0];
     }
+    return radius * sweep;
+  }
+
+  Interval enclose(std::span<const Interval> arguments, std::span<Interval> gradient) const override {
+    const Interval x = arguments[0], y = arguments[1], u = arguments[2], v = arguments[3];
+    const Interval radius = sqrt(square(x) + square(y));
+    // From the opposite of the first end, so that the jump of atan2 is where the ends meet.
+    const Interval sweep =
+        radians_per_degree * (180.0 + enclosure_of(Operation::atan2, y * u - x * v, -(x * u + y * v))[0]);
+    const Interval lever = radius / (square(u) + square(v));
+    gradient[0] = (sweep * x + y) / radius;
+    gradient[1] = (sweep * y - x) / radius;
+    gradient[2] = -lever * v;
+    gradient[3] = lever * u;
     return radius * sweep;
   }
 };

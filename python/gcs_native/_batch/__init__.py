@@ -58,8 +58,9 @@ def batch(
 
     `inputs` are files, folders, "-" for standard input, problems or dicts; `out` may be "-" too. `timeout` is for each
     problem. `scheduler` is a Dask address or client. `progress` shows a bar; by default on a terminal. The `options`
-    are the tolerances, `max_bytes` and `cancel`, and with `all` also `planner`, `method` and `limit`. After a cancel,
-    the summary counts the results so far, and `resume` goes on from them.
+    are the tolerances, `max_bytes`, `cancel` and `set` (values by name, for each problem), and with `all` also
+    `planner`, `method` and `limit`. After a cancel, the summary counts the results so far, and `resume` goes on
+    from them.
     """
     from pathlib import Path
 

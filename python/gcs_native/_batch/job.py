@@ -18,6 +18,8 @@ from gcs_native._batch.cluster import cluster
 from gcs_native._batch.inputs import Input, entries, expand, survey
 from gcs_native._batch.ledger import Ledger
 from gcs_native._core import InputError
+from gcs_native._expressions import as_text
+from gcs_native._handles import as_id
 from gcs_native._problem import Problem
 from gcs_native._words import tally
 from gcs_native._workers import worker_count
@@ -42,6 +44,8 @@ class Job:
         worker_count("jobs", jobs)
         self.out, self.jobs, self.scheduler = out, jobs, scheduler
         self.options = {name: value for name, value in options.items() if value is not None}
+        if settings := self.options.pop("set", None):
+            self.options["set"] = [(as_id(name), as_text(value)) for name, value in dict(settings).items()]
         _core.solve_chunk([], self.options, 0, None)  # Refuses bad options before anything is written.
         self.cancel: _core.CancelToken = self.options.pop("cancel", _core.CancelToken())
         given = [inputs] if isinstance(inputs, (str, os.PathLike, Problem, Mapping)) else inputs
@@ -52,6 +56,8 @@ class Job:
             name: self.options.get(name)
             for name in ("all", "limit", "tolerance", "absolute_tolerance", "angle_tolerance")
         }
+        if settings:
+            asked["set"] = self.options["set"]
         self.seed = self.question = repr(asked).encode()
         if isinstance(given, Sequence):
             self.inputs = list(self.inputs)

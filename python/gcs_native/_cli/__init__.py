@@ -18,7 +18,7 @@ from collections.abc import Sequence
 import gcs_native
 from gcs_native._cli.common import CLOSED_PIPE, INTERRUPTED, REFUSED, complain
 
-COMMANDS = ("solve", "count", "analyze", "plan", "network", "draw", "batch", "sweep")
+COMMANDS = ("solve", "count", "analyze", "plan", "network", "draw", "batch", "sweep", "range", "tolerance")
 
 EPILOG = """\
 examples:

@@ -32,6 +32,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print the summary as JSON")
     common.add_timeout(parser, "each problem ", DEFAULT_TIMEOUT)
     common.add_tolerance(parser)
+    common.add_set(parser)
     common.add_max_bytes(parser)
     solve.add_search(parser)
 
@@ -41,7 +42,7 @@ def run(arguments: argparse.Namespace) -> int:
         import logging
 
         logging.disable(logging.ERROR)  # Dask logs a traceback for each connection that it loses.
-    names = ("all", "jobs", "timeout", "resume", "overwrite", "scheduler", "tolerance", "max_bytes")
+    names = ("all", "jobs", "timeout", "resume", "overwrite", "scheduler", "tolerance", "max_bytes", "set")
     options = {name: getattr(arguments, name) for name in names} | solve.search_options(arguments)
     summary = batch(arguments.inputs, arguments.out, **options)
     print(summary.to_json() if arguments.json else summary, file=sys.stderr if arguments.out == "-" else sys.stdout)

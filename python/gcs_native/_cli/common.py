@@ -57,7 +57,20 @@ def add_problem(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE", help="a gcs/1 problem or a FreeCAD document; - for standard input")
     parser.add_argument("--sketch", metavar="NAME", help="which sketch of a FreeCAD document, by name or label")
     parser.add_argument("--assembly", metavar="NAME", help="which assembly of a FreeCAD document, likewise")
+    add_set(parser)
     add_max_bytes(parser)
+
+
+def setting(text: str) -> tuple[str, str]:
+    name, _, value = id_text(text).rpartition("=")
+    if not name or not value:
+        raise argparse.ArgumentTypeError(f'"{text}" is no setting; write one as height=30')
+    return name, value
+
+
+def add_set(parser: argparse.ArgumentParser) -> None:
+    meaning = "give an input or a dimension this number or expression first; may be repeated"
+    parser.add_argument("--set", action="append", default=[], type=setting, metavar="NAME=VALUE", help=meaning)
 
 
 def add_max_bytes(parser: argparse.ArgumentParser) -> None:
@@ -81,6 +94,13 @@ def add_timeout(parser: argparse.ArgumentParser, of: str = "", default: float | 
 
 def read_problem(arguments: argparse.Namespace) -> gcs_native.Problem:
     """The problem that the arguments of `add_problem` name."""
+    problem = _loaded(arguments)
+    for name, value in arguments.set:
+        problem.set_value(name, value)
+    return problem
+
+
+def _loaded(arguments: argparse.Namespace) -> gcs_native.Problem:
     sketch, assembly = arguments.sketch, arguments.assembly
     if arguments.file != "-":
         return gcs_native.load(arguments.file, sketch=sketch, assembly=assembly, max_bytes=arguments.max_bytes)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from gcs_native import _core
 from gcs_native._core import InputError
-from gcs_native._expressions import Value, as_value
+from gcs_native._expressions import Value, as_text, as_value
 from gcs_native._handles import HANDLES, Object, as_id
 
 if TYPE_CHECKING:
@@ -83,10 +83,8 @@ class Draft:
     def number(self, value: Value) -> float:
         """As the drawing has it."""
         try:
-            return _core.evaluate(
-                _core.as_drawn(self._native), as_value(value) if isinstance(value, str) else repr(float(value))
-            )
-        except (InputError, TypeError) as error:
+            return _core.evaluate(_core.as_drawn(self._native), as_text(value))
+        except InputError as error:
             raise self.refusal(str(error)) from None
 
     def add(self, name: str, type: str, **fields: object) -> str:

@@ -23,8 +23,9 @@ void for_each_measure(const Model& model, Index stand_in, const std::function<vo
 
 /// `write(dimension)` appends the equations of a dimension to the System, as those of this rule, and notes its reading.
 /// The rule's last equation says that its own dimension equals the expression, and its last number is the constant of
-/// that equation. Returns by how much that constant falls where the expression grows by 1.
-double write_relation(const Model& model, Index rule, System& system, const std::function<void(const Written&)>& write);
+/// that equation. The rule's entry of `readings` is by how much that constant falls where the expression grows by 1.
+/// A range has bounds or guards instead. Of a reference, the last number is its value, an angle in radians.
+void write_relation(const Model& model, Index rule, System& system, const std::function<void(const Written&)>& write);
 
 /// What a stand-in asks of a placement: a dimension with a known value, and an error beside that one's.
 struct Demand {
