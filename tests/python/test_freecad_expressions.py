@@ -1,5 +1,7 @@
 """FreeCAD's expressions as variables. The expected geometry is what FreeCAD 26.3 computed, or plain arithmetic."""
 
+import math
+
 import pytest
 
 import gcs_native
@@ -68,6 +70,15 @@ def test_a_reference_dimension_is_measured_and_can_be_read():
     result = gcs_native.Problem.from_dict(data).solve()
 
     assert result.values == pytest.approx({"span": 10, "k3": 5})
+
+
+@pytest.mark.parametrize("degrees", [225, -135])
+def test_an_expression_reads_a_reference_angle_as_freecad_counts_it(degrees):
+    rules = [rule("Angle", 0, value=math.radians(degrees), IsDriving=0), rule("DistanceX", (1, 3), value=degrees)]
+    shapes = [segment(0, 0, -1, -1), circle(1, degrees)]
+    own = sketch(shapes, rules, ExpressionEngine=engine({"Constraints[1]": "Constraints[0] / 1 deg"}))
+
+    assert_placed(read(packed(xml(Sketch=own))).solve(), {"g0b": [-1, -1], "g1c": [degrees, 0]})
 
 
 @pytest.mark.parametrize(

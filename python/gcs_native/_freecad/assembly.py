@@ -36,15 +36,15 @@ class Assembler:
         refuse([cause for item in self.contents.joints if (cause := self.add(item))])
         problem = self.problem()
         if unmet := self.unmet(problem):
-            for joint in unmet:
-                self.infer_frame(joint)
-            unmet = self.unmet(problem := self.problem())
-        refuse([cause for joint in unmet if (cause := cause_of_misfit(joint))])
-        if unmet:
-            self.doubts.append(drawing.stale([joint.item.name for joint in unmet]))
-        for item, joint in self.joints.items():
-            if joint.reading:
-                self.doubts.append(f"joint {item} is taken for the distance {joint.reading}, as that fits")
+            inferred = [joint.item.name for joint in unmet if self.infer_frame(joint)]
+            problem = self.problem()
+            refuse([misfit(joint) for joint in self.unmet(problem)])
+            self.doubts.append(
+                f"the frames of {listed(inferred)} do not meet as they are stored. They may be on objects that are "
+                "placed within a part of another file, and are taken to meet in the saved position"
+            )
+        if guessed := [item.name for item, joint in self.joints.items() if joint.reading]:
+            self.doubts.append(f"in {listed(guessed)}, faces are taken to be flat and edges straight, as that fits")
         driven = [(item, path) for item in (*self.joints, *self.contents.parts.values()) for path in item.expressions]
         if offsets := [f"{item.name}.{path}" for item, path in driven if path.startswith(("Offset", "Placement"))]:
             self.doubts.append(f"placements keep their saved values, not their expressions: {listed(offsets)}")
@@ -84,22 +84,21 @@ class Assembler:
         ids = set(drawing.unmet(problem))
         return [joint for joint in self.joints.values() if any(one["id"] in ids for one in joint.constraints)]
 
-    def infer_frame(self, joint: Joint) -> None:
+    def infer_frame(self, joint: Joint) -> bool:
         """A frame whose place in its part is not known is put where the other frame is, if that loses nothing."""
         known, lost = sorted((joint.f, joint.g), key=lambda side: not side.is_certain)
         has_limits = len(joint.constraints) > 1
         if lost.is_certain or has_limits or joint.type not in (PLAIN if known.is_certain else ("Fixed",)):
-            return
+            return False
         found = lost._replace(local=joint.on_part(lost, joint.world(known)))
         f, g = (known, found) if known is joint.f else (found, known)
         self.joints[joint.item] = Joint(joint.item, f, g, self.poses, joint.value)
-        self.doubts.append(f"joint {joint.item} is within a part of another file, and is taken to hold as it is saved")
+        return True
 
 
-def cause_of_misfit(joint: Joint) -> str | None:
-    """None, where the joint is read with certainty, so that it is the saved position that is stale."""
+def misfit(joint: Joint) -> str:
     if joint.reading:
         return f"joint {joint.item} does not fit as a distance {joint.reading}, and round faces and edges are not read"
     if not (joint.f.is_certain and joint.g.is_certain):
-        return f"joint {joint.item} does not hold as it is saved, and is within a part of another file"
-    return None
+        return f"joint {joint.item} does not hold as it is saved, or is on an object within a part of another file"
+    return f"joint {joint.item} does not hold as it is saved; mend or suppress it in FreeCAD, and solve the assembly"

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from gcs_native._core import CancelToken
 from gcs_native._problem import Problem
-from gcs_native._words import listed
 
 # FreeCAD's solver stops short of ours, and old documents store few digits. Past these, a difference is no rounding.
 LENGTH_SHARE = 1e-6  # Of the figure's extent.
@@ -16,10 +15,3 @@ def unmet(problem: Problem) -> list[str]:
     cancel = CancelToken()
     cancel.cancel()
     return list(problem.solve(cancel=cancel, tolerance=LENGTH_SHARE, angle_tolerance=RADIANS).unsatisfied or ())
-
-
-def stale(names: list[str]) -> str:
-    return (
-        f"the stored drawing does not meet {listed(names)}, so solving moves it. "
-        "Either FreeCAD saved it unsolved, or it is misread"
-    )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections import Counter
 from collections.abc import Iterable, Mapping
@@ -28,6 +29,7 @@ class Source(NamedTuple):
     expression: str  # Empty, if it has none.
     saved: float | None  # A spreadsheet saves no results.
     is_measured: bool = False
+    is_angle: bool = False
 
     def __str__(self) -> str:
         return f"{self.item.name}.{self.name}"
@@ -113,7 +115,10 @@ def index_of(item: Item) -> dict[Path, Source]:
         if rule.type in sketch.DIMENSIONS:
             paths: list[Path] = [("Constraints", rule.number - 1), ("Constraints", rule.name)]
             text = next((expressions[path] for path in paths if path in expressions and rule.driving), "")
-            index |= dict.fromkeys(paths, Source(item, rule.id, text, rule.value, rule.active and not rule.driving))
+            is_measured = rule.active and not rule.driving
+            index |= dict.fromkeys(
+                paths, Source(item, rule.id, text, rule.value, is_measured, rule.type == sketch.Kind.Angle)
+            )
     return {path: source for path, source in index.items() if abs(source.saved or 0) <= formula.LARGEST}
 
 
@@ -153,7 +158,7 @@ class Parameters:
         """Makes a variable of a source that has a saved value."""
         self.roots.append(source)
         self.define(source)
-        return formula.named(self.name(source), self.terms[source].value)
+        return self.mention(source)
 
     def name(self, source: Source) -> str:
         if source in self.own:
@@ -188,7 +193,14 @@ class Parameters:
         for source in sources:
             if source not in self.terms:
                 raise UncarriedError(self.causes.get(source, f"{source} depends on itself"))
-        return [formula.named(self.name(source), self.terms[source].value) for source in sources]
+        return [self.mention(source) for source in sources]
+
+    def mention(self, source: Source) -> Term:
+        term = formula.named(self.name(source), self.terms[source].value)
+        if source in self.own and source.is_measured and source.is_angle and abs(term.value) > 180:
+            # Ours is measured within 180 of 0, and FreeCAD's is not.
+            return formula.call("mod", term, formula.constant(math.copysign(360, term.value)))
+        return term
 
     def used(self) -> list[Source]:
         found = dict.fromkeys(self.roots)

@@ -146,6 +146,8 @@ def angle(figure: Figure, rule: Rule) -> list[Json]:
     made: list[Json] = []
     curves = [figure.edge(ref) for ref in refs[:2]]
     if len(refs) == 1 and figure.type(curves[0]) == "arc":  # Its sweep.
+        if not rule.driving:
+            return [make("angle", *curves)]
         on = [figure.spoke(curves[0], end) for end in figure.ends(refs[0].geometry)]
     elif len(refs) == 1:  # The slope of a line.
         on = [figure.arrow(Ref(X_AXIS, EDGE)), figure.arrow(refs[0])]

@@ -164,4 +164,7 @@ class Translator:
             ]
         )
         if rules:
-            self.doubts.append(drawing.stale([rule.id for rule in rules]))
+            self.doubts.append(
+                f"the stored drawing does not meet {listed([rule.id for rule in rules])}, so solving moves it. "
+                "Either FreeCAD saved it unsolved, or it is misread"
+            )
