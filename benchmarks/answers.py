@@ -107,9 +107,7 @@ def beside_mdjeep(report: Report) -> None:
 def beside_msolve(report: Report) -> None:
     harness.require("msolve")
     cases, rows = harness.cases("enumerate"), []
-    for name in [name for name in ("prism-24", "k33-16", "laman-7", "stewart-40") if name in cases][
-        : 1 if report.quick else None
-    ]:
+    for name in ("prism-24", "k33-16", "laman-7")[: 1 if report.quick else None]:
         system = export.System(cases[name])
         unknowns = sorted(set().union(*(e.free_symbols for e in system.lifted())), key=str)
         polynomials = [sp.Poly(e, *unknowns, domain="QQ").clear_denoms()[1].as_expr() for e in system.lifted()]

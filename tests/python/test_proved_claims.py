@@ -13,6 +13,7 @@ from figures import figure, lengths, line, rule
 from gcs_native import Problem
 
 PLANNERS = ("auto", "shared", "hoffmann", "dtree", "equational", "none")
+FOUND_A_FAULT = (81, 260, 289, 304, 346, 355, 360, 364, 370, 1119)
 VIEWS = [(0, 1), (30, 1), (117, 1e-4), (-71, 3e5)]
 
 
@@ -118,13 +119,18 @@ def test_parallel_lines_do_not_meet(view):
 
 @pytest.fixture(scope="module")
 def trials():
-    return [extreme.Trial(seed, timeout=0.1).run() for seed in range(100)]
+    return [extreme.Trial(seed, timeout=0.1).run() for seed in [*range(60), *FOUND_A_FAULT]]
 
 
 def breaking(trials, *promises):
-    return [(seed, broken) for seed, trial in enumerate(trials) for broken in trial.broken if broken[0] in promises]
+    return [(trial.problems, broken) for trial in trials for broken in trial.broken if broken[0] in promises]
 
 
 def test_figures_of_extreme_proportions_get_no_wrong_count_and_no_false_infeasible(trials):
     assert breaking(trials, "a proved count is wrong", "solve said infeasible") == []
     assert sum(trial.seen["proved counts compared"] for trial in trials) > 150
+
+
+def test_no_wrong_dof_of_such_a_figure_is_marked_exact(trials):
+    assert breaking(trials, "a wrong dof is marked exact") == []
+    assert sum(trial.seen["exact dof compared"] for trial in trials) > 50

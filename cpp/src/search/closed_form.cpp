@@ -8,7 +8,7 @@
 namespace gcs::detail {
 namespace {
 
-using Vector = algebra::Vec<Interval, 3>;
+using Spot = algebra::Vec<Interval, 3>;
 
 /// The bits of a Form's masks.
 constexpr Index most_rows = 64;
@@ -26,7 +26,7 @@ Interval weighted(const Term& term, const Interval* x, Interval value) {
   return term.factor == 1 ? value : term.factor == -1 ? -value : term.factor * value;
 }
 
-Interval squared_length(const Vector& v) { return square(v[0]) + square(v[1]) + square(v[2]); }
+Interval squared_length(const Spot& v) { return square(v[0]) + square(v[1]) + square(v[2]); }
 
 }  // namespace
 
@@ -203,9 +203,9 @@ const FewRoots& ClosedForms::solve(const Form& form, const Square& square, std::
     return algebra::vec_of<3>([&](int k) { return k < dim ? difference(x, form.known[order[i]][k], center[k]) : 0; });
   };
   // The roots are at `foot` from that center, and then either way along `normal`, by the root of `rise`.
-  Vector foot, normal;
+  Spot foot, normal;
   Interval rise, area;
-  const Vector u = to(1);
+  const Spot u = to(1);
   if (dim == 2) {
     area = detail::square(u[0]) + detail::square(u[1]);
     if (!(area.lo > 2 * area.width())) return false;
@@ -214,7 +214,7 @@ const FewRoots& ClosedForms::solve(const Form& form, const Square& square, std::
     foot = {{along * u[0], u[1].is_zero() ? u[1] : along * u[1]}};
     normal = {{-u[1], u[0]}};
   } else {
-    const Vector v = to(2);
+    const Spot v = to(2);
     normal = cross(u, v);
     area = squared_length(normal);
     if (!(area.lo > 2 * area.width())) return false;
@@ -391,7 +391,7 @@ void ClosedForms::mark_far_roots(const Square& square) {
 void ClosedForms::solve_direction(const Form& form, const Square& square, Interval* x) {
   const Index size = count(square.unknowns);
   for (const Index unknown : square.unknowns) x[unknown] = 0;
-  Vector vector{};
+  Spot vector{};
   for (Index place = 0, k = 0; place < size; ++place) {
     if (place != form.lead) vector[k++] = evaluate(terms(square, place), x);
   }

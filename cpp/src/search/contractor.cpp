@@ -8,7 +8,7 @@ namespace {
 constexpr Index turns_for_each_row = 30;
 constexpr double worthwhile = 0.9;
 
-Interval difference(const Interval* x, Index a, Index b) { return b == zero ? x[a] : x[a] - x[b]; }
+Interval gap_between(const Interval* x, Index a, Index b) { return b == zero ? x[a] : x[a] - x[b]; }
 
 /// What can be left of `factor`, where factor * other lies in `product`.
 Interval cofactor(Interval factor, Interval product, Interval other) {
@@ -103,12 +103,12 @@ bool Contractor::revise(std::span<const Term> terms, Interval sum, Interval* x) 
     if (allowed.contains(values_[k])) continue;
     const Term& term = terms[k];
     const Interval product = cofactor(Interval::whole(), allowed, weight(term, x));
-    Interval left = difference(x, term.a, term.b);
+    Interval left = gap_between(x, term.a, term.b);
     if (term.is_square()) {
       const Interval root = sqrt(product);
       left = hull(intersect(left, root), intersect(left, -root));
     } else {
-      Interval right = difference(x, term.c, term.d);
+      Interval right = gap_between(x, term.c, term.d);
       left = cofactor(left, product, right);
       right = cofactor(right, product, left);
       if (!narrow(4 * k + 2, term.c, right + x[term.d], x) || !narrow(4 * k + 3, term.d, x[term.c] - right, x)) {

@@ -20,7 +20,7 @@ using algebra::Vec3;
 
 constexpr int most_attempts = 3;
 /// Blocks of bars that cost more than this take far longer to search than the drawing takes to solve.
-constexpr double long_search = 4096;
+constexpr double costly_search = 4096;
 /// Fewer are counted one by one in less time than their presolve takes.
 constexpr int many_sides = 8;
 
@@ -221,9 +221,10 @@ bool Enumeration::prepare(Control& control) {
   };
   const bool has_only_bars = std::ranges::all_of(model_.constraints, is_bar) &&
                              std::ranges::all_of(system_.slots, [](const Slots& slots) { return slots.way == none; });
+  if (counting_) options_.locate = nullptr;  // The order is of no matter.
   if (!has_only_bars) start_at_drawn_solution(control);
   unfolded_ = unfold(model_, system_, *plan_, unfolding_, control);
-  if (unfolded_ && options_.locate && search_cost(*unfolded_) > long_search && start_at_drawn_solution(control)) {
+  if (unfolded_ && options_.locate && search_cost(*unfolded_) > costly_search && start_at_drawn_solution(control)) {
     unfolded_ = unfold(model_, system_, *plan_, unfolding_, control);
   }
   if (unfolded_ && !unfolded_->rigid && !flat_) {
@@ -390,7 +391,11 @@ bool Enumeration::accept(Control& control) {
   all_certified_ &= certified;
   isolated_ += (doubt & Doubt::moving) == 0 ? 1 : 0;
   on_edge_ += (doubt & Doubt::gauge) != 0 ? 1 : 0;
-  inexact_ += (doubt & Doubt::inexact) != 0 ? 1 : 0;
+  // Where its box is too wide to show that a spare equation is off, the errors at its middle do.
+  constexpr double small_share = 1.0 / 64;
+  const Allowance closely{small_share * allowed.length, small_share * allowed.angle};
+  const bool is_off = certified && (doubt & Doubt::check) != 0 && !is_solution(model_, placement_, closely);
+  inexact_ += (doubt & Doubt::inexact) != 0 || is_off ? 1 : 0;
   ++found_;
   return true;
 }

@@ -43,7 +43,7 @@ VectorXd product_above(const MatrixXd& matrix, const VectorXd& vector) {
   return (matrix * vector * (1 + 0x1p-40)).array() + DBL_MIN;
 }
 
-MatrixXd middle(std::span<const Entry> matrix, Index size) {
+MatrixXd dense_middle(std::span<const Entry> matrix, Index size) {
   MatrixXd dense = MatrixXd::Zero(size, size);
   for (const Entry& entry : matrix) dense(entry.row, entry.column) += entry.value.mid();
   return dense;
@@ -92,16 +92,28 @@ class LocalRoots::State {
 
   Box find(Index start, Control& control) {
     VectorXd x = drawn_.unaryExpr([](double value) { return std::isnan(value) ? 0.0 : value; });
+    const bool is_fresh = start % hops_in_a_row == 1;
     if (start > 0) {
+      // Basin hopping: most starts end in a local minimum, but one that is nearly right needs only a few points moved.
       Random random(start);
-      for (Index k = 0; k < size_; ++k) {
-        x[k] = is_length_[k] != 0 ? x[k] * (start % 2) + random.between(-0.5, 0.5) * extent_ : random.between(-1, 1);
+      if (!is_fresh) x = basin_;
+      const auto moved = static_cast<Index>(is_fresh ? size_ : 2 + random.next() % (1 + size_ / 4));
+      for (Index k = 0, at = 0; k < moved; ++k) {
+        at = is_fresh ? k : k % 3 == 0 ? static_cast<Index>(random.next() % size_) : (at + 1) % size_;
+        x[at] = is_length_[at] != 0 ? x[at] + random.between(-0.7, 0.7) * extent_ : random.between(-1, 1);
       }
     } else if (drawn_.hasNaN()) {
       // The drawing has no value for auxiliary variables, but they follow from the rest.
       descend(x, drawn_.array().isNaN().select(units_, 0), 0, control);
     }
-    return descend(x, units_, start > 0 ? 1 : 0, control) ? enclose(x, {}) : Box();
+    const bool is_root = descend(x, units_, start > 0 ? 0.1 : 0, control);
+    if (control.stopped()) return {};
+    const double error = residual(x).cwiseQuotient(row_units_).norm();
+    if (start == 0 || is_fresh || error < uphill * basin_error_) {
+      basin_ = x;
+      basin_error_ = error;
+    }
+    return is_root ? enclose(x, {}) : Box();
   }
 
   std::vector<Box> resolve(std::span<const Interval> cluster) {
@@ -164,6 +176,8 @@ class LocalRoots::State {
 
  private:
   static constexpr Index first = 2;  ///< The first unknown.
+  static constexpr Index hops_in_a_row = 16;
+  static constexpr double uphill = 1.2;  ///< A hop is kept unless its error is this much larger.
 
   [[nodiscard]] bool is_unknown(Index number) const { return number >= first && number < first + size_; }
   void put(const VectorXd& x) { std::ranges::copy(x, values_.begin() + first); }
@@ -254,8 +268,8 @@ class LocalRoots::State {
 
   /// Levenberg-Marquardt from this damping, over the unknowns whose unit is not 0. True where it ends at a root.
   bool descend(VectorXd& x, const VectorXd& units, double damping, Control& control) {
-    constexpr int most_steps = 60;
-    constexpr double least_damping = 1e-12, short_step = 1e-11, small_error = 1e-9, stalled = 0.999;
+    constexpr int least_steps = 8, most_steps = 60;
+    constexpr double least_damping = 1e-12, short_step = 1e-11, small_error = 1e-9, stalled = 0.99;
     VectorXd errors = residual(x).cwiseQuotient(row_units_);
     for (int k = 0; k < most_steps && !control.should_stop(); ++k) {
       Counters::add(control.tally.steps, 1);
@@ -274,7 +288,7 @@ class LocalRoots::State {
         errors = after;
       }
       damping = gain < 1 ? damping / 4 : std::max(8 * damping, 1e-4);
-      if (!(step.norm() > short_step) || (gain < 1 && gain > stalled)) break;
+      if (!(step.norm() > short_step) || (gain < 1 && gain > stalled && k > least_steps)) break;
     }
     return errors.norm() < small_error * std::max(1.0, x.cwiseQuotient(units_).squaredNorm());
   }
@@ -302,7 +316,7 @@ class LocalRoots::State {
       std::ranges::copy_if(slopes, std::back_inserter(matrix), [&](const Entry& e) { return e.column != lead; });
       return matrix;
     };
-    const MatrixXd inverse = middle(bordered(way), size_).partialPivLu().inverse();
+    const MatrixXd inverse = dense_middle(bordered(way), size_).partialPivLu().inverse();
     if (!inverse.allFinite() || way[lead] != Interval(1)) return false;
     // In the norm that `weights` give: the border's unknown is a length squared where the lead is a length.
     VectorXd weights = units_;
@@ -330,6 +344,8 @@ class LocalRoots::State {
   std::vector<char> is_length_;
   VectorXd units_, row_units_, drawn_;
   double extent_;
+  VectorXd basin_;  ///< Where the next start hops from.
+  double basin_error_ = 0;
   std::vector<Interval> boxes_;
   std::vector<double> values_;
 };

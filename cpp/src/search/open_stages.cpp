@@ -11,9 +11,9 @@ namespace {
 /// In boxes, of about a microsecond each.
 constexpr std::int64_t short_search = 20'000, long_search = 10'000'000;
 /// A block with no more quadratic rows than this is searched in about the time that a few starts take.
-constexpr Index few_quadrics = 12;
+constexpr Index few_quadrics = 12, few_bars = 18;
 /// Newton's step and Krawczyk's test are dense.
-constexpr Index most_unknowns = 400;
+constexpr Index most_dense_unknowns = 400;
 /// Each pair of clusters takes precise residuals. More than this many are the scraps of a continuum.
 constexpr Index most_clusters = 16;
 
@@ -22,11 +22,12 @@ constexpr Index most_clusters = 16;
 /// How many starts Newton's method gets, the drawing being the first.
 Index Stages::starts(Index stage) {
   const Index size = unfolded_.stages[stage].unknowns.size;
-  if (options_.refuting || states_[stage].is_quick || size > most_unknowns) return 0;
+  if (options_.refuting || states_[stage].is_quick || size > most_dense_unknowns) return 0;
   const Index quadrics = closed_.quadratic_rows({rows_, unknowns(stage)});
-  if (quadrics <= few_quadrics || options_.budget > 0) return unfolded_.only_bars && size <= few_quadrics ? 0 : 1;
+  if (quadrics <= (unfolded_.only_bars ? few_bars : few_quadrics) || options_.budget > 0)
+    return unfolded_.only_bars && size <= few_quadrics ? 0 : 1;
   // The search of a large block may never end, so it is worth more starts to have one root to show.
-  const bool is_empty_handed = roots(stage) == 0 && quadrics > 2 * few_quadrics;
+  const bool is_empty_handed = roots(stage) == 0 && quadrics > few_bars;
   constexpr std::int64_t most_operations = 100'000'000;
   const std::int64_t affordable = 1 + most_operations / (std::int64_t{size} * size * size);
   return static_cast<Index>(std::min<std::int64_t>(quadrics * quadrics / (is_empty_handed ? 1 : 16), affordable));
@@ -107,7 +108,7 @@ bool Stages::search_boxes(Index stage, bool singular, Control& control) {
   };
   // Boxes alone cannot tell a continuum from a root of high multiplicity.
   const bool moving = roots.ending == BlockEnding::continuum;
-  const bool may_resolve = roots.complete() && !options_.refuting && s.unknowns.size <= most_unknowns &&
+  const bool may_resolve = roots.complete() && !options_.refuting && s.unknowns.size <= most_dense_unknowns &&
                            std::ranges::count(roots.kinds, RootKind::cluster) <= most_clusters;
   for (Index root = 0; root < roots.size(); ++root) {
     const auto box = roots.boxes[root];

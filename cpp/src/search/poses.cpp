@@ -9,33 +9,33 @@ namespace {
 
 using algebra::Vec3;
 using algebra::vec_of;
-using Vector = algebra::Vec<Interval, 3>;
+using Spot = algebra::Vec<Interval, 3>;
 
 /// Bounds the rounding of a product of 3 by 3 matrices of norm about 1, or of one with a unit vector, in norm.
 constexpr double rounding = 0x1p-49;
 /// Covers the rounding in the sums that make a bound, and underflow.
 double bound(double error) { return error * (1 + 0x1p-48) + 1e-150; }
 
-Vector read(const std::array<Index, 3>& numbers, const Interval* x) {
+Spot read(const std::array<Index, 3>& numbers, const Interval* x) {
   return vec_of<3>([&](int k) { return x[numbers[k]]; });
 }
 
-Vec3 middle(const Vector& v) {
+Vec3 middle(const Spot& v) {
   return vec_of<3>([&](int k) { return v[k].mid(); });
 }
 
-double squared_radius(const Vector& v) {
+double squared_radius(const Spot& v) {
   return norm2(vec_of<3>([&](int k) { return v[k].radius(); }));
 }
 
-Interval length_of(const Vector& v) { return sqrt(square(v[0]) + square(v[1]) + square(v[2])); }
+Interval length_of(const Spot& v) { return sqrt(square(v[0]) + square(v[1]) + square(v[2])); }
 
 Vec3 turned(const Pose& pose, const Vec3& v) {
   return vec_of<3>([&](int k) { return dot(pose.rows[k], v); });
 }
 
 /// The image of a vector, or with `shifted` of a point.
-[[gnu::flatten]] Vector moved(const Pose& pose, const Vector& v, bool shifted, int dim) {
+[[gnu::flatten]] Spot moved(const Pose& pose, const Spot& v, bool shifted, int dim) {
   const Vec3 center = middle(v);
   Vec3 image = turned(pose, center);
   double error = std::sqrt(squared_radius(v)) + (pose.turn_error + rounding * (1 + pose.turn_error)) * norm(center);
@@ -52,26 +52,26 @@ bool is_flat(const Site& site, int dim) {
   return site.type == ObjectType::plane || (dim == 2 && site.type == ObjectType::line);
 }
 
-Vector normal_of(const Vector& way, int dim) { return dim == 3 ? way : Vector{{-way[1], way[0], 0.0}}; }
+Spot normal_of(const Spot& way, int dim) { return dim == 3 ? way : Spot{{-way[1], way[0], 0.0}}; }
 
 /// The shortest vector from a spot to an object.
-[[gnu::flatten]] Vector reach(const Site& site, const Vector& from, int dim, const Interval* x) {
+[[gnu::flatten]] Spot reach(const Site& site, const Spot& from, int dim, const Interval* x) {
   if (site.type == ObjectType::point) return read(site.at, x) - from;
-  const Vector way = read(site.way, x);
+  const Spot way = read(site.way, x);
   if (is_flat(site, dim)) {
-    const Vector normal = normal_of(way, dim);
+    const Spot normal = normal_of(way, dim);
     return (x[site.size] - dot(normal, from - read(site.anchor, x))) * normal;
   }
-  const Vector offset = read(site.at, x) - from;
+  const Spot offset = read(site.at, x) - from;
   return offset - dot(offset, way) * way;
 }
 
-[[gnu::flatten]] Vector spot_on(const Site& site, int dim, const Interval* x) {
+[[gnu::flatten]] Spot spot_on(const Site& site, int dim, const Interval* x) {
   if (!is_flat(site, dim)) return read(site.at, x);
   return read(site.anchor, x) + x[site.size] * normal_of(read(site.way, x), dim);
 }
 
-void set_turn(Pose& pose, const std::array<Vector, 3>& rows) {
+void set_turn(Pose& pose, const std::array<Spot, 3>& rows) {
   double squares = 0;
   for (int k = 0; k < 3; ++k) {
     pose.rows[k] = middle(rows[k]);
@@ -80,7 +80,7 @@ void set_turn(Pose& pose, const std::array<Vector, 3>& rows) {
   pose.turn_error = bound(std::sqrt(squares));
 }
 
-void set_shift(Pose& pose, const Vector& shift) {
+void set_shift(Pose& pose, const Spot& shift) {
   pose.shift = middle(shift);
   pose.shift_error = bound(std::sqrt(squared_radius(shift)));
 }
@@ -130,18 +130,18 @@ class JointSolver {
   }
 
   /// A vector that turns with the objects: the way of one, or the reach from the base to it.
-  [[nodiscard]] Vector feature(int frame, Index which) const {
+  [[nodiscard]] Spot feature(int frame, Index which) const {
     const Site& other = site(frame, which / 2);
     if (which % 2 == 0) return read(other.way, x_);
     const Site& base = site(frame, base_);
-    const Vector vector = reach(other, spot_on(base, dim_, x_), dim_, x_);
+    const Spot vector = reach(other, spot_on(base, dim_, x_), dim_, x_);
     return Interval(1 / grain_) * vector;
   }
 
   [[gnu::flatten]] void find_turn() {
-    std::array<std::array<Vector, 3>, 2> axes{};
+    std::array<std::array<Spot, 3>, 2> axes{};
     for (int axis = 0; axis < dim_ - 1; ++axis) {
-      const auto rest = [&](int frame, const Vector& v) { return axis == 0 ? v : cross(axes[frame][0], v); };
+      const auto rest = [&](int frame, const Spot& v) { return axis == 0 ? v : cross(axes[frame][0], v); };
       // With no point, a reach turns with the objects only between parallel lines, that is, where no second way does.
       Index best = none;
       double longest = 1e-7;
@@ -157,7 +157,7 @@ class JointSolver {
         }
       }
       for (int frame = 0; frame < 2; ++frame) {
-        Vector v = best == none ? Vector{} : rest(frame, feature(frame, best));
+        Spot v = best == none ? Spot{} : rest(frame, feature(frame, best));
         if (!(length_of(v).lo > 0)) {
           // Either the objects leave a turn, or they do not fit, which `misfit` will show.
           const Vec3 any = axis == 0 ? Vec3{{1, 0, 0}} : algebra::across(middle(axes[frame][0]));
@@ -170,9 +170,9 @@ class JointSolver {
     }
     for (auto& frame : axes) {
       if (dim_ == 2) frame[1] = normal_of(frame[0], 2);
-      frame[2] = dim_ == 2 ? Vector{{0.0, 0.0, 1.0}} : cross(frame[0], frame[1]);
+      frame[2] = dim_ == 2 ? Spot{{0.0, 0.0, 1.0}} : cross(frame[0], frame[1]);
     }
-    std::array<Vector, 3> rows;
+    std::array<Spot, 3> rows;
     for (int k = 0; k < 3; ++k)
       rows[k] = axes[0][0][k] * axes[1][0] + axes[0][1][k] * axes[1][1] + axes[0][2][k] * axes[1][2];
     set_turn(pose_, rows);
@@ -184,11 +184,11 @@ class JointSolver {
     system.reset(3 * objects(), dim_);
     Index rows = 0;
     for (Index k = 0; k < objects(); ++k) {
-      const Vector gap = moved(pose_, spot_on(site(1, k), dim_, x_), false, dim_) - spot_on(site(0, k), dim_, x_);
-      const Vector way = read(site(0, k).way, x_);
+      const Spot gap = moved(pose_, spot_on(site(1, k), dim_, x_), false, dim_) - spot_on(site(0, k), dim_, x_);
+      const Spot way = read(site(0, k).way, x_);
       const bool flat = is_flat(site(0, k), dim_);
       for (int j = 0; j < (flat ? 1 : 3); ++j) {
-        const Vector normal =
+        const Spot normal =
             flat ? normal_of(way, dim_) : cross(way, vec_of<3>([&](int i) { return Interval(i == j); }));
         const auto row = system.row(rows);
         std::copy_n(normal.begin(), dim_, row.begin());
@@ -197,7 +197,7 @@ class JointSolver {
       }
     }
     pose_.determined &= system.eliminate(rows) == dim_;
-    Vector shift{};
+    Spot shift{};
     system.substitute(shift);
     set_shift(pose_, shift);
   }
@@ -235,14 +235,14 @@ Pose joint_pose(const Unfolded& unfolded, const Joint& joint, bool inverted, con
 }
 
 void carry_site(const Pose& pose, const Site& from, const Site& to, int dim, Interval* numbers) {
-  const auto write = [&](const std::array<Index, 3>& into, const Vector& v) {
+  const auto write = [&](const std::array<Index, 3>& into, const Spot& v) {
     for (int k = 0; k < dim; ++k) numbers[into[k]] = v[k];
   };
-  const Vector spot = moved(pose, spot_on(from, dim, numbers), true, dim);
+  const Spot spot = moved(pose, spot_on(from, dim, numbers), true, dim);
   if (from.type == ObjectType::point) return write(to.at, spot);
-  const Vector way = moved(pose, read(from.way, numbers), false, dim);
+  const Spot way = moved(pose, read(from.way, numbers), false, dim);
   write(to.way, way);
-  const Vector offset = spot - read(to.anchor, numbers);
+  const Spot offset = spot - read(to.anchor, numbers);
   if (is_flat(from, dim)) {
     numbers[to.size] = dot(normal_of(way, dim), offset);
   } else {

@@ -18,7 +18,7 @@ constexpr double clearly_met = 0.125;
 /// Rounded data keep a spare equation from holding exactly, but by less than this share of the extent.
 constexpr double data_rounding = 1e-13;
 /// One equation's turns in a propagation take about as long as this many stages.
-constexpr std::int64_t work_of_a_row = 8;
+constexpr std::int64_t work_of_a_row = 32;
 /// A box wider than this share of a typical length is of no use to later blocks.
 constexpr double too_wide = 1e-5;
 

@@ -13,7 +13,7 @@
 namespace gcs::detail::tracking {
 namespace {
 
-constexpr long most_work = 1'500'000;
+constexpr long most_monomials = 1'500'000;
 /// Below this, squares and their error bounds underflow.
 constexpr double least_extent = 1e-100;
 /// In extents. It stands for any length: no angle that doubles can hold puts a root further away.
@@ -38,7 +38,7 @@ class Cases {
     bool all_closed = true;
     for (;;) {
       propagate();
-      if (work_ > most_work || job_.control.should_stop()) return false;
+      if (work_ > most_monomials || job_.control.should_stop()) return false;
       if (!contradiction_ && split_ && forks_.size() < Choices().size()) {
         forks_.push_back({std::move((*split_)[1]), facts_.size(), closed_order_.size(), {}, false});
         assume(std::move((*split_)[0]));
@@ -146,7 +146,7 @@ class Cases {
 
   /// Puts the facts into a linear polynomial, the oldest first, since each holds only variables that were then open.
   void simplify(Polynomial& linear) {
-    for (collect(linear); work_ <= most_work; collect(linear)) {
+    for (collect(linear); work_ <= most_monomials; collect(linear)) {
       Monomial* oldest = nullptr;
       for (Monomial& m : linear.monomials) {
         if (stamp_[m.first] != none && (oldest == nullptr || stamp_[m.first] < stamp_[oldest->first])) oldest = &m;
@@ -217,7 +217,7 @@ class Cases {
   /// Takes a linear polynomial to be 0.
   void learn(Polynomial linear) {
     simplify(linear);
-    if (work_ > most_work) return;
+    if (work_ > most_monomials) return;
     if (linear.is_constant()) {
       if (!linear.constant().may_be_zero()) contradiction_ = linear.choices;
       return;
@@ -263,12 +263,12 @@ class Cases {
 
   /// Until a contradiction, or until only a split can help.
   void propagate() {
-    for (std::size_t known = facts_.size() + 1; known != facts_.size() && !contradiction_ && work_ <= most_work;) {
+    for (std::size_t known = facts_.size() + 1; known != facts_.size() && !contradiction_ && work_ <= most_monomials;) {
       known = facts_.size();
       split_.reset();
       open_side_ = none;
       std::vector<Polynomial> curved;
-      for (Index index = 0; index < count(closed_) && !contradiction_ && work_ <= most_work; ++index) {
+      for (Index index = 0; index < count(closed_) && !contradiction_ && work_ <= most_monomials; ++index) {
         if (index % 256 == 255 && job_.control.should_stop()) return;
         std::optional<Polynomial> p = closed_[index] != 0 ? std::nullopt : equation(index);
         if (!p) continue;
@@ -324,7 +324,7 @@ class Cases {
     std::map<std::pair<Index, Index>, const Polynomial*> leads;
     for (Polynomial& p : curved) {
       bool changed = false;
-      while (!p.is_linear() && work_ <= most_work) {
+      while (!p.is_linear() && work_ <= most_monomials) {
         const auto [lead, is_new] = leads.emplace(p.monomials[0].key(), &p);
         if (is_new) break;
         Polynomial rest = *lead->second;

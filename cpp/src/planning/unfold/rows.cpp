@@ -160,7 +160,9 @@ std::vector<Index> Unfolder::closing_order(const Desk& desk) {
 std::vector<Index> Unfolder::independent_rows(const Desk& desk) {
   const std::vector<Index> order = closing_order(desk);
   const auto is_bar = [&](Index row) { return rows_[row].bar.a != none; };
-  if (out.only_bars && std::ranges::all_of(desk.rows, is_bar)) return independent_bars(desk, chain_order(desk, order));
+  constexpr std::size_t short_chain = 12;  // Its rounding does not grow far.
+  if (out.only_bars && desk.members.size() > short_chain && std::ranges::all_of(desk.rows, is_bar))
+    return independent_bars(desk, chain_order(desk, order));
   const std::vector<double>& values = witness();
   RowSpace space(count(desk.unknowns));
   std::vector<Index> chosen;
