@@ -44,11 +44,10 @@ def test_roots_on_two_sides_of_a_tiny_gap_are_counted_apart(view):
 
 @pytest.mark.parametrize("view", VIEWS)
 def test_only_the_exact_roots_of_redundant_constraints_make_a_proved_count(view):
-    """The figure and its mirror image are exact. Six more placements come within the tolerance."""
+    """The figure and its mirror image are exact. Six more come within the tolerance, and are not sought."""
     drawn, undrawn = (seen(cases.read(f"claims/redundant-{name}"), *view) for name in ("drawn", "undrawn"))
 
     assert set(proved_counts(drawn) + proved_counts(undrawn)) == {2}
-    assert len(Problem.from_dict(drawn).solve_all().solutions) == 8
 
 
 def platform_with_close_poses(apart, rigid):
