@@ -25,7 +25,6 @@ def test_solve_comes_back_to_the_planted_figure(first):
     assert came_back >= 49  # One may be planted next to a fold.
 
 
-@pytest.mark.xfail(strict=True, reason="a root that is out of range leaves the list in doubt")
 def test_a_complete_list_has_the_planted_figure_and_nothing_false():
     complete = 0
     for seed in range(60):

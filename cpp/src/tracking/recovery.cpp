@@ -6,10 +6,10 @@
 #include <utility>
 
 #include <gcs/equations/vectors.hpp>
-#include <gcs/search/find_any.hpp>
 #include <gcs/support/random.hpp>
 #include <gcs/tracking/cases.hpp>
 #include <gcs/tracking/excerpt.hpp>
+#include <gcs/tracking/range_filter.hpp>
 
 namespace gcs::detail::tracking {
 namespace {
@@ -74,7 +74,7 @@ class Recovery {
   }
 
   bool search(std::int64_t budget) {
-    Finding finding = find_any(model_, job_.allowed, budget, job_.control);
+    Finding finding = find_in_range(model_, job_.allowed, budget, job_.control);
     verdict_.refuted = finding.verdict == Finding::Verdict::none;
     if (finding.verdict == Finding::Verdict::found) {
       verdict_.best = {.solved = true,

@@ -10,6 +10,7 @@
 #include <gcs/planning/make_plan.hpp>
 #include <gcs/search/enumeration.hpp>
 #include <gcs/support/text.hpp>
+#include <gcs/tracking/range_filter.hpp>
 #include <gcs/tracking/track.hpp>
 
 namespace gcs {
@@ -32,15 +33,16 @@ std::optional<detail::Placement> drawn_solution(const detail::Model& model, cons
 class Listing {
  public:
   Listing(const Problem& problem, const SolveAllOptions& options)
-      : enumeration(detail::model_of(problem), settings(problem, options), given_plan(problem, options)),
+      : filter(detail::model_of(problem), detail::allowance_for(detail::model_of(problem), options.tolerance)),
+        enumeration(filter.searched(), settings(problem, options), given_plan(problem, options)),
         limit_(options.limit) {}
 
   Enumeration::Event next(Control& control, bool can_forget) {
-    if (limit_ && enumeration.found() >= *limit_ && !enumeration.at_last()) {
+    if (limit_ && filter.passed() >= *limit_ && !enumeration.at_last()) {
       cause = "the limit was reached";
       return Enumeration::Event::interrupted;
     }
-    const Enumeration::Event event = enumeration.next(control, can_forget);
+    const Enumeration::Event event = filter.next(enumeration, control, can_forget);
     statistics_ = control.tally.read();
     cause = event == Enumeration::Event::interrupted ? "the time ran out, or the call was cancelled" : "";
     return event;
@@ -48,6 +50,7 @@ class Listing {
 
   [[nodiscard]] SearchResult result() const {
     SearchResult result = enumeration.result();
+    filter.amend(result);
     result.statistics = statistics_;
     if (result.status == Status::stopped && !cause.empty()) result.reason = cause;
     return result;
@@ -58,6 +61,17 @@ class Listing {
     return {problem, enumeration.placement(), bound.has_value(), bound.value_or(0)};
   }
 
+  /// Ranges may tie any parts together, so their solutions are counted one by one.
+  CountResult count(Control& control) {
+    if (!filter.has_limits()) return enumeration.count(control);
+    for (auto event = Enumeration::Event::solution;
+         event == Enumeration::Event::solution || event == Enumeration::Event::restarted;) {
+      event = filter.next(enumeration, control, true);
+    }
+    return {result(), std::to_string(filter.passed())};
+  }
+
+  detail::tracking::RangeFilter filter;
   Enumeration enumeration;
   std::string_view cause;
 
@@ -162,7 +176,7 @@ SearchResult for_each_solution(const Problem& problem, const std::function<bool(
 CountResult count_solutions(const Problem& problem, const SolveAllOptions& options) {
   const detail::FloatEnvironment environment;
   Control control(options);
-  CountResult result = Listing(problem, options).enumeration.count(control);
+  CountResult result = Listing(problem, options).count(control);
   result.statistics = control.tally.read();
   if (result.status == Status::stopped) result.reason = "the time ran out, or the call was cancelled";
   return result;
