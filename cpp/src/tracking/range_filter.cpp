@@ -86,7 +86,8 @@ Finding find_in_range(const Model& model, const Allowance& allowed, std::int64_t
   filter.amend(result);
   if (result.status == Status::infeasible) return {Finding::Verdict::none, {}, {}};
   // A figure that deforms has no list of solutions, but its limits serve as guards.
-  return find_any(with_bounds(model, std::max(allowed.length, allowed.angle * extent_of(model))), allowed, budget, control);
+  return find_any(with_bounds(model, std::max(allowed.length, allowed.angle * extent_of(model))), allowed, budget,
+                  control);
 }
 
 }  // namespace gcs::detail::tracking
