@@ -12,12 +12,15 @@ from functools import partial
 from typing import Any
 
 import families
+import hard_figures
 import harness
+import mixed
 import plans
 from gcs_native import Problem
 
 PLANNERS = ("auto", "shared", "hoffmann", "dtree", "equational", "none")
 EXAMPLES = {"paper-triangles": "Ex1", "paper-diamonds": "Ex2", "paper-hexagon": "Ex3"}
+ABSENT = "absent"
 DECOMPOSITIONS = {
     "SD1": ("shared", False),
     "SD1+ED": ("shared", True),
@@ -37,21 +40,39 @@ TABLE_2 = {
 
 
 def paper_cases() -> dict[str, Any]:
-    return {name: data for name, data in harness.cases("enumerate").items() if "paper" in data["meta"]["tags"]}
+    """By name. An example of the paper whose case is absent is None."""
+    found = {name: data for name, data in harness.cases("enumerate").items() if "paper" in data["meta"]["tags"]}
+    return dict.fromkeys(EXAMPLES) | found
+
+
+def titled(name: str) -> str:
+    return f"{EXAMPLES[name]}, {name}" if name in EXAMPLES else name
 
 
 def table_1(report: harness.Report) -> None:
     rows = []
     for name, data in paper_cases().items():
-        problem = Problem.from_dict(data)
-        sizes: list[object] = [
-            problem.plan(planner, refine=refine).max_block for planner, refine in DECOMPOSITIONS.values()
-        ]
-        if name in EXAMPLES:
-            sizes = [f"{ours} ({theirs})" for ours, theirs in zip(sizes, TABLE_1[EXAMPLES[name]], strict=True)]
-        rows.append([name, *sizes, problem.plan("dtree").max_block, problem.plan().max_block])
+        sizes: list[object] = [ABSENT] * (len(DECOMPOSITIONS) + 2)
+        if data:
+            problem = Problem.from_dict(data)
+            runs = [*DECOMPOSITIONS.values(), ("dtree", True), ("auto", True)]
+            sizes = [problem.plan(planner, refine=refine).max_block for planner, refine in runs]
+        published = TABLE_1.get(EXAMPLES.get(name, ""), ())
+        rows.append([titled(name), *(f"{a} ({b})" if b else a for a, b in itertools.zip_longest(sizes, published))])
     title = "Table 1: the largest block, with the paper's in brackets"
     report.table(title, ["case", *DECOMPOSITIONS, "dtree", "auto"], rows)
+    if None in paper_cases().values():
+        report.note(f"A case that is {ABSENT} is not part of the project; set GCS_CASES to the folder that holds it.")
+
+
+def search_in_words(data: Any, limit: float, **options: Any) -> str:
+    problem, results = Problem.from_dict(data), []
+    seconds = harness.cpu_seconds(lambda: results.append(problem.solve_all(timeout=limit, **options)), 1)
+    if results[0].status == "stopped":
+        return f"over {limit} s"
+    if len(results[0].solutions) != data["meta"]["expect"]["solutions"]:
+        return f"WRONG: {len(results[0].solutions)} solutions"
+    return f"{harness.duration(seconds)}; {results[0].statistics.boxes:,}; {results[0].statistics.backtracks:,}"
 
 
 def table_2(report: harness.Report) -> None:
@@ -61,20 +82,48 @@ def table_2(report: harness.Report) -> None:
     rows = [[f"{decomposition}, {method}"] for decomposition, method in runs] + [["auto"]]
     options = [{"planner": DECOMPOSITIONS[d][0], "method": METHODS[m]} for d, m in runs] + [{}]
     for name, data in cases.items():
-        problem = Problem.from_dict(data)
         published = TABLE_2.get(EXAMPLES.get(name, ""), ())
         for row, option, theirs in itertools.zip_longest(rows, options, published):
-            results = []
-            seconds = harness.cpu_seconds(lambda: results.append(problem.solve_all(timeout=limit, **option)), 1)  # noqa: B023
-            if results[0].status == "stopped":
-                ours = f"over {limit} s"
-            elif len(results[0].solutions) != data["meta"]["expect"]["solutions"]:
-                ours = f"WRONG: {len(results[0].solutions)} solutions"
-            else:
-                ours = harness.duration(seconds)
+            ours = search_in_words(data, limit, **option) if data else ABSENT
             row.append(ours if theirs is None else f"{ours} ({theirs} s)")
-    title = "Table 2: the time to find every solution, with the paper's (Pentium III, 500 MHz) in brackets"
-    report.table(title, ["run", *cases], rows)
+    title = "Table 2: time; boxes; backtracks, for every solution. In brackets, the paper's time (Pentium III, 500 MHz)"
+    report.table(title, ["run", *map(titled, cases)], rows)
+
+
+def lines_and_planes(report: harness.Report) -> None:
+    """Wherever `shared` is complete within 30 ms, other plans are to find as many solutions in 50 times its time."""
+    seeds, compared, ratios, missed = 20 if report.quick else 1000, 0, {"dtree": [], "plan()": []}, Counter[str]()
+    for seed in range(seeds):
+        problem, results = Problem.from_dict(mixed.figure(seed)), []
+
+        def seconds(**options: Any) -> float:
+            return harness.cpu_seconds(lambda: results.append(problem.solve_all(**options)))  # noqa: B023
+
+        shared = seconds(planner="shared", timeout=0.1)
+        if not results[0].complete or shared > 0.03:
+            continue
+        compared += 1
+        for name, options in (("dtree", {"planner": "dtree"}), ("plan()", {"plan": problem.plan()})):
+            ratios[name].append(seconds(timeout=5, **options) / shared)
+            is_same = results[-1].complete and len(results[-1].solutions) == len(results[0].solutions)
+            missed[name] += not is_same or ratios[name][-1] > 50
+    rows = [[name, harness.geometric_mean(found), max(found), missed[name]] for name, found in ratios.items()]
+    title = f"Points, lines and planes in space: the {compared} of {seeds} figures that `shared` ends within 30 ms"
+    report.table(title, ["plan", "time over `shared`'s, mean", "at worst", "incomplete, or over 50"], rows)
+    report.at_most("figures of lines and planes on which a plan falls short", missed.total(), 0)
+
+
+def hubs(report: harness.Report) -> None:
+    sizes, rows, worst = (30, 300) if report.quick else (300, 3000, 30_000), [], 0.0
+    for family in ("holes", "spokes", "on_a_plane", "one_group", "triangles"):
+        problems = [Problem.from_dict(getattr(hard_figures, family)(size)) for size in sizes]
+        for call in ("plan", "analyze", "suggest"):
+            times = [harness.cpu_seconds(getattr(problem, call), 2) for problem in problems]
+            growth = max(large / small for small, large in itertools.pairwise(times))
+            rows.append([family, call, *map(harness.duration, times), growth])
+            worst = max(worst, growth)
+    report.table("Many objects on one", ["figure", "call", *(f"{size:,}" for size in sizes), "largest ratio"], rows)
+    report.at_most("many objects on one: time for 10 times the size", worst, 20)
 
 
 def laman_graphs(points: int) -> Iterator[list[tuple[int, int]]]:
@@ -136,5 +185,5 @@ def scale(report: harness.Report) -> None:
 
 
 def run(report: harness.Report) -> None:
-    for part in (table_1, table_2, best_possible, ruler_and_compass, scale):
+    for part in (table_1, table_2, best_possible, ruler_and_compass, lines_and_planes, scale, hubs):
         report.section(part)

@@ -117,7 +117,7 @@ class Flow:
             colour = "#c22" if self._is_unmet(arc) else "#222" if arc.flow else "#bbb"
             lines.append(f'<path d="M{x1} {y1:.1f}L{x2} {y2:.1f}" stroke="{colour}"/>')
             if arc.flow or arc.capacity < math.inf:
-                share = 0.8 if arc.tail == self.nodes[0].name else 0.2  # Where the arcs are furthest apart.
+                share = 0.85 if arc.tail == self.nodes[0].name else 0.12  # Where the arcs are furthest apart.
                 labels.append(_text(x1 + share * (x2 - x1), y1 + share * (y2 - y1) - 4, _load(arc), colour))
         for node in self.nodes:
             x, y = at[node.name]

@@ -238,13 +238,13 @@ def test_a_leaf_on_a_fixed_hinge_is_said_to_turn_about_it():
     assert report.startswith("loose: 1 freedom") and f"{leaf}: about the axis through {a} and {b}" in report
 
 
-@pytest.mark.parametrize("pockets", [1])
+@pytest.mark.parametrize(("pockets", "noise"), [(1, 0), (1, 0.01), (20, 0)])
 @pytest.mark.parametrize("bottom", [20, 32])
-def test_the_top_and_the_bottom_of_a_rounded_pocket_agree_only_if_they_are_equal(pockets, bottom):
+def test_the_top_and_the_bottom_of_a_rounded_pocket_agree_only_if_they_are_equal(pockets, noise, bottom):
     problem = hard_figures.panel(pockets)
     problem["constraints"].append({"id": "bottom", "type": "distance", "on": ["k0L3"], "value": bottom})
 
-    assert analyze(families.nudge(problem, 0.01, 1)).values_agree == [bottom == 32]
+    assert analyze(families.nudge(problem, noise, 1)).values_agree == [bottom == 32]
 
 
 def test_a_conflict_next_door_does_not_make_values_disagree():
@@ -270,6 +270,13 @@ def test_measured_spare_distances_of_a_backbone_are_checked_with_bounded_work():
     verdicts = analyze(problem).values_agree
 
     assert True not in verdicts and verdicts.count(False) > len(verdicts) / 2
+
+
+@pytest.mark.parametrize(
+    ("family", "sizes"), [("on_a_plane", [2] * 700), ("one_group", [700, 2]), ("spokes", [2] * 699)]
+)
+def test_the_rigid_parts_of_many_objects_on_one(family, sizes):
+    assert list(map(len, analyze(getattr(hard_figures, family)(700)).rigid_parts)) == sizes
 
 
 def test_the_report_of_a_large_figure_is_short():

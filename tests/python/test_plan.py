@@ -2,6 +2,7 @@ import itertools
 import json
 import math
 import pickle
+import re
 import subprocess
 import sys
 
@@ -11,6 +12,8 @@ import cases
 import check
 import families
 import gcs_native
+import hard_figures
+import mixed
 import plans
 import planted
 from gcs_native import InputError, Problem
@@ -18,6 +21,7 @@ from gcs_native import InputError, Problem
 PLANNERS = ("auto", "shared", "hoffmann", "dtree", "equational", "none")
 SEEDS = [["A", "B"], ["M", "N"], ["D", "F"]]
 PRISM = [(0, 1), (1, 2), (0, 2), (3, 4), (4, 5), (3, 5), (0, 3), (1, 4), (2, 5)]
+HINGED = [(0, 1), (1, 2), (0, 2), (2, 3), (3, 4), (2, 4), (5, 6), (5, 0), (5, 3), (6, 1), (6, 4)]
 K33 = list(itertools.product(range(3), range(3, 6)))
 
 
@@ -107,6 +111,66 @@ def test_the_d_tree_of_a_long_strip_is_shallow():
 
     assert max(depth for depth, _ in plan.walk_dtree()) < 3 * math.log2(2000)
     assert plan.max_block == 2
+
+
+def mixed_figures():
+    """With few enough solutions to list in a test."""
+    return [*map(cases.read, cases.names("mixed")), *map(mixed.figure, (0, 4, 9, 13, 26, 36, 38, 43, 47, 70, 215))]
+
+
+def test_every_split_of_lines_and_planes_has_its_auxiliary_constraints():
+    figures = [*mixed_figures(), *map(mixed.figure, range(100, 140))]
+    splits = [node for data in figures for node in Problem.from_dict(data).plan("dtree").dtree if node.deficit > 0]
+    splits = [node for node in splits if not node.coupled]
+
+    assert len(splits) > 5
+    assert all(len(node.auxiliary) <= node.deficit <= 2 * len(node.auxiliary) for node in splits)
+
+
+def test_the_d_tree_and_the_plan_shown_find_every_placement_of_lines_and_planes():
+    for data in mixed_figures():
+        problem = Problem.from_dict(data)
+        shared = problem.solve_all(planner="shared")
+        for result in (problem.solve_all(planner="dtree"), problem.solve_all(plan=problem.plan())):
+            assert (result.complete, len(result.solutions)) == (True, len(shared.solutions))
+            assert check.worst_error(data, result.solutions[-1]["objects"]) < 1e-8
+
+
+@pytest.mark.parametrize("planner", PLANNERS)
+def test_no_step_reads_an_object_before_it_is_named_and_no_two_read_alike(planner):
+    for data in mixed_figures():
+        plan, named = Problem.from_dict(data).plan(planner), set()
+        operands = {check.constraint_id(k, c): c["on"] for k, c in enumerate(data["constraints"])}
+        for block in plan.blocks:
+            named |= set(block.objects)
+            assert all(named.issuperset(operands[id]) for id in block.constraints), block
+
+        assert len({(block.cluster, block.text) for block in plan.blocks}) == len(plan.blocks)
+
+
+@pytest.mark.parametrize("edges", [PRISM, K33, HINGED])
+def test_a_block_with_no_closed_form_names_the_point_that_drives_it(edges):
+    *simple, last = bars(edges).plan().blocks
+    driven, pivot = re.search(r"by the locus method, on the turn of p(\d) about p(\d)$", last.text).groups()
+
+    assert {int(driven), int(pivot)} in map(set, edges)
+    assert not any("locus" in block.text for block in simple)
+
+
+@pytest.mark.parametrize(
+    ("family", "clusters"), [("holes", 1), ("spokes", 499), ("on_a_plane", 500), ("triangles", 500)]
+)
+def test_each_of_many_objects_on_one_gets_its_step(family, clusters):
+    data = getattr(hard_figures, family)(500)
+    plan = Problem.from_dict(data).plan(refine=False)
+
+    plans.replay(data, plan.to_dict())
+    assert (len(plan.clusters), plan.loose_constraints) == (clusters, [])
+
+
+def test_a_plan_without_a_d_tree_has_none_to_draw():
+    with pytest.raises(InputError, match='planner="dtree"'):
+        bars(PRISM).plan().to_dot("dtree")
 
 
 def test_ruler_and_compass_figures_need_no_block_above_two():

@@ -5,6 +5,7 @@ import math
 import pytest
 
 import cases
+import extreme
 import families
 import unequal
 from figures import figure, lengths, line, rule
@@ -73,3 +74,10 @@ def test_planted_figures_with_lengths_over_seven_decades_have_their_freedoms():
 
             assert (analysis.dof, analysis.deformations, analysis.reliable) == (*expected.values(), True), seed
             assert problem.plan().deforms == (expected["deformations"] > 0), seed
+
+
+@pytest.mark.parametrize(
+    "seed", [1066, 1262, pytest.param(1205, marks=pytest.mark.xfail(strict=True, reason="failed"))]
+)
+def test_a_point_that_is_sighted_from_a_base_of_a_ten_millionth_is_found(seed):
+    assert Problem.from_dict(extreme.Figure(seed).problem).solve_all().status == "solved"

@@ -5,7 +5,9 @@ from pytest import approx
 
 import cases
 import check
+import curved
 import families
+import hard_figures
 import planted
 from gcs_native import Problem
 
@@ -84,3 +86,25 @@ def test_a_figure_without_a_solution_is_made_firm_too():
 def test_a_stopped_call_raises():
     with pytest.raises(TimeoutError):
         outline((0, 0), (4, 0), (1, 3)).suggest(timeout=0)
+
+
+@pytest.mark.parametrize("family", ["spokes", "on_a_plane", "one_group", "triangles"])
+def test_a_large_figure_gets_as_many_equations_as_it_has_deformations(family):
+    data = getattr(hard_figures, family)(400)
+    data["constraints"] += Problem.from_dict(data).suggest()
+    analysis = Problem.from_dict(data).analyze()
+
+    assert (analysis.deformations, analysis.redundancy) == (0, 0)
+    assert max(check.errors(data).values()) < 1e-8
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_sketch_of_ellipses_and_splines_is_made_firm_again(seed):
+    data, solution = curved.sketch(seed, features=2)
+    kept = [c for k, c in enumerate(data["constraints"]) if "value" not in c or k % 2]
+    loose = families.redrawn(data | {"constraints": kept}, solution)
+    before, firm = Problem.from_dict(loose), Problem.from_dict(with_suggestions(loose))
+
+    assert before.analyze().deformations > 0 and before.plan().deforms
+    assert (firm.analyze().deformations, firm.analyze().redundancy, firm.plan().deforms) == (0, 0, False)
+    assert firm.network().over_rigid() is None

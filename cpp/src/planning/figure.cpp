@@ -219,7 +219,10 @@ bool Figure::has_deformation() {
   Index spare = 0;
   for (Index node = 0; node < node_limit(); ++node) spare += freedoms(node);
   for (Index rule = 0; rule < rule_limit(); ++rule) spare -= scope(rule).empty() ? 0 : equations(rule);
-  return spare > full_dor(model.dim) || generic_freedom(model, control).deformations > 0;
+  if (spare > full_dor(model.dim)) return true;
+  // Where the rank is in doubt, each redundant equation may have been taken for a deformation.
+  const Freedom freedom = generic_freedom(model, control);
+  return freedom.deformations > (freedom.reliable ? 0 : freedom.redundancy);
 }
 
 }  // namespace gcs::detail

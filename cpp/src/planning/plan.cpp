@@ -1,4 +1,4 @@
-// The `plan` call, and the use of its result for another problem.
+// A plan as a caller keeps it, and its use for another problem.
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -81,6 +81,10 @@ const Plan& plan_for(const gcs::Plan& plan, const Model& model) {
   return std::any_cast<const Kept&>(plan.internal)->plan;
 }
 
+const Model& planned_model(const gcs::Plan& plan) {
+  return model_of(std::any_cast<const Kept&>(plan.internal)->problem);
+}
+
 }  // namespace detail
 
 const char* to_string(BlockKind kind) noexcept {
@@ -89,7 +93,7 @@ const char* to_string(BlockKind kind) noexcept {
   return index < names.size() ? names[index] : "unknown";
 }
 
-Plan plan(const Problem& problem, const PlanOptions& options) {
+Plan detail::reported_plan(const Problem& problem, const PlanOptions& options) {
   using namespace detail;
   const FloatEnvironment environment;
   Control control(options);

@@ -92,9 +92,14 @@ class Reporter {
     return static_cast<std::uint64_t>(is_radius(object) ? 0 : cluster) << 32 | static_cast<std::uint32_t>(object);
   }
 
+  [[nodiscard]] bool is_operand(Index rule, Index object) const {
+    return rule < count(model_.constraints) && std::ranges::count(model_.operands[rule], object) > 0;
+  }
+
   /// The block that has brought the object into the cluster so far, or `none`.
   [[nodiscard]] Index provider(Index cluster, Index object) const {
     if (const auto found = solved_by_.find(key(cluster, object)); found != solved_by_.end()) return found->second;
+    if (report_.clusters[cluster].children.empty()) return none;
     for (Index copy = last_copy_[object]; copy != none; copy = copies_[copy].earlier) {
       for (Index block = copies_[copy].block; block != none; block = taken_by_[report_.blocks[block].cluster]) {
         if (static_cast<Index>(report_.blocks[block].cluster) == cluster) return block;
@@ -129,6 +134,8 @@ class Reporter {
       for (const Index rule : part.rules) {
         for_each_in_scope(model_, rule, [&](Index object) {
           Share& share = shares_[object];
+          // A rule on a segment or a circle need not read its points, which a later part may solve.
+          if (share.parts > 0 && !is_operand(rule, object)) return;
           if (std::exchange(share.is_waiting, false)) (share.has_equality ? equated : framed).push_back(object);
         });
       }

@@ -103,6 +103,7 @@ std::string in_words(const Model& model, const PlanBlock& block, std::span<const
   Names unknowns = block.objects, equations = block.constraints;
   for (std::size_t k = 0; k < objects.size(); ++k) {
     if (model.atom(objects[k]) == Atom::length) unknowns[k] = "the radius of " + unknowns[k];
+    if (is_segment(model, objects[k])) unknowns[k] = "the line of " + unknowns[k];
   }
   for (const std::size_t body : block.bodies) unknowns.push_back("cluster " + cluster_name(body));
   for (const PlanLink& link : block.links) {

@@ -53,8 +53,10 @@ class Chooser {
     for (const Tier tier : {Tier::joints, Tier::incidences, Tier::tangencies, Tier::likenesses}) {
       if (at_solution()) take_from(tier, ample, freedom_.deformations);
     }
-    if (count(model_.objects) > few_objects)
-      take_from(Tier::dimensions, ample, freedom_.deformations, choose_by_construction);
+    for (const double clearance : {ample, scant}) {
+      if (count(model_.objects) <= few_objects) break;
+      take_from(Tier::dimensions, clearance, freedom_.deformations, choose_by_construction);
+    }
     for (const double clearance : {ample, scant}) {
       take_from(Tier::dimensions, clearance, freedom_.deformations);
       take_from(Tier::offsets, clearance, freedom_.deformations);
@@ -88,9 +90,17 @@ class Chooser {
     if (goes_on()) keep_others_unchanged(base, offered);
     if (tier == Tier::tangencies && goes_on()) keep_those_that_hold(base, offered);  // Now as directions.
     const std::size_t before = chosen_.size();
-    if (goes_on()) take_independent(base, offered, clearance, wanted, tier == Tier::coordinates, method);
-    if (chosen_.size() > before && !control_.stopped())
-      freedom_ = generic_freedom(extended(model_, chosen_), placement_, control_);
+    const Index left =
+        goes_on() ? take_independent(base, offered, clearance, wanted, tier == Tier::coordinates, method) : wanted;
+    if (chosen_.size() == before || control_.stopped()) return;
+    const Freedom recounted = generic_freedom(extended(model_, chosen_), placement_, control_);
+    if (recounted.reliable || tier != Tier::dimensions) {
+      freedom_ = recounted;
+    } else {
+      // Errors add up along a long construction, though each of its steps was clearly independent.
+      freedom_.dof -= wanted - left;
+      freedom_.deformations = std::max(left, 0);
+    }
   }
 
   [[nodiscard]] bool is_as_drawn(Index object) const {
@@ -158,16 +168,17 @@ class Chooser {
     });
   }
 
-  void take_independent(const Model& base, const std::vector<Candidate>& offered, double clearance, Index wanted,
-                        bool any_motion, Method* method) {
+  /// Returns how many of the `wanted` equations are left.
+  Index take_independent(const Model& base, const std::vector<Candidate>& offered, double clearance, Index wanted,
+                         bool any_motion, Method* method) {
     const Model trial = extended(base, offered);
     Witness::Found at{lower(trial, witness_), {}};
-    if (control_.should_stop()) return;
+    if (control_.should_stop()) return wanted;
     at.system.extent = extent_of(model_);
     at.unit = at.system.extent / std::sqrt(1.0 + count(model_.objects));
     at.error = 1e-10 * at.unit;
     const Kinematics<Noisy> kinematics(trial, at.system, noisy_values(at));
-    if (control_.should_stop()) return;
+    if (control_.should_stop()) return wanted;
     const std::vector<Index> equations = equation_count(trial, at.system);
     const Index first = count(base.constraints);
     const auto take = [&](Index constraint) {
@@ -176,6 +187,7 @@ class Chooser {
       return wanted > 0;
     };
     method({kinematics, first, clearance, take}, control_);
+    return wanted;
   }
 
   /// A single tie to the axes may only have kept the whole figure from turning.

@@ -39,13 +39,17 @@ class ValueCheck {
         set, [&](Index rule) { return rule < count(model_.constraints) && !is_incidence(model_.constraints[rule]); });
     const bool has_dimension = dimension != set.end();
     if (has_dimension) std::iter_swap(set.begin(), dimension);
-    for (std::size_t size = set.size(); has_time(); size *= 2) {
-      const bool is_alone = size == set.size();
-      const std::vector<Index> rules = outward_from(set, size);
+    std::vector<Index> rules = std::move(set);
+    for (int ring = 0; has_time(); ++ring) {
+      const bool is_alone = ring == 0;
+      const std::size_t before = rules.size();
+      if (!is_alone) rules = widened(std::move(rules), ring == 1 ? 0 : before);
+      if (ring == 1 && rules.size() == before) continue;
+      const bool is_all = ring > 1 && rules.size() < 2 * before;
       const Model part = cutter_.cut(model_, model_.drawing, rules, !is_alone).model;
-      const Verdict verdict = solve(part);
+      const Verdict verdict = solve(part, is_alone ? Purpose::verdict : Purpose::solution);
       if (!verdict.best.solved && !verdict.refuted) {
-        if (is_alone || rules.size() < size) break;
+        if (is_alone || is_all) break;
         continue;
       }
       if (is_alone && (verdict.refuted || !has_dimension)) return verdict.best.solved;
@@ -57,7 +61,7 @@ class ValueCheck {
       const auto redundancy = [&](const Model& of) {
         return generic_freedom(of, verdict.best.placement, job_.control).redundancy;
       };
-      if (rules.size() < size || redundancy(part) > (is_alone ? 0 : redundancy(without))) return true;
+      if (is_all || redundancy(part) > (is_alone ? 0 : redundancy(without))) return true;
     }
     return std::nullopt;
   }
@@ -66,7 +70,7 @@ class ValueCheck {
   /// In constraints handed to the solver. Those of a question that it gives up on count many times.
   static constexpr std::size_t most_work = 5'000'000, cost_of_giving_up = 20'000;
 
-  Verdict solve(const Model& part) {
+  Verdict solve(const Model& part, Purpose purpose = Purpose::verdict) {
     const Placement start = complete_drawing(part);
     Verdict verdict;
     work_ += part.constraints.size();
@@ -75,23 +79,33 @@ class ValueCheck {
       verdict.best.placement = start;
       return verdict;
     }
-    verdict = recover(part, start, track(part, start, job_), Purpose::verdict, job_);
+    verdict = recover(part, start, track(part, start, job_), purpose, job_);
     work_ += (verdict.best.solved || verdict.refuted ? 0 : cost_of_giving_up) * part.constraints.size();
     return verdict;
   }
 
-  /// The set, and then the constraints that are connected to it, the nearest first, up to `size` in all.
-  std::vector<Index> outward_from(std::vector<Index> rules, std::size_t size) {
+  /// Adds the rules among the objects that these read; and then up to `more` that are connected, the nearest first.
+  std::vector<Index> widened(std::vector<Index> rules, std::size_t more) {
     ++mark_;
-    for (const Index rule : rules) rule_marks_[rule] = mark_;
-    for (std::size_t next = 0; next < rules.size() && rules.size() < size; ++next) {
-      for_each_in_scope(model_, rules[next], [&](Index object) {
-        if (std::exchange(object_marks_[object], mark_) == mark_) return;
-        for (const Index rule : cutter_.rules_at(object)) {
-          if (rules.size() == size) return;
-          if (std::exchange(rule_marks_[rule], mark_) != mark_) rules.push_back(rule);
-        }
+    std::vector<Index> objects;
+    const auto take = [&](Index rule) {
+      rule_marks_[rule] = mark_;
+      for_each_in_scope(model_, rule, [&](Index object) {
+        if (std::exchange(object_marks_[object], mark_) != mark_) objects.push_back(object);
       });
+    };
+    std::ranges::for_each(rules, take);
+    for (std::size_t next = 0; next < objects.size(); ++next) {
+      work_ += cutter_.rules_at(objects[next]).size();
+      for (const Index rule : cutter_.rules_at(objects[next])) {
+        if (rule_marks_[rule] == mark_) continue;
+        bool is_inside = true;
+        for_each_in_scope(model_, rule, [&](Index object) { is_inside = is_inside && object_marks_[object] == mark_; });
+        if (!is_inside && more == 0) continue;
+        more -= more > 0 ? 1 : 0;
+        take(rule);
+        rules.push_back(rule);
+      }
     }
     return rules;
   }

@@ -13,6 +13,11 @@ namespace gcs::detail {
 void report_plan(const Model& model, const Plan& plan, std::span<const RefinedBlock> refined, gcs::Plan& report,
                  Control& control);
 
+/// Plans a problem and reports on it. Unless that is stopped, the report keeps the steps and the model that they are
+/// of.
+gcs::Plan reported_plan(const Problem& problem, const PlanOptions& options);
+const Model& planned_model(const gcs::Plan& plan);
+
 /// What a block does. `objects` and `rules` are its own, by index.
 std::string in_words(const Model& model, const PlanBlock& block, std::span<const Index> objects,
                      std::span<const Index> rules, bool starts_cluster);

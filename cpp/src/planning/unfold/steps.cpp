@@ -220,7 +220,11 @@ Index Unfolder::copy_in(Index desk, Index object) {
   if (const Index copy = copy_by_frame_.find(frame, object); copy != none) return copy;
 
   const bool is_member = has_frame(object) && model_.type(object) != ObjectType::segment;
-  if (const Index origin = is_member ? held(desk, object) : none; origin != none) {
+  // An object may have thousands of copies, so a small cluster is asked first.
+  constexpr std::size_t few = 8;
+  const std::vector<Index>& members = desks_[desk].members;
+  const bool may_be_held = is_member && (members.size() > few || std::ranges::count(members, object) > 0);
+  if (const Index origin = may_be_held ? held(desk, object) : none; origin != none) {
     const Index copy = new_copy(frame, object, State::carried);
     copies_[copy].origin = origin;
     return copy;
