@@ -1,7 +1,7 @@
 #include <gcs/measure.hpp>
 #include <gcs/solve.hpp>
 
-#include "common.hpp"
+#include "choices.hpp"
 #include "statistics.hpp"
 
 namespace gcs::python {
@@ -14,6 +14,9 @@ void bind_solve(py::module_& module) {
       .def_readonly("dof_exact", &SolveResult::dof_exact)
       .def_readonly("flipped", &SolveResult::flipped)
       .def_readonly("conflicts", &SolveResult::conflicts)
+      .def_readonly("suspects", &SolveResult::suspects)
+      .def_readonly("redundant", &SolveResult::redundant)
+      .def_readonly("moved", &SolveResult::moved)
       .def_readonly("minimal", &SolveResult::minimal)
       .def("counters", [](const SolveResult& result) { return as_tuple(result.statistics); })
       .def("own_problem", [](const SolveResult& result) { return result.problem; })
@@ -21,7 +24,7 @@ void bind_solve(py::module_& module) {
 
   module.def("solve", [](Problem problem, const py::dict& keywords) {  // NOLINT(performance-unnecessary-value-param)
     SolveOptions options;
-    return Call(options, keywords).run([&] { return solve(problem, options); });
+    return Call(options, read_choices(options, keywords)).run([&] { return solve(problem, options); });
   });
 
   module.def("errors", [](const Solution& solution) {

@@ -5,7 +5,7 @@ from gcs_native._batch import BatchSummary, batch, iter_batch
 from gcs_native._core import CancelToken, InputError, Progress, __version__
 from gcs_native._curves import Curve
 from gcs_native._dxf import write_dxf
-from gcs_native._editor import Editor, Edits
+from gcs_native._editor import Editor, Edits, Hand
 from gcs_native._expressions import Expression, Variable
 from gcs_native._files import load, load_all
 from gcs_native._frameworks import framework, from_networkx
@@ -57,6 +57,7 @@ __all__ = [
     "EllipticArc",
     "Expression",
     "Geometry",
+    "Hand",
     "InputError",
     "Line",
     "Network",

@@ -1,7 +1,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import TypedDict
+from typing import Literal, TypedDict
 
 from gcs_native._core import CancelToken, Progress
 
@@ -20,3 +20,12 @@ class CallOptions(TypedDict, total=False):
     cancel: CancelToken | None
     progress: Callable[[Progress], bool | None] | None
     """Called about every 20 ms of a long call. Returning False stops the call."""
+
+
+class SolveOptions(CallOptions, total=False):
+    """The keywords of `solve`, of an editor and of its edits."""
+
+    prefer: Literal["sizes", "positions"] | None
+    """What a loose figure keeps. The default is "positions" for `solve`, and "sizes" for an editor."""
+    flips: bool | None
+    """If false, it ends `failed` rather than change a side to find a solution."""

@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     from numpy.typing import ArrayLike
     from typing_extensions import Unpack
 
-    from gcs_native._options import CallOptions
+    from gcs_native._options import CallOptions, SolveOptions
 
 
 class Problem(CurveBuilder, Patterns, Drawable):
@@ -115,11 +115,11 @@ class Problem(CurveBuilder, Patterns, Drawable):
 
     # The calls. Each is one line that passes `self` to its own module.
 
-    def solve(self, **options: Unpack[CallOptions]) -> SolveResult:
+    def solve(self, **options: Unpack[SolveOptions]) -> SolveResult:
         """The solution that the drawing means: sides stay as drawn, and what is free moves as little as it can."""
         return SolveResult(self, _core.solve(self._native, options))
 
-    def editor(self, **options: Unpack[CallOptions]) -> Editor:
+    def editor(self, **options: Unpack[SolveOptions]) -> Editor:
         """Solves once, and keeps what it learned for drags and other edits. The problem need not solve."""
         return Editor(self, **options)
 

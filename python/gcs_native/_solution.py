@@ -83,6 +83,12 @@ class Solution(Mapping[str, Any], Drawable):
         """The points, directions, curvatures and length of an ellipse, an arc of one, or a spline."""
         return Curve(self._native, id)
 
+    def radii(self) -> NDArray[np.float64]:
+        """The radius of every object that has one, arcs included, in the problem's order."""
+        import numpy as np
+
+        return np.frombuffer(_core.radii(self._native), dtype=np.float64)
+
     def named_values(self) -> dict[str, float]:
         """Each variable, and each dimension that is not a plain number."""
         return _core.values(self._native)

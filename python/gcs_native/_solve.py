@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from gcs_native import _core
 from gcs_native._display import Drawable
@@ -60,6 +60,12 @@ class SolveResult(CountedResult, Drawable):
     """When failed or stopped: what the best attempt left unmet, with its error as a length, or else in radians."""
     id: str | None
     """Of what an editor has added."""
+    suspects: list[str]
+    """When failed: a small set of constraints that clash on the drawn branch. Nothing is proved about them."""
+    redundant: list[str]
+    """The constraints that those an edit has added depend on, themselves included. Empty if they are independent."""
+    moved: list[str]
+    """The objects that an edit has moved, resized or added. It is not in `to_dict()`."""
 
     @cached_property
     def values(self) -> dict[str, float]:
@@ -112,7 +118,12 @@ class SolveResult(CountedResult, Drawable):
             return "\n".join(self._conflict_lines())
         cause = "no solution was found, and none is ruled out" if self.status == "failed" else "before it had an answer"
         unmet = [f"  {id} is off by {error:.3g}" for id, error in (self.unsatisfied or {}).items()]
-        return "\n".join([f"{self.status}: {cause}", *_shortened(unmet)])
+        clash = [f"  These clash as the figure is drawn: {listed(self.suspects, MOST_LINES)}"] if self.suspects else []
+        return "\n".join([f"{self.status}: {cause}", *clash, *_shortened(unmet)])
+
+    def _read(self, name: str) -> Any:
+        value = super()._read(name)
+        return [] if value is None and name in ("suspects", "redundant", "moved") else value
 
     def _solved_lines(self) -> list[str]:
         freedoms = {0: "fully constrained", 1: "1 degree of freedom"}.get(

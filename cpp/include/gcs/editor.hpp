@@ -2,6 +2,7 @@
 #pragma once
 
 #include <functional>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -11,11 +12,19 @@
 
 namespace gcs {
 
+class Editor;
+
+namespace detail::tracking {
+class Session;
+/// Internal.
+Session& session_of(Editor& editor) noexcept;
+}  // namespace detail::tracking
+
 struct EditOptions : SolveOptions {
   bool keep = false;  ///< Keep an edit that does not end `solved`. The figure then stays where it was.
 };
 
-/// Several edits that succeed or fail as one. They name ids, which never change; a handle does, after a removal.
+/// Several edits that succeed or fail as one. They name ids, which never change.
 /// The changes are made in order and solved together; then come the flips, and then all drags at once.
 class GCS_API Edits {
  public:
@@ -24,8 +33,8 @@ class GCS_API Edits {
   Edits& add(std::string json);
   Edits& add_object(std::string id, std::string json);
   Edits& remove(std::string constraint);
-  /// Refused while a constraint or another object uses it.
-  Edits& remove_object(std::string object);
+  /// Refused while a constraint or another object uses it; with `cascade`, those are removed too.
+  Edits& remove_object(std::string object, bool cascade = false);
   /// Any change that Problem's own methods make, such as `[&](Problem& p) { p.distance(a, b, 5); }`.
   Edits& build(std::function<void(Problem&)> change);
 
@@ -36,12 +45,8 @@ class GCS_API Edits {
   Edits& drag(std::string object_or_group, const Coords& to);
 
  private:
-  friend class Editor;
+  friend class detail::tracking::Session;
 
-  struct Value {
-    std::string constraint;
-    double value;
-  };
   struct Drag {
     std::string id;
     Coords to;
@@ -49,12 +54,35 @@ class GCS_API Edits {
 
   /// Each returns the id of what it adds, if anything.
   std::vector<std::function<std::string(Problem&)>> changes_;
-  std::vector<Value> values_;  ///< Among `changes_` too.
+  bool sets_values_ = false;
+  bool rebuilds_ = false;  ///< Whether a change may do more than set a value or add something.
   std::vector<std::string> flips_;
   std::vector<Drag> drags_;
 };
 
-/// It solves once and keeps the plan; a new value or a drag then solves only what it reaches. Each edit starts from the
+/// A hold on one spot of a figure, from `Editor::grab`. It ends with `release`, and with any other edit that is kept.
+class GCS_API Hand {
+ public:
+  Hand(Hand&& other) noexcept;
+  Hand& operator=(Hand&& other) noexcept;
+  ~Hand();
+
+  /// Brings the spot as near to `to` as the constraints allow. Each move is measured from where the figure was grabbed,
+  /// so a pointer at rest moves nothing, and one that comes back brings the figure back. `options.prefer` is the
+  /// grab's.
+  SolveResult move(const Coords& to, const SolveOptions& options = {});
+  void release() noexcept;
+
+ private:
+  friend class Editor;
+
+  struct Hold;
+  explicit Hand(Hold* hold) noexcept : hold_(hold) {}
+
+  Hold* hold_;
+};
+
+/// It solves once; an edit then solves only what it reaches. Each edit starts from the
 /// last solution. One that throws, or does not end `solved`, leaves the editor as it was.
 /// Copies are independent, which serves for undo. One editor is for one thread at a time.
 class GCS_API Editor {
@@ -67,7 +95,12 @@ class GCS_API Editor {
 
   SolveResult apply(const Edits& edits, const EditOptions& options = {});
 
-  // One edit each.
+  /// Takes hold of an object, or the group of a `rigid` constraint, where the pointer is. For a point, `at` may be left
+  /// out. The rim of a circle, an arc, a sphere or a cylinder resizes it, if its radius can change.
+  [[nodiscard]] Hand grab(std::string_view object_or_group, const std::optional<Coords>& at = std::nullopt,
+                          const SolveOptions& options = {});
+
+  // One edit each. Drags of the same object in a row are one drag, as the moves of a Hand are.
   SolveResult drag(std::string_view object_or_group, const Coords& to, const EditOptions& options = {});
   SolveResult set_value(std::string_view constraint, double value, const EditOptions& options = {});
   SolveResult add(std::string_view json, const EditOptions& options = {});
@@ -81,9 +114,15 @@ class GCS_API Editor {
   /// That of the last edit that was kept, or else of the first solve.
   [[nodiscard]] const SolveResult& result() const noexcept;
 
+  /// The ids of the objects that can still move or change size, in the problem's order. Only an edit's part is worked
+  /// out again.
+  [[nodiscard]] const std::vector<std::string>& free();
+
  private:
-  struct Session;
-  Session* session_;
+  friend detail::tracking::Session& detail::tracking::session_of(Editor&) noexcept;
+
+  struct Owner;
+  Owner* owner_;
 };
 
 }  // namespace gcs

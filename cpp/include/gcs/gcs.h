@@ -44,6 +44,9 @@ typedef struct gcs_options gcs_options;
 typedef struct gcs_result gcs_result;
 typedef struct gcs_solution gcs_solution;
 typedef struct gcs_editor gcs_editor;
+typedef struct gcs_edits gcs_edits;
+typedef struct gcs_hand gcs_hand;
+typedef struct gcs_table gcs_table;
 
 /* As in "0.1.0". */
 GCS_API const char* gcs_version(void);
@@ -81,9 +84,10 @@ GCS_API gcs_code gcs_constraint_tag(const gcs_problem* problem, const char* id, 
 GCS_API gcs_code gcs_options_new(gcs_options** options, gcs_error* error);
 GCS_API void gcs_options_free(gcs_options* options);
 
-/* "timeout" (seconds), "tolerance", "absolute_tolerance", "angle_tolerance" (radians), "limit" or "threads". */
+/* "timeout" (seconds), "tolerance", "absolute_tolerance", "angle_tolerance" (radians), "limit" or "threads".
+ * And 0 or 1 for "flips", "keep" (an edit that does not end solved) and "follow" (of a sweep). */
 GCS_API gcs_code gcs_options_set_number(gcs_options* options, const char* name, double value, gcs_error* error);
-/* "planner" or "method", with the words of the command line. */
+/* "planner" or "method", with the words of the command line; or "prefer", with "sizes" or "positions". */
 GCS_API gcs_code gcs_options_set_word(gcs_options* options, const char* name, const char* word, gcs_error* error);
 
 /* Called on the caller's thread, about every 20 ms of a long call. Returning 0 stops the call. */
@@ -127,6 +131,14 @@ GCS_API const gcs_solution* gcs_result_solution(const gcs_result* result, size_t
 GCS_API size_t gcs_result_set_count(const gcs_result* result);
 /* The id of a member of one, which lasts as long as the result. NULL past the last member. */
 GCS_API const char* gcs_result_set_member(const gcs_result* result, size_t set, size_t member);
+typedef enum gcs_list {
+  GCS_FLIPPED = 0,   /* Constraints that are met on another side than drawn. */
+  GCS_SUSPECTS = 1,  /* Of a failure: constraints that clash on the drawn branch. */
+  GCS_REDUNDANT = 2, /* The constraints that one which an edit has added depends on, itself included. */
+  GCS_MOVED = 3      /* The objects that an edit has moved, resized or added. */
+} gcs_list;
+/* An id in a list of a solve or an edit, which lasts as long as the result. NULL past the last. */
+GCS_API const char* gcs_result_list_member(const gcs_result* result, gcs_list list, size_t member);
 /* All of the result, as `--json` prints it. */
 GCS_API gcs_code gcs_result_json(const gcs_result* result, char** text, gcs_error* error);
 GCS_API void gcs_result_free(gcs_result* result);
@@ -140,6 +152,15 @@ typedef struct gcs_geometry {
 
 GCS_API gcs_code gcs_solution_geometry(const gcs_solution* solution, const char* id, gcs_geometry* geometry,
                                        gcs_error* error);
+/* All numbers in a row, object by object: `at`, then a direction or normal; or a radius. Segments and arcs have none.
+ * They last as long as the solution. */
+GCS_API const double* gcs_solution_numbers(const gcs_solution* solution, size_t* count);
+/* The coordinates of every point, and the radius of all that has one, in the problem's order. Each sets `count` to how
+ * many numbers there are, and writes them if `capacity` is no less. */
+GCS_API gcs_code gcs_solution_coordinates(const gcs_solution* solution, double* numbers, size_t capacity, size_t* count,
+                                          gcs_error* error);
+GCS_API gcs_code gcs_solution_radii(const gcs_solution* solution, double* numbers, size_t capacity, size_t* count,
+                                    gcs_error* error);
 /* 1 if it is certified; then `error_bound`, unless that is NULL, gets its distance from the true root at most. */
 GCS_API int gcs_solution_certified(const gcs_solution* solution, double* error_bound);
 
@@ -164,6 +185,58 @@ GCS_API gcs_code gcs_editor_remove(gcs_editor* editor, const char* constraint, c
                                    gcs_result** result, gcs_error* error);
 GCS_API gcs_code gcs_editor_flip(gcs_editor* editor, const char* constraint, const gcs_options* options,
                                  gcs_result** result, gcs_error* error);
+/* `json` is one object, as a file writes it. */
+GCS_API gcs_code gcs_editor_add_object(gcs_editor* editor, const char* id, const char* json, const gcs_options* options,
+                                       gcs_result** result, gcs_error* error);
+/* Refused while something uses it; with `cascade` not 0, that is removed too. */
+GCS_API gcs_code gcs_editor_remove_object(gcs_editor* editor, const char* id, int cascade, const gcs_options* options,
+                                          gcs_result** result, gcs_error* error);
+
+/* An editor of its own, for undo. */
+GCS_API gcs_code gcs_editor_copy(const gcs_editor* editor, gcs_editor** copy, gcs_error* error);
+
+/* The ids of the objects that can still move or change size. They last until the editor's next edit or its end. */
+GCS_API gcs_code gcs_editor_free_objects(gcs_editor* editor, const char* const** ids, size_t* count, gcs_error* error);
+
+/* Several edits that succeed or fail as one. The changes are made in order; then come the flips, and then the drags. */
+GCS_API gcs_code gcs_edits_new(gcs_edits** edits, gcs_error* error);
+GCS_API void gcs_edits_free(gcs_edits* edits);
+GCS_API gcs_code gcs_edits_set_value(gcs_edits* edits, const char* name, double value, gcs_error* error);
+GCS_API gcs_code gcs_edits_add(gcs_edits* edits, const char* json, gcs_error* error);
+GCS_API gcs_code gcs_edits_add_object(gcs_edits* edits, const char* id, const char* json, gcs_error* error);
+GCS_API gcs_code gcs_edits_remove(gcs_edits* edits, const char* constraint, gcs_error* error);
+GCS_API gcs_code gcs_edits_remove_object(gcs_edits* edits, const char* id, int cascade, gcs_error* error);
+GCS_API gcs_code gcs_edits_flip(gcs_edits* edits, const char* constraint, gcs_error* error);
+GCS_API gcs_code gcs_edits_drag(gcs_edits* edits, const char* id, double x, double y, double z, gcs_error* error);
+GCS_API gcs_code gcs_editor_apply(gcs_editor* editor, const gcs_edits* edits, const gcs_options* options,
+                                  gcs_result** result, gcs_error* error);
+
+/* Takes hold of an object or a group at the 3 numbers `at`, which may be NULL for a point. The rim of a circle or an
+ * arc resizes it. Freeing the hand lets go. A move is refused after any other edit, and once the editor is gone. */
+GCS_API gcs_code gcs_editor_grab(gcs_editor* editor, const char* id, const double* at, const gcs_options* options,
+                                 gcs_hand** hand, gcs_error* error);
+GCS_API gcs_code gcs_hand_move(gcs_hand* hand, double x, double y, double z, const gcs_options* options,
+                               gcs_result** result, gcs_error* error);
+GCS_API void gcs_hand_free(gcs_hand* hand);
+
+/* ---- Sweeps and suggestions ---- */
+
+/* Solves for each row of `values`, which has one value for each of `dimensions`. */
+GCS_API gcs_code gcs_sweep(const gcs_problem* problem, const char* const* dimensions, size_t dimension_count,
+                           const double* values, size_t rows, const gcs_options* options, gcs_table** table,
+                           gcs_error* error);
+GCS_API size_t gcs_table_rows(const gcs_table* table);
+/* GCS_FAILED if `row` is out of range. */
+GCS_API gcs_status gcs_table_status(const gcs_table* table, size_t row);
+/* As gcs_solution_numbers has them, and NaN in a row that is not solved. NULL if `row` is out of range. */
+GCS_API const double* gcs_table_numbers(const gcs_table* table, size_t row, size_t* count);
+GCS_API void gcs_table_free(gcs_table* table);
+
+/* The problem with constraints added that leave no deformation and add no redundancy; with `anchor` not 0, no
+ * displacement either. `text`, unless it is NULL, gets JSON that names them as "added", and says if it was "stopped".
+ */
+GCS_API gcs_code gcs_suggest(const gcs_problem* problem, int anchor, const gcs_options* options, gcs_problem** firm,
+                             char** text, gcs_error* error);
 
 #ifdef __cplusplus
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <gcs/analyze.hpp>
+#include <gcs/arrays.hpp>
 #include <gcs/call.hpp>
 #include <gcs/curves.hpp>
 #include <gcs/editor.hpp>

@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <optional>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include <gcs/call.hpp>
@@ -12,7 +13,19 @@
 
 namespace gcs {
 
-struct SolveOptions : CallOptions {};
+/// What a figure keeps where its constraints leave it a choice.
+enum class Prefer {
+  sizes,      ///< Its lengths and radii, then its shape; it moves or turns instead.
+  positions,  ///< The places of its points: they move as little as they can.
+};
+
+/// From "sizes" or "positions".
+[[nodiscard]] GCS_API Prefer prefer_named(std::string_view name);
+
+struct SolveOptions : CallOptions {
+  std::optional<Prefer> prefer;  ///< If absent, `positions` for `solve` and `sizes` for an Editor.
+  bool flips = true;             ///< If false, it ends `failed` rather than change a side to find a solution.
+};
 
 /// How far a constraint is from holding. An arc's own equation, or a radius that is not positive, has its object's id.
 struct ConstraintError {
@@ -46,7 +59,14 @@ struct SolveResult {
   // When failed or stopped: what the best attempt left unmet.
   std::vector<ConstraintError> unsatisfied;
 
-  std::string id;  ///< Of what an Editor has added.
+  /// When failed: a small set of constraints that clash on the drawn branch. Nothing is proved about them.
+  std::vector<std::string> suspects;
+
+  // After an edit.
+  std::string id;  ///< Of what it has added.
+  /// The constraints that those it has added depend on, themselves included. Empty if they are independent.
+  std::vector<std::string> redundant;
+  std::vector<std::string> moved;  ///< The objects that it has moved or resized, or added. Not in the JSON.
 
   Statistics statistics;
 };

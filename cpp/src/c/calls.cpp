@@ -1,4 +1,7 @@
-// The C functions that make a call or an edit, and those that read its result.
+// The C functions that make a call, and those that read its result.
+#include <algorithm>
+#include <array>
+#include <new>
 #include <utility>
 #include <variant>
 
@@ -6,6 +9,7 @@
 
 #include "border.hpp"
 #include "options.hpp"
+#include "result.hpp"
 
 using namespace gcs;
 using detail::guarded;
@@ -13,13 +17,8 @@ using detail::hand_out;
 using detail::options_for;
 using detail::required;
 
-struct gcs_result {
-  std::variant<SolveResult, SolveAllResult, SearchResult, CountResult, Analysis, Plan> answer;
-  std::vector<Solution> listed = {};  ///< Those of a SolveAllResult, which has none to point at.
-};
-
-struct gcs_editor {
-  Editor editor;
+struct gcs_table {
+  SweepResult rows;
 };
 
 namespace {
@@ -50,10 +49,13 @@ const std::vector<std::vector<std::string>>* sets_of(const gcs_result* result) {
   return nullptr;
 }
 
-template <class Edit>
-gcs_code edit(gcs_editor* editor, const gcs_options* options, gcs_result** result, gcs_error* error, const Edit& make) {
-  return hand_out(result, error,
-                  [&] { return make(required(editor, "editor")->editor, options_for<EditOptions>(options)); });
+gcs_code write_array(std::vector<double> (*read)(const Solution&), const gcs_solution* solution, double* numbers,
+                     size_t capacity, size_t* count, gcs_error* error) {
+  return guarded(error, [&] {
+    const std::vector<double> found = read(solution_of(required(solution, "solution")));
+    *required(count, "count") = found.size();
+    if (!found.empty() && found.size() <= capacity) std::ranges::copy(found, required(numbers, "numbers"));
+  });
 }
 
 }  // namespace
@@ -159,51 +161,65 @@ int gcs_solution_certified(const gcs_solution* solution, double* error_bound) {
   return bound ? 1 : 0;
 }
 
-gcs_code gcs_editor_new(const gcs_problem* problem, const gcs_options* options, gcs_editor** editor,
-                        gcs_result** result, gcs_error* error) {
-  if (result != nullptr) *result = nullptr;
-  gcs_code code =
-      hand_out(editor, error, [&] { return Editor(problem_of(problem), options_for<SolveOptions>(options)); });
-  if (code != GCS_OK) return code;
-  code = hand_out(result, error, [&] { return (*editor)->editor.result(); });
-  if (code != GCS_OK) delete std::exchange(*editor, nullptr);
-  return code;
+const char* gcs_result_list_member(const gcs_result* result, gcs_list list, size_t member) {
+  const auto* solved = answer_if<SolveResult>(result);
+  if (solved == nullptr) return nullptr;
+  const std::array lists{&solved->flipped, &solved->suspects, &solved->redundant, &solved->moved};
+  const auto which = static_cast<std::size_t>(list);
+  return which < lists.size() && member < lists[which]->size() ? (*lists[which])[member].c_str() : nullptr;
 }
 
-void gcs_editor_free(gcs_editor* editor) { delete editor; }
-
-gcs_code gcs_editor_problem(const gcs_editor* editor, gcs_problem** problem, gcs_error* error) {
-  return hand_out(problem, error, [&] { return required(editor, "editor")->editor.problem(); });
+const double* gcs_solution_numbers(const gcs_solution* solution, size_t* count) {
+  if (count != nullptr) *count = solution == nullptr ? 0 : solution_of(solution).numbers().size();
+  return solution == nullptr ? nullptr : solution_of(solution).numbers().data();
 }
 
-gcs_code gcs_editor_drag(gcs_editor* editor, const char* point, double x, double y, double z,
-                         const gcs_options* options, gcs_result** result, gcs_error* error) {
-  return edit(editor, options, result, error, [&](Editor& e, const EditOptions& o) {
-    return e.drag(required(point, "point"), {x, y, z}, o);
+gcs_code gcs_solution_coordinates(const gcs_solution* solution, double* numbers, size_t capacity, size_t* count,
+                                  gcs_error* error) {
+  return write_array(coordinates, solution, numbers, capacity, count, error);
+}
+
+gcs_code gcs_solution_radii(const gcs_solution* solution, double* numbers, size_t capacity, size_t* count,
+                            gcs_error* error) {
+  return write_array(radii, solution, numbers, capacity, count, error);
+}
+
+gcs_code gcs_sweep(const gcs_problem* problem, const char* const* dimensions, size_t dimension_count,
+                   const double* values, size_t rows, const gcs_options* options, gcs_table** table, gcs_error* error) {
+  return hand_out(table, error, [&] {
+    std::vector<ConstraintRef> driven;
+    for (size_t k = 0; k < dimension_count; ++k)
+      driven.push_back(problem_of(problem).constraint(required(required(dimensions, "dimensions")[k], "a dimension")));
+    if (rows > 0) required(values, "values");
+    if (dimension_count > 0 && rows > std::vector<double>().max_size() / dimension_count) throw std::bad_alloc();
+    auto chosen = options_for<SweepOptions>(options);
+    if (options != nullptr) chosen.threads = options->all.threads;
+    return sweep(problem_of(problem), driven, {values, values + rows * dimension_count}, chosen);
   });
 }
 
-gcs_code gcs_editor_set_value(gcs_editor* editor, const char* constraint, double value, const gcs_options* options,
-                              gcs_result** result, gcs_error* error) {
-  return edit(editor, options, result, error, [&](Editor& e, const EditOptions& o) {
-    return e.set_value(required(constraint, "constraint"), value, o);
+size_t gcs_table_rows(const gcs_table* table) { return table == nullptr ? 0 : table->rows.statuses.size(); }
+
+gcs_status gcs_table_status(const gcs_table* table, size_t row) {
+  return row < gcs_table_rows(table) ? static_cast<gcs_status>(table->rows.statuses[row]) : GCS_FAILED;
+}
+
+const double* gcs_table_numbers(const gcs_table* table, size_t row, size_t* count) {
+  const bool exists = row < gcs_table_rows(table);
+  if (count != nullptr) *count = exists ? table->rows.width : 0;
+  return exists ? table->rows.numbers.data() + row * table->rows.width : nullptr;
+}
+
+void gcs_table_free(gcs_table* table) { delete table; }
+
+gcs_code gcs_suggest(const gcs_problem* problem, int anchor, const gcs_options* options, gcs_problem** firm,
+                     char** text, gcs_error* error) {
+  if (text != nullptr) *text = nullptr;
+  return hand_out(firm, error, [&] {
+    auto chosen = options_for<SuggestOptions>(options);
+    chosen.anchor = anchor != 0;
+    const Suggestions found = suggest(problem_of(problem), chosen);
+    if (text != nullptr) *text = detail::new_text(to_json(found));
+    return found.problem;
   });
-}
-
-gcs_code gcs_editor_add(gcs_editor* editor, const char* json, const gcs_options* options, gcs_result** result,
-                        gcs_error* error) {
-  return edit(editor, options, result, error,
-              [&](Editor& e, const EditOptions& o) { return e.add(required(json, "json"), o); });
-}
-
-gcs_code gcs_editor_remove(gcs_editor* editor, const char* constraint, const gcs_options* options, gcs_result** result,
-                           gcs_error* error) {
-  return edit(editor, options, result, error,
-              [&](Editor& e, const EditOptions& o) { return e.remove(required(constraint, "constraint"), o); });
-}
-
-gcs_code gcs_editor_flip(gcs_editor* editor, const char* constraint, const gcs_options* options, gcs_result** result,
-                         gcs_error* error) {
-  return edit(editor, options, result, error,
-              [&](Editor& e, const EditOptions& o) { return e.flip(required(constraint, "constraint"), o); });
 }

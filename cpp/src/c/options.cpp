@@ -38,8 +38,8 @@ gcs_code gcs_options_new(gcs_options** options, gcs_error* error) {
 void gcs_options_free(gcs_options* options) { delete options; }
 
 gcs_code gcs_options_set_number(gcs_options* options, const char* name, double value, gcs_error* error) {
-  static constexpr std::array<std::string_view, 6> names{"timeout",         "tolerance", "absolute_tolerance",
-                                                         "angle_tolerance", "limit",     "threads"};
+  static constexpr std::array<std::string_view, 9> names{
+      "timeout", "tolerance", "absolute_tolerance", "angle_tolerance", "limit", "threads", "flips", "keep", "follow"};
   return guarded(error, [&] {
     const FloatEnvironment environment;
     gcs::SolveAllOptions& all = required(options, "options")->all;
@@ -50,16 +50,20 @@ gcs_code gcs_options_set_number(gcs_options* options, const char* name, double v
     if (option == "angle_tolerance") all.tolerance.angle = value;
     if (option == "limit") all.limit = whole(option, value);
     if (option == "threads") all.threads = whole(option, value);
+    if (option == "flips") options->flips = value != 0;
+    if (option == "keep") options->keep = value != 0;
+    if (option == "follow") options->follow = value != 0;
   });
 }
 
 gcs_code gcs_options_set_word(gcs_options* options, const char* name, const char* word, gcs_error* error) {
-  static constexpr std::array<std::string_view, 2> names{"planner", "method"};
+  static constexpr std::array<std::string_view, 3> names{"planner", "method", "prefer"};
   return guarded(error, [&] {
     gcs::SolveAllOptions& all = required(options, "options")->all;
     const std::string_view option = known_option(name, names);
     if (option == "planner") all.planner = gcs::planner_named(required(word, "word"));
     if (option == "method") all.method = gcs::method_named(required(word, "word"));
+    if (option == "prefer") options->prefer = gcs::prefer_named(required(word, "word"));
   });
 }
 

@@ -96,8 +96,9 @@ class ValueCheck {
     };
     std::ranges::for_each(rules, take);
     for (std::size_t next = 0; next < objects.size(); ++next) {
-      work_ += cutter_.rules_at(objects[next]).size();
-      for (const Index rule : cutter_.rules_at(objects[next])) {
+      const std::vector<Index> near = cutter_.rules_at(model_, objects[next]);
+      work_ += near.size();
+      for (const Index rule : near) {
         if (rule_marks_[rule] == mark_) continue;
         bool is_inside = true;
         for_each_in_scope(model_, rule, [&](Index object) { is_inside = is_inside && object_marks_[object] == mark_; });

@@ -21,13 +21,11 @@ double sweep_of(const Model& model, const Placement& placement, const Object& ar
 
 }  // namespace
 
-void keep_sweeps(const Model& model, const Track& run, const Placement& start, std::span<const Index> steered,
-                 const Job& job, Tracked& solution) {
+void keep_sweeps(const Model& model, const Track& run, const Placement& start, const Job& job, Tracked& solution) {
   if (!solution.solved || run.cascade.reduced.chords.empty()) return;
   Placement opened = solution.placement;
-  const auto is_steered = [&](Index point) { return std::ranges::find(steered, point) != steered.end(); };
   for (const Object& arc : model.objects) {
-    if (arc.type != ObjectType::arc || is_steered(arc.parts[1]) || is_steered(arc.parts[2])) continue;
+    if (arc.type != ObjectType::arc) continue;
     const double was = sweep_of(model, start, arc);
     const double is = sweep_of(model, opened, arc);
     const bool inverted = is * was < 0 && std::max(std::abs(was), std::abs(is)) < nearly_half_turn;

@@ -3,20 +3,26 @@
 #include <algorithm>
 #include <charconv>
 #include <cmath>
-#include <numeric>
+#include <iterator>
 #include <optional>
 
 #include <gcs/equations/lower.hpp>
 #include <gcs/model/kinds.hpp>
 #include <gcs/support/number.hpp>
-#include <gcs/tracking/excerpt.hpp>
+#include <gcs/tracking/sides.hpp>
 
 namespace gcs::detail::tracking {
 namespace {
 
 constexpr std::size_t most_conflicts = 20;
 /// In constraints handed to the solver; those of a hard question count many times. So the limit is repeatable.
-constexpr long most_work = 2'000'000;
+constexpr long most_questioning = 2'000'000, most_questioning_without_flips = 25'000;
+/// Without flips an answer is wanted at once, so a proof is tried only for so many suspects.
+constexpr std::size_t most_to_prove_at_once = 24;
+/// Sets grow from this size, by doubling.
+constexpr std::size_t first_size = 8;
+/// What is near a constraint, in a figure that is too large to be solved again for each question.
+constexpr std::size_t neighbourhood = 64, largest_small_figure = 400;
 
 using Set = std::vector<Index>;
 
@@ -30,31 +36,86 @@ double with_digits(double value, int digits) {
   return value;
 }
 
+/// Without the `run` members before `end`.
+Set without_run(Set set, std::size_t end, std::size_t run) {
+  set.erase(set.begin() + static_cast<std::ptrdiff_t>(end - std::min(run, end)),
+            set.begin() + static_cast<std::ptrdiff_t>(end));
+  return set;
+}
+
 class Finder {
  public:
-  Finder(const Model& model, const Job& job)
-      : model_(model), job_(job), cutter_(model), aside_(model.constraints.size(), 0) {
-    model_.drawing = complete_drawing(model);
-  }
+  Finder(const Model& model, Cutter& cutter, const Job& job)
+      : model_(model),
+        drawing_(complete_drawing(model)),
+        job_(job),
+        cutter_(cutter),
+        aside_(model.constraints.size(), 0) {}
 
   Conflicts run(const Verdict& whole) {
     Verdict verdict = whole;
     while (!verdict.best.solved && found_.sets.size() < most_conflicts && has_time()) {
       if (!find_one(verdict)) break;
-      // With one member set aside the others are free to show in further conflicts. A dimension is the likeliest fault.
-      const Set& set = found_.sets.back();
-      const auto dimension =
-          std::find_if(set.rbegin(), set.rend(), [&](Index k) { return has_value(model_.constraints[k].type); });
-      aside_[dimension != set.rend() ? *dimension : set.back()] = 1;
+      // With one member set aside the others are free to show in further conflicts.
+      aside_[dimension_of(found_.sets.back())] = 1;
       verdict = solve_rest();
     }
-    if (found_.sets.empty() && whole.refuted) return {{rest()}, false, {}};
+    if (found_.sets.empty() && whole.refuted) return {{rest()}, false, {}, {}, false};
+    if (found_.sets.empty()) found_.suspects = suspects_around(unmet_rules(model_, whole.best.placement, job_.allowed));
     find_repairs();
     return std::move(found_);
   }
 
+  Conflicts diagnose(Index constraint, std::span<const Index> dependent, bool flips) {
+    if (!flips) budget_ = most_questioning_without_flips;
+    Set set{constraint};
+    for (const Index other : dependent) {
+      if (other != constraint) set.push_back(other);
+    }
+    found_.suspects = set = suspects_from(set, set.size() > 1);
+    std::ranges::sort(found_.suspects);
+    if (set.empty() || (!flips && set.size() > most_to_prove_at_once)) return std::move(found_);
+    work_ = 0;
+    const Purpose purpose = flips ? Purpose::verdict : Purpose::glance;
+    Answer answer = ask(set, purpose);
+    while (flips && answer == Answer::solved && grow(set)) answer = ask(set, purpose);
+    if (flips && answer == Answer::unknown && model_.constraints.size() > largest_small_figure) {
+      answer = ask(set, Purpose::solution);
+      found_.is_hopeless = answer == Answer::unknown;
+    }
+    if (answer == Answer::refuted || (flips && answer == Answer::unknown)) shrink(set, answer, purpose);
+    if (!found_.sets.empty()) found_.suspects.clear();
+    find_repairs();
+    return std::move(found_);
+  }
+
+  Set suspects_around(std::span<const Index> rules) {
+    constexpr std::size_t most_tries = 4;
+    work_ = 0;
+    for (const Index rule : rules.first(std::min(rules.size(), most_tries))) {
+      Set set = suspects_from(cutter_.nearest(model_, {&rule, 1}, 1), false);
+      std::ranges::sort(set);
+      if (!set.empty()) return set;
+    }
+    return {};
+  }
+
+  bool refute_nearby(std::span<const Index> rules) {
+    Set set = cutter_.nearest(model_, rules.first(std::min<std::size_t>(rules.size(), 1)), first_size);
+    Answer answer = ask(set);
+    while (answer == Answer::solved && set.size() < neighbourhood && grow(set)) answer = ask(set);
+    return answer == Answer::refuted;
+  }
+
  private:
-  bool has_time() { return work_ < most_work && !job_.control.should_stop(); }
+  bool has_time() { return work_ < budget_ && !job_.control.should_stop(); }
+
+  /// The likeliest fault of a conflict: its last dimension, or else its last member.
+  [[nodiscard]] Index dimension_of(const Set& set) const {
+    const auto last =
+        std::find_if(set.rbegin(), set.rend(), [&](Index k) { return has_value(model_.constraints[k].type); });
+    return last != set.rend() ? *last : set.back();
+  }
 
   [[nodiscard]] Set rest() const {
     Set set;
@@ -72,36 +133,47 @@ class Finder {
 
   /// With its placement as one of the whole model.
   Verdict solve_rest() {
-    const Excerpt part = cutter_.cut(model_, model_.drawing, rest(), true);
+    const Excerpt part = cutter_.cut(model_, drawing_, rest(), true);
     Verdict verdict = solve(part.model, part.model.drawing);
-    Placement placement = model_.drawing;
+    Placement placement = drawing_;
     part.put_back(model_, verdict.best.placement, placement);
     verdict.best.placement = std::move(placement);
     return verdict;
   }
 
   Answer ask(std::span<const Index> set, Purpose purpose = Purpose::verdict) {
-    const Excerpt part = cutter_.cut(model_, model_.drawing, set, true);
+    const Excerpt part = cutter_.cut(model_, drawing_, set, true);
     const Verdict verdict = solve(part.model, part.model.drawing, purpose);
     return verdict.best.solved ? Answer::solved : verdict.refuted ? Answer::refuted : Answer::unknown;
   }
 
-  /// The constraints that are not aside, by their distance from `seed`; those that it does not reach are left out.
-  Set outward_from(Index seed) {
-    std::vector<char> seen(model_.rule_limit(), 0);
-    std::vector<char> visited(model_.objects.size(), 0);
-    Set order{seed};
-    seen[seed] = 1;
-    for (std::size_t k = 0; k < order.size(); ++k) {
-      for_each_in_scope(model_, order[k], [&](Index object) {
-        if (std::exchange(visited[object], 1) != 0) return;
-        for (const Index rule : cutter_.rules_at(object)) {
-          if (std::exchange(seen[rule], 1) == 0 && !is_aside(rule)) order.push_back(rule);
-        }
-      });
+  /// Doubles a set by the nearest constraints that are not aside. False if it reaches no more.
+  bool grow(Set& set) {
+    const std::size_t size = set.size();
+    set = cutter_.nearest(model_, set, std::max(first_size, 2 * size), aside_);
+    return set.size() > size && !job_.control.should_stop();
+  }
+
+  bool solves_on_branch(std::span<const Index> set) {
+    const Excerpt part = cutter_.cut(model_, drawing_, set, true);
+    const Tracked tried = track(part.model, part.model.drawing, job_);
+    work_ += (tried.solved ? 4L : 40L) * (count(part.model.constraints) + 20);
+    return tried.solved && keeps_sides(part.model, part.model.drawing, tried);
+  }
+
+  /// Grows a set until it does not solve on the drawn branch, and drops what that can do without. Empty if it solves.
+  Set suspects_from(Set set, bool is_minimal) {
+    for (; solves_on_branch(set); is_minimal = false) {
+      if (!grow(set)) return {};
     }
-    std::erase_if(order, [&](Index rule) { return rule >= count(aside_); });
-    return order;
+    for (std::size_t run = (set.size() + 1) / 2; !is_minimal && has_time(); run = (run + 1) / 2) {
+      for (std::size_t end = set.size(); end > 0 && has_time(); end -= std::min(run, end)) {
+        Set smaller = without_run(set, end, run);
+        if (!smaller.empty() && !solves_on_branch(smaller)) set = std::move(smaller);
+      }
+      is_minimal = run <= 1;
+    }
+    return set;
   }
 
   [[nodiscard]] bool is_aside(Index rule) const { return rule < count(aside_) && aside_[rule] != 0; }
@@ -112,13 +184,9 @@ class Finder {
     int dead_ends = 0;
     for (const Index seed : unmet_rules(model_, verdict.best.placement, job_.allowed)) {
       if (is_aside(seed) || tried[seed] != 0 || !has_time()) continue;
-      Set set = outward_from(seed);
-      Answer answer = Answer::solved;
-      for (std::size_t size = 8; answer == Answer::solved && size / 2 < std::max<std::size_t>(set.size(), 5);
-           size *= 2) {
-        answer = ask(std::span(set).first(std::min(size, set.size())));
-        if (answer != Answer::solved) set.resize(std::min(size, set.size()));
-      }
+      Set set = cutter_.nearest(model_, {&seed, 1}, first_size, aside_);
+      Answer answer = ask(set);
+      while (answer == Answer::solved && grow(set)) answer = ask(set);
       for (const Index rule : set) tried[rule] = 1;
       if (answer == Answer::solved) continue;
       if (shrink(set, answer)) return true;
@@ -131,18 +199,17 @@ class Finder {
 
   /// Drops what it can, in runs that halve. Until there is a proof, a set that does not solve will do: proofs come
   /// easier on small sets. Keeps the set if it ends with one.
-  bool shrink(Set& set, Answer answer) {
+  bool shrink(Set& set, Answer answer, Purpose purpose = Purpose::verdict) {
     bool minimal = false;
     for (std::size_t run = std::max<std::size_t>(set.size() / 2, 1); !minimal && has_time(); run = (run + 1) / 2) {
       bool doubt = false;
       bool dropped = false;
       std::size_t end = set.size();
       for (; end > 0 && has_time(); end -= std::min(run, end)) {
-        Set smaller = set;
-        smaller.erase(smaller.begin() + static_cast<std::ptrdiff_t>(end - std::min(run, end)),
-                      smaller.begin() + static_cast<std::ptrdiff_t>(end));
-        Answer tried = ask(smaller);
-        const bool decides_minimality = run == 1 && answer == Answer::refuted && set.size() <= 24;
+        Set smaller = without_run(set, end, run);
+        Answer tried = ask(smaller, purpose);
+        const bool decides_minimality =
+            run == 1 && answer == Answer::refuted && set.size() <= 24 && purpose != Purpose::glance;
         if (tried == Answer::unknown && decides_minimality) tried = ask(smaller, Purpose::solution);
         doubt = doubt || tried == Answer::unknown;
         if (tried == Answer::solved || (tried == Answer::unknown && answer == Answer::refuted)) continue;
@@ -162,12 +229,10 @@ class Finder {
   }
 
   void find_repairs() {
-    const Set asides = [&] {
-      Set all(aside_.size());
-      std::iota(all.begin(), all.end(), 0);
-      std::erase_if(all, [&](Index index) { return aside_[index] == 0; });
-      return all;
-    }();
+    Set asides;
+    for (const Set& set : found_.sets) {
+      if (const Index index = dimension_of(set); is_aside(index)) asides.push_back(index);
+    }
     std::vector<char> done(aside_.size(), 0);
     for (const Set& set : found_.sets) {
       for (const Index index : set) {
@@ -181,18 +246,25 @@ class Finder {
             continue;
           aside_[other.back()] = 1;
         }
-        if (const std::optional<double> value = nearest_value(index)) found_.repairs.emplace_back(index, *value);
+        if (const std::optional<double> value = nearest_value(index, set)) found_.repairs.emplace_back(index, *value);
         std::ranges::fill(aside_, 0);
       }
     }
   }
 
   /// Solves without the dimension, reads it there, and moves it towards the value asked for as far as that solves.
-  std::optional<double> nearest_value(Index index) {
+  /// In a large figure, it solves only the conflict and what is near it.
+  std::optional<double> nearest_value(Index index, const Set& conflict) {
     aside_[index] = 0;
-    Set set = outward_from(index);
+    Set set{index};
+    std::size_t most = largest_small_figure;
+    if (model_.constraints.size() > most) {
+      std::ranges::copy_if(conflict, std::back_inserter(set), [&](Index other) { return !is_aside(other); });
+      most = std::max(neighbourhood, 2 * conflict.size());
+    }
+    set = cutter_.nearest(model_, set, most, aside_);
     std::rotate(set.begin(), set.begin() + 1, set.end());
-    Model part = cutter_.cut(model_, model_.drawing, set, true).model;
+    Model part = cutter_.cut(model_, drawing_, set, true).model;
     Model without = part;
     without.constraints.pop_back();
     without.operands.ends.pop_back();
@@ -230,18 +302,37 @@ class Finder {
     return good;
   }
 
-  Model model_;
+  const Model& model_;
+  const Placement drawing_;
   const Job& job_;
-  Cutter cutter_;
+  Cutter& cutter_;
   std::vector<char> aside_;
   Conflicts found_;
   long work_ = 0;
+  long budget_ = most_questioning;
 };
 
 }  // namespace
 
 Conflicts find_conflicts(const Model& model, const Verdict& whole, const Job& job) {
-  return Finder(model, job).run(whole);
+  Cutter cutter(model);
+  return Finder(model, cutter, job).run(whole);
+}
+
+std::vector<Index> find_suspects(const Model& model, std::span<const Index> rules, const Job& job) {
+  Cutter cutter(model);
+  return Finder(model, cutter, job).suspects_around(rules);
+}
+
+Conflicts diagnose(const Model& model, Cutter& cutter, Index constraint, std::span<const Index> dependent, bool flips,
+                   const Job& job) {
+  return Finder(model, cutter, job).diagnose(constraint, dependent, flips);
+}
+
+bool refute_nearby(const Model& model, std::span<const Index> rules, const Job& job) {
+  if (model.constraints.size() <= largest_small_figure || rules.empty()) return false;
+  Cutter cutter(model);
+  return Finder(model, cutter, job).refute_nearby(rules);
 }
 
 }  // namespace gcs::detail::tracking

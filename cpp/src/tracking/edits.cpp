@@ -1,16 +1,44 @@
 // The list of edits, and the editor's calls that make one.
 #include <gcs/editor.hpp>
 
+#include <algorithm>
+
 #include <gcs/model/edit.hpp>
+#include <gcs/values.hpp>
 
 namespace gcs {
 
 using namespace detail;
 
+namespace {
+
+// NOLINTNEXTLINE(performance-unnecessary-value-param): the id may be the model's own, which is about to go.
+void remove_with_users(Model& model, std::string id) {
+  const auto is_user = [&](const Object& o, Index used) {
+    return o.body == used || std::ranges::count(o.parts, used) > 0;
+  };
+  std::vector<std::string> users;
+  const Index used = find_object(model, id);
+  for (Index other = 0; other < count(model.objects); ++other) {
+    if (is_user(model.objects[other], used)) users.push_back(model.object_ids[other]);
+  }
+  for (const std::string& user : users) {
+    if (model.object_ids.find(user) != none) remove_with_users(model, user);
+  }
+  const Index object = find_object(model, id);
+  for (Index index = count(model.constraints) - 1; index >= 0; --index) {
+    if (model.constraints[index].at == object || std::ranges::count(model.operands[index], object) > 0)
+      remove_constraint(model, index);
+  }
+  remove_object(model, object);
+}
+
+}  // namespace
+
 Edits& Edits::set_value(std::string constraint, double value) {
-  values_.push_back({constraint, value});
+  sets_values_ = true;
   changes_.emplace_back([id = std::move(constraint), value](Problem& problem) {
-    problem.set_value(problem.constraint(id), value);
+    gcs::set_value(problem, id, value);
     return std::string();
   });
   return *this;
@@ -35,13 +63,15 @@ Edits& Edits::remove(std::string constraint) {
   });
 }
 
-Edits& Edits::remove_object(std::string object) {
-  return build([id = std::move(object)](Problem& problem) {
-    detail::remove_object(mutable_model_of(problem), problem.object(id).index);
+Edits& Edits::remove_object(std::string object, bool cascade) {
+  return build([id = std::move(object), cascade](Problem& problem) {
+    Model& model = mutable_model_of(problem);
+    cascade ? remove_with_users(model, id) : detail::remove_object(model, find_object(model, id));
   });
 }
 
 Edits& Edits::build(std::function<void(Problem&)> change) {
+  rebuilds_ = true;
   changes_.emplace_back([make = std::move(change)](Problem& problem) {
     make(problem);
     return std::string();

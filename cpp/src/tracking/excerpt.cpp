@@ -1,11 +1,25 @@
 #include <gcs/tracking/excerpt.hpp>
 
 #include <algorithm>
+#include <functional>
+#include <queue>
+#include <tuple>
+#include <utility>
 
 namespace gcs::detail::tracking {
 
+Placement Excerpt::take_from(const Model& whole, const Placement& placement) const {
+  Placement own(model.drawing.size());
+  for (Index k = 0; k < count(objects); ++k) {
+    std::copy_n(placement.begin() + whole.objects[objects[k]].place, placement_size(model.type(k), model.dim),
+                own.begin() + model.objects[k].place);
+  }
+  return own;
+}
+
 void Excerpt::put_back(const Model& whole, const Placement& placement, Placement& into) const {
   for (Index k = 0; k < count(objects); ++k) {
+    if (!held.empty() && held[k] != 0) continue;
     std::copy_n(placement.begin() + model.objects[k].place, placement_size(model.type(k), model.dim),
                 into.begin() + whole.objects[objects[k]].place);
   }
@@ -17,15 +31,84 @@ void Excerpt::add(const Constraint& constraint, std::span<const Index> on) {
   model.operands.close();
 }
 
-Cutter::Cutter(const Model& whole) : place_(whole.objects.size(), none) {
-  Lists<> scopes;
-  for (Index rule = 0; rule < whole.rule_limit(); ++rule) {
-    const Index object = rule - count(whole.constraints);
-    if (object < 0 || has_radius(whole.shape(object)))
-      for_each_in_scope(whole, rule, [&](Index owner) { scopes.add(owner); });
-    scopes.close();
+void Excerpt::hold(Index object) {
+  held.resize(model.objects.size(), 0);
+  held[object] = 1;
+  // `fixed` would hold the center too.
+  const double radius = model.drawing[model.objects[object].place];
+  add(model.atom(object) == Atom::length ? Constraint{.type = ConstraintType::radius, .value = radius}
+                                         : Constraint{.type = ConstraintType::fixed},
+      {&object, 1});
+}
+
+Cutter::Cutter(const Model& whole) { extend(whole); }
+
+void Cutter::extend(const Model& whole) {
+  const Index known = count(place_);
+  constraints_at_.resize(whole.objects.size());
+  objects_at_.resize(whole.objects.size());
+  place_.resize(whole.objects.size(), none);
+  const auto note = [](std::vector<Index>& list, Index item) {
+    if (list.empty() || list.back() != item) list.push_back(item);
+  };
+  for (Index object = known; object < count(whole.objects); ++object)
+    for_each_owner(whole, object, [&](Index owner) { note(objects_at_[owner], object); });
+  for (; constraints_ < count(whole.constraints); ++constraints_)
+    for_each_in_scope(whole, constraints_, [&](Index owner) { note(constraints_at_[owner], constraints_); });
+}
+
+void Cutter::retract(const Model& whole, Index objects, Index constraints) {
+  const auto forget = [](std::vector<Index>& list, Index first) {
+    while (!list.empty() && list.back() >= first) list.pop_back();
+  };
+  for (Index object = objects; object < count(whole.objects); ++object)
+    for_each_owner(whole, object, [&](Index owner) { forget(objects_at_[owner], objects); });
+  for (Index index = constraints; index < count(whole.constraints); ++index)
+    for_each_in_scope(whole, index, [&](Index owner) { forget(constraints_at_[owner], constraints); });
+  constraints_at_.resize(objects);
+  objects_at_.resize(objects);
+  place_.resize(objects);
+  constraints_ = constraints;
+}
+
+std::vector<Index> Cutter::rules_at(const Model& whole, Index owner) const {
+  std::vector<Index> rules = constraints_at_[owner];
+  for (const Index object : objects_at_[owner]) {
+    if (has_radius(whole.shape(object))) rules.push_back(whole.arc_rule(object));
   }
-  rules_at_ = transposed(scopes, count(whole.objects));
+  return rules;
+}
+
+std::vector<Index> Cutter::nearest(const Model& whole, std::span<const Index> rules, std::size_t most,
+                                   std::span<const char> skipped) const {
+  // Dijkstra's search, in which so many constraints of one object count as one more step away.
+  constexpr Index constraints_a_step = 6;
+  using Waiting = std::tuple<Index, Index, Index>;  // Its distance, its turn, the rule.
+  std::priority_queue<Waiting, std::vector<Waiting>, std::greater<>> waiting;
+  Index turn = 0;
+  for (const Index rule : rules) waiting.emplace(0, turn++, rule);
+  std::vector<char> taken(whole.rule_limit(), 0);
+  std::vector<char> visited(whole.objects.size(), 0);
+  std::vector<Index> found;
+  for (; !waiting.empty() && found.size() < most; waiting.pop()) {
+    const Index distance = std::get<0>(waiting.top());
+    const Index rule = std::get<2>(waiting.top());
+    if (std::exchange(taken[rule], 1) != 0) continue;
+    if (rule < count(whole.constraints)) found.push_back(rule);
+    for_each_in_scope(whole, rule, [&](Index owner) {
+      if (std::exchange(visited[owner], 1) != 0) return;
+      for (const Index object : objects_at_[owner]) {
+        if (whole.own_equations(object) > 0) waiting.emplace(distance + 1, turn++, whole.arc_rule(object));
+      }
+      std::size_t listed = 0;
+      for (const Index other : constraints_at_[owner]) {
+        if (taken[other] != 0 || (!skipped.empty() && skipped[other] != 0)) continue;
+        waiting.emplace(distance + 1 + static_cast<Index>(listed) / constraints_a_step, turn++, other);
+        if (++listed == most) break;
+      }
+    });
+  }
+  return found;
 }
 
 Index Cutter::take(const Model& whole, const Placement& placement, Index object, Excerpt& excerpt) {
@@ -70,9 +153,7 @@ Excerpt Cutter::cut(const Model& whole, const Placement& placement, std::span<co
       excerpt.add(copy, on);
     }
     for (Index k = 0; all_arcs && k < count(excerpt.objects); ++k) {
-      for (const Index rule : rules_at_[excerpt.objects[k]]) {
-        const Index object = rule - count(whole.constraints);
-        if (object < 0) continue;
+      for (const Index object : objects_at_[excerpt.objects[k]]) {
         // A cylinder keeps its axis from collapsing, which nothing can drop either.
         const bool has_axis_segment = whole.type(object) == ObjectType::cylinder &&
                                       whole.type(whole.objects[object].parts[0]) == ObjectType::segment;

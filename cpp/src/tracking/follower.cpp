@@ -2,11 +2,13 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 #include <gcs/equations/lower.hpp>
 #include <gcs/model/kinds.hpp>
 #include <gcs/model/scope.hpp>
 #include <gcs/tracking/arcs.hpp>
+#include <gcs/tracking/crossing.hpp>
 #include <gcs/tracking/report.hpp>
 
 namespace gcs::detail::tracking {
@@ -64,18 +66,55 @@ bool Follower::follow_plan(bool from_last) {
 bool Follower::reopens_arcs(const Placement& start) {
   if (track_->cascade.reduced.chords.empty()) return false;
   Tracked tracked{.solved = true, .on_branch = true, .regular = true, .motions = {}, .placement = attempt_};
-  keep_sweeps(model_, *track_, start, {}, job_, tracked);
+  keep_sweeps(model_, *track_, start, job_, tracked);
   attempt_.swap(tracked.placement);
   return attempt_ != tracked.placement;
 }
 
 void Follower::resume(const Placement& solution) {
   solution_ = solution;
+  last_values_.clear();
+  last_step_.clear();
+  track_.reset();
+  is_on_plan_ = false;
+}
+
+void Follower::keep_smooth(const Placement& start, std::span<const double> values, std::span<const double> step) {
+  const double share = std::inner_product(step.begin(), step.end(), last_step_.begin(), 0.0) /
+                       std::inner_product(last_step_.begin(), last_step_.end(), last_step_.begin(), 0.0);
+  Placement predicted = start;
+  for (std::size_t k = 0; k < start.size(); ++k) predicted[k] += share * (start[k] - earlier_[k]);
+  const ModelAt model_at = [&](double along) -> const Model& {
+    for (Index k = 0; k < count(values); ++k) model_.constraints[driven_[k]].value = values[k] - (1 - along) * step[k];
+    return model_;
+  };
+  Tracked plain{.solved = true, .on_branch = true, .placement = solution_};
+  if (!take_smooth_branch(model_at, start, predicted, plain, job_)) return;
+  solution_ = std::move(plain.placement);
   track_.reset();
   is_on_plan_ = false;
 }
 
 Status Follower::solve(std::span<const double> values, bool from_last) {
+  if (!from_last) return solve_row(values, false);
+  Placement start = solution_;
+  const Status status = solve_row(values, true);
+  if (status != Status::solved) return status;
+  std::vector<double> step(last_values_.size());
+  for (Index k = 0; k < count(step); ++k) {
+    step[k] = values[k] - last_values_[k];
+    if (model_.constraints[driven_[k]].is_signed)
+      step[k] = std::remainder(step[k], joins_segments(model_, driven_[k]) ? 360 : 180);
+  }
+  last_values_.assign(values.begin(), values.end());
+  if (std::ranges::all_of(step, [](double change) { return change == 0; })) return status;
+  if (!last_step_.empty()) keep_smooth(start, values, step);
+  last_step_ = std::move(step);
+  earlier_ = std::move(start);
+  return status;
+}
+
+Status Follower::solve_row(std::span<const double> values, bool from_last) {
   is_on_plan_ = false;
   for (Index k = 0; k < count(values); ++k) model_.constraints[driven_[k]].value = values[k];
   from_last = from_last && !solution_.empty();

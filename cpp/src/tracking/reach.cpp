@@ -41,7 +41,7 @@ Blocks blocks_of(const System& system) {
   return blocks;
 }
 
-Reach::Reach(const Model& model) : cutter_(model) {
+Reach::Reach(const Model& model) {
   const System system = lower(model);
   Blocks blocks = blocks_of(system);
   Lists<> constraints_of_block;
@@ -91,38 +91,6 @@ Reached Reach::of_values(std::span<const Index> constraints) {
     blocks.insert(blocks.end(), blocks_of_constraint_[constraint].begin(), blocks_of_constraint_[constraint].end());
   }
   return spread(std::move(blocks));
-}
-
-Reached Reach::of_objects(std::span<const Index> objects) {
-  std::vector<Index> loose;
-  for (const Index object : objects) {
-    for (const Index block : blocks_of_object_[object]) {
-      if (freedoms_[block] > 0) loose.push_back(block);
-    }
-  }
-  return spread(std::move(loose));
-}
-
-Excerpt Reach::cut(const Model& model, const Placement& placement, std::span<const Index> moving,
-                   std::span<const Index> also) {
-  std::vector<Index> rules(also.begin(), also.end());
-  for (const Index object : moving) {
-    rules.insert(rules.end(), cutter_.rules_at(object).begin(), cutter_.rules_at(object).end());
-    rules.push_back(model.arc_rule(object));  // So that an object in no constraint comes along.
-  }
-  sort_unique(rules);
-  Excerpt excerpt = cutter_.cut(model, placement, rules, false);
-  for (Index k = 0; k < count(excerpt.objects); ++k) {
-    if (placement_size(excerpt.model.type(k), model.dim) == 0 || std::ranges::binary_search(moving, excerpt.objects[k]))
-      continue;
-    const bool is_round = excerpt.model.objects[k].parts[0] != none;
-    // `fixed` would hold the center too.
-    const double radius = excerpt.model.drawing[excerpt.model.objects[k].place];
-    excerpt.add(is_round ? Constraint{.type = ConstraintType::radius, .value = radius}
-                         : Constraint{.type = ConstraintType::fixed},
-                {&k, 1});
-  }
-  return excerpt;
 }
 
 }  // namespace gcs::detail::tracking

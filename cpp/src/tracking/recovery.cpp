@@ -5,10 +5,11 @@
 #include <optional>
 #include <utility>
 
+#include <gcs/equations/limits.hpp>
 #include <gcs/equations/vectors.hpp>
 #include <gcs/support/random.hpp>
 #include <gcs/tracking/cases.hpp>
-#include <gcs/tracking/excerpt.hpp>
+#include <gcs/tracking/conflicts.hpp>
 #include <gcs/tracking/range_filter.hpp>
 
 namespace gcs::detail::tracking {
@@ -40,7 +41,9 @@ class Recovery {
       }
       return false;
     };
-    if (purpose == Purpose::solution) {
+    if (purpose == Purpose::glance) {
+      split_into_cases(1);
+    } else if (purpose == Purpose::solution) {
       (void)(gently() || split_into_cases(24) || search(100'000) || wildly(0, wild_pushes));
     } else {
       (void)(split_into_cases(3) || gently() || wildly(0, 2) || search(3'000) || wildly(2, wild_pushes));
@@ -69,7 +72,9 @@ class Recovery {
 
   bool split_into_cases(int most_attempts) {
     const auto try_case = [&](const Placement& from) { return attempt(from) || --most_attempts == 0; };
-    verdict_.refuted = refute_by_cases(model_, start_, job_, try_case);
+    verdict_.refuted = limits_of(model_).empty()
+                           ? refute_by_cases(model_, start_, job_, try_case)
+                           : refute_by_cases(with_bounds(model_, job_.allowed.length), start_, job_, try_case);
     return by("case split", verdict_.refuted || verdict_.best.solved || job_.control.stopped());
   }
 
@@ -99,7 +104,7 @@ class Recovery {
     std::vector<char> used(model_.rule_limit(), 0);
     for (std::size_t first = 0; rings-- > 0;) {
       for (const std::size_t end = objects.size(); first < end; ++first) {
-        for (const Index rule : cutter_.rules_at(objects[first])) {
+        for (const Index rule : cutter_.rules_at(model_, objects[first])) {
           if (std::exchange(used[rule], 1) == 0) add_scope(rule);
         }
       }
@@ -124,7 +129,7 @@ class Recovery {
     double size = 0;
     if (model_.objects[object].parts[0] != none) return size;
     const double* here = &start_[model_.objects[object].place];
-    for (const Index rule : cutter_.rules_at(object)) {
+    for (const Index rule : cutter_.rules_at(model_, object)) {
       const bool is_constraint = rule < count(model_.constraints);
       if (is_constraint && model_.constraints[rule].type == ConstraintType::rigid) continue;
       if (is_constraint && model_.constraints[rule].type == ConstraintType::distance)
@@ -186,7 +191,7 @@ Verdict recover(const Model& model, const Placement& start, Tracked first, Purpo
   return Recovery(model, start, std::move(first), job).run(purpose);
 }
 
-Verdict solve_from(const Model& model, const Placement& start, const Job& job) {
+Tracked track_far(const Model& model, const Placement& start, const Job& job) {
   if (const std::optional<Model> nearer = short_of_far_turns(model, start)) {
     Tracked turned = track(*nearer, start, job);
     if (turned.solved && turned.on_branch) turned = track(model, turned.placement, job);
@@ -194,11 +199,16 @@ Verdict solve_from(const Model& model, const Placement& start, const Job& job) {
       turned = review(model, turned.placement, job, &start);
       turned.on_branch = true;
       job.control.tally.method = "continuation in two turns";
-      return {std::move(turned)};
+      return turned;
     }
   }
-  Tracked first = track(model, start, job);
+  return track(model, start, job);
+}
+
+Verdict solve_from(const Model& model, const Placement& start, const Job& job) {
+  Tracked first = track_far(model, start, job);
   if (first.solved) return {std::move(first)};
+  if (refute_nearby(model, unmet_rules(model, first.placement, job.allowed), job)) return {std::move(first), true};
   Verdict verdict = recover(model, start, std::move(first), Purpose::solution, job);
   if (verdict.best.solved) verdict.best = review(model, verdict.best.placement, job, &start);
   return verdict;

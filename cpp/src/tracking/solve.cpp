@@ -11,9 +11,11 @@
 #include <gcs/model/json.hpp>
 #include <gcs/rigidity/freedom.hpp>
 #include <gcs/support/float_environment.hpp>
+#include <gcs/support/text.hpp>
 #include <gcs/tracking/conflicts.hpp>
 #include <gcs/tracking/report.hpp>
 #include <gcs/tracking/sides.hpp>
+#include <gcs/tracking/sizes.hpp>
 #include <gcs/values.hpp>
 
 namespace gcs {
@@ -107,14 +109,31 @@ SolveResult report(const Problem& problem, Verdict verdict, const Job& job) {
   }
   const Conflicts conflicts =
       job.control.stopped() && !verdict.refuted ? Conflicts{} : find_conflicts(model, verdict, job);
-  if (conflicts.sets.empty()) return report_failure(problem, best.placement, job);
-  result.status = Status::infeasible;
-  if (!verdict.refuted) result.statistics.method = "search for conflicts";
-  result.minimal = conflicts.minimal;
-  for (const std::vector<Index>& set : conflicts.sets) {
-    std::vector<std::string>& ids = result.conflicts.emplace_back();
-    for (const Index index : set) ids.push_back(model.constraint_ids[index]);
+  if (!verdict.refuted) job.control.tally.method = "search for conflicts";
+  return report_conflicts(problem, conflicts, best.placement, job);
+}
+
+std::vector<std::string> constraint_ids(const Model& model, std::span<const Index> constraints) {
+  std::vector<std::string> ids;
+  ids.reserve(constraints.size());
+  for (const Index index : constraints) ids.push_back(model.constraint_ids[index]);
+  return ids;
+}
+
+SolveResult report_conflicts(const Problem& problem, const Conflicts& conflicts, const Placement& attempt,
+                             const Job& job) {
+  const Model& model = model_of(problem);
+  if (conflicts.sets.empty()) {
+    SolveResult result = report_failure(problem, attempt, job);
+    if (result.status == Status::failed) result.suspects = constraint_ids(model, conflicts.suspects);
+    return result;
   }
+  SolveResult result;
+  result.problem = problem;
+  result.statistics = job.control.tally.read();
+  result.status = Status::infeasible;
+  result.minimal = conflicts.minimal;
+  for (const std::vector<Index>& set : conflicts.sets) result.conflicts.push_back(constraint_ids(model, set));
   for (const auto& [index, value] : conflicts.repairs) {
     // It was found with the others as they are, which those that read it would not stay.
     if (!is_read(model, model.constraint_ids[index])) result.repairs.push_back({model.constraint_ids[index], value});
@@ -122,7 +141,33 @@ SolveResult report(const Problem& problem, Verdict verdict, const Job& job) {
   return result;
 }
 
+SolveResult solve_problem(const Problem& problem, Prefer prefer, bool flips, const Job& job, Tracked& summary) {
+  const Model& model = model_of(problem);
+  const bool keeps_sizes = prefer == Prefer::sizes && !is_solution(model, model.drawing, job.allowed);
+  const std::optional<Placement> scaled = keeps_sizes ? scaled_to_only_length(model, job) : std::nullopt;
+  Verdict verdict = scaled ? solve_from(model, *scaled, job) : solve_drawing(model, job);
+  Tracked& best = verdict.best;
+  if (keeps_sizes && best.solved && (best.motions.count > 0 || !best.motions.known))
+    best.placement = settle_loose(model, scaled.value_or(model.drawing), best.placement, prefer, job);
+  summary = best.summary();
+  SolveResult result = report(problem, std::move(verdict), job);
+  if (flips || result.flipped.empty()) return result;
+  std::vector<Index> flipped;
+  for (const std::string& id : result.flipped) flipped.push_back(model.constraint_ids.find(id));
+  Conflicts conflicts;
+  conflicts.suspects = find_suspects(model, flipped, job);
+  if (conflicts.suspects.empty()) conflicts.suspects = flipped;
+  summary = {};
+  return report_conflicts(problem, conflicts, model.drawing, job);
+}
+
 }  // namespace detail::tracking
+
+Prefer prefer_named(std::string_view name) {
+  if (name == "sizes") return Prefer::sizes;
+  if (name == "positions") return Prefer::positions;
+  detail::refuse({"prefer is ", detail::in_quotes(name), R"(; it must be "sizes" or "positions".)"});
+}
 
 SolveResult solve(const Problem& problem, const SolveOptions& options) {
   using namespace detail;
@@ -131,7 +176,8 @@ SolveResult solve(const Problem& problem, const SolveOptions& options) {
   const Model& model = model_of(problem);
   const tracking::Job job{allowance_for(model, options.tolerance), control};
   if (control.should_stop()) return tracking::report_failure(problem, complete_drawing(model), job);
-  return tracking::report(problem, tracking::solve_drawing(model, job), job);
+  tracking::Tracked summary;
+  return tracking::solve_problem(problem, options.prefer.value_or(Prefer::positions), options.flips, job, summary);
 }
 
 std::string to_json(const SolveResult& result) {
@@ -139,6 +185,8 @@ std::string to_json(const SolveResult& result) {
   detail::JsonWriter json;
   json.begin_object().field("status", to_string(result.status));
   if (!result.id.empty()) json.field("id", result.id);
+  if (!result.redundant.empty()) json.field("redundant", result.redundant);
+  if (!result.suspects.empty()) json.field("suspects", result.suspects);
   json.field("solutions", result.solutions);
   if (result.status == Status::solved) {
     json.field("dof", result.dof).field("dof_exact", result.dof_exact).field("flipped", result.flipped);

@@ -3,9 +3,11 @@
 #include <algorithm>
 #include <cmath>
 
+#include <gcs/equations/limits.hpp>
 #include <gcs/equations/lower.hpp>
 #include <gcs/equations/vectors.hpp>
 #include <gcs/tracking/arcs.hpp>
+#include <gcs/tracking/sizes.hpp>
 
 namespace gcs::detail::tracking {
 namespace {
@@ -26,31 +28,6 @@ bool add_holds(const Track& run, double share, std::vector<Hold>& holds) {
   return holds.size() > known;
 }
 
-/// The own numbers of a System that was lowered elsewhere, as `home` has them.
-std::vector<Hold> numbers_at(const Model& model, const System& system, const Placement& home) {
-  std::vector<Hold> numbers;
-  const auto add = [&](Index first, const algebra::Vec3& vector) {
-    for (int k = 0; k < model.dim; ++k) numbers.push_back({first + k, vector[k]});
-  };
-  const auto now = [&](Index first) { return algebra::padded(&system.values[first], model.dim); };
-  for (Index object = 0; object < count(model.objects); ++object) {
-    const int size = placement_size(model.type(object), model.dim);
-    const Slots& slots = system.slots[object];
-    const Index place = model.objects[object].place;
-    if (size == 1) numbers.push_back({slots.size, home[place]});
-    if (size < model.dim) continue;
-    const algebra::Vec3 at = algebra::padded(&home[place], model.dim);
-    if (slots.at != none) add(slots.at, at);
-    if (size == model.dim) continue;
-    const algebra::Vec3 way = now(slots.way);
-    const algebra::Vec3 drawn = unit(algebra::padded(&home[place + model.dim], model.dim));
-    add(slots.way, (dot(way, drawn) < 0 ? -1.0 : 1.0) * drawn);
-    const algebra::Vec3 gap = at - now(slots.anchor);
-    if (slots.at == none) numbers.push_back({slots.size, model.dim == 2 ? cross(way, gap)[2] : dot(way, gap)});
-  }
-  return numbers;
-}
-
 /// Over the points and the radii.
 double squared_move(const Model& model, const Placement& from, const Placement& to) {
   double sum = 0;
@@ -67,7 +44,7 @@ void try_without_branch(const Model& model, const Placement& start, const Job& j
   if (!direct.cascade.force() || !direct.cascade.regular()) return;
   direct.cascade.settle();
   Tracked tried = direct.result();
-  keep_sweeps(model, direct, start, {}, job, tried);
+  keep_sweeps(model, direct, start, job, tried);
   if (tried.solved &&
       (!best.solved || squared_move(model, start, tried.placement) < squared_move(model, start, best.placement))) {
     best = std::move(tried);
@@ -136,9 +113,12 @@ Tracked Track::result() const {
 
 Tracked track(const Model& model, const Placement& start, const Job& job) {
   Track first(model, start, job);
-  if (first.run()) first.cascade.settle();
+  const bool found = first.run();
+  if (found) first.cascade.settle();
   Tracked plain = first.result();
-  keep_sweeps(model, first, start, {}, job, plain);
+  if (found && !plain.solved && (!first.system.bounds.empty() || !limits_of(model).empty()))
+    plain.solved = meet_limits(model, start, plain.placement, job);
+  keep_sweeps(model, first, start, job, plain);
   job.control.tally.method = plain.on_branch ? "continuation" : "newton past a fold";
   if (plain.solved && plain.on_branch) return plain;
 
@@ -162,11 +142,39 @@ Tracked track(const Model& model, const Placement& start, const Job& job) {
   return plain;
 }
 
+std::vector<Hold> own_numbers_at(const Model& model, const System& system, const Placement& home) {
+  std::vector<Hold> numbers;
+  const auto add = [&](Index first, const algebra::Vec3& vector) {
+    for (int k = 0; k < model.dim; ++k) numbers.push_back({first + k, vector[k]});
+  };
+  const auto now = [&](Index first) { return algebra::padded(&system.values[first], model.dim); };
+  for (Index object = 0; object < count(model.objects); ++object) {
+    const Atom atom = model.atom(object);
+    const Slots& slots = system.slots[object];
+    const Index place = model.objects[object].place;
+    if (!has_unknowns(model, object)) continue;
+    if (atom == Atom::length) {
+      numbers.push_back({slots.size, home[place]});
+      continue;
+    }
+    const algebra::Vec3 at = algebra::padded(&home[place], model.dim);
+    if (slots.at != none) add(slots.at, at);
+    for (int k = 3; atom == Atom::pose && k < pose_size; ++k) numbers.push_back({slots.way + k - 3, home[place + k]});
+    if (direction_key(atom) == nullptr) continue;
+    const algebra::Vec3 way = now(slots.way);
+    const algebra::Vec3 drawn = unit(algebra::padded(&home[place + model.dim], model.dim));
+    add(slots.way, (dot(way, drawn) < 0 ? -1.0 : 1.0) * drawn);
+    const algebra::Vec3 gap = at - now(slots.anchor);
+    if (slots.at == none) numbers.push_back({slots.size, model.dim == 2 ? cross(way, gap)[2] : dot(way, gap)});
+  }
+  return numbers;
+}
+
 Tracked review(const Model& model, const Placement& solution, const Job& job, const Placement* home) {
   Track run(model, solution, job);
   const bool found = run.run();
   if (found && home != nullptr) {
-    const std::vector<Hold> targets = numbers_at(model, run.system, *home);
+    const std::vector<Hold> targets = own_numbers_at(model, run.system, *home);
     const std::vector<Reduced::Root> roots = run.cascade.reduced.roots;
     const numeric::Goal goal = run.cascade.aim(targets);
     if (!run.result().on_branch || !run.result().solved) run.cascade.reduced.roots = roots;

@@ -142,6 +142,78 @@ static void edits(const gcs_problem* p) {
   gcs_problem_free(edited);
 }
 
+static int lists(const gcs_result* result, gcs_list list, const char* id) {
+  const char* member;
+  for (size_t k = 0; (member = gcs_result_list_member(result, list, k)) != NULL; ++k) {
+    if (strcmp(member, id) == 0) return 1;
+  }
+  return 0;
+}
+
+static void sketching(const gcs_problem* p) {
+  gcs_editor *editor, *undo;
+  gcs_edits* both;
+  gcs_hand* hand;
+  gcs_result* result;
+  const char* const* ids;
+  size_t count;
+  double numbers[8];
+  OK(gcs_editor_new(p, NULL, &editor, &result, &error));
+  gcs_result_free(result);
+  OK(gcs_editor_copy(editor, &undo, &error));
+
+  OK(gcs_edits_new(&both, &error));
+  OK(gcs_edits_add_object(both, "rim", "{\"type\": \"circle\", \"center\": \"C\", \"radius\": 1}", &error));
+  OK(gcs_edits_add(both, "{\"id\": \"again\", \"type\": \"distance\", \"on\": [\"A\", \"C\"], \"value\": 3}", &error));
+  OK(gcs_editor_apply(editor, both, NULL, &result, &error));
+  gcs_edits_free(both);
+  CHECK(gcs_result_dof(result) == 1 && lists(result, GCS_REDUNDANT, "again"));
+  gcs_result_free(result);
+  OK(gcs_editor_free_objects(editor, &ids, &count, &error));
+  CHECK(count == 1 && strcmp(ids[0], "rim") == 0);
+
+  OK(gcs_editor_grab(editor, "rim", (double[]){1, 3, 0}, NULL, &hand, &error));
+  OK(gcs_hand_move(hand, 0, 5, 0, NULL, &result, &error));
+  CHECK(lists(result, GCS_MOVED, "rim") && !lists(result, GCS_MOVED, "C"));
+  OK(gcs_solution_radii(gcs_result_solution(result, 0), numbers, 8, &count, &error));
+  CHECK(count == 1 && numbers[0] > 2 - 1e-9 && numbers[0] < 2 + 1e-9);
+  OK(gcs_solution_coordinates(gcs_result_solution(result, 0), numbers, 8, &count, &error));
+  CHECK(count == 6 && numbers[5] > 3 - 1e-9 && numbers[5] < 3 + 1e-9);
+  gcs_result_free(result);
+
+  CHECK(gcs_editor_remove_object(editor, "C", 0, NULL, &result, &error) == GCS_ERROR_INPUT);
+  OK(gcs_editor_remove_object(editor, "C", 1, NULL, &result, &error));
+  CHECK(gcs_solution_numbers(gcs_result_solution(result, 0), &count) && count == 4);
+  gcs_result_free(result);
+  gcs_editor_free(editor);
+  CHECK(gcs_hand_move(hand, 0, 6, 0, NULL, &result, &error) == GCS_ERROR_INPUT && strstr(error.message, "gone"));
+  gcs_hand_free(hand);
+
+  gcs_problem *loose, *firm;
+  char* text;
+  OK(gcs_editor_remove(undo, "slope", NULL, &result, &error));
+  CHECK(puts_at(result, "C", 0, 3));
+  OK(gcs_editor_problem(undo, &loose, &error));
+  gcs_editor_free(undo);
+  OK(gcs_suggest(loose, 0, NULL, &firm, &text, &error));
+  CHECK(strstr(text, "\"deformations\":0"));
+  OK(gcs_solve(firm, NULL, &result, &error));
+  CHECK(gcs_result_dof(result) == 0 && puts_at(result, "C", 0, 3));
+  gcs_text_free(text);
+  gcs_problem_free(firm);
+  gcs_problem_free(loose);
+}
+
+static void sweeping(const gcs_problem* p) {
+  gcs_table* table;
+  size_t count;
+  OK(gcs_sweep(p, (const char*[]){"slope"}, 1, (double[]){4, 80}, 2, NULL, &table, &error));
+  CHECK(gcs_table_rows(table) == 2 && gcs_table_status(table, 1) == GCS_INFEASIBLE);
+  const double* row = gcs_table_numbers(table, 0, &count);
+  CHECK(count == 6 && row[4] > 1.125 - 1e-9 && row[4] < 1.125 + 1e-9); /* (3^2 + 4^2 - 4^2) / (2 * 4) */
+  gcs_table_free(table);
+}
+
 static void files_and_tags(gcs_problem* p) {
   gcs_problem* loaded;
   uint64_t tag;
@@ -173,6 +245,8 @@ int main(void) {
   calls(p);
   options(p);
   edits(p);
+  sketching(p);
+  sweeping(p);
   files_and_tags(p);
   mistakes(p);
   gcs_problem_free(p);

@@ -5,9 +5,7 @@
 namespace gcs::detail::tracking {
 
 /// The least motion can close a loose arc, or make a short one long. Where `solution`, which `run` reached from
-/// `start`, has done that, this puts one end back at the drawn sweep from the other. An arc with a `steered` end is
-/// left alone.
-void keep_sweeps(const Model& model, const Track& run, const Placement& start, std::span<const Index> steered,
-                 const Job& job, Tracked& solution);
+/// `start`, has done that, this puts one end back at the drawn sweep from the other.
+void keep_sweeps(const Model& model, const Track& run, const Placement& start, const Job& job, Tracked& solution);
 
 }  // namespace gcs::detail::tracking

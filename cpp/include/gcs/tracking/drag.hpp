@@ -1,17 +1,44 @@
+// A figure that follows one or more pointers.
 #pragma once
 
-#include <gcs/equations/vectors.hpp>
+#include <gcs/solve.hpp>
+#include <gcs/tracking/excerpt.hpp>
+#include <gcs/tracking/grip.hpp>
+#include <gcs/tracking/minimizer.hpp>
 #include <gcs/tracking/track.hpp>
 
 namespace gcs::detail::tracking {
 
-/// The wish that a point, a line or a plane be shifted.
-struct Pull {
-  Index object = none;
-  algebra::Vec3 shift{};
-};
+/// Each frame is a minimum of one Objective, which measures from where the drag began and never from the last frame.
+/// So nothing creeps or erodes. Where that has several minima, the way that the pointers came decides.
+class Drag {
+ public:
+  /// The excerpt is drawn at a solution, and the grips name its objects.
+  Drag(Excerpt loose, std::span<const Grip> grips, Prefer prefer, const Job& job);
 
-/// From a solution to the one that comes nearest to the wishes, with all else moved as little as can be.
-Tracked drag(const Model& model, const Placement& solution, std::span<const Pull> pulls, const Job& job);
+  /// `pointers` go with the grips. Returns the excerpt's placement, which is verified. If the job is stopped, or
+  /// nothing better is found, that is the last one.
+  Placement move(std::span<const algebra::Vec3> pointers, const Job& job);
+
+  /// Where the pointers have been, less what they have retraced. Moving through these again leads to the same place.
+  [[nodiscard]] std::vector<std::vector<algebra::Vec3>> way() const;
+
+  Excerpt part;
+
+ private:
+  struct Frame {
+    std::vector<algebra::Vec3> pointers;
+    Minimizer::Iterate minimum;  ///< Before it was refined.
+    Placement placement;
+  };
+
+  Minimizer prepare(std::span<const Grip> grips, Prefer prefer, const Job& job);
+  [[nodiscard]] std::vector<double> predict(std::size_t from, std::span<const algebra::Vec3> pointers) const;
+  void thin_trail();
+
+  std::vector<std::vector<Target>> targets_;  ///< For each grip.
+  Minimizer minimizer_;
+  std::vector<Frame> trail_;
+};
 
 }  // namespace gcs::detail::tracking

@@ -25,6 +25,9 @@ class Follower {
   void resume(const Placement& solution);
 
  private:
+  Status solve_row(std::span<const double> values, bool from_last);
+  /// Changes the solution, where the motion from `start` goes on more smoothly on another branch.
+  void keep_smooth(const Placement& start, std::span<const double> values, std::span<const double> step);
   void plan(const Placement& start);
   bool follow_plan(bool from_last);
   /// Whether `keep_sweeps` changes the attempt.
@@ -36,6 +39,9 @@ class Follower {
   Job job_;
   Placement drawing_;
   Placement solution_;
+  // While it follows: the last values, their last step, and the solution before that step. Empty until they are known.
+  std::vector<double> last_values_, last_step_;
+  Placement earlier_;
 
   std::optional<Track> track_;
   bool is_on_plan_ = false;

@@ -3,34 +3,55 @@
 
 #include <optional>
 
-#include <gcs/tracking/drag.hpp>
+#include <gcs/solve.hpp>
+#include <gcs/tracking/crossing.hpp>
+#include <gcs/tracking/excerpt.hpp>
 #include <gcs/tracking/reach.hpp>
 
 namespace gcs::detail::tracking {
 
-/// What is known about a solution, that lets the next one be found and verified in part. Each call gives nothing
-/// where the part does not tell all, and the whole must then be solved.
+/// What is known about a solution, that lets the next one be found and verified in part: who is next to whom, what is
+/// loose, and how large the errors are. A call gives nothing where the part does not tell all.
 class LocalSolver {
  public:
-  LocalSolver(const Model& model, const Tracked& solution, const Allowance& allowed);
+  LocalSolver(const Model& model, const Placement& solution, const Job& job);
 
-  /// The model has the same constraints and a new solution, which was found as a whole.
-  void take(const Model& model, const Tracked& solution, const Allowance& allowed);
+  /// Whether what an edit leaves alone still meets the tolerance.
+  [[nodiscard]] bool covers(const Allowance& allowed) const;
+  /// Some of the figure has a new placement, which meets `allowed`.
+  void note_errors(const Model& part, const Placement& placement, const Allowance& allowed);
 
-  /// `model` is drawn at the last solution, and differs only in the values of `changed`.
-  std::optional<Tracked> change_values(const Model& model, std::span<const Index> changed, const Job& job);
-  std::optional<Tracked> drag(const Model& model, const Placement& solution, std::span<const Pull> pulls,
-                              const Job& job);
+  /// The loose objects that hang together with these, and every rule at them, with the rest of those held still.
+  /// `also` are rules to take in any case.
+  Excerpt cut_loose(const Model& model, const Placement& placement, std::span<const Index> objects,
+                    std::span<const Index> also = {});
+
+  /// `model` is drawn at the last solution, and differs only in these values. `velocity` is as for `follow_values`.
+  std::optional<Tracked> change_values(const Model& model, std::span<const ValueChange> changes, Placement& velocity,
+                                       const Job& job);
+  /// `model` is `old` with more objects and constraints, and `cutter` has been extended to it. `dof` is that of `old`.
+  /// What is known changes only where this ends solved on the drawn branch.
+  std::optional<Tracked> add(const Model& old, const Model& model, Index dof, const Job& job);
+  /// After a solve from `home`, takes what is loose near what has moved to where it is most like `home` again.
+  void settle(const Model& model, const Placement& home, Placement& solution, Prefer prefer, const Job& job);
+
+  /// For each object with numbers of its own, whether a motion changes them.
+  std::span<const char> free(const Model& model, const Placement& solution, const Job& job);
+
+  Cutter cutter;
 
  private:
-  [[nodiscard]] bool covers(const Allowance& allowed) const;
-  void note_errors(const Model& model, const Placement& placement, const Allowance& allowed);
-  template <class Solve>
-  std::optional<Tracked> solve_part(const Model& model, const Placement& from, const Reached& reached,
-                                    std::span<const Index> changed, const Job& job, Solve&& solve);
+  [[nodiscard]] std::vector<Index> loose_around(const Model& model, std::span<const Index> objects) const;
+  Excerpt cut(const Model& model, const Placement& placement, std::span<const Index> moving,
+              std::span<const Index> also);
 
-  Reach reach_;
-  bool usable_ = false;
+  /// For each object, whether it is in a loose block. That holds for all that is free, and seldom for more.
+  std::vector<char> loose_;
+  std::vector<char> free_;
+  std::vector<Index> untried_;  ///< Loose objects whose entries in `free_` are yet to be found.
+  Tracked whole_;               ///< Without its placement.
+  bool is_global_ = false;      ///< Whether a rule's meaning may rest on constraints that are far from it.
+  std::optional<Reach> reach_;
   RuleError worst_;      ///< No rule has a larger error.
   double shortest_ = 0;  ///< No segment that is used as a line, and no radius, was found as short as this.
 };

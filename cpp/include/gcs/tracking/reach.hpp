@@ -1,8 +1,7 @@
-// What a change to one constraint or one object can move.
+// What a change to some values can move.
 #pragma once
 
 #include <gcs/equations/system.hpp>
-#include <gcs/tracking/excerpt.hpp>
 
 namespace gcs::detail::tracking {
 
@@ -28,14 +27,8 @@ class Reach {
 
   /// What new values can move.
   Reached of_values(std::span<const Index> constraints);
-  /// What can move along with these objects.
-  Reached of_objects(std::span<const Index> objects);
   /// Those of the whole figure, by the structure.
   [[nodiscard]] Index freedoms() const { return all_freedoms_; }
-
-  /// Every rule at `moving`, and `also`, drawn at `placement`. The other objects that they read are held still.
-  Excerpt cut(const Model& model, const Placement& placement, std::span<const Index> moving,
-              std::span<const Index> also);
 
  private:
   Reached spread(std::vector<Index> blocks);
@@ -46,7 +39,6 @@ class Reach {
   Lists<> objects_of_block_;
   Lists<> blocks_of_object_;
   Lists<> blocks_of_constraint_;
-  Cutter cutter_;
   std::vector<unsigned> visit_of_block_;
   unsigned visit_ = 0;
 };

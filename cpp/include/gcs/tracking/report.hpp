@@ -2,7 +2,7 @@
 #pragma once
 
 #include <gcs/solve.hpp>
-#include <gcs/tracking/recovery.hpp>
+#include <gcs/tracking/conflicts.hpp>
 
 namespace gcs::detail::tracking {
 
@@ -11,6 +11,15 @@ Verdict solve_drawing(const Model& model, const Job& job);
 
 /// Counts the freedoms of a solution, or looks for the conflicts of a failure.
 SolveResult report(const Problem& problem, Verdict verdict, const Job& job);
+
+/// The same for a figure without a solution, whose conflicts or suspects are known.
+SolveResult report_conflicts(const Problem& problem, const Conflicts& conflicts, const Placement& attempt,
+                             const Job& job);
+
+/// What `solve` gives. `summary` becomes what is known of the solution, but for its placement.
+SolveResult solve_problem(const Problem& problem, Prefer prefer, bool flips, const Job& job, Tracked& summary);
+
+std::vector<std::string> constraint_ids(const Model& model, std::span<const Index> constraints);
 
 /// The status, and what the placement leaves unmet, with no search for conflicts.
 SolveResult report_failure(const Problem& problem, const Placement& attempt, const Job& job);

@@ -9,6 +9,11 @@ namespace gcs::detail::tracking {
 /// block has turned over.
 std::vector<Index> flipped_constraints(const Model& model, const Placement& start, const Placement& solution);
 
+/// Whether a solution that was tracked from `start` has no such constraint.
+inline bool keeps_sides(const Model& model, const Placement& start, const Tracked& solution) {
+  return solution.on_branch || flipped_constraints(model, start, solution.placement).empty();
+}
+
 /// From a solution, another in which a constraint is on its other side. A stored side changes with it.
 /// Throws an InputError for a constraint that has only one side.
 Tracked flip(Model& model, Index constraint, const Placement& solution, const Job& job);

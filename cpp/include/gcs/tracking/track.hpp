@@ -16,8 +16,10 @@ struct Tracked {
   bool solved = false;     ///< Verified.
   bool on_branch = false;  ///< Reached without a side, a direction or a determinant turning over.
   bool regular = false;    ///< Every block has full rank there.
-  numeric::Motions motions;
-  Placement placement;  ///< If not solved, the best attempt.
+  numeric::Motions motions{};
+  Placement placement{};  ///< If not solved, the best attempt.
+
+  [[nodiscard]] Tracked summary() const { return {solved, on_branch, regular, motions, {}}; }
 };
 
 /// Takes the longest steps that keep the branch. False where the branch ends; the state is then the last reached.
@@ -44,6 +46,15 @@ class Track {
 /// One run from `start`. A loose segment or radius that would shrink to nothing or turn over is held, so that it does
 /// not.
 Tracked track(const Model& model, const Placement& start, const Job& job);
+
+/// Whether an object has numbers of its own that a solve can change. Those of a body's member or a frame are constant.
+inline bool has_unknowns(const Model& model, Index object) {
+  return model.atom(object) != Atom::none && model.objects[object].body == none &&
+         model.type(object) != ObjectType::frame;
+}
+
+/// The own numbers of a System that was lowered elsewhere, as `home` has them.
+std::vector<Hold> own_numbers_at(const Model& model, const System& system, const Placement& home);
 
 /// Counts the motions at a solution. It also moves what is loose towards `home`, if that is given.
 Tracked review(const Model& model, const Placement& solution, const Job& job, const Placement* home = nullptr);
