@@ -73,7 +73,8 @@ SolveResult Session::apply(const Edits& edits, const EditOptions& options) {
   Control control(options);
   if (edits.drags_.empty()) return change(edits, options, control);
   // A first solve that was stopped must be made up for.
-  if (edits.changes_.empty() && edits.flips_.empty() && result_.status != Status::stopped) return drag(edits, options, control);
+  if (edits.changes_.empty() && edits.flips_.empty() && result_.status != Status::stopped)
+    return drag(edits, options, control);
   Session next(*this);
   SolveResult result = next.change(edits, options, control);
   if (next.version_ == version_) return result;
