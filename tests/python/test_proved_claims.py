@@ -133,3 +133,10 @@ def test_figures_of_extreme_proportions_get_no_wrong_count_and_no_false_infeasib
 def test_no_wrong_dof_of_such_a_figure_is_marked_exact(trials):
     assert breaking(trials, "a wrong dof is marked exact") == []
     assert sum(trial.seen["exact dof compared"] for trial in trials) > 50
+
+
+@pytest.mark.xfail(strict=True, reason="the planner's rank takes some figures of unequal lengths to deform")
+def test_no_such_figure_is_said_to_deform():
+    trials = [extreme.Trial(seed, timeout=0.1).run() for seed in (1066, 1169, 1205, 1262, 1310)]
+
+    assert breaking(trials, "a rigid figure deforms") == []

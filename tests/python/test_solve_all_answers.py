@@ -175,3 +175,24 @@ def test_a_conflict_beside_such_an_equation_is_still_proved():
     data = on_an_ellipse(rule("length", "e", value=25.5), *lengths(CP=1, VP=1))
 
     assert Problem.from_dict(data).solve_all().status == "infeasible"
+
+
+def on_a_level_line(formula):
+    """C is 1 above the line from A to B, and `formula` gives its distance from B by r, that from A."""
+    measures = [rule("distance", "A", "C", id="r", reference=True), rule("distance", "B", "C", value=formula)]
+    held = [rule("fixed", "A"), rule("fixed", "B"), rule("offset", "C", axis="y", value=1)]
+    return Problem.from_dict(figure(2, {"A": [0, 0], "B": [6, 0], "C": [1.2, 2.7]}, *held, *measures))
+
+
+def test_a_ratio_of_distances_is_proved_as_any_quadratic_is():
+    """The circle of Apollonius has its center at (-2, 0), and a radius of 4."""
+    result = on_a_level_line("2 * r").solve_all()
+
+    assert (result.complete, result.certified) == (True, True)
+    assert sorted(solution["C"][0] for solution in result.solutions) == approx([-2 - 15**0.5, -2 + 15**0.5])
+
+
+def test_a_sine_of_a_distance_is_solved_but_not_proved():
+    result = on_a_level_line("6 * sin(10 * r)").solve_all()
+
+    assert (result.status, result.complete, result.certified) == ("solved", False, False)
