@@ -18,13 +18,14 @@ from collections.abc import Sequence
 import gcs_native
 from gcs_native._cli.common import CLOSED_PIPE, INTERRUPTED, REFUSED, complain
 
-COMMANDS = ("solve", "count", "analyze", "plan", "network", "draw", "batch", "sweep", "range", "tolerance")
+COMMANDS = ("solve", "count", "analyze", "plan", "network", "draw", "view", "batch", "sweep", "range", "tolerance")
 
 EPILOG = """\
 examples:
   gcs solve bracket.json                    the solution that the drawing means
   gcs solve triangle.json --all --json      every solution, for a program to read
   gcs draw part.FCStd -o part.svg           a picture of a FreeCAD sketch
+  gcs view bracket.json                     a page to drag and edit it in
   gcs batch sketches/ --out results.jsonl   many problems, on every core
   gcs COMMAND --help                        the options of one command
 

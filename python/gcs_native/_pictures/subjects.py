@@ -86,6 +86,9 @@ def of_no_solution(result: Any) -> Marks:
         conflicts = getattr(result, "conflicts", None) or []
         lines = [f"Conflict: {', '.join(names[:40])}." for names in conflicts[:4]]
         return Marks(["No solution exists. Shown as drawn.", *lines], conflict=flattened(conflicts))
+    if suspects := getattr(result, "suspects", None):
+        lines = ["No solution was found. Shown as drawn.", f"These clash, without proof: {listed(suspects, 40)}."]
+        return Marks(lines, conflict=set(suspects), conflict_means="suspected of a conflict")
     unmet = set(getattr(result, "unsatisfied", None) or ())
     caption = "Stopped before a solution was found." if result.status == "stopped" else "No solution was found."
     return Marks([caption + " Shown as drawn."], conflict=unmet, conflict_means="not met by the best attempt")

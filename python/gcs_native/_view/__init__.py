@@ -1,0 +1,1 @@
+"""The page of `gcs view`. The browser only shows pictures and reports the pointer; all else happens here."""
