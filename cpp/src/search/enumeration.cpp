@@ -272,10 +272,10 @@ bool Enumeration::start_at_drawn_solution(Control& control) {
 /// In place of a search.
 Enumeration::Event Enumeration::give_drawn_solution(Control& control) {
   if (found_ == 0) {
-    std::optional<Placement> solution = options_.locate ? options_.locate(control) : std::nullopt;
+    const std::optional<Placement> solution = options_.locate ? options_.locate(control) : std::nullopt;
     if (control.stopped()) return Event::interrupted;
     if (solution || is_solution(model_, model_.drawing, options_.search.allowed)) {
-      placement_ = solution ? std::move(*solution) : model_.drawing;
+      placement_ = solution.value_or(model_.drawing);
       all_certified_ = false;
       found_ = isolated_ = 1;
       return Event::solution;
