@@ -58,3 +58,17 @@ def test_the_command_line_keeps_statistics_out_of_its_json():
 
     assert json.loads(done.stdout)["status"] == "solved"
     assert dict(line.split(maxsplit=1) for line in done.stderr.splitlines())["method"] == "continuation"
+
+
+def test_an_edit_of_a_slender_block_ends_where_small_steps_do():
+    figure = families.laman(300)
+    exact = families.redrawn(figure, figure["meta"]["expect"]["placement"])
+    for index in range(20, 590, 80):
+        id, value = f"c{index}", exact["constraints"][index]["value"]
+        stepped, direct = gcs_native.Problem.from_dict(exact), gcs_native.Problem.from_dict(exact)
+        for share in np.linspace(1, 1.005, 11)[1:]:
+            stepped.set_value(id, value * share)
+            stepped = stepped.solve().solution.redrawn()
+        direct.set_value(id, value * 1.005)
+
+        assert abs(direct.solve().solution.points() - stepped.solve().solution.points()).max() < 1e-6

@@ -38,6 +38,7 @@ void Block::open(std::span<const Index> rows, std::span<const Index> columns, co
   }
   if (width() > height()) use_metric();
 
+  exact_ = false;
   linear = true;
   shortest = std::numeric_limits<double>::infinity();
   longest = 0;

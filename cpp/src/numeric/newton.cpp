@@ -5,6 +5,8 @@
 #include <limits>
 #include <numeric>
 
+#include <gcs/numeric/minimize.hpp>
+
 namespace gcs::detail::numeric {
 namespace {
 
@@ -29,6 +31,13 @@ double shift_for(Block& block, double residual) {
 /// square of how far anything has turned, so here the Jacobian has changed by less than 1e-4.
 bool keeps_factors(const Block& block, double residual, double last_residual) {
   return residual < 1e-8 * block.shortest && residual < 1e-2 * last_residual;
+}
+
+/// Whether most equations hold, as where a value of a solved figure has changed. Its branch is then exactly known, and
+/// only exact steps follow it.
+bool is_edit(const Block& block, double residual) {
+  const auto is_met = [&](double own) { return std::abs(own) < 1e-3 * residual; };
+  return 2 * std::ranges::count_if(block.residuals, is_met) > block.height();
 }
 
 bool interrupted(Block& block) { return block.width() > Block::large && block.control.should_stop(); }
@@ -57,6 +66,29 @@ bool has_two_roots(Block& block, const State& state) {
   return both * both >= (1 - 1e-12) * sum_of_squares(first) * sum_of_squares(second);
 }
 
+/// A block, as `minimize` takes it. It stops where Newton's method can finish.
+struct BlockFit {
+  Block& block;
+  State& state;
+  double residual = block.linearize(state);
+  std::vector<double> before{};
+
+  [[nodiscard]] double error() const { return std::sqrt(sum_of_squares(block.residuals)) / block.longest; }
+  [[nodiscard]] bool is_done(double /*error*/) const { return residual <= 1e-7 * block.shortest || interrupted(block); }
+  double try_step(double shift) {
+    block.factor(shift, true);
+    block.solve();
+    block.save(state, before);
+    block.apply(state);
+    residual = block.linearize(state);
+    return error();
+  }
+  void take_back() {
+    block.restore(state, before);
+    residual = block.linearize(state);
+  }
+};
+
 }  // namespace
 
 Root correct(Block& block, State& state, int patience) {
@@ -66,8 +98,8 @@ Root correct(Block& block, State& state, int patience) {
     const double residual = block.linearize(state);
     if (!std::isfinite(residual)) return {false, residual};
     // Once a band's steps are exact they stay so: it bends at last, which raises the residual for a while.
-    const bool was_exact = round > 0 && block.is_band() && block.determinant_sign() != 0;
-    if (!was_exact || !keeps_factors(block, residual, last_residual)) {
+    const bool was_exact = block.is_band() && block.determinant_sign() != 0;
+    if (!was_exact || round == 0 || !keeps_factors(block, residual, last_residual)) {
       block.factor(was_exact ? 0 : shift_for(block, residual));
     }
     const double noise = block.noise(state);
@@ -96,7 +128,8 @@ Root correct(Block& block, State& state, int patience) {
 Carried carry(Block& block, const State& before, State& after, double allowed_error) {
   int sign = 0;
   if (!block.linear) {
-    block.factor(shift_for(block, block.foresee(before, after)));
+    const double residual = block.foresee(before, after);
+    block.factor(block.is_band() && is_edit(block, residual) ? 0 : shift_for(block, residual));
     sign = block.determinant_sign();
     block.note_slopes();
     if (before.rest == 1 && after.rest == 0 && block.sign_in_doubt()) {
@@ -135,28 +168,11 @@ Root relax(Block& block, State& state, Random& random) {
   std::vector<double> best;
   double least = std::numeric_limits<double>::infinity();
   for (int push = 0; push < 3; ++push) {
-    double residual = block.linearize(state);
-    double cost = sum_of_squares(block.residuals);
-    double shift = 1e-3;
-    for (int round = 0, slow = 0; round < 4 * most_steps && slow < 8 && shift < 1e4; ++round) {
-      if (residual <= 1e-7 * block.shortest || interrupted(block)) break;
-      block.factor(shift, true);
-      block.solve();
-      block.save(state, saved);
-      block.apply(state);
-      const double tried = block.linearize(state);
-      const double tried_cost = sum_of_squares(block.residuals);
-      if (tried_cost < cost) {
-        slow = tried_cost > 0.995 * cost ? slow + 1 : 0;
-        residual = tried;
-        cost = tried_cost;
-        shift /= 8;
-      } else {
-        block.restore(state, saved);
-        block.linearize(state);
-        shift = std::max(8 * shift, 1e-12);
-      }
-    }
+    BlockFit fit{block, state};
+    constexpr Minimization settings{
+        .first_shift = 1e-3, .least_progress = 2.5e-3, .most_slow_steps = 8, .most_steps = 320};
+    const double cost = std::pow(minimize(fit, fit.error(), settings), 2);
+    const double residual = fit.residual;
     block.save(state, saved);
     if (residual <= 1e-4 * block.longest) {
       const Root root = correct(block, state, 2);

@@ -45,6 +45,11 @@ void for_each_lane(double* __restrict target, const double* __restrict a, const 
   ((target[K] = compute(a[K], b[K], c[K])), ...);
 }
 
+/// A loop, since compilers vectorize a choice only there. The choice passes on a NaN in b, and the product one in a.
+void take_smaller(double* __restrict target, const double* __restrict a, const double* __restrict b) {
+  for (std::size_t k = 0; k < Program::batch; ++k) target[k] = (a[k] < b[k] ? a[k] : b[k]) + 0 * a[k];
+}
+
 void execute(std::span<const Program::Instruction> instructions, Program::Lanes* registers) {
   for (const Program::Instruction& instruction : instructions) {
     const auto apply = [&](auto compute) {
@@ -71,9 +76,9 @@ void execute(std::span<const Program::Instruction> instructions, Program::Lanes*
       case Operation::magnitude:
         apply([](double a, double, double) { return std::abs(a); });
         break;
-      case Operation::smaller:  // The comparison passes on a NaN in b, and the difference one in a.
-        apply(
-            [](double a, double b, double) { return (a < b ? a : b) + (a - a); });  // NOLINT(misc-redundant-expression)
+      case Operation::smaller:
+        take_smaller(registers[instruction.target].data(), registers[instruction.operands[0]].data(),
+                     registers[instruction.operands[1]].data());
         break;
       case Operation::multiply_add:
         apply([](double a, double b, double c) { return a * b + c; });

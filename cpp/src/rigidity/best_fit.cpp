@@ -1,8 +1,10 @@
-// Levenberg-Marquardt.
 #include <algorithm>
 #include <cmath>
+#include <limits>
+#include <utility>
 
 #include <gcs/numeric/least_norm.hpp>
+#include <gcs/numeric/minimize.hpp>
 #include <gcs/rigidity/best_fit.hpp>
 
 namespace gcs::detail {
@@ -82,36 +84,43 @@ class Fit {
   numeric::LeastNorm solver_;
 };
 
+/// A Fit and its values, as `minimize` takes them.
+struct Fitting {
+  Fit& fit;
+  std::vector<double>& values;
+  Control& control;
+  double rounding;
+  std::vector<double> residuals{}, last_values{}, last_residuals{};
+  double last_error = std::numeric_limits<double>::infinity();
+
+  /// Near rounding, a step that does not halve the error is the last.
+  [[nodiscard]] bool is_done(double error) {
+    const bool has_stalled = last_error < 1e3 * rounding && !(error < last_error / 2);
+    last_error = error;
+    return has_stalled || !(error > rounding) || !fit.can_move() || control.should_stop();
+  }
+  double try_step(double shift) {
+    last_values = values;
+    residuals.swap(last_residuals);
+    fit.step(values, last_residuals, shift);
+    return fit.measure(values, residuals);
+  }
+  void take_back() {
+    values.swap(last_values);
+    residuals.swap(last_residuals);
+  }
+};
+
 }  // namespace
 
 std::vector<double> best_fit(const System& system, std::span<const Index> equations, const std::vector<char>& held,
                              double unit, std::vector<double>& values, Control& control) {
   if (equations.empty() || control.should_stop()) return std::vector<double>(equations.size());
   Fit fit(system, equations, held, unit, values);
-  std::vector<double> residuals;
-  std::vector<double> next_values;
-  std::vector<double> next_residuals;
-  double error = fit.measure(values, residuals);
-  const double rounding = 1e-16 * std::sqrt(count(equations)) * std::max(1.0, system.extent / unit);
-  constexpr int most_steps = 150;
-  double shift = 1e-6;
-  for (int step = 0; step < most_steps && fit.can_move() && error > rounding && shift < 1e3; ++step) {
-    if (control.should_stop()) break;
-    next_values = values;
-    fit.step(next_values, residuals, shift);
-    const double next = fit.measure(next_values, next_residuals);
-    const bool has_stalled = error < 1e3 * rounding ? !(next < error / 2) : std::abs(next - error) < 1e-6 * error;
-    if (next < error) {
-      values.swap(next_values);
-      residuals.swap(next_residuals);
-      shift = std::max(1e-14, shift * (next < error / 2 ? 0.01 : 0.3));
-      error = next;
-    } else {
-      shift = std::max(30 * shift, std::min(1e-3, 1e-3 * error));
-    }
-    if (has_stalled) break;
-  }
-  return residuals;
+  Fitting fitting{fit, values, control, 1e-16 * std::sqrt(count(equations)) * std::max(1.0, system.extent / unit)};
+  constexpr numeric::Minimization settings{.first_shift = 1e-6, .least_progress = 1e-6, .most_steps = 150};
+  minimize(fitting, fit.measure(values, fitting.residuals), settings);
+  return std::move(fitting.residuals);
 }
 
 }  // namespace gcs::detail
