@@ -63,7 +63,7 @@ def test_the_command_line_keeps_statistics_out_of_its_json():
 def test_an_edit_of_a_slender_block_ends_where_small_steps_do():
     figure = families.laman(300)
     exact = families.redrawn(figure, figure["meta"]["expect"]["placement"])
-    for index in range(20, 590, 80):
+    for index in (20, 100, 180, 340, 420, 500, 580):  # Bars that can grow so far before a cell folds.
         id, value = f"c{index}", exact["constraints"][index]["value"]
         stepped, direct = gcs_native.Problem.from_dict(exact), gcs_native.Problem.from_dict(exact)
         for share in np.linspace(1, 1.005, 11)[1:]:

@@ -57,41 +57,37 @@ void execute(std::span<const Program::Instruction> instructions, Program::Lanes*
       for_each_lane(registers[instruction.target].data(), registers[a].data(), registers[b].data(), registers[c].data(),
                     compute, std::make_index_sequence<Program::batch>());
     };
-    switch (instruction.operation) {
-      case Operation::add:
-        apply([](double a, double b, double) { return a + b; });
-        break;
-      case Operation::subtract:
-        apply([](double a, double b, double) { return a - b; });
-        break;
-      case Operation::multiply:
-        apply([](double a, double b, double) { return a * b; });
-        break;
-      case Operation::divide:
-        apply([](double a, double b, double) { return a / b; });
-        break;
-      case Operation::square_root:
-        apply([](double a, double, double) { return std::sqrt(a); });
-        break;
-      case Operation::magnitude:
-        apply([](double a, double, double) { return std::abs(a); });
-        break;
-      case Operation::smaller:
-        take_smaller(registers[instruction.target].data(), registers[instruction.operands[0]].data(),
-                     registers[instruction.operands[1]].data());
-        break;
-      case Operation::multiply_add:
+    // Comparisons, not a switch: where guards against Spectre keep a jump table from being predicted, as in many
+    // virtual machines, it costs more than the arithmetic.
+    using enum Operation;
+    const Operation operation = instruction.operation;
+    if (operation >= multiply_add) {
+      if (operation == multiply_add) {
         apply([](double a, double b, double c) { return a * b + c; });
-        break;
-      case Operation::multiply_subtract:
+      } else if (operation == multiply_subtract) {
         apply([](double a, double b, double c) { return a * b - c; });
-        break;
-      case Operation::subtract_product:
+      } else {
         apply([](double a, double b, double c) { return c - a * b; });
-        break;
-      case Operation::input:
-      case Operation::constant:
-        break;
+      }
+    } else if (operation <= multiply) {
+      if (operation == multiply) {
+        apply([](double a, double b, double) { return a * b; });
+      } else if (operation == add) {
+        apply([](double a, double b, double) { return a + b; });
+      } else {
+        apply([](double a, double b, double) { return a - b; });
+      }
+    } else if (operation <= square_root) {
+      if (operation == divide) {
+        apply([](double a, double b, double) { return a / b; });
+      } else {
+        apply([](double a, double, double) { return std::sqrt(a); });
+      }
+    } else if (operation == magnitude) {
+      apply([](double a, double, double) { return std::abs(a); });
+    } else {
+      take_smaller(registers[instruction.target].data(), registers[instruction.operands[0]].data(),
+                   registers[instruction.operands[1]].data());
     }
   }
 }

@@ -41,6 +41,7 @@ Traced smaller(Traced a, Traced b);
 std::array<Traced, 2> cosine_and_sine(Traced degrees);
 inline constexpr double largest_degrees = 1e12;
 
+/// The interpreter tells them apart by their order.
 enum class Operation : std::uint8_t {
   input,
   constant,
