@@ -86,7 +86,7 @@ def large_figures(report: harness.Report) -> None:
                 ours, theirs, gaps = [], [], []
                 for seed in range(3):
                     figure = families.FAMILIES[name](unknowns // dim, seed)
-                    theirs.append(ceres_seconds(program, figure, 5))
+                    theirs.append(ceres_seconds(program, figure, 5 if unknowns < 10_000 else 2))
                     seconds, result = first_solve(figure, 5)
                     ours.append(seconds)
                     planted = np.array([point["at"] for point in figure["meta"]["expect"]["placement"].values()])
