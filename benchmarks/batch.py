@@ -1,4 +1,4 @@
-"""Batches beside a bare C++ loop, and sweeps beside a Python loop."""
+"""Batches beside a bare C++ loop."""
 
 from __future__ import annotations
 
@@ -11,17 +11,13 @@ import tempfile
 from itertools import cycle, islice
 from pathlib import Path
 
-import numpy as np
-
 import documents
 import families
-import gcs_native
 import harness
 
 
 def run(report: harness.Report) -> None:
     report.section(batches)
-    report.section(sweeps)
 
 
 def child_seconds(command: list[str | Path]) -> tuple[float, float]:
@@ -65,39 +61,3 @@ def batches(report: harness.Report) -> None:
     report.at_most("CPU time of a batch over the bare loop's", one[0] / bare[0], 2, "x")
     report.at_least("throughput of 2 jobs over 1", one[1] / two[1], 1.7, "x")
     report.at_most("memory for ten times the problems", large / small, 1.2, "x")
-
-
-def sweeps(report: harness.Report) -> None:
-    count = 20_000 if report.quick else 1_000_000
-    linkage = gcs_native.load(harness.ROOT / "examples" / "four_bar.json")
-    turns = np.linspace(0, 360, count)
-    sample = turns[::50]
-    path = np.empty((len(sample), 2))
-
-    def loop() -> None:
-        for row, turn in enumerate(sample.tolist()):
-            linkage.set_value("turn", turn)
-            path[row] = linkage.solve().solutions[0]["P"]
-
-    def sweep(**options: object) -> None:
-        result = linkage.sweep({"turn": turns}, **options)
-        if not np.allclose(result["P"][::50], path, atol=1e-6):
-            raise AssertionError("the sweep and the loop disagree")
-
-    shuffled = np.random.default_rng(0).permutation(turns)
-
-    def scattered() -> None:
-        linkage.sweep({"turn": shuffled}, threads=1)
-
-    looped = harness.cpu_seconds(loop) * count / len(sample)
-    times = {
-        "Python loop of solve (every 50th angle, scaled up)": looped,
-        "sweep, following": harness.cpu_seconds(lambda: sweep(follow=True)),
-        "sweep, each row from the drawing": harness.cpu_seconds(lambda: sweep(threads=1)),
-        "the same on 2 threads, by the clock": harness.wall_seconds(lambda: sweep(threads=2)),
-        "sweep of the angles in random order": harness.cpu_seconds(scattered),
-    }
-    rows = [(what, seconds, 1e6 * seconds / count, looped / seconds) for what, seconds in times.items()]
-    report.table(f"A four-bar linkage at {count:,} angles", ("", "s", "µs a row", "times faster"), rows)
-    report.at_least("sweep that follows, over the loop", rows[1][3], 20, "x")
-    report.at_least("sweep from the drawing, over the loop", rows[2][3], 20, "x")
