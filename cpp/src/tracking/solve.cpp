@@ -109,7 +109,8 @@ SolveResult report(const Problem& problem, Verdict verdict, const Job& job) {
   }
   const Conflicts conflicts =
       job.control.stopped() && !verdict.refuted ? Conflicts{} : find_conflicts(model, verdict, job);
-  if (!verdict.refuted) job.control.tally.method = "search for conflicts";
+  // The search for conflicts solves parts of the figure, whose methods are not the answer's.
+  job.control.tally.method = verdict.refuted ? result.statistics.method : "search for conflicts";
   return report_conflicts(problem, conflicts, best.placement, job);
 }
 
