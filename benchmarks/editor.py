@@ -57,7 +57,7 @@ def one_too_many(report: harness.Report) -> None:
         for flips in (False, True):
             editor = gcs_native.Problem.from_dict(sketch).editor(flips=flips)
             start = time.process_time()
-            result = editor.add(new)
+            result = editor.add(new, timeout=5)
             times[f"flips={flips}"].append(time.process_time() - start)
             if flips:
                 settled.append(result.status == "solved" or result.minimal)

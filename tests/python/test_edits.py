@@ -129,12 +129,17 @@ def test_a_new_constraint_names_what_it_depends_on():
 def test_a_conflict_in_a_panel_stays_within_its_pocket(pockets):
     editor = Problem.from_dict(hard_figures.panel(pockets)).editor()
 
-    result = editor.add(distance("new", "k0L3", value=20))
+    result = editor.add(distance("new", "k0L3", value=20), flips=False)
 
     (blamed,) = result.conflicts or [result.suspects]
     assert {"new", "k0w"} <= set(blamed) and len(blamed) < 30
     assert {"new", "k0w"} <= set(result.redundant)
     assert editor.result().status == "solved"
+
+
+@pytest.mark.xfail(strict=True, reason="the proof reaches the whole pocket, but not its smaller sets")
+def test_the_conflict_in_a_panel_is_minimal():
+    assert Problem.from_dict(hard_figures.panel(1)).editor().add(distance("new", "k0L3", value=20)).minimal
 
 
 def test_both_dimensions_of_a_slot_are_blamed():

@@ -16,7 +16,8 @@ namespace {
 
 constexpr std::size_t most_conflicts = 20;
 /// In constraints handed to the solver; those of a hard question count many times. So the limit is repeatable.
-constexpr long most_questioning = 2'000'000, most_questioning_without_flips = 25'000;
+constexpr long most_questioning = 2'000'000, most_questioning_in_an_edit = 250'000,
+               most_questioning_without_flips = 25'000;
 /// Without flips an answer is wanted at once, so a proof is tried only for so many suspects.
 constexpr std::size_t most_to_prove_at_once = 24;
 /// Sets grow from this size, by doubling.
@@ -67,7 +68,7 @@ class Finder {
   }
 
   Conflicts diagnose(Index constraint, std::span<const Index> dependent, bool flips) {
-    if (!flips) budget_ = most_questioning_without_flips;
+    budget_ = flips ? most_questioning_in_an_edit : most_questioning_without_flips;
     Set set{constraint};
     for (const Index other : dependent) {
       if (other != constraint) set.push_back(other);
@@ -77,14 +78,17 @@ class Finder {
     if (set.empty() || (!flips && set.size() > most_to_prove_at_once)) return std::move(found_);
     work_ = 0;
     const Purpose purpose = flips ? Purpose::verdict : Purpose::glance;
-    Answer answer = ask(set, purpose);
-    while (flips && answer == Answer::solved && grow(set)) answer = ask(set, purpose);
-    if (flips && answer == Answer::unknown && model_.constraints.size() > largest_small_figure) {
-      answer = ask(set, Purpose::solution);
-      found_.is_hopeless = answer == Answer::unknown;
-    }
+    const auto ask_fully = [&] {
+      const Answer answer = ask(set, purpose);
+      return flips && answer == Answer::unknown ? ask(set, Purpose::solution) : answer;
+    };
+    Answer answer = ask_fully();
+    while (flips && answer == Answer::solved && grow(set)) answer = ask_fully();
+    found_.is_hopeless = flips && answer == Answer::unknown && model_.constraints.size() > largest_small_figure;
+    work_ = 0;
     if (answer == Answer::refuted || (flips && answer == Answer::unknown)) shrink(set, answer, purpose);
     if (!found_.sets.empty()) found_.suspects.clear();
+    work_ = 0;
     find_repairs();
     return std::move(found_);
   }

@@ -196,7 +196,7 @@ static void sketching(const gcs_problem* p) {
   OK(gcs_editor_problem(undo, &loose, &error));
   gcs_editor_free(undo);
   OK(gcs_suggest(loose, 0, NULL, &firm, &text, &error));
-  CHECK(strstr(text, "\"deformations\":0"));
+  CHECK(strstr(text, "\"deformations\":0") != NULL);
   OK(gcs_solve(firm, NULL, &result, &error));
   CHECK(gcs_result_dof(result) == 0 && puts_at(result, "C", 0, 3));
   gcs_text_free(text);
