@@ -199,9 +199,11 @@ class Splitter {
       }
     }
 
-    // Each side of a simplex of points in general position takes one freedom. Else a rank says what a link takes.
-    const bool is_simplex = count(cut_) <= figure_.model.dim + 1 &&
-                            std::ranges::all_of(nodes_, [&](Index node) { return figure_.is_generic(node); });
+    // Each side of a simplex of points in general position takes one freedom, and so does the link of any pair in the
+    // plane. Else a rank says what a link takes.
+    const auto is_generic = [&](Index node) { return figure_.is_generic(node); };
+    const bool is_simplex = (figure_.model.dim == 2 && count(cut_) == 2) ||
+                            (count(cut_) <= figure_.model.dim + 1 && std::ranges::all_of(nodes_, is_generic));
     if (!is_simplex) separator.rules = rules_among(nodes_);
     Index left = is_simplex ? full_ + count(missing) : figure_.motions(separator);
     GraphPiece extra;

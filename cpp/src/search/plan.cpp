@@ -52,6 +52,7 @@ class BarBlock {
     for (const auto& [a, b] : bars) add_bar(first_number_[a], first_number_[b]);
 
     std::vector<Index> moving;
+    moving.reserve(first_number_.size());
     for (const std::string& id : block.objects) moving.push_back(object(id));
     for (const std::vector<Index>& members : bodies) add_body(members, moving);
     for (const std::string& id : block.shared) std::erase(moving, object(id));
