@@ -2,6 +2,7 @@
 
 #include <gcs/model/edit.hpp>
 #include <gcs/model/kinds.hpp>
+#include <gcs/model/poses.hpp>
 #include <gcs/model/read.hpp>
 #include <gcs/support/float_environment.hpp>
 #include <gcs/values.hpp>
@@ -116,16 +117,24 @@ py::tuple geometry(const Solution& solution, std::string_view id) {
 py::bytearray point_coordinates(const Solution& solution) {
   const detail::Model& model = model_of(solution.problem());
   std::vector<double> rows;
-  for (const detail::Object& object : model.objects) {
-    const auto first = solution.numbers().begin() + object.place;
-    if (object.type == detail::ObjectType::point) rows.insert(rows.end(), first, first + model.dim);
+  for (detail::Index object = 0; object < detail::count(model.objects); ++object) {
+    if (model.type(object) != detail::ObjectType::point) continue;
+    const detail::AtomNumbers at = in_world(model, solution.numbers(), object);
+    rows.insert(rows.end(), at.begin(), at.begin() + model.dim);
   }
   return {reinterpret_cast<const char*>(rows.data()), rows.size() * sizeof(double)};
 }
 
 void bind_solution_class(py::module_& module) {
   py::class_<Solution>(module, "Solution")
-      .def(py::init<const Problem&, std::vector<double>, bool, double>())
+      .def(py::init([](const Problem& problem, std::vector<double> numbers, bool certified, double error_bound) {
+        restore_constants(model_of(problem), numbers);
+        return Solution(problem, std::move(numbers), certified, error_bound);
+      }))
+      .def("pose",
+           [](const Solution& self, std::string_view id) {
+             return in_world(model_of(self.problem()), self.numbers(), self.problem().object(id).index);
+           })
       .def("certified", &Solution::certified)
       .def("error_bound", &Solution::error_bound)
       .def("numbers", &Solution::numbers)

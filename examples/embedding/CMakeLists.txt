@@ -13,11 +13,13 @@ add_test(NAME assembly COMMAND assembly)
 
 find_package(OpenCASCADE CONFIG QUIET)
 if(OpenCASCADE_FOUND)
-  add_executable(occt_extrude occt_extrude.cpp)
-  target_include_directories(occt_extrude SYSTEM PRIVATE ${OpenCASCADE_INCLUDE_DIR})
-  target_link_libraries(occt_extrude PRIVATE gcs::gcs TKernel TKMath TKBRep TKTopAlgo TKPrim TKXSBase
-                        $<IF:$<TARGET_EXISTS:TKDESTEP>,TKDESTEP,TKSTEP>)  # Version 7.8 renamed it.
-  add_test(NAME occt_extrude COMMAND occt_extrude)
+  foreach(example occt_extrude occt_joints)
+    add_executable(${example} ${example}.cpp)
+    target_include_directories(${example} SYSTEM PRIVATE ${OpenCASCADE_INCLUDE_DIR})
+    target_link_libraries(${example} PRIVATE gcs::gcs TKernel TKMath TKBRep TKTopAlgo TKPrim TKXSBase
+                          $<IF:$<TARGET_EXISTS:TKDESTEP>,TKDESTEP,TKSTEP>)  # Version 7.8 renamed it.
+    add_test(NAME ${example} COMMAND ${example})
+  endforeach()
 else()
-  message(STATUS "Open CASCADE was not found, so occt_extrude is left out")
+  message(STATUS "Open CASCADE was not found, so occt_extrude and occt_joints are left out")
 endif()

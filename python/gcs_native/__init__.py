@@ -11,11 +11,13 @@ from gcs_native._files import load, load_all
 from gcs_native._frameworks import framework, from_networkx
 from gcs_native._handles import (
     Arc,
+    Body,
     Circle,
     Constraint,
     Cylinder,
     Ellipse,
     EllipticArc,
+    Frame,
     Line,
     Object,
     Plane,
@@ -30,7 +32,7 @@ from gcs_native._pictures import Picture, draw
 from gcs_native._plan import Block, Cluster, DTreeNode, Plan, PlannerTable
 from gcs_native._problem import Problem
 from gcs_native._sensitivity import Derivatives, Range, StackUp
-from gcs_native._solution import Geometry, Solution
+from gcs_native._solution import Geometry, Pose, Solution
 from gcs_native._solve import SolveResult
 from gcs_native._solve_all import CountResult, SearchOptions, SearchResult, SolutionIterator, SolveAllResult
 from gcs_native._sweep import SweepResult
@@ -40,6 +42,7 @@ __all__ = [
     "Arc",
     "BatchSummary",
     "Block",
+    "Body",
     "CallOptions",
     "CancelToken",
     "Circle",
@@ -56,6 +59,7 @@ __all__ = [
     "Ellipse",
     "EllipticArc",
     "Expression",
+    "Frame",
     "Geometry",
     "Hand",
     "InputError",
@@ -67,6 +71,7 @@ __all__ = [
     "Plane",
     "PlannerTable",
     "Point",
+    "Pose",
     "Problem",
     "Progress",
     "Range",

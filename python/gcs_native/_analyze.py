@@ -41,7 +41,11 @@ class Analysis(Result, Drawable):
     free: list[str]
     """The objects that some motion moves."""
     motions: dict[str, dict[str, Any]]
-    """How each moves in its own numbers: its `kind` and `freedoms`, and a `direction` or what it turns `about`."""
+    """How each moves in its own numbers: its `kind` and `freedoms`, and a `direction` or what it turns `about`.
+
+    A body also has `screws`: for each freedom a `direction`, a point `at` on its axis, and the `pitch`, which is the
+    advance in a whole turn, or None for a slide.
+    """
     unmet: list[str]
     """Constraints without a value that no placement was found to meet together."""
 
@@ -116,8 +120,20 @@ def _section(title: str, lines: Sequence[str]) -> Iterator[str]:
         yield f"  and {len(lines) - LINES_SHOWN} more"
 
 
+def _screw_in_words(screw: dict[str, Any]) -> str:
+    along = _in_words({"kind": "along", "direction": screw["direction"]})
+    if screw["pitch"] is None:
+        return along
+    noise = 1e-9 * (1 + max(map(abs, screw["at"])))
+    spot = ", ".join(f"{x if abs(x) > noise else 0:.4g}" for x in screw["at"])
+    advance = f", advancing {screw['pitch']:.4g} a turn" if screw["pitch"] else ""
+    return f"about the axis {along} through ({spot}){advance}"
+
+
 def _in_words(motion: dict[str, Any]) -> str:
     kind = motion["kind"]
+    if kind == "turns" and "screws" in motion:
+        return ", and ".join(map(_screw_in_words, motion["screws"]))
     if kind == "about":
         return "about " + ("the axis through " if len(motion["about"]) > 1 else "") + " and ".join(motion["about"])
     if kind in ("along", "across"):

@@ -45,7 +45,8 @@ MEASURED = frozenset(Measured.__annotations__)
 class Builder:
     """Each method takes handles or ids, and returns a handle. Without `id`, a new one is made.
 
-    The numbers of an object are the drawing, which constrains nothing and may be left out.
+    The numbers of an object are the drawing, which constrains nothing and may be left out. With a `body`, the
+    object is constant in that body, and they are its coordinates there.
     """
 
     __slots__ = ("_native",)
@@ -107,16 +108,25 @@ class Builder:
             return count > 2 and not isinstance(last, Object)
         return count > 1
 
-    def point(self, *at: float | Vector, id: str | None = None) -> Point:
+    def point(self, *at: float | Vector, body: str | None = None, id: str | None = None) -> Point:
         """`point(x, y)`, `point(x, y, z)`, `point(array)`, or `point()` for one that is not drawn."""
-        return Point(self._object("point", id, at=at[0] if len(at) == 1 else at or None))
+        return Point(self._object("point", id, at=at[0] if len(at) == 1 else at or None, body=body))
 
-    def line(self, at: Vector | None = None, direction: Vector | None = None, *, id: str | None = None) -> Line:
+    def line(
+        self,
+        at: Vector | None = None,
+        direction: Vector | None = None,
+        *,
+        body: str | None = None,
+        id: str | None = None,
+    ) -> Line:
         """An infinite line. For the one through two points, use `segment`."""
-        return Line(self._object("line", id, at=at, direction=direction))
+        return Line(self._object("line", id, at=at, direction=direction, body=body))
 
-    def plane(self, at: Vector | None = None, normal: Vector | None = None, *, id: str | None = None) -> Plane:
-        return Plane(self._object("plane", id, at=at, normal=normal))
+    def plane(
+        self, at: Vector | None = None, normal: Vector | None = None, *, body: str | None = None, id: str | None = None
+    ) -> Plane:
+        return Plane(self._object("plane", id, at=at, normal=normal, body=body))
 
     def segment(self, start: str, end: str, *, id: str | None = None) -> Segment:
         return Segment(self._object("segment", id, ends=(start, end)))
@@ -128,11 +138,15 @@ class Builder:
         """Counterclockwise from `start` to `end`."""
         return Arc(self._object("arc", id, center=center, ends=(start, end)))
 
-    def sphere(self, center: str, radius: float | None = None, *, id: str | None = None) -> Sphere:
-        return Sphere(self._object("sphere", id, center=center, radius=radius))
+    def sphere(
+        self, center: str, radius: float | None = None, *, body: str | None = None, id: str | None = None
+    ) -> Sphere:
+        return Sphere(self._object("sphere", id, center=center, radius=radius, body=body))
 
-    def cylinder(self, axis: str, radius: float | None = None, *, id: str | None = None) -> Cylinder:
-        return Cylinder(self._object("cylinder", id, axis=axis, radius=radius))
+    def cylinder(
+        self, axis: str, radius: float | None = None, *, body: str | None = None, id: str | None = None
+    ) -> Cylinder:
+        return Cylinder(self._object("cylinder", id, axis=axis, radius=radius, body=body))
 
     def coincident(self, a: str, b: str, *, facing: Facing | None = None, id: str | None = None) -> Constraint:
         """Two points, two lines or two planes are the same."""

@@ -63,6 +63,14 @@ class Spline(Object):
     __slots__ = ()
 
 
+class Body(Object):
+    __slots__ = ()
+
+
+class Frame(Object):
+    __slots__ = ()
+
+
 HANDLES: dict[str, type[Object]] = {
     "point": Point,
     "line": Line,
@@ -75,6 +83,8 @@ HANDLES: dict[str, type[Object]] = {
     "ellipse": Ellipse,
     "elliptic_arc": EllipticArc,
     "spline": Spline,
+    "body": Body,
+    "frame": Frame,
 }
 
 

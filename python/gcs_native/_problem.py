@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any
 
 from gcs_native import _analyze, _core, _plan
+from gcs_native._body_builder import BodyBuilder
 from gcs_native._curve_builder import CurveBuilder
 from gcs_native._display import Drawable
 from gcs_native._editor import Editor
@@ -28,7 +29,7 @@ if TYPE_CHECKING:
     from gcs_native._options import CallOptions, SolveOptions
 
 
-class Problem(CurveBuilder, Patterns, Drawable):
+class Problem(BodyBuilder, CurveBuilder, Patterns, Drawable):
     """A figure: its objects, their drawing, and the constraints on them.
 
     Only the builder's methods change it. Any number of threads may solve or analyze it at once.

@@ -27,6 +27,7 @@ MOST_LINES = 40
 class Derivatives(Mapping[str, "NDArray[np.float64]"]):
     """By the id of a point or of what has a radius, an array (numbers, names); by a name in `values`, one (names,).
 
+    A body has 12 numbers: `at`, then its rotation by rows.
     Where an object has the name of a value, its handle gives the object. A sweep's arrays have its rows in front.
     A column is NaN where there is no derivative by that name. Angles count per degree.
     """

@@ -8,7 +8,7 @@ from gcs_native import _core
 from gcs_native._curves import Curve
 from gcs_native._display import Drawable
 from gcs_native._expressions import as_value
-from gcs_native._handles import Arc, Circle, Cylinder, Ellipse, Line, Object, Plane, Point, Sphere
+from gcs_native._handles import Arc, Body, Circle, Cylinder, Ellipse, Frame, Line, Object, Plane, Point, Sphere
 
 if TYPE_CHECKING:
     import numpy as np
@@ -31,12 +31,28 @@ class Geometry(NamedTuple):
         return self.direction
 
 
+class Pose(NamedTuple):
+    """Where a body or a frame is. It takes a local point `p` to `rotation @ p + at`."""
+
+    at: NDArray[np.float64]
+    rotation: NDArray[np.float64]
+
+    @property
+    def matrix(self) -> NDArray[np.float64]:
+        """4 by 4, for homogeneous coordinates. In a sweep there is one for each row."""
+        import numpy as np
+
+        matrix = np.zeros((*self.at.shape[:-1], 4, 4))
+        matrix[..., :3, :3], matrix[..., :3, 3], matrix[..., 3, 3] = self.rotation, self.at, 1
+        return matrix
+
+
 class Solution(Mapping[str, Any], Drawable):
     """A place for every object.
 
     It is the mapping `{"objects": ..., "certified": ..., "error_bound": ...}`, where only a certified one has the
-    last key. Indexed by a handle or an id instead, it gives a point as a numpy array and any other object as a
-    `Geometry`.
+    last key. Indexed by a handle or an id instead, it gives a point as a numpy array, a body or a frame as a
+    `Pose`, and any other object as a `Geometry`. All are in world coordinates.
     """
 
     __slots__ = ("_native", "_objects", "_wrap")
@@ -116,6 +132,8 @@ class Solution(Mapping[str, Any], Drawable):
     @overload
     def __getitem__(self, key: Line | Plane | Circle | Arc | Sphere | Cylinder | Ellipse) -> Geometry: ...
     @overload
+    def __getitem__(self, key: Body | Frame) -> Pose: ...
+    @overload
     def __getitem__(self, key: str) -> Any: ...
     def __getitem__(self, key: str) -> Any:
         if not isinstance(key, Object) and key in self._keys():
@@ -128,6 +146,9 @@ class Solution(Mapping[str, Any], Drawable):
             raise KeyError(key) from None
         import numpy as np  # Here, so that a program that never asks for an array starts sooner.
 
+        if kind in ("body", "frame"):
+            rows = np.array(self._native.pose(key)).reshape(4, 3)
+            return Pose(rows[0], rows[1:])
         return np.array(at) if kind == "point" else Geometry(np.array(at), np.array(direction), radius)
 
     def __iter__(self) -> Iterator[str]:
@@ -150,6 +171,10 @@ def _restore(problem: Problem, numbers: Sequence[float], error_bound: float | No
 
 def from_dict(problem: Problem, data: Mapping[str, Any]) -> Solution:
     """The inverse of `Solution.to_dict`, which writes the numbers in their own order."""
-    fields = (field for placed in data["objects"].values() for field in placed.values())
-    numbers = [x for field in fields for x in (field if isinstance(field, list) else [field])]
+    numbers: list[float] = []
+    for placed in data["objects"].values():
+        fields = [placed["at"], *placed["rotation"]] if "rotation" in placed else list(placed.values())
+        if "z" in placed:  # A frame is constant, so only the count of its numbers matters.
+            fields.append(placed["z"])
+        numbers += [x for field in fields for x in (field if isinstance(field, list) else [field])]
     return _restore(problem, numbers, data.get("error_bound"))

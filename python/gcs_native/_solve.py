@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -56,6 +57,10 @@ class SolveResult(CountedResult, Drawable):
     """Whether each conflict was solved with any one member dropped."""
     repairs: dict[str, float] | None
     """When infeasible: for dimensions in conflicts, the nearest value found that ends their conflicts."""
+    misfits: list[dict[str, float]] | None
+    """For each conflict among bodies: the least `length` and `angle` that one member is off by where the rest hold."""
+    tolerance_needed: dict[str, float] | None
+    """Where joints disagree only a little: the `absolute_tolerance` and `angle_tolerance` with which they hold."""
     unsatisfied: dict[str, float] | None
     """When failed or stopped: what the best attempt left unmet, with its error as a length, or else in radians."""
     id: str | None
@@ -115,11 +120,11 @@ class SolveResult(CountedResult, Drawable):
         if self.status == "solved":
             return "\n".join(self._solved_lines())
         if self.status == "infeasible":
-            return "\n".join(self._conflict_lines())
+            return "\n".join(self._conflict_lines() + self._tolerance_lines())
         cause = "no solution was found, and none is ruled out" if self.status == "failed" else "before it had an answer"
         unmet = [f"  {id} is off by {error:.3g}" for id, error in (self.unsatisfied or {}).items()]
         clash = [f"  These clash as the figure is drawn: {listed(self.suspects, MOST_LINES)}"] if self.suspects else []
-        return "\n".join([f"{self.status}: {cause}", *clash, *_shortened(unmet)])
+        return "\n".join([f"{self.status}: {cause}", *self._tolerance_lines(), *clash, *_shortened(unmet)])
 
     def _read(self, name: str) -> Any:
         value = super()._read(name)
@@ -138,12 +143,20 @@ class SolveResult(CountedResult, Drawable):
         values = _shortened([f"  {name} = {value:.10g}" for name, value in self.values.items()])
         return lines + values + placement_lines(self.solution)
 
+    def _tolerance_lines(self) -> list[str]:
+        options = ", ".join(f"{name}={value:.2g}" for name, value in (self.tolerance_needed or {}).items())
+        return [f"  The joints nearly agree: {options} would do."] if options else []
+
     def _conflict_lines(self) -> list[str]:
         many = len(self.conflicts) > 1
         lines = [f"infeasible: {len(self.conflicts)} conflicts" if many else "infeasible: 1 conflict"]
         repairs = self.repairs or {}
-        for ids in self.conflicts:
+        for index, ids in enumerate(self.conflicts):
             lines.append(f"  These cannot all hold: {listed(ids, MOST_LINES)}")
+            if self.misfits:
+                length, angle = self.misfits[index]["length"], math.degrees(self.misfits[index]["angle"])
+                amounts = [f"{length:.3g}"] * (length > 0) + [f"{angle:.3g} degrees"] * (angle > 0)
+                lines += [f"    they are off by {' and '.join(amounts)}"] * bool(amounts)
             lines += _shortened([f"    {id} could be {repairs[id]:.10g}" for id in ids if id in repairs])
         if not self.minimal:
             lines.append("  A smaller set may conflict too.")
@@ -153,9 +166,11 @@ class SolveResult(CountedResult, Drawable):
 def placement_lines(solution: Solution, most: int = MOST_LINES) -> list[str]:
     """A line for each object with numbers of its own."""
 
-    def text(field: float | list[float]) -> str:
+    def text(field: Any) -> str:
         if not isinstance(field, list):
             return f"{field:.10g}"
+        if isinstance(field[0], list):
+            return "(" + ", ".join(map(text, field)) + ")"
         noise = 1e-13 * max(map(abs, field))
         return "(" + ", ".join(f"{x if abs(x) > noise else 0:.10g}" for x in field) + ")"
 
@@ -163,6 +178,7 @@ def placement_lines(solution: Solution, most: int = MOST_LINES) -> list[str]:
     lines = [
         f"  {id:<{width}}  " + "  ".join(f"{key} {text(field)}" for key, field in fields.items())
         for id, fields in solution.objects.items()
+        if "z" not in fields  # A frame goes with its body.
     ]
     return _shortened(lines, most)
 

@@ -5,11 +5,12 @@ from __future__ import annotations
 import csv
 import io
 import itertools
+import math
 import os
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
-from typing import IO, TYPE_CHECKING, Any
+from typing import IO, TYPE_CHECKING, Any, overload
 
 from gcs_native import _core, _progress, _solution
 from gcs_native._core import InputError
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
     import numpy as np
     from numpy.typing import ArrayLike, NDArray
 
+    from gcs_native._handles import Body, Frame
     from gcs_native._options import CallOptions
     from gcs_native._problem import Problem
     from gcs_native._table import Labels
@@ -36,6 +38,7 @@ class SweepResult:
     """Arrays with one entry for each row. A row that is not solved has NaN for all its numbers.
 
     Indexed by an id, it gives a point's coordinates, with the shape (rows, dim), or a radius, with the shape (rows,).
+    A body or a frame gives a `Pose` of such arrays.
     """
 
     _drawn_as = "sweep"
@@ -90,9 +93,9 @@ class SweepResult:
         column = 0
         for name in self._kept:
             for field in _core.FIELD_KEYS[self.problem._native.object_type(name)]:
-                is_radius = field == "radius"
-                end = column + (1 if is_radius else self.problem.dim)
-                numbers = self._numbers[:, column] if is_radius else self._numbers[:, column:end]
+                shape = {"radius": (), "rotation": (3, 3)}.get(field, (self.problem.dim,))
+                end = column + math.prod(shape)
+                numbers = self._numbers[:, column:end].reshape(len(self._numbers), *shape)
                 objects.setdefault(name, {})[field] = numbers
                 column = end
         return objects
@@ -147,8 +150,14 @@ class SweepResult:
         assert table is not None
         return Derivatives(names, self.problem._native, (starts, values), table)
 
-    def __getitem__(self, id: str) -> NDArray[np.float64]:
+    @overload
+    def __getitem__(self, id: Body | Frame) -> _solution.Pose: ...  # type: ignore[overload-overlap]
+    @overload
+    def __getitem__(self, id: str) -> NDArray[np.float64]: ...
+    def __getitem__(self, id: str) -> NDArray[np.float64] | _solution.Pose:
         fields = self.objects[id]
+        if "rotation" in fields:
+            return _solution.Pose(**fields)
         if len(fields) > 1:
             raise KeyError(f'"{id}" has {" and ".join(fields)}; read them from objects["{id}"]')
         return next(iter(fields.values()))
@@ -161,7 +170,8 @@ class SweepResult:
         for name, fields in self.objects.items():
             for field in fields:
                 stem = name if list(fields) == ["at"] else f"{name}.{field}"
-                header += [stem] if field == "radius" else [f"{stem}.{axis}" for axis in "xyz"[: self.problem.dim]]
+                axes = map("".join, itertools.product("xyz"[: self.problem.dim], repeat=1 + (field == "rotation")))
+                header += [stem] if field == "radius" else [f"{stem}.{axis}" for axis in axes]
         return header
 
     def to_csv(self) -> str:

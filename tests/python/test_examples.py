@@ -19,6 +19,9 @@ EXAMPLES = cases.ROOT / "examples"
         ("cam", "361 solved; the roller is furthest out at 180 degrees, at 38.00"),
         ("flange", "8 bolts: 23.4 between the holes, 121 across\nthe bolts can grow to 12.34"),
         ("coupler_curve", "3,601 solved"),
+        ("engine", "721 solved; the strokes are 60.0, 60.0, 60.0, 60.0"),
+        ("gear_train", "the motor makes 72.0 turns"),
+        ("arm", "8 postures; that there is no other is proved"),
     ],
 )
 def test_a_script_finds_what_geometry_says(script, expected, capsys, tmp_path, monkeypatch):

@@ -7,7 +7,19 @@ import pytest
 
 import cases
 
-LAYERS = ["support", "math", "graph", "model", "equations", "numeric", "rigidity", "planning", "search", "tracking"]
+LAYERS = [
+    "support",
+    "math",
+    "graph",
+    "model",
+    "equations",
+    "numeric",
+    "bodies",
+    "rigidity",
+    "planning",
+    "search",
+    "tracking",
+]
 HEADERS = cases.ROOT / "cpp" / "include" / "gcs"
 SOURCES = cases.ROOT / "cpp" / "src"
 # Each of these would add much of the time that a host takes to compile <gcs/gcs.hpp>, or needs C++20.

@@ -30,6 +30,13 @@ enum class MotionKind {
 
 GCS_API const char* to_string(MotionKind kind) noexcept;
 
+/// One freedom of a body: a turn about an axis, with an advance along it; or a slide.
+struct Screw {
+  Coords direction;  ///< Of length 1.
+  Coords at;         ///< A point of the axis.
+  double pitch = 0;  ///< The advance in one whole turn: 0 for a hinge, and infinite for a slide.
+};
+
 /// How one object can move. Segments and arcs move with their points, and have none of their own.
 struct Motion {
   std::string object;
@@ -37,6 +44,7 @@ struct Motion {
   std::size_t freedoms = 0;         ///< Of this object's own numbers.
   std::optional<Coords> direction;  ///< Of length 1, at a placement near the drawing.
   std::vector<std::string> about;
+  std::vector<Screw> screws{};  ///< Of a body: one for each of its freedoms.
 };
 
 /// The counts are those of a generic placement near the drawing that meets the constraints without a value.

@@ -3,6 +3,7 @@
 
 #include <gcs/analyze.hpp>
 #include <gcs/arrays.hpp>
+#include <gcs/bodies.hpp>
 #include <gcs/call.hpp>
 #include <gcs/curves.hpp>
 #include <gcs/editor.hpp>

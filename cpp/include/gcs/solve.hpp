@@ -40,6 +40,12 @@ struct Repair {
   double value = 0;
 };
 
+/// By how much joints disagree.
+struct Misfit {
+  double length = 0;
+  double angle = 0;  ///< In radians.
+};
+
 struct SolveResult {
   Status status = Status::failed;
   Problem problem;  ///< What was solved. After an edit, it has the edit and is drawn where that started.
@@ -55,6 +61,11 @@ struct SolveResult {
   std::vector<std::vector<std::string>> conflicts;  ///< Each set of constraints is proved to have no solution.
   bool minimal = false;                             ///< Whether each was solved with any one member dropped.
   std::vector<Repair> repairs;                      ///< The nearest values found.
+
+  // When a figure with bodies is infeasible, or has failed.
+  std::vector<Misfit> misfits;  ///< For each conflict: the least that one member is off by where the others hold.
+  /// Where the joints disagree only a little: an absolute tolerance and one of angles with which they all hold.
+  std::optional<Misfit> tolerance_needed;
 
   // When failed or stopped: what the best attempt left unmet.
   std::vector<ConstraintError> unsatisfied;

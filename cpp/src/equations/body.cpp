@@ -6,6 +6,7 @@
 
 #include <gcs/equations/context.hpp>
 #include <gcs/equations/orientation.hpp>
+#include <gcs/model/poses.hpp>
 
 namespace gcs::detail {
 namespace {
@@ -53,10 +54,12 @@ RigidGroup::RigidGroup(const Model& model, Index constraint, std::span<const cha
 }
 
 Vec3 RigidGroup::at(const Placement& placement, Index member) const {
+  if (model_.objects[member].body != none) return algebra::read<3>(in_world(model_, placement, member).data());
   return algebra::padded(&placement[model_.objects[member].place], model_.dim);
 }
 
 Vec3 RigidGroup::way(const Placement& placement, Index member) const {
+  if (model_.objects[member].body != none) return unit(algebra::read<3>(&in_world(model_, placement, member)[3]));
   return unit(algebra::padded(&placement[model_.objects[member].place + model_.dim], model_.dim));
 }
 
@@ -210,7 +213,8 @@ void orient_held(const Model& model, Placement& placement) {
     for (Index index = 0; index < count(model.constraints); ++index) {
       if (model.constraints[index].type != type) continue;
       std::vector<Index> flats = owners_of(model, model.operands[index]);
-      std::erase_if(flats, [&](Index object) { return !has_way(model.type(object)); });
+      std::erase_if(flats,
+                    [&](Index object) { return !has_way(model.type(object)) || model.objects[object].body != none; });
       if (flats.empty()) continue;
       if (type == ConstraintType::fixed) {
         orient(flats[0], way_at(model.drawing, flats[0]));

@@ -9,6 +9,7 @@
 #include <gcs/math/spline_basis.hpp>
 #include <gcs/model/formulas.hpp>
 #include <gcs/model/kinds.hpp>
+#include <gcs/model/poses.hpp>
 #include <gcs/model/scope.hpp>
 
 namespace gcs::detail {
@@ -33,7 +34,7 @@ bool aligns_ways(const Constraint& c, bool same_shape) {
 /// In space: the direction of a line or segment, or the normal of a plane, of any length.
 algebra::Vec3 way_of(const Model& model, const Placement& placement, Index flat) {
   const auto numbers = [&](Index object, int first) {
-    return algebra::read<3>(&placement[model.objects[object].place + first]);
+    return algebra::read<3>(&in_world(model, placement, object)[first]);
   };
   const auto& ends = model.objects[flat].parts;
   return ends[0] == none ? numbers(flat, 3) : numbers(ends[1], 0) - numbers(ends[0], 0);
@@ -92,6 +93,15 @@ void join_held(const Model& model, DisjointSets& families) {
     if (model.constraints[index].type == ConstraintType::rigid) join_group(model.operands[index]);
   }
   join_group(fixed);
+  Lists<> bodies;
+  for (const Object& o : model.objects) {
+    if (o.body != none) bodies.add(o.body);
+    bodies.close();
+  }
+  const Lists<> members = transposed(bodies, count(model.objects));
+  for (Index body = 0; body < members.size(); ++body) {
+    if (!members[body].empty()) join_group(members[body]);
+  }
 }
 
 }  // namespace
@@ -115,11 +125,13 @@ bool uses_lines(const Model& model, Index constraint) {
 std::vector<Index> owners_of(const Model& model, std::span<const Index> objects) {
   std::vector<Index> owners;
   std::unordered_set<Index> seen;
-  for (const Index object : objects) {
-    for_each_owner(model, object, [&](Index owner) {
-      if (seen.insert(owner).second) owners.push_back(owner);
-    });
-  }
+  const auto add = [&](const auto& self, Index object) -> void {
+    for (const Index part : model.objects[object].parts) {
+      if (part != none) self(self, part);
+    }
+    if (model.atom(object) != Atom::none && seen.insert(object).second) owners.push_back(object);
+  };
+  for (const Index object : objects) add(add, object);
   return owners;
 }
 

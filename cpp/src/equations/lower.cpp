@@ -45,6 +45,9 @@ class Writer {
   [[nodiscard]] Symbols at(Index object) const { return row(system_.slots[object].at); }
   [[nodiscard]] Symbols way(Index object) const { return row(system_.slots[object].way); }
   [[nodiscard]] Symbols anchor(Index object) const { return row(system_.slots[object].anchor); }
+  [[nodiscard]] Symbols frame_axis(Index object, int column) const {
+    return vec_of<D>([&](int k) { return Symbol{system_.slots[object].way + 3 * k + column}; });
+  }
   [[nodiscard]] Symbol size(Index object) const { return {system_.slots[object].size}; }
   [[nodiscard]] Axis<Writer> axis(Index object) const { return {way(object), at(object)}; }
   [[nodiscard]] Flat<Writer> flat(Index object) const {
@@ -187,8 +190,9 @@ class Writer {
     }
     // Parts come before what they define.
     for (object_ = 0; object_ < count(model.objects); ++object_) {
-      if (model.objects[object_].parts[0] == none) define_basic();
+      if (model.objects[object_].parts[0] == none && !is_constant(model.objects[object_])) define_basic();
     }
+    if (has_bodies(model)) define_constants();
     for (object_ = 0; object_ < count(model.objects); ++object_) {
       if (model.type(object_) == ObjectType::segment && as_line[object_] != 0) define_segment();
     }
@@ -210,6 +214,12 @@ class Writer {
       slots.at = numbers(Role::own, Unit::length, spot);
       return;
     }
+    if constexpr (D == 3) {
+      if (o.type == ObjectType::body) {
+        define_pose(Role::own, &placement[o.place]);
+        return is_orthonormal(*this, triad_of(*this, object_));
+      }
+    }
     slots.anchor = numbers(Role::anchor, Unit::length, spot);
     slots.way = numbers(Role::own, Unit::angle, unit(read<D>(&placement[o.place + D])));
     require(Unit::angle, norm2(way(object_)) - unity());
@@ -219,6 +229,65 @@ class Writer {
     } else {
       slots.size = number(Role::own, Unit::length, 0);
     }
+  }
+
+  void define_pose(Role role, const double* pose) {
+    Slots& slots = system_.slots[object_];
+    slots.at = numbers(role, Unit::length, read<D>(pose));
+    slots.way = slots.at + D;
+    for (int k = D; k < pose_size; ++k) number(role, Unit::angle, pose[k]);
+  }
+
+  /// What is constant in a body is linear in its pose. But for a point, it has numbers only where it is read.
+  void define_constants() {
+    std::vector<char> is_read(model.objects.size(), 0);
+    for (const Index object : model.operands.items) is_read[object] = 1;
+    for (const Constraint& c : model.constraints) {
+      if (c.at != none) is_read[c.at] = 1;
+    }
+    for (const Object& o : model.objects) {
+      for (const Index part : o.parts) {
+        if (part != none) is_read[part] = 1;
+      }
+    }
+    for (object_ = 0; object_ < count(model.objects); ++object_) {
+      const Object& o = model.objects[object_];
+      if (!is_constant(o) || o.parts[0] != none) continue;
+      if (o.body == none) {
+        define_pose(Role::given, &model.drawing[o.place]);
+      } else if (is_read[object_] == 0 && o.type != ObjectType::point) {
+        system_.slots[object_] = system_.slots[o.body];
+      } else if constexpr (D == 3) {
+        define_member(o);
+      }
+    }
+  }
+
+  void define_member(const Object& o) {
+    const Triad<Writer> body = triad_of(*this, o.body);
+    const auto tie = [&](Unit unit, const Symbols& placed, const Vec3& local) {
+      const auto known = vec_of<D>([&](int k) { return scale(given(unit, local[k], 0)); });
+      for (int k = 0; k < D; ++k) {
+        const auto turned = known[0] * body.x[k] + known[1] * body.y[k] + known[2] * body.z[k];
+        const Symbol origin = unit == Unit::length ? body.at[k] : nought();
+        system_.values[placed[k].index] = now(origin) + now(turned);
+        require(unit, (placed[k] - origin) - turned);
+      }
+    };
+    const double* local = &model.drawing[o.place];
+    Slots& slots = system_.slots[object_];
+    if (o.type == ObjectType::frame) {
+      define_pose(Role::helper, local);
+      for (int k = 0; k < D; ++k) tie(Unit::angle, frame_axis(object_, k), read_pose(local).axes[k]);
+    } else {
+      slots.at = numbers(Role::helper, Unit::length, {});
+    }
+    tie(Unit::length, at(object_), read<3>(local));
+    if (direction_key(atom_of(o.type)) == nullptr) return;
+    slots.way = numbers(Role::helper, Unit::angle, {});
+    slots.anchor = slots.at;
+    slots.size = zero;
+    tie(Unit::angle, way(object_), unit(read<3>(local + 3)));
   }
 
   void define_segment() {
@@ -238,6 +307,10 @@ class Writer {
     const Object& o = model.objects[object_];
     Slots& slots = system_.slots[object_];
     slots = system_.slots[o.parts[0]];
+    if (o.body != none) {
+      slots.size = number(Role::given, Unit::length, model.drawing[o.place]);
+      return;
+    }
     if (o.type == ObjectType::arc) {
       const auto spoke = at(o.parts[1]) - at(object_);
       slots.size = number(Role::helper, Unit::length, norm(algebra::now(*this, spoke)));

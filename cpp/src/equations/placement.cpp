@@ -4,7 +4,9 @@
 
 #include <gcs/equations/lower.hpp>
 #include <gcs/equations/orientation.hpp>
+#include <gcs/equations/pose.hpp>
 #include <gcs/equations/verify.hpp>
+#include <gcs/model/poses.hpp>
 #include <gcs/support/random.hpp>
 
 namespace gcs::detail {
@@ -50,6 +52,14 @@ void raise(const Model& model, const System& system, std::span<const double> val
     const int size = placement_size(model.type(object), dim);
     if (size == 0) continue;
     double* numbers = &placement[model.objects[object].place];
+    if (is_constant(model.objects[object])) {
+      std::copy_n(&model.drawing[model.objects[object].place], size, numbers);
+      continue;
+    }
+    if (size == pose_size) {
+      write_pose(algebra::read_pose(&values[slots.at]), numbers);
+      continue;
+    }
     if (size == 1) {
       numbers[0] = values[slots.size];
       continue;

@@ -41,6 +41,12 @@ class Judge {
       if (!take(rule, finish())) return false;
     }
     for (Index object = 0; object < count(model.objects); ++object) {
+      if constexpr (D == 3) {
+        if (model.type(object) == ObjectType::body) {
+          is_orthonormal(*this, triad_of(*this, object));
+          if (!take(model.arc_rule(object), finish())) return false;
+        }
+      }
       if (!has_radius(model.shape(object))) continue;
       if (model.own_equations(object) > 0) rules.arc(object);
       if (model.type(object) == ObjectType::cylinder || model.type(object) == ObjectType::ellipse) way(object);
@@ -62,14 +68,17 @@ class Judge {
 
   [[nodiscard]] Numbers at(Index object) const {
     while (model.objects[object].parts[0] != none) object = model.objects[object].parts[0];
-    return read<D>(&placement[model.objects[object].place]);
+    return vector_of(model.objects[object], 0, 1);
+  }
+  [[nodiscard]] Numbers frame_axis(Index object, int column) const {
+    return vector_of(model.objects[object], 3 + column, 3);
   }
   [[nodiscard]] Numbers anchor(Index object) const { return at(object); }
   Numbers way(Index object) {
     if (model.type(object) == ObjectType::cylinder) object = model.objects[object].parts[0];
     const Object& o = model.objects[object];
     const bool is_segment = o.parts[0] != none;  // An ellipse's axis is like one.
-    const Numbers along = is_segment ? at(o.parts[1]) - at(o.parts[0]) : read<D>(&placement[o.place + D]);
+    const Numbers along = is_segment ? at(o.parts[1]) - at(o.parts[0]) : vector_of(o, D, 1);
     const double length = norm(along);
     if (!(length > (is_segment ? shortest_ : 0))) collapsed_ = true;
     return (1 / length) * along;
@@ -118,6 +127,14 @@ class Judge {
   const Placement& placement;
 
  private:
+  /// Some of an object's own numbers, in world coordinates. Those from 0 on are a position.
+  [[nodiscard]] Numbers vector_of(const Object& o, int first, int stride) const {
+    const Numbers own = vec_of<D>([&](int k) { return placement[o.place + first + stride * k]; });
+    if (D == 2 || o.body == none) return own;
+    const double* pose = &placement[model.objects[o.body].place];
+    return vec_of<D>([&](int k) { return (first == 0 ? pose[k] : 0) + dot(read<D>(pose + 3 + 3 * k), own); });
+  }
+
   void judge_stand_in(Rules<Judge>& rules, Index rule) {
     const Demand demand = demand_of(model, rule, [&](const Written& dimension) { return read_off(rules, dimension); });
     require(Unit::length, std::ldexp(demand.excess.length, power_));
@@ -199,7 +216,7 @@ double widest_gap(const Model& model) {
     if (o.parts[0] != none) continue;
     const Vec3 at = padded(&model.drawing[o.place], model.dim);
     far = std::max(far, norm(at));
-    if (o.type == ObjectType::point) continue;
+    if (o.type == ObjectType::point || o.body != none || atom_of(o.type) == Atom::pose) continue;
     const Vec3 way = padded(&model.drawing[o.place + model.dim], model.dim);
     if (std::isnan(norm(at) + norm(way))) continue;
     if (!first) first = at;
@@ -222,10 +239,13 @@ double extent_of(const Model& model) {
   double extent = 0;
   // What is not drawn is NaN, which std::min and std::max pass over as their second argument.
   for (const Object& o : model.objects) {
-    if (o.type == ObjectType::point) {
+    if (o.type == ObjectType::point || atom_of(o.type) == Atom::pose || (o.body != none && o.parts[0] == none)) {
+      const double* at = &model.drawing[o.place];
+      const double* pose = o.body == none ? nullptr : &model.drawing[model.objects[o.body].place];
       for (int k = 0; k < model.dim; ++k) {
-        low[k] = std::min(low[k], model.drawing[o.place + k]);
-        high[k] = std::max(high[k], model.drawing[o.place + k]);
+        const double coordinate = pose == nullptr ? at[k] : pose[k] + dot(read<3>(pose + 3 + 3 * k), read<3>(at));
+        low[k] = std::min(low[k], coordinate);
+        high[k] = std::max(high[k], coordinate);
       }
     } else if (placement_size(o.type, model.dim) == 1) {
       extent = std::max(extent, model.drawing[o.place]);

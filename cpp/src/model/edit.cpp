@@ -5,6 +5,7 @@
 
 #include <gcs/model/formulas.hpp>
 #include <gcs/model/kinds.hpp>
+#include <gcs/model/pose_fields.hpp>
 #include <gcs/model/validate.hpp>
 #include <gcs/support/text.hpp>
 
@@ -106,6 +107,7 @@ Index add_object(Model& model, std::string_view id, Object object, std::span<con
                    check_type(model.dim, object.type);
                    check_drawing(model.dim, object.type, numbers);
                    check_parts(model, object);
+                   check_member(model, object, numbers);
                    return append_object(model, name, std::move(object), numbers, tag);
                  });
 }

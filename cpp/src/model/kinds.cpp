@@ -1,4 +1,5 @@
 #include <gcs/model/kinds.hpp>
+#include <gcs/model/poses.hpp>
 
 #include <algorithm>
 #include <cmath>
@@ -26,9 +27,9 @@ constexpr std::array<ConstraintKind, 26> constraints{{
     {"incident", absent, {on(point, flat | round | curve), on(line, plane)},
      {"a point and a line, circle, ellipse or spline",
       "a point and a line, plane, sphere, cylinder or spline, or a line and a plane"}},
-    {"distance", not_negative, {on(segment), on(point | flat, point | flat), on(point | line | circle, circle), on(point | plane | sphere, sphere)},
+    {"distance", not_negative, {on(segment), on(point | frame | flat, point | frame | flat), on(point | line | circle, circle), on(point | plane | sphere, sphere)},
      {"a segment, or two of point, line and circle",
-      "a segment, two of point, line and plane, or a sphere and a point, plane or sphere"}},
+      "a segment, two of point, frame, line and plane, or a sphere and a point, plane or sphere"}},
     {"offset", finite, {on(point), on(point, point)}, always("one point, or two"), TiedTo::directions},
     {"angle", degrees, {on(flat, flat), on(arc)}, {"two lines, or one arc", two_flats[1]}},
     {"parallel", absent, {on(flat, flat)}, two_flats},
@@ -83,8 +84,8 @@ TiedTo tie_of(const Model& model, Index constraint) {
 
 SideWords side_words(const Model& model, const Constraint& constraint, std::span<const Index> on) {
   if (on.size() != 2) return {};
-  const Shape first = std::min(model.shape(on[0]), model.shape(on[1]));
-  const Shape second = std::max(model.shape(on[0]), model.shape(on[1]));
+  const Shape first = std::min(operand_shape(model, on[0]), operand_shape(model, on[1]));
+  const Shape second = std::max(operand_shape(model, on[0]), operand_shape(model, on[1]));
   const auto sides_of = [&](Shape shape) -> SideWords {
     if (shape == Shape::plane) return {"front", "back"};
     if (shape == Shape::line && model.dim == 2) return {"left", "right"};

@@ -10,6 +10,8 @@
 #include <gcs/model/edit.hpp>
 #include <gcs/model/fields.hpp>
 #include <gcs/model/kinds.hpp>
+#include <gcs/model/pose_fields.hpp>
+#include <gcs/model/poses.hpp>
 #include <gcs/model/spline.hpp>
 #include <gcs/model/validate.hpp>
 #include <gcs/problem.hpp>
@@ -53,6 +55,7 @@ constexpr auto object_keys = [] {
     }
     if (kind.own != Atom::none) allowed |= keys({kind.own == Atom::length ? Key::radius : Key::at});
     if (kind.own == Atom::line || kind.own == Atom::plane) allowed |= keys({key_named(direction_key(kind.own))});
+    allowed |= pose_keys(static_cast<ObjectType>(type));
     if (kind.shape == Shape::spline) allowed |= keys({Key::degree, Key::knots, Key::weights, Key::periodic});
   }
   return all;
@@ -73,6 +76,8 @@ std::shared_ptr<const SplineBasis> read_basis(const Fields& fields, Index poles)
 KeySet keys_of(ConstraintType type) {
   KeySet set = keys({Key::id, Key::type, Key::on, Key::side, Key::facing, Key::tag});
   if (has_value(type)) set |= keys({Key::value, Key::reference, Key::min, Key::max});
+  if (type == ConstraintType::joint) set |= keys({Key::kind});
+  if (type == ConstraintType::turn) set |= keys({Key::drawn});
   if (type == ConstraintType::offset) set |= keys({Key::axis});
   if (type == ConstraintType::angle) set |= keys({Key::is_signed});
   if (type == ConstraintType::tangent) set |= keys({Key::at, Key::internal});
@@ -109,6 +114,7 @@ class Reader {
     Drawn drawn;
     const std::uint64_t tag = in_object(node, id, [&](const Fields& fields) {
       drawn = read_drawing(fields);
+      read_body(fields, drawn.object);
       read_parts(fields, drawn.object);
       return fields.tag();
     });
@@ -174,9 +180,11 @@ class Reader {
   void read_objects(const JsonNode& map) {
     model_.objects.reserve(map.member_count());
     model_.drawing.reserve(map.member_count() * model_.dim);
+    bool has_members = false;
     for (const JsonNode* key = map.first(); key != map.next(); key = key->next()->next()) {
       in_object(*key->next(), document_.string(*key), [&](const Fields& fields) {
         const Drawn drawn = read_drawing(fields);
+        has_members = has_members || fields.has(Key::body);
         append_object(model_, document_.string(*key), drawn.object, drawn.numbers(), fields.tag());
       });
     }
@@ -186,6 +194,29 @@ class Reader {
         in_object(*key->next(), document_.string(*key), [&](const Fields& fields) { read_parts(fields, object); });
       }
       key = key->next()->next();
+    }
+    if (has_members) read_members(map);
+  }
+
+  void read_body(const Fields& fields, Object& object) {
+    if (fields.has(Key::body)) object.body = reference(fields, Key::body, fields[Key::body]);
+  }
+
+  /// What has no parts comes first, since a sphere or a cylinder is checked against the body of its own.
+  void read_members(const JsonNode& map) {
+    for (const bool has_parts : {false, true}) {
+      const JsonNode* key = map.first();
+      for (Object& object : model_.objects) {
+        if ((object.parts[0] != none) == has_parts) {
+          in_object(*key->next(), document_.string(*key), [&](const Fields& fields) {
+            type_name_ = kind_of(object.type).name;
+            read_body(fields, object);
+            check_member(model_, object,
+                         std::span(model_.drawing).subspan(object.place, placement_size(object.type, 3)));
+          });
+        }
+        key = key->next()->next();
+      }
     }
   }
 
@@ -201,6 +232,7 @@ class Reader {
     if (fields.has(Key::at)) fields.numbers(Key::at, std::span(drawn.storage).first(dim));
     if (fields.has(way_key(type))) fields.numbers(way_key(type), std::span(drawn.storage).subspan(dim, dim));
     if (fields.has(Key::radius)) drawn.storage[0] = fields.number(Key::radius);
+    if (atom_of(type) == Atom::pose) read_pose_fields(fields, type, drawn.storage);
     check_drawing(dim, type, drawn.numbers());
     return drawn;
   }
@@ -256,6 +288,10 @@ class Reader {
       on_.push_back(reference(fields, Key::on, *node));
     }
     check_operands(model_, constraint.type, on_);
+    if (constraint.type == ConstraintType::joint)
+      constraint.joint = static_cast<std::uint8_t>(fields.choice(Key::kind, joint_names));
+    constraint.is_signed = constraint.type == ConstraintType::turn;
+    if (fields.has(Key::drawn)) constraint.parameter = fields.number(Key::drawn);
 
     definition_ = has_value(constraint.type) ? read_definition(document_, fields, constraint) : std::nullopt;
     if (fields.has(Key::within)) constraint.within = fields.truth(Key::within);

@@ -5,6 +5,7 @@
 
 #include <gcs/model/edit.hpp>
 #include <gcs/model/handles.hpp>
+#include <gcs/model/poses.hpp>
 #include <gcs/support/float_environment.hpp>
 #include <gcs/support/text.hpp>
 
@@ -28,7 +29,8 @@ Coords unit(const Coords& v) {
 
 Geometry geometry_of(const Model& model, const std::vector<double>& numbers, Index index) {
   const detail::Object& object = model.objects[index];
-  const double* own = numbers.data() + object.place;
+  const detail::AtomNumbers atom = in_world(model, numbers, index);
+  const double* own = atom.data();
   const auto part = [&](int k) { return geometry_of(model, numbers, object.parts[k]); };
   switch (object.type) {
     case ObjectType::point:
@@ -36,6 +38,9 @@ Geometry geometry_of(const Model& model, const std::vector<double>& numbers, Ind
     case ObjectType::line:
     case ObjectType::plane:
       return {coords(own, model.dim), unit(coords(own + model.dim, model.dim)), 0};
+    case ObjectType::body:
+    case ObjectType::frame:
+      return {coords(own, 3), {own[5], own[8], own[11]}, 0};
     case ObjectType::segment:
       return {part(0).at, unit(part(1).at - part(0).at), 0};
     case ObjectType::arc:
@@ -54,14 +59,16 @@ Geometry geometry_of(const Model& model, const std::vector<double>& numbers, Ind
 
 Solution::Solution(const Problem& problem, std::vector<double> numbers, bool certified, double error_bound)
     : problem_(problem), numbers_(std::move(numbers)), certified_(certified), error_bound_(error_bound) {
-  if (numbers_.size() != detail::model_of(problem).drawing.size()) {
+  const Model& model = detail::model_of(problem);
+  const std::size_t atoms = atoms_size(model);
+  if (numbers_.size() < atoms || (numbers_.size() > atoms && !has_bodies(model))) {
     detail::refuse({"a solution must have one number for each of its problem's."});
   }
 }
 
 Coords Solution::operator[](PointRef point) const {
   const Model& model = detail::model_of(problem_);
-  return coords(&numbers_[model.objects[index_of(model, point, PointRef::accepts)].place], model.dim);
+  return coords(in_world(model, numbers_, index_of(model, point, PointRef::accepts)).data(), model.dim);
 }
 
 Geometry Solution::operator[](ObjectRef object) const {
@@ -74,7 +81,7 @@ Geometry Solution::operator[](std::string_view id) const { return (*this)[proble
 
 Problem Solution::redrawn() const {
   Problem copy = problem_;
-  detail::mutable_model_of(copy).drawing = numbers_;
+  redraw(detail::mutable_model_of(copy), numbers_);
   return copy;
 }
 

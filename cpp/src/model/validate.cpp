@@ -6,6 +6,7 @@
 
 #include <gcs/model/formulas.hpp>
 #include <gcs/model/kinds.hpp>
+#include <gcs/model/pose_fields.hpp>
 #include <gcs/model/spline.hpp>
 #include <gcs/support/text.hpp>
 
@@ -154,7 +155,6 @@ void check_number(double number, std::string_view key) {
 }
 
 void check_type(int dim, ObjectType type) {
-  if (atom_of(type) == Atom::pose) refuse({"this version cannot solve ", with_article(type), "."});
   const int only = kind_of(type).only_dim;
   if (only == 0 || only == dim) return;
   refuse(
@@ -201,6 +201,7 @@ void check_operands(const Model& model, ConstraintType type, std::span<const Ind
     refuse({"\"on\" names ", name_of(model, twice), " twice; its objects must be different ones."});
   }
   if (type == ConstraintType::fixed || type == ConstraintType::rigid) {
+    check_held_poses(model, on);
     for (const Index object : on) check_drawn(model, object);
   }
 }
@@ -208,9 +209,11 @@ void check_operands(const Model& model, ConstraintType type, std::span<const Ind
 void check_settings(const Model& model, const Constraint& constraint, std::span<const Index> on) {
   check_value(model, constraint, on);
   if (constraint.axis >= model.dim) refuse({"\"axis\" must be ", model.dim == 2 ? "x or y in 2D." : "x, y or z."});
-  if (constraint.is_signed && model.dim != 2) refuse({"an angle has a sign only in 2D. Leave out \"signed\"."});
+  const bool is_turn = constraint.type == ConstraintType::turn;
+  if (constraint.is_signed && model.dim != 2 && !is_turn)
+    refuse({"an angle has a sign only in 2D. Leave out \"signed\"."});
   const auto spline = std::ranges::find_if(on, [&](Index object) { return is_any(model, object, any::spline); });
-  if (!std::isnan(constraint.parameter)) {
+  if (!std::isnan(constraint.parameter) && !is_turn) {
     if (spline == on.end()) refuse({"\"parameter\" is for a point on a spline. Leave it out."});
     check_parameter(*model.objects[*spline].basis, constraint.parameter);
   }

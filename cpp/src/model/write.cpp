@@ -6,6 +6,8 @@
 #include <gcs/model/definitions.hpp>
 #include <gcs/model/json.hpp>
 #include <gcs/model/kinds.hpp>
+#include <gcs/model/pose_fields.hpp>
+#include <gcs/model/poses.hpp>
 #include <gcs/support/file.hpp>
 #include <gcs/support/float_environment.hpp>
 #include <gcs/support/text.hpp>
@@ -13,9 +15,10 @@
 namespace gcs::detail {
 namespace {
 
-/// The object's own fields, but for those that `placement` leaves out.
-void write_numbers(JsonWriter& json, const Model& model, const Object& object, std::span<const double> placement) {
-  const auto numbers = placement.subspan(object.place, placement_size(object.type, model.dim));
+/// The object's own fields, but for those that `atom` leaves out.
+void write_numbers(JsonWriter& json, const Model& model, const Object& object, std::span<const double> atom) {
+  const auto numbers = atom.first(placement_size(object.type, model.dim));
+  if (atom_of(object.type) == Atom::pose) return write_pose_fields(json, object.type, numbers);
   if (numbers.empty()) return;
   if (numbers.size() == 1) {
     if (!std::isnan(numbers[0])) json.field("radius", numbers[0]);
@@ -53,7 +56,8 @@ void write_object(JsonWriter& json, const Model& model, Index index) {
     }
     parts = parts.subspan(named);
   }
-  write_numbers(json, model, object, model.drawing);
+  if (object.body != none) json.field("body", model.object_ids[object.body]);
+  write_numbers(json, model, object, std::span(model.drawing).subspan(object.place));
   if (object.basis) write_basis(json, *object.basis);
   if (object.construction) json.field("construction", true);
   if (model.object_ids.tag(index) != 0) json.field("tag", model.object_ids.tag(index));
@@ -63,13 +67,15 @@ void write_object(JsonWriter& json, const Model& model, Index index) {
 void write_constraint(JsonWriter& json, const Model& model, Index index) {
   const auto [constraint, on] = as_written(model, index);
   json.begin_object().field("id", model.constraint_ids[index]).field("type", kind_of(constraint.type).name);
+  if (constraint.type == ConstraintType::joint) json.field("kind", joint_names[constraint.joint]);
   write_ids(json.key("on"), model, on);
   if (constraint.type == ConstraintType::offset) json.field("axis", std::string_view("xyz").substr(constraint.axis, 1));
   if (has_value(constraint.type)) write_definition(json, model, index);
   if (constraint.within) json.field("within", true);
-  if (constraint.is_signed) json.field("signed", true);
+  const bool is_turn = constraint.type == ConstraintType::turn;
+  if (constraint.is_signed && !is_turn) json.field("signed", true);
   if (constraint.at != none) json.field("at", model.object_ids[constraint.at]);
-  if (!std::isnan(constraint.parameter)) json.field("parameter", constraint.parameter);
+  if (!std::isnan(constraint.parameter)) json.field(is_turn ? "drawn" : "parameter", constraint.parameter);
   if (const SideWords words = side_words(model, constraint, on); words && constraint.side != 0) {
     if (constraint.type == ConstraintType::tangent && model.shape(on[0]) == model.shape(on[1])) {
       json.field("internal", constraint.side < 0);
@@ -104,7 +110,8 @@ void write_json(JsonWriter& json, const Solution& solution) {
   json.begin_object().key("objects").begin_object();
   for (Index i = 0; i < count(model.objects); ++i) {
     if (placement_size(model.type(i), model.dim) == 0) continue;
-    write_numbers(json.key(model.object_ids[i]).begin_object(), model, model.objects[i], solution.numbers());
+    write_numbers(json.key(model.object_ids[i]).begin_object(), model, model.objects[i],
+                  in_world(model, solution.numbers(), i));
     json.end_object();
   }
   json.end_object().field("certified", solution.certified());

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <memory>
 
+#include <gcs/bodies/groups.hpp>
 #include <gcs/equations/lower.hpp>
 #include <gcs/model/edit.hpp>
 #include <gcs/model/kinds.hpp>
@@ -97,7 +98,8 @@ Plan detail::reported_plan(const Problem& problem, const PlanOptions& options) {
   using namespace detail;
   const FloatEnvironment environment;
   Control control(options);
-  const Model& model = model_of(problem);
+  const Problem plain = bodies::without_bodies(problem, bodies::Rewrite::same_roots);
+  const Model& model = model_of(plain);
   const PlannerOptions how{options.planner, options.refine, seeds_of(model, options.seeds), true};
   gcs::Plan unfinished;
   unfinished.planner = options.planner;
@@ -114,12 +116,12 @@ Plan detail::reported_plan(const Problem& problem, const PlanOptions& options) {
   report.refine = steps->refine;
   report_plan(model, *steps, *refined, report, control);
   if (control.stopped()) return unfinished;
-  report.internal = std::make_shared<const Made>(Made{problem, std::move(*steps)});
+  report.internal = std::make_shared<const Made>(Made{plain, std::move(*steps)});
   return report;
 }
 
 std::optional<std::string> misfit(const Plan& plan, const Problem& problem) {
-  return detail::misfit_of(plan, detail::model_of(problem));
+  return detail::misfit_of(plan, detail::model_of(without_bodies(problem, detail::bodies::Rewrite::same_roots)));
 }
 
 std::string to_json(const Plan& plan) {

@@ -5,6 +5,7 @@
 #if defined(__GNUC__) && !defined(__clang__)
 #pragma GCC diagnostic ignored "-Wmaybe-uninitialized"  // From inside Boost.
 #endif
+#include <gcs/bodies/groups.hpp>
 #include <gcs/graph/boost_flow.hpp>
 #include <gcs/graph/counting.hpp>
 #include <gcs/graph/separators.hpp>
@@ -191,9 +192,10 @@ ConstraintNetwork::ConstraintNetwork(const Problem& problem, const CallOptions& 
 ConstraintNetwork::ConstraintNetwork(const Problem& problem, FlowMethod method, const CallOptions& options) {
   const FloatEnvironment environment;
   Control control(options);
-  const Witness witness(model_of(problem), control);
+  const Problem plain = bodies::without_bodies(problem, bodies::Rewrite::same_counts);
+  const Witness witness(model_of(plain), control);
   if (control.stopped()) throw StoppedError();
-  auto whole = std::make_shared<const Whole>(problem, witness);
+  auto whole = std::make_shared<const Whole>(plain, witness);
   NodeSet objects;
   for (Index object = 0; object < whole->network.axes; ++object) {
     if (whole->network.freedoms[object] > 0) objects.push_back(object);

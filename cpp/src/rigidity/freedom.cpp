@@ -6,6 +6,8 @@
 #include <gcs/equations/lower.hpp>
 #include <gcs/equations/vectors.hpp>
 #include <gcs/graph/bar_graph.hpp>
+#include <gcs/model/poses.hpp>
+#include <gcs/rigidity/assemblies.hpp>
 #include <gcs/rigidity/dependent_sets.hpp>
 #include <gcs/rigidity/freedom.hpp>
 #include <gcs/rigidity/motions.hpp>
@@ -445,13 +447,19 @@ Findings answer(const Request& request) {
 }  // namespace
 
 Freedom generic_freedom(const Model& model, const Placement& placement, Control& control) {
+  if (has_bodies(model)) return freedom_of_assembly(model, placement, control);
   return answer({model, &placement, true, 0, control});
 }
 
-Freedom generic_freedom(const Model& model, Control& control) { return answer({model, nullptr, true, 0, control}); }
+Freedom generic_freedom(const Model& model, Control& control) {
+  if (has_bodies(model)) return freedom_of_assembly(model, complete_drawing(model), control);
+  return answer({model, nullptr, true, 0, control});
+}
 
 Findings examine(const Model& model, std::size_t max_overlapping, Control& control) {
-  return answer({model, nullptr, false, max_overlapping, control});
+  if (has_bodies(model)) return examine_assembly(model, max_overlapping, control);
+  const std::optional<Placement> assembled = with_groups_mated(model, control);
+  return answer({model, assembled ? &*assembled : nullptr, false, max_overlapping, control});
 }
 
 }  // namespace gcs::detail

@@ -1,10 +1,12 @@
 #include <gcs/equations/lower.hpp>
 #include <gcs/model/edit.hpp>
+#include <gcs/model/poses.hpp>
 #include <gcs/rigidity/candidates.hpp>
 #include <gcs/solve.hpp>
 #include <gcs/suggest.hpp>
 #include <gcs/support/float_environment.hpp>
 #include <gcs/support/json_writer.hpp>
+#include <gcs/support/text.hpp>
 
 namespace gcs {
 
@@ -14,6 +16,7 @@ Suggestions suggest(const Problem& problem, const SuggestOptions& options) {
   const FloatEnvironment environment;
   Control control(options);
   const Model& model = model_of(problem);
+  if (has_bodies(model)) refuse({"suggest takes no bodies. analyze gives the axes that each is free on; drive those."});
   const Allowance allowed = allowance_for(model, options.tolerance);
   Placement placement = complete_drawing(model);
   if (!is_solution(model, placement, allowed)) {

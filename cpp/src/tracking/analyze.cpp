@@ -2,14 +2,17 @@
 #include <gcs/analyze.hpp>
 
 #include <algorithm>
+#include <cmath>
 #include <numeric>
 #include <utility>
 
 #include <gcs/equations/lower.hpp>
+#include <gcs/model/poses.hpp>
 #include <gcs/rigidity/freedom.hpp>
 #include <gcs/rigidity/witness.hpp>
 #include <gcs/support/float_environment.hpp>
 #include <gcs/support/json_writer.hpp>
+#include <gcs/tracking/assemble.hpp>
 #include <gcs/tracking/excerpt.hpp>
 #include <gcs/tracking/recovery.hpp>
 
@@ -124,7 +127,9 @@ std::vector<std::optional<bool>> check_values(const Model& model, const Findings
   std::vector<std::optional<bool>> agree(findings.dependent.size());
   if (agree.empty() || !options.check_values) return agree;
   const Job job{allowance_for(model, options.tolerance), control};
-  if (is_solution(model, complete_drawing(model), job.allowed))
+  const Placement drawing = complete_drawing(model);
+  if (is_solution(model, drawing, job.allowed) ||
+      (has_bodies(model) && assemble(model, drawing, Purpose::verdict, job)->best.solved))
     return std::vector<std::optional<bool>>(agree.size(), true);
 
   // The small sets go first, since the work is limited.
@@ -137,6 +142,16 @@ std::vector<std::optional<bool>> check_values(const Model& model, const Findings
     agree[k] = check.agrees(findings.dependent[k]);
   }
   return agree;
+}
+
+void write_screws(JsonWriter& json, std::span<const Screw> screws) {
+  json.begin_array();
+  for (const auto& [direction, at, pitch] : screws) {
+    const std::array numbers{direction.x, direction.y, direction.z, at.x, at.y, at.z};
+    json.begin_object().field("direction", std::span(numbers).first(3)).field("at", std::span(numbers).last(3));
+    json.field("pitch", std::isinf(pitch) ? std::nullopt : std::optional(pitch)).end_object();
+  }
+  json.end_array();
 }
 
 Analysis named(const Model& model, const Findings& findings) {
@@ -168,8 +183,8 @@ Analysis named(const Model& model, const Findings& findings) {
     if (moves) analysis.free.push_back(model.object_ids[object]);
   }
   analysis.motions.reserve(findings.motions.size());
-  for (const auto& [object, kind, freedoms, direction, about] : findings.motions) {
-    analysis.motions.push_back({object_id(object), kind, static_cast<std::size_t>(freedoms), direction, {}});
+  for (const auto& [object, kind, freedoms, direction, about, screws] : findings.motions) {
+    analysis.motions.push_back({object_id(object), kind, static_cast<std::size_t>(freedoms), direction, {}, screws});
     if (kind == MotionKind::about) analysis.motions.back().about = ids_of(about, object_id);
   }
   analysis.unmet = ids_of(findings.unmet, rule_id);
@@ -216,6 +231,7 @@ std::string to_json(const Analysis& analysis) {
       json.field("direction", std::span(direction).first(analysis.dim));
     }
     if (!motion.about.empty()) json.field("about", motion.about);
+    if (!motion.screws.empty()) write_screws(json.key("screws"), motion.screws);
     json.end_object();
   }
   return json.end_object().field("unmet", analysis.unmet).end_object().take();

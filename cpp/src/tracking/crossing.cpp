@@ -5,6 +5,7 @@
 #include <utility>
 
 #include <gcs/model/kinds.hpp>
+#include <gcs/model/poses.hpp>
 
 namespace gcs::detail::tracking {
 namespace {
@@ -22,8 +23,9 @@ constexpr int most_parts = 400;
 /// Of the first step: the part that is taken by itself, to see where the figure is heading.
 constexpr double probe_share = 1.0 / 16;
 
-Placement shifted(Placement start, const Placement& direction, double share) {
-  for (std::size_t k = 0; k < start.size(); ++k) start[k] += share * direction[k];
+/// Counts of turns stay as they are.
+Placement shifted(const Model& model, Placement start, const Placement& direction, double share) {
+  for (std::size_t k = 0, atoms = atoms_size(model); k < atoms; ++k) start[k] += share * direction[k];
   return start;
 }
 
@@ -38,7 +40,7 @@ bool is_continuous(const ModelAt& model_at, double from, Placement first, Placem
     const double share = (from + to) / 2;
     const Model& model = model_at(share);
     const double length = distance_between(model, first, last);
-    const Placement halfway = shifted(first, shifted(last, first, -1), 0.5);
+    const Placement halfway = shifted(model, first, shifted(model, last, first, -1), 0.5);
     Tracked middle = track(model, halfway, job);
     if (!middle.solved || distance_between(model, middle.placement, halfway) > most_sag * length) return false;
     if (!middle.regular && round > 0) return true;
@@ -82,7 +84,8 @@ bool take_smooth_branch(const ModelAt& model_at, const Placement& start, const P
   if (!is_continuous(model_at, 0, start, smooth.placement, job)) {
     // A start just past a crossing may be on the wrong branch already, too near the right one to have told.
     constexpr double back = -0.5;
-    const Tracked earlier = track(model_at(back), shifted(start, shifted(predicted, start, -1), back), job);
+    const Tracked earlier =
+        track(model_at(back), shifted(model, start, shifted(model, predicted, start, -1), back), job);
     if (!earlier.solved || !is_continuous(model_at, back, earlier.placement, smooth.placement, job)) return false;
   }
   plain = std::move(smooth);
@@ -106,13 +109,13 @@ Tracked follow_values(Model model, std::span<const ValueChange> changes, Placeme
       return model;
     };
     Tracked next = track(model_at(1), now, job);
-    if (!velocity.empty()) take_smooth_branch(model_at, now, shifted(now, velocity, to - from), next, job);
+    if (!velocity.empty()) take_smooth_branch(model_at, now, shifted(model, now, velocity, to - from), next, job);
     if (!next.solved || (!next.on_branch && to < 1)) {
       // Redundant values need not agree on the way, so a probe that fails is only left out.
       if (step < 1) continue;
       return {.placement = std::move(now)};
     }
-    velocity = shifted(Placement(now.size()), shifted(next.placement, now, -1), 1 / (to - from));
+    velocity = shifted(model, Placement(atoms_size(model)), shifted(model, next.placement, now, -1), 1 / (to - from));
     if (to == 1) return next;
     now = std::move(next.placement);
     from = to;

@@ -29,8 +29,11 @@ double distance(Pointers a, Pointers b) { return std::sqrt(product(a, b, a, b));
 }  // namespace
 
 Drag::Drag(Excerpt loose, std::span<const Grip> grips, Prefer prefer, const Job& job)
-    : part(std::move(loose)), minimizer_(prepare(grips, prefer, job)) {
-  Frame& start = trail_.emplace_back(Frame{{}, minimizer_.now, part.model.drawing});
+    : part(std::move(loose)),
+      minimizer_(is_assembly(part.model) ? std::nullopt : std::optional(prepare(grips, prefer, job))) {
+  for (const Grip& grip : grips) tugs_.push_back({grip.objects[0], grip.at, grip.at});
+  Frame& start =
+      trail_.emplace_back(Frame{{}, minimizer_ ? minimizer_->now : Minimizer::Iterate{}, part.model.drawing});
   for (const Grip& grip : grips) start.pointers.push_back(grip.at);
 }
 
@@ -60,6 +63,26 @@ std::vector<double> Drag::predict(std::size_t from, Pointers pointers) const {
   return step;
 }
 
+Drag::Frame Drag::step(std::size_t from, Pointers pointers, const Job& job) {
+  if (!minimizer_) {
+    for (std::size_t k = 0; k < tugs_.size(); ++k) tugs_[k].to = pointers[k];
+    return {{pointers.begin(), pointers.end()}, {}, drag_assembly(part.model, trail_[from].placement, tugs_, job)};
+  }
+  for (std::size_t grip = 0; grip < targets_.size(); ++grip) {
+    const Vec3 shift = pointers[grip] - trail_[0].pointers[grip];
+    for (const Target& target : targets_[grip]) {
+      const Vec3 to = target.start + (shift - dot(shift, target.axis) * target.axis);
+      for (int k = 0; k < part.model.dim; ++k) minimizer_->objective.set_known(target.first + k, to[k]);
+    }
+  }
+  minimizer_->now = trail_[from].minimum;
+  minimizer_->minimize(predict(from, pointers), job.control);
+  Frame frame{{pointers.begin(), pointers.end()}, minimizer_->now, {}};
+  minimizer_->refine(job.control);
+  frame.placement = minimizer_->placement(part.model);
+  return frame;
+}
+
 Placement Drag::move(Pointers pointers, const Job& job) {
   // A pointer that goes back starts from the frames of its way there, and so undoes even a snap.
   const auto away = [&](std::size_t frame) { return distance(trail_[frame].pointers, pointers); };
@@ -70,18 +93,7 @@ Placement Drag::move(Pointers pointers, const Job& job) {
     return trail_.back().placement;
   }
 
-  for (std::size_t grip = 0; grip < targets_.size(); ++grip) {
-    const Vec3 shift = pointers[grip] - trail_[0].pointers[grip];
-    for (const Target& target : targets_[grip]) {
-      const Vec3 to = target.start + (shift - dot(shift, target.axis) * target.axis);
-      for (int k = 0; k < part.model.dim; ++k) minimizer_.objective.set_known(target.first + k, to[k]);
-    }
-  }
-  minimizer_.now = trail_[from].minimum;
-  minimizer_.minimize(predict(from, pointers), job.control);
-  Frame frame{{pointers.begin(), pointers.end()}, minimizer_.now, {}};
-  minimizer_.refine(job.control);
-  frame.placement = minimizer_.placement(part.model);
+  Frame frame = step(from, pointers, job);
   if (job.control.stopped() || !is_solution(part.model, frame.placement, job.allowed)) return trail_.back().placement;
 
   const bool is_behind = from > 0 && away(from - 1) < distance(trail_[from - 1].pointers, trail_[from].pointers);

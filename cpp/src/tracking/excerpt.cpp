@@ -1,3 +1,4 @@
+#include <gcs/model/poses.hpp>
 #include <gcs/tracking/excerpt.hpp>
 
 #include <algorithm>
@@ -18,6 +19,11 @@ Placement Excerpt::take_from(const Model& whole, const Placement& placement) con
 }
 
 void Excerpt::put_back(const Model& whole, const Placement& placement, Placement& into) const {
+  if (std::vector<TurnCount> counts = turn_counts(model, placement); !counts.empty()) {
+    for (TurnCount& count : counts) count = {objects[count.f], objects[count.g], count.degrees};
+    for (const TurnCount& count : turn_counts(whole, into)) counts.push_back(count);
+    set_turn_counts(whole, counts, into);
+  }
   for (Index k = 0; k < count(objects); ++k) {
     if (!held.empty() && held[k] != 0) continue;
     std::copy_n(placement.begin() + model.objects[k].place, placement_size(model.type(k), model.dim),

@@ -6,6 +6,7 @@
 
 #include <gcs/equations/lower.hpp>
 #include <gcs/model/kinds.hpp>
+#include <gcs/model/poses.hpp>
 #include <gcs/model/scope.hpp>
 #include <gcs/tracking/arcs.hpp>
 #include <gcs/tracking/crossing.hpp>
@@ -83,7 +84,7 @@ void Follower::keep_smooth(const Placement& start, std::span<const double> value
   const double share = std::inner_product(step.begin(), step.end(), last_step_.begin(), 0.0) /
                        std::inner_product(last_step_.begin(), last_step_.end(), last_step_.begin(), 0.0);
   Placement predicted = start;
-  for (std::size_t k = 0; k < start.size(); ++k) predicted[k] += share * (start[k] - earlier_[k]);
+  for (std::size_t k = 0; k < atoms_size(model_); ++k) predicted[k] += share * (start[k] - earlier_[k]);
   const ModelAt model_at = [&](double along) -> const Model& {
     for (Index k = 0; k < count(values); ++k) model_.constraints[driven_[k]].value = values[k] - (1 - along) * step[k];
     return model_;
@@ -103,7 +104,7 @@ Status Follower::solve(std::span<const double> values, bool from_last) {
   std::vector<double> step(last_values_.size());
   for (Index k = 0; k < count(step); ++k) {
     step[k] = values[k] - last_values_[k];
-    if (model_.constraints[driven_[k]].is_signed)
+    if (model_.dim == 2 && model_.constraints[driven_[k]].is_signed)
       step[k] = std::remainder(step[k], joins_segments(model_, driven_[k]) ? 360 : 180);
   }
   last_values_.assign(values.begin(), values.end());
@@ -118,7 +119,7 @@ Status Follower::solve_row(std::span<const double> values, bool from_last) {
   is_on_plan_ = false;
   for (Index k = 0; k < count(values); ++k) model_.constraints[driven_[k]].value = values[k];
   from_last = from_last && !solution_.empty();
-  if (from_last || !side_depends_on_value_) {
+  if ((from_last || !side_depends_on_value_) && !has_bodies(model_)) {
     if (!track_ || planned_at_drawing_ == from_last) plan(from_last ? solution_ : drawing_);
     planned_at_drawing_ = !from_last;
     if (follow_plan(from_last)) {

@@ -6,6 +6,8 @@
 #include <utility>
 
 #include <gcs/equations/lower.hpp>
+#include <gcs/model/poses.hpp>
+#include <gcs/tracking/assemble.hpp>
 #include <gcs/tracking/minimizer.hpp>
 #include <gcs/tracking/recovery.hpp>
 #include <gcs/tracking/sizes.hpp>
@@ -24,6 +26,7 @@ struct Survey {
 };
 
 Survey survey(const Model& model, const Placement& solution, const Job& job) {
+  if (is_assembly(model)) return {review(model, solution, job).summary(), mobile_bodies(model, solution, job)};
   Track run(model, solution, job);
   const bool found = run.run();
   Survey result{{.solved = true, .regular = run.cascade.regular(), .motions = run.cascade.motions()},
@@ -230,7 +233,7 @@ std::span<const char> LocalSolver::free(const Model& model, const Placement& sol
     if (loose_[object] == 0 || tried[object] != 0) continue;
     const std::vector<Index> moving = loose_around(model, is_global_ ? std::span(untried_) : std::span(&object, 1));
     for (const Index owner : moving) tried[owner] = free_[owner] = 1;
-    if (moving.size() == 1) continue;
+    if (moving.size() == 1 || model.atom(moving[0]) == Atom::pose) continue;
     // A finite step also shows what is at rest only for the moment, as a piston is at its dead center.
     const Excerpt part = cut(model, solution, moving, {});
     Minimizer minimizer(Objective(part.model, part.model.drawing), job.allowed.length);

@@ -7,6 +7,7 @@
 #include <gcs/model/edit.hpp>
 #include <gcs/model/handles.hpp>
 #include <gcs/model/kinds.hpp>
+#include <gcs/model/poses.hpp>
 #include <gcs/support/float_environment.hpp>
 #include <gcs/support/text.hpp>
 #include <gcs/tracking/excerpt.hpp>
@@ -23,8 +24,10 @@ double reading(const Solution& solution, const Constraint& dimension, Index a, I
   tracking::Excerpt pair;
   Model& model = pair.model;
   model.dim = whole.dim;
-  const auto copy = [&](Object object) {
-    const auto numbers = solution.numbers().begin() + object.place;
+  const auto copy = [&](Index index, const Parts& parts) {
+    Object object{.type = whole.type(index), .parts = parts};
+    const AtomNumbers atom = in_world(whole, solution.numbers(), index);
+    const auto numbers = atom.begin();
     object.place = count(model.drawing);
     model.drawing.insert(model.drawing.end(), numbers, numbers + placement_size(object.type, model.dim));
     model.objects.push_back(object);
@@ -32,9 +35,9 @@ double reading(const Solution& solution, const Constraint& dimension, Index a, I
   };
   std::array on{a, b};
   for (Index& index : on) {
-    Object object = whole.objects[index];
-    for (Index& end : object.parts) end = end == none ? none : copy(whole.objects[end]);
-    index = copy(object);
+    Parts ends = whole.objects[index].parts;
+    for (Index& end : ends) end = end == none ? none : copy(end, {});
+    index = copy(index, ends);
   }
   pair.add(dimension, on);
   return lower(model).readings[0];
@@ -61,9 +64,9 @@ std::vector<ConstraintError> errors(const Solution& solution) {
 double distance(const Solution& solution, ObjectRef a, ObjectRef b) {
   const FloatEnvironment environment;
   const Model& model = model_of(solution.problem());
-  const Index first = index_of(model, a, any::point | any::flat);
-  const Index second = index_of(model, b, any::point | any::flat);
-  const bool are_flat = model.type(first) != ObjectType::point && model.type(second) != ObjectType::point;
+  const Index first = index_of(model, a, any::point | any::frame | any::flat);
+  const Index second = index_of(model, b, any::point | any::frame | any::flat);
+  const bool are_flat = operand_shape(model, first) != Shape::point && operand_shape(model, second) != Shape::point;
   const bool may_be_skew = model.dim == 3 && model.shape(first) == Shape::line && model.shape(second) == Shape::line;
   if (are_flat && !may_be_skew) {
     const double degrees = reading(solution, {.type = ConstraintType::angle, .value = 45}, first, second);
@@ -103,6 +106,8 @@ Displacement displacement(const Solution& solution, ConstraintRef rigid) {
   if (model.constraints[index].type != ConstraintType::rigid) {
     refuse({constraint_place(model, index), "only a rigid constraint has a displacement."});
   }
+  if (model.atom(model.operands[index][0]) == Atom::pose)
+    refuse({constraint_place(model, index), "it holds bodies; read their poses from the solution."});
   const RigidGroup group(model, index);
   BodyFrame now = group.fit(solution.numbers());
   if (group.axes == 1 && model.dim == 3) {

@@ -7,7 +7,9 @@
 
 #include <gcs/equations/limits.hpp>
 #include <gcs/equations/vectors.hpp>
+#include <gcs/model/poses.hpp>
 #include <gcs/support/random.hpp>
+#include <gcs/tracking/assemble.hpp>
 #include <gcs/tracking/cases.hpp>
 #include <gcs/tracking/conflicts.hpp>
 #include <gcs/tracking/range_filter.hpp>
@@ -188,6 +190,7 @@ std::vector<Index> unmet_rules(const Model& model, const Placement& placement, c
 
 Verdict recover(const Model& model, const Placement& start, Tracked first, Purpose purpose, const Job& job) {
   if (first.solved || job.control.stopped()) return {std::move(first)};
+  if (has_bodies(model)) return assemble(model, start, purpose, job).value_or(Verdict{std::move(first)});
   return Recovery(model, start, std::move(first), job).run(purpose);
 }
 
@@ -206,6 +209,7 @@ Tracked track_far(const Model& model, const Placement& start, const Job& job) {
 }
 
 Verdict solve_from(const Model& model, const Placement& start, const Job& job) {
+  if (std::optional<Verdict> assembled = assemble(model, start, Purpose::solution, job)) return std::move(*assembled);
   Tracked first = track_far(model, start, job);
   if (first.solved) return {std::move(first)};
   if (refute_nearby(model, unmet_rules(model, first.placement, job.allowed), job)) return {std::move(first), true};

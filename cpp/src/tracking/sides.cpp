@@ -7,8 +7,10 @@
 #include <gcs/equations/vectors.hpp>
 #include <gcs/model/edit.hpp>
 #include <gcs/model/kinds.hpp>
+#include <gcs/model/poses.hpp>
 #include <gcs/model/scope.hpp>
 #include <gcs/support/text.hpp>
+#include <gcs/tracking/assemble.hpp>
 #include <gcs/tracking/reach.hpp>
 #include <gcs/tracking/recovery.hpp>
 
@@ -126,6 +128,7 @@ Tracked to_other_root(const Model& model, Index constraint, const Placement& sol
 }  // namespace
 
 std::vector<Index> flipped_constraints(const Model& model, const Placement& start, const Placement& solution) {
+  if (has_bodies(model)) return changed_dimensions(model, start);
   // A line that is only written the other way round has not turned over.
   Placement aligned = solution;
   for (const Object& o : model.objects) {

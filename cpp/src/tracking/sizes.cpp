@@ -11,6 +11,7 @@
 #include <gcs/graph/disjoint_sets.hpp>
 #include <gcs/model/kinds.hpp>
 #include <gcs/model/scope.hpp>
+#include <gcs/tracking/assemble.hpp>
 #include <gcs/tracking/excerpt.hpp>
 #include <gcs/tracking/minimizer.hpp>
 #include <gcs/tracking/recovery.hpp>
@@ -217,6 +218,7 @@ void guard_sizes(Objective& objective, const Model& model, const Placement& home
 
 Placement settle_loose(const Model& model, const Placement& home, const Placement& solution, Prefer prefer,
                        const Job& job) {
+  if (is_assembly(model)) return solution;  // Assembling has settled it, and no part has a size to keep.
   Placement start = solution;
   if (prefer == Prefer::sizes) start = without_collapse(model, home, solution, job).value_or(solution);
   Objective objective(model, start);

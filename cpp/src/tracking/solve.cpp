@@ -12,7 +12,9 @@
 #include <gcs/rigidity/freedom.hpp>
 #include <gcs/support/float_environment.hpp>
 #include <gcs/support/text.hpp>
+#include <gcs/tracking/assemble.hpp>
 #include <gcs/tracking/conflicts.hpp>
+#include <gcs/tracking/misfits.hpp>
 #include <gcs/tracking/report.hpp>
 #include <gcs/tracking/sides.hpp>
 #include <gcs/tracking/sizes.hpp>
@@ -37,7 +39,7 @@ Freedom freedom_at(const Model& model, const Tracked& solution, Control& control
 }  // namespace
 
 Verdict solve_drawing(const Model& model, const Job& job) {
-  if (is_solution(model, model.drawing, job.allowed)) {
+  if (is_solution(model, model.drawing, job.allowed) && !has_turns_to_make(model)) {
     Verdict verdict{review(model, model.drawing, job)};
     verdict.best.on_branch = true;
     job.control.tally.method = "as drawn";
@@ -127,6 +129,7 @@ SolveResult report_conflicts(const Problem& problem, const Conflicts& conflicts,
   if (conflicts.sets.empty()) {
     SolveResult result = report_failure(problem, attempt, job);
     if (result.status == Status::failed) result.suspects = constraint_ids(model, conflicts.suspects);
+    add_misfits(model, attempt, {}, job, result);
     return result;
   }
   SolveResult result;
@@ -134,6 +137,7 @@ SolveResult report_conflicts(const Problem& problem, const Conflicts& conflicts,
   result.statistics = job.control.tally.read();
   result.status = Status::infeasible;
   result.minimal = conflicts.minimal;
+  add_misfits(model, attempt, conflicts.sets, job, result);
   for (const std::vector<Index>& set : conflicts.sets) result.conflicts.push_back(constraint_ids(model, set));
   for (const auto& [index, value] : conflicts.repairs) {
     // It was found with the others as they are, which those that read it would not stay.
@@ -207,6 +211,7 @@ std::string to_json(const SolveResult& result) {
       json.field(error.id, error.length > 0 ? error.length : error.angle);
     json.end_object();
   }
+  detail::tracking::write_misfits(json, result);
   return json.end_object().take();
 }
 

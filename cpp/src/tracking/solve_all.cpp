@@ -7,9 +7,11 @@
 #include <utility>
 
 #include <gcs/model/json.hpp>
+#include <gcs/model/poses.hpp>
 #include <gcs/planning/make_plan.hpp>
 #include <gcs/search/enumeration.hpp>
 #include <gcs/support/text.hpp>
+#include <gcs/tracking/assembly_modes.hpp>
 #include <gcs/tracking/range_filter.hpp>
 #include <gcs/tracking/track.hpp>
 
@@ -18,6 +20,7 @@ namespace {
 
 using detail::Control;
 using detail::Enumeration;
+using detail::tracking::assembly_modes;
 
 constexpr std::array<std::string_view, 4> method_names{"auto", "backtrack", "propagate", "global"};
 
@@ -127,6 +130,7 @@ Solution Solutions::operator[](std::size_t index) const {
 }
 
 SolveAllResult solve_all(const Problem& problem, const SolveAllOptions& options) {
+  if (has_bodies(detail::model_of(problem))) return assembly_modes(problem, options);
   const detail::FloatEnvironment environment;
   Control control(options);
   Listing listing(problem, options);
@@ -159,6 +163,7 @@ SolveAllResult solve_all(const Problem& problem, const SolveAllOptions& options)
 
 SearchResult for_each_solution(const Problem& problem, const std::function<bool(const Solution&)>& take,
                                const SolveAllOptions& options) {
+  if (has_bodies(detail::model_of(problem))) return detail::tracking::for_each_mode(problem, take, options);
   Control control(options);
   std::optional<Listing> listing;
   // The caller's function runs in the caller's floating-point environment.
@@ -174,6 +179,7 @@ SearchResult for_each_solution(const Problem& problem, const std::function<bool(
 }
 
 CountResult count_solutions(const Problem& problem, const SolveAllOptions& options) {
+  if (has_bodies(detail::model_of(problem))) return detail::tracking::count_modes(problem, options);
   const detail::FloatEnvironment environment;
   Control control(options);
   CountResult result = Listing(problem, options).count(control);
@@ -183,12 +189,18 @@ CountResult count_solutions(const Problem& problem, const SolveAllOptions& optio
 }
 
 struct SolutionStream::State {
-  State(const Problem& given, const SolveAllOptions& options)
-      : problem(given), call(options), listing(problem, options) {}
+  State(const Problem& given, const SolveAllOptions& options) : problem(given), call(options) {
+    if (has_bodies(detail::model_of(problem))) {
+      modes.emplace(problem, options);
+    } else {
+      listing.emplace(problem, options);
+    }
+  }
 
   Problem problem;
   CallOptions call;
-  Listing listing;
+  std::optional<Listing> listing;
+  std::optional<detail::tracking::ModeStream> modes;  ///< In its place, for bodies.
 };
 
 SolutionStream::SolutionStream(const Problem& problem, const SolveAllOptions& options) {
@@ -212,11 +224,14 @@ std::optional<Solution> SolutionStream::next(const CallOptions& call) {
   const detail::FloatEnvironment environment;
   Control control(call);
   if (call.cancel && call.cancel->cancelled()) return std::nullopt;
-  if (state_->listing.next(control, false) != Enumeration::Event::solution) return std::nullopt;
-  return state_->listing.solution(state_->problem);
+  if (state_->modes) return state_->modes->next(call);
+  if (state_->listing->next(control, false) != Enumeration::Event::solution) return std::nullopt;
+  return state_->listing->solution(state_->problem);
 }
 
-SearchResult SolutionStream::result() const { return state_->listing.result(); }
+SearchResult SolutionStream::result() const {
+  return state_->modes ? state_->modes->result() : state_->listing->result();
+}
 
 std::string to_json(const SearchResult& result) {
   detail::JsonWriter json;

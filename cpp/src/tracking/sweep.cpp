@@ -12,6 +12,7 @@
 #include <utility>
 
 #include <gcs/model/handles.hpp>
+#include <gcs/model/poses.hpp>
 #include <gcs/support/float_environment.hpp>
 #include <gcs/support/text.hpp>
 #include <gcs/tracking/extrapolation.hpp>
@@ -72,6 +73,7 @@ struct Table {
   std::vector<std::size_t> order{};     ///< For each row, its place in the caller's table; or empty, for the same.
   std::optional<RowProgram> program{};  ///< Without `follow`, the one for all rows. They then keep their order.
   std::vector<Status> statuses = std::vector(rows, Status::stopped);
+  bool has_members = has_bodies(model);
 
   /// Only for rows that are in the caller's order.
   [[nodiscard]] std::span<const double> batch(std::size_t first, std::size_t end) const {
@@ -108,7 +110,10 @@ struct Table {
   void write(std::size_t index, Status status, const Placement& placement) {
     statuses[place(index)] = status;
     double* number = numbers + place(index) * kept.size();
-    for (const Index entry : kept) *number++ = status == Status::solved ? placement[entry] : not_a_number;
+    const bool is_local = has_members && status == Status::solved;
+    const Placement world = is_local ? in_world(model, placement) : Placement();
+    const Placement& shown = is_local ? world : placement;
+    for (const Index entry : kept) *number++ = status == Status::solved ? shown[entry] : not_a_number;
   }
 
   void write_numbers(std::size_t first, std::size_t count, RowProgram& from) const {
@@ -166,7 +171,8 @@ class RowSolver {
 
  private:
   bool try_guess(std::size_t row) {
-    if (table_.rows < least_rows_to_guess || !curve_.ready() || guessed_ == longest_stretch) return false;
+    if (table_.has_members || table_.rows < least_rows_to_guess || !curve_.ready() || guessed_ == longest_stretch)
+      return false;
     for (std::size_t k = 0; k < table_.driven.size(); ++k)
       model_.constraints[table_.driven[k]].value = table_.row(row)[k];
     const Allowance allowed = allowance_for(model_, table_.options.tolerance);
@@ -200,7 +206,8 @@ class RowSolver {
         control_.stopped() ? Status::stopped : follower_.solve(table_.row(row), table_.options.follow);
     table_.write(row, status, follower_.placement());
     last_solved_ = row;
-    status == Status::solved ? curve_.add(table_.parameter(row), follower_.placement()) : curve_.clear();
+    status == Status::solved && !table_.has_members ? curve_.add(table_.parameter(row), follower_.placement())
+                                                    : curve_.clear();
     return status == Status::solved;
   }
 

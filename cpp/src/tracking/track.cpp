@@ -7,6 +7,7 @@
 #include <gcs/equations/lower.hpp>
 #include <gcs/equations/vectors.hpp>
 #include <gcs/tracking/arcs.hpp>
+#include <gcs/tracking/assemble.hpp>
 #include <gcs/tracking/sizes.hpp>
 
 namespace gcs::detail::tracking {
@@ -112,6 +113,7 @@ Tracked Track::result() const {
 }
 
 Tracked track(const Model& model, const Placement& start, const Job& job) {
+  if (std::optional<Tracked> assembled = track_assembly(model, start, job)) return std::move(*assembled);
   Track first(model, start, job);
   const bool found = first.run();
   if (found) first.cascade.settle();
@@ -171,6 +173,7 @@ std::vector<Hold> own_numbers_at(const Model& model, const System& system, const
 }
 
 Tracked review(const Model& model, const Placement& solution, const Job& job, const Placement* home) {
+  if (std::optional<Tracked> counted = review_assembly(model, solution, job)) return std::move(*counted);
   Track run(model, solution, job);
   const bool found = run.run();
   if (found && home != nullptr) {

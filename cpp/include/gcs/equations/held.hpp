@@ -4,6 +4,7 @@
 #include <gcs/equations/body.hpp>
 #include <gcs/equations/context.hpp>
 #include <gcs/equations/relations.hpp>
+#include <gcs/model/poses.hpp>
 
 namespace gcs::detail::algebra {
 
@@ -25,7 +26,9 @@ void stays_as_drawn(B& b, Index object, std::span<const char> directed) {
   if (placement_size(o.type, dim) == 0) return;
   if (placement_size(o.type, dim) == 1) return keeps_radius(b, object);
 
-  const double* drawn = &b.model.drawing[o.place];
+  AtomNumbers moved;
+  if (o.body != none) moved = in_world(b.model, b.model.drawing, object);
+  const double* drawn = o.body != none ? moved.data() : &b.model.drawing[o.place];
   const auto spot = vec_of<dim>([&](int k) { return b.given(Unit::length, drawn[k], 0); });
   if (o.type == ObjectType::point) return b.require(Unit::length, b.at(object) - spot);
 

@@ -5,6 +5,7 @@
 #include <optional>
 
 #include <gcs/equations/curves.hpp>
+#include <gcs/equations/joints.hpp>
 #include <gcs/equations/rims.hpp>
 
 namespace gcs::detail::algebra {
@@ -32,6 +33,8 @@ class Rules {
   void constraint(Index index, Index contact) {
     if (model_.constraints[index].type != ConstraintType::rigid)
       return apply(model_.constraints[index], model_.operands[index], contact);
+    if (model_.atom(model_.operands[index][0]) == Atom::pose)
+      return keeps_poses(b_, model_.operands[index], frame_slop);
     MovesAsOne<B>{b_, index, directed()};
   }
 
@@ -41,7 +44,7 @@ class Rules {
     c_ = &constraint;
     Index p = on[0];
     Index q = on.size() > 1 ? on[1] : none;
-    if (q != none && c_->type != offset && model_.shape(p) > model_.shape(q)) std::swap(p, q);
+    if (q != none && c_->type != offset && operand_shape(model_, p) > operand_shape(model_, q)) std::swap(p, q);
     switch (c_->type) {
       case coincident:
       case incident:
@@ -91,7 +94,7 @@ class Rules {
       case vertical:
         return make_level(p, q, 0);
       case fixed:
-        return stays_as_drawn(b_, p, directed());
+        return model_.atom(p) == Atom::pose ? keeps_poses(b_, on, frame_slop) : stays_as_drawn(b_, p, directed());
       case length:
         if (model_.shape(p) == Shape::circle) return equals_value(rims_.length(p));
         return model_.type(p) == ObjectType::segment ? has_length(span(p)) : equals_value(curves_.length(p));
@@ -99,10 +102,11 @@ class Rules {
         return b_.require(Unit::length, b_.at(p) - b_.at(q));
       case curvature:
         return curves_.bend_alike(p, q, c_->at);
-      case rigid:
       case joint:
       case turn:
       case slide:
+        return relates_frames(b_, constraint, on);
+      case rigid:
       case measured:
       case relation:
       case tied_relation:
@@ -118,7 +122,7 @@ class Rules {
  private:
   static constexpr int dim = B::dim;
 
-  [[nodiscard]] bool is_point(Index object) const { return model_.type(object) == ObjectType::point; }
+  [[nodiscard]] bool is_point(Index object) const { return operand_shape(model_, object) == Shape::point; }
   [[nodiscard]] bool is_axis(Index object) const {
     return dim == 3 && (model_.shape(object) == Shape::line || model_.shape(object) == Shape::cylinder);
   }

@@ -95,6 +95,8 @@ class Fields {
   [[nodiscard]] const JsonNode& operator[](Key key) const;
 
   [[nodiscard]] double number(Key key) const { return number(key, (*this)[key]); }
+  /// `node` is the value of `key`, or a member of it.
+  [[nodiscard]] double number(Key key, const JsonNode& node) const;
   void numbers(Key key, std::span<double> out) const;
   /// A list of any length but 0.
   [[nodiscard]] std::vector<double> numbers(Key key) const;
@@ -109,8 +111,6 @@ class Fields {
   [[noreturn]] void refuse_value(Key key, const JsonNode& node, std::string_view wanted) const;
 
  private:
-  [[nodiscard]] double number(Key key, const JsonNode& node) const;
-
   const JsonDocument& document_;
   const JsonNode& map_;
   std::array<const JsonNode*, key_names.size()> values_{};

@@ -7,9 +7,12 @@
 
 namespace gcs::detail {
 
-/// Calls `visit` for each object with numbers of its own that defines `object`.
+/// Calls `visit` for each object with numbers of its own that defines `object`. What is constant in a body has that
+/// body instead, and a frame on the ground has nothing.
 template <class Visit>
 void for_each_owner(const Model& model, Index object, Visit&& visit) {
+  if (model.objects[object].body != none) return void(visit(model.objects[object].body));
+  if (model.type(object) == ObjectType::frame) return;
   for (const Index part : model.objects[object].parts) {
     if (part != none) for_each_owner(model, part, visit);
   }

@@ -30,6 +30,7 @@ struct ObjectMotion {
   Index freedoms = 0;
   std::optional<Coords> direction = std::nullopt;
   std::array<Index, 2> about{none, none};
+  std::vector<Screw> screws{};
 };
 
 /// An Analysis by indices, without what needs a solution.

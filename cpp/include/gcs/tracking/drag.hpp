@@ -2,10 +2,12 @@
 #pragma once
 
 #include <gcs/solve.hpp>
+#include <gcs/tracking/assemble.hpp>
 #include <gcs/tracking/excerpt.hpp>
 #include <gcs/tracking/grip.hpp>
 #include <gcs/tracking/minimizer.hpp>
 #include <gcs/tracking/track.hpp>
+#include <optional>
 
 namespace gcs::detail::tracking {
 
@@ -34,10 +36,12 @@ class Drag {
 
   Minimizer prepare(std::span<const Grip> grips, Prefer prefer, const Job& job);
   [[nodiscard]] std::vector<double> predict(std::size_t from, std::span<const algebra::Vec3> pointers) const;
+  Frame step(std::size_t from, std::span<const algebra::Vec3> pointers, const Job& job);
   void thin_trail();
 
   std::vector<std::vector<Target>> targets_;  ///< For each grip.
-  Minimizer minimizer_;
+  std::optional<Minimizer> minimizer_;        ///< None for an assembly of bodies, which has `tugs_`.
+  std::vector<Tug> tugs_;
   std::vector<Frame> trail_;
 };
 
