@@ -136,3 +136,25 @@ def test_variables_measures_and_ranges_show_what_they_come_to():
 
     assert solved <= set(texts(parsed(result))) & set(texts(parsed(result.solution)))
     assert {"base = width", "(slant)", "0.5 ≤ wall ≤ unit"} <= set(texts(parsed(ribbed())))
+
+
+def crank():
+    """An arm of length 4 on a hinge at (1, 0, 0), drawn a quarter turn round."""
+    objects = {
+        "arm": {"type": "body", "at": [1, 0, 0], "rotation": [[0, -1, 0], [1, 0, 0], [0, 0, 1]]},
+        "bore": {"type": "frame", "at": [1, 0, 0]},
+        "shaft": {"type": "frame", "body": "arm", "at": [0, 0, 0]},
+        "hub": {"type": "point", "body": "arm", "at": [0, 0, 0]},
+        "tip": {"type": "point", "body": "arm", "at": [4, 0, 0]},
+    }
+    hinge = {"id": "main", "type": "joint", "kind": "revolute", "on": ["bore", "shaft"]}
+    return Problem.from_dict({"format": "gcs/1", "dim": 3, "objects": objects, "constraints": [hinge]})
+
+
+def test_what_is_on_a_body_is_drawn_where_its_pose_takes_it():
+    for subject in (crank(), crank().solve()):
+        root = parsed(subject, view=(-90, 90))  # From above.
+        at = {name: complex(float(node.get("cx")), float(node.get("cy"))) for name, node in titled(root, "circle")}
+
+        assert cmath.phase(at["tip"] - at["hub"]) == approx(-math.pi / 2, abs=1e-3)  # y runs down the sheet.
+        assert {"arm", "main: revolute"} <= set(texts(root))

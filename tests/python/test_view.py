@@ -19,7 +19,7 @@ from gcs_native import InputError, Problem
 from gcs_native._view.server import Server
 from gcs_native._view.session import Session
 from test_batch import wait_until
-from test_picture_kinds import ribbed
+from test_picture_kinds import crank, ribbed
 from test_pictures import ODD_IDS, example, odd_figure
 
 GCS = [sys.executable, "-m", "gcs_native"]
@@ -82,6 +82,15 @@ def test_a_drag_in_space_keeps_the_depth_of_the_spot_after_an_orbit():
     drag(session, "P", (3, 4, 5), (0, 1, 2))
 
     assert at(session, "P") == approx([3, 1, 2], abs=1e-6)
+
+
+def test_a_body_is_dragged_round_its_hinge():
+    session = opened(crank())
+    session.orbit(75, 200)  # From above.
+
+    drag(session, "arm", (1, 4, 0), (4, 4, 0))
+
+    assert at(session, "tip") == approx([3.4, 3.2, 0], abs=0.01)
 
 
 def test_a_zoom_keeps_what_is_under_the_pointer():
