@@ -47,6 +47,13 @@ def test_cells_properties_units_and_functions_agree_with_freecad():
     assert_placed(problem.solve(), case["after"])
 
 
+def test_a_table_sweeps_a_design_by_its_own_parameters(tmp_path):
+    (table := tmp_path / "sizes.csv").write_text("width\n40\n56\n")
+    result = gcs_native.load(saved("parameters"), sketch="Master").sweep(table)
+
+    assert result["g0c"][:, 0] == pytest.approx([2 * (40 / 8 + 1), 2 * (56 / 8 + 1)])
+
+
 def test_an_alias_that_is_also_a_dimension_gets_the_name_of_its_sheet():
     data = driven("Sizes.width", "width", Sizes=sheet(A1=("width", "5mm"))).to_dict()
 
