@@ -12,10 +12,12 @@ endif()
 option(GCS_BUILD_PYTHON "Build the Python extension" OFF)
 option(GCS_BUILD_EXAMPLES "Build the C and C++ examples" OFF)
 option(GCS_BUILD_FUZZERS "Build the fuzzers; needs clang" OFF)
+option(GCS_UNITY_BUILD "Compile each folder as one unit: faster from cold, slower after a small edit" ON)
 option(GCS_INSTALL "Install the library and its CMake package" ON)
 
 set(CMAKE_CXX_SCAN_FOR_MODULES OFF)
 include(GNUInstallDirs)
+include(cmake/unity.cmake)
 include(third_party/dependencies.cmake)
 
 # What our own sources need, and a consumer does not.
@@ -30,7 +32,8 @@ target_link_libraries(gcs_private INTERFACE Eigen3::Eigen gcs_text_libraries Boo
 
 file(GLOB_RECURSE gcs_sources CONFIGURE_DEPENDS cpp/src/*.cpp)
 add_library(gcs_objects OBJECT ${gcs_sources})
-set_target_properties(gcs_objects PROPERTIES POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden UNITY_BUILD OFF)
+set_target_properties(gcs_objects PROPERTIES POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden)
+gcs_compile_by_folder(gcs_objects ${gcs_sources})
 target_link_libraries(gcs_objects PRIVATE gcs_private)
 set_property(SOURCE cpp/src/c/border.cpp PROPERTY COMPILE_DEFINITIONS GCS_VERSION="${PROJECT_VERSION}")
 # The code is tuned at -O2. A host's debug build gets that too: unoptimized, we would call its std::isnan.

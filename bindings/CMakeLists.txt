@@ -5,6 +5,7 @@ find_package(pybind11 2.12 CONFIG REQUIRED)
 file(GLOB sources CONFIGURE_DEPENDS *.cpp)
 # NO_EXTRAS leaves out link-time optimization. The bindings only pass calls on, so -O1 costs little and compiles fast.
 pybind11_add_module(_core NO_EXTRAS ${sources})
+gcs_compile_by_folder(_core ${sources})
 target_link_libraries(_core PRIVATE gcs_internal gcs_private)
 target_compile_options(_core PRIVATE -O1)
 target_compile_definitions(_core PRIVATE GCS_VERSION="${PROJECT_VERSION}")

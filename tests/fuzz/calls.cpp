@@ -10,6 +10,7 @@
 #include <gcs/gcs.hpp>
 #include <gcs/model/edit.hpp>
 #include <gcs/model/kinds.hpp>
+#include <gcs/model/spline.hpp>
 
 #include "require.hpp"
 
@@ -52,11 +53,37 @@ void unless_refused(const Step& step) {
   }
 }
 
+std::shared_ptr<const SplineBasis> any_basis(Index poles, Chooser& choose) {
+  SplineBasis basis{.degree = 1 + choose.below(poles - 1),
+                    .periodic = choose.below(4) == 0,
+                    .poles = poles,
+                    .knots = {},
+                    .weights = {},
+                    .given_knots = {}};
+  if (choose.below(4) == 0) basis.weights.resize(poles);
+  if (choose.below(4) == 0) basis.given_knots.resize(poles + 1 + (basis.periodic ? 0 : basis.degree));
+  for (std::vector<double>* numbers : {&basis.weights, &basis.given_knots}) {
+    std::ranges::generate(*numbers, [&] { return choose.number(); });
+  }
+  std::ranges::sort(basis.given_knots);
+  return checked_basis(basis);
+}
+
 void add_any_object(Model& model, Chooser& choose) {
-  const int type = model.objects.size() < 2 ? 0 : std::max(0, choose.below(12) - 4);
+  const int type =
+      model.objects.size() < 2 ? 0 : std::max(0, choose.below(static_cast<int>(ObjectType::spline) + 6) - 5);
   Object object{.type = static_cast<ObjectType>(type)};
-  for (int k = 0; k < kind_of(object.type).part_count(); ++k) {
-    object.parts[k] = choose.object(model, object.type == ObjectType::cylinder ? any::line : any::point);
+  std::vector<Index> parts;
+  for (const PartKey& key : kind_of(object.type).part_keys) {
+    for (int k = key.count == PartKey::many ? 2 + choose.below(4) : key.count; k > 0; --k) {
+      parts.push_back(choose.object(model, key.takes));
+    }
+  }
+  if (object.type == ObjectType::spline) {
+    object.basis = any_basis(count(parts), choose);
+    object.parts = Parts::listed(parts);
+  } else {
+    std::ranges::copy(parts, object.parts.begin());
   }
   std::vector<double> numbers(placement_size(object.type, model.dim), NAN);
   if (choose.below(16) < 15) std::ranges::generate(numbers, [&] { return choose.number(); });
@@ -81,6 +108,8 @@ void add_any_constraint(Model& model, Chooser& choose) {
   if (constraint.type == ConstraintType::offset) constraint.axis = static_cast<std::uint8_t>(extra % model.dim);
   if (constraint.type == ConstraintType::angle) constraint.is_signed = model.dim == 2 && extra % 4 == 1;
   if (constraint.type == ConstraintType::tangent && extra % 4 == 1) constraint.at = choose.object(model, any::point);
+  if (constraint.type == ConstraintType::curvature) constraint.at = choose.object(model, any::point);
+  if (constraint.type == ConstraintType::incident && extra == 1) constraint.parameter = choose.number();
   if (extra >= 12 && side_words(model, constraint, on)) constraint.side = extra % 2 == 0 ? 1 : -1;
   if (extra >= 10 && extra < 14 && has_facing(model, constraint, on)) constraint.facing = extra % 2 == 0 ? 1 : -1;
   add_constraint(model, "", constraint, on);
