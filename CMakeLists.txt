@@ -26,8 +26,19 @@ target_compile_features(gcs_private INTERFACE cxx_std_20)
 target_include_directories(gcs_private INTERFACE cpp/include)
 # Eigen gets a namespace of its own, so that the linker cannot swap in a host's copy, built with other flags.
 target_compile_definitions(gcs_private INTERFACE EIGEN_MPL2_ONLY Eigen=gcs_Eigen)
+# Boost before 1.81 would use std::unary_function, which libc++ has dropped.
+target_compile_definitions(gcs_private INTERFACE BOOST_NO_CXX98_FUNCTION_BASE)
 # The proofs need IEEE arithmetic, whatever flags a host passes down.
-target_compile_options(gcs_private INTERFACE -Wall -Wextra -fno-fast-math -ffp-contract=off -fno-math-errno)
+if(MSVC)
+  # 4068 and 5030 are about GCC's pragmas and attributes, which are only hints.
+  target_compile_options(gcs_private INTERFACE /fp:precise /utf-8 /bigobj /EHsc /wd4068 /wd5030)
+else()
+  target_compile_options(gcs_private INTERFACE -Wall -Wextra -fno-fast-math -ffp-contract=off -fno-math-errno)
+endif()
+if(MINGW AND CMAKE_CXX_COMPILER_ID STREQUAL GNU)
+  # GCC for Windows spills AVX registers to a stack that it has not aligned for them.
+  target_compile_options(gcs_private INTERFACE -Wa,-muse-unaligned-vector-move)
+endif()
 target_link_libraries(gcs_private INTERFACE Eigen3::Eigen gcs_text_libraries Boost::headers Threads::Threads)
 
 file(GLOB_RECURSE gcs_sources CONFIGURE_DEPENDS cpp/src/*.cpp)
@@ -37,7 +48,9 @@ gcs_compile_by_folder(gcs_objects ${gcs_sources})
 target_link_libraries(gcs_objects PRIVATE gcs_private)
 set_property(SOURCE cpp/src/c/border.cpp PROPERTY COMPILE_DEFINITIONS GCS_VERSION="${PROJECT_VERSION}")
 # The code is tuned at -O2. A host's debug build gets that too: unoptimized, we would call its std::isnan.
-target_compile_options(gcs_objects PRIVATE $<$<OR:$<CONFIG:Release>,$<NOT:$<BOOL:${PROJECT_IS_TOP_LEVEL}>>>:-O2>)
+if(NOT MSVC)
+  target_compile_options(gcs_objects PRIVATE $<$<OR:$<CONFIG:Release>,$<NOT:$<BOOL:${PROJECT_IS_TOP_LEVEL}>>>:-O2>)
+endif()
 
 add_library(gcs $<TARGET_OBJECTS:gcs_objects>)
 add_library(gcs::gcs ALIAS gcs)
@@ -49,7 +62,10 @@ target_link_libraries(gcs PRIVATE Threads::Threads)
 
 # gcs_internal is for the tests and the bindings, which reach what a shared library hides.
 if(BUILD_SHARED_LIBS)
-  if(NOT APPLE)
+  if(WIN32)
+    target_compile_definitions(gcs_objects PRIVATE GCS_DLL_EXPORTS)
+    target_compile_definitions(gcs INTERFACE GCS_DLL)
+  elseif(NOT APPLE)
     target_link_options(gcs PRIVATE LINKER:--version-script=${PROJECT_SOURCE_DIR}/cmake/exports.map)
   endif()
   add_library(gcs_internal STATIC EXCLUDE_FROM_ALL $<TARGET_OBJECTS:gcs_objects>)

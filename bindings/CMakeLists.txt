@@ -7,7 +7,7 @@ file(GLOB sources CONFIGURE_DEPENDS *.cpp)
 pybind11_add_module(_core NO_EXTRAS ${sources})
 gcs_compile_by_folder(_core ${sources})
 target_link_libraries(_core PRIVATE gcs_internal gcs_private)
-target_compile_options(_core PRIVATE -O1)
+target_compile_options(_core PRIVATE $<$<NOT:$<BOOL:${MSVC}>>:-O1>)
 target_compile_definitions(_core PRIVATE GCS_VERSION="${PROJECT_VERSION}")
 
 if(SKBUILD)

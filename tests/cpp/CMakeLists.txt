@@ -11,11 +11,14 @@ foreach(layer IN LISTS layers)
   add_executable(test_${layer} ${sources})
   gcs_compile_by_folder(test_${layer} ${sources})
   target_link_libraries(test_${layer} PRIVATE gcs_internal gcs_test_main)
-  target_compile_options(test_${layer} PRIVATE -O1)
+  target_compile_options(test_${layer} PRIVATE $<$<NOT:$<BOOL:${MSVC}>>:-O1>)
   add_test(NAME ${layer} COMMAND test_${layer})
 endforeach()
 
 target_compile_definitions(test_guest PRIVATE GCS_ROOT="${PROJECT_SOURCE_DIR}")
+
+add_executable(print_solutions ../platforms/print_solutions.cpp)
+target_link_libraries(print_solutions PRIVATE gcs::gcs)
 
 enable_language(C)
 add_executable(test_c ../consumers/c/host.c)

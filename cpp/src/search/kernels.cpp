@@ -11,13 +11,15 @@ const Kernels scalar::kernels = scalar::table;
 
 InstructionSet widest_instruction_set() {
   static const InstructionSet widest = [] {
-    [[maybe_unused]] const char* const cap = std::getenv("GCS_INSTRUCTION_SET");
-#if defined(__x86_64__)
-    const std::string_view name = cap == nullptr ? "" : cap;
+    const char* const cap = std::getenv("GCS_INSTRUCTION_SET");
+    [[maybe_unused]] const std::string_view name = cap == nullptr ? "" : cap;
+#if defined(GCS_HAS_AVX)
     __builtin_cpu_init();
     if (name == "scalar" || !__builtin_cpu_supports("avx2")) return InstructionSet::scalar;
     const bool wide = name != "avx2" && __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq");
     return wide ? InstructionSet::avx512 : InstructionSet::avx2;
+#elif defined(GCS_HAS_NEON)
+    return name == "scalar" ? InstructionSet::scalar : InstructionSet::neon;
 #else
     return InstructionSet::scalar;
 #endif
@@ -25,11 +27,13 @@ InstructionSet widest_instruction_set() {
   return widest;
 }
 
-const Kernels& kernels_for([[maybe_unused]] InstructionSet set) {
-#if defined(__x86_64__)
+const Kernels& kernels_for(InstructionSet set) {
   set = std::min(set, widest_instruction_set());
+#if defined(GCS_HAS_AVX)
   if (set == InstructionSet::avx512) return avx512::kernels;
   if (set == InstructionSet::avx2) return avx2::kernels;
+#elif defined(GCS_HAS_NEON)
+  if (set == InstructionSet::neon) return neon::kernels;
 #endif
   return scalar::kernels;
 }

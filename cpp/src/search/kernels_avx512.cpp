@@ -1,11 +1,11 @@
-#if defined(__x86_64__)
+#include <gcs/search/kernels.hpp>
+
+#ifdef GCS_HAS_AVX
 
 // All that other files share comes before the target is switched.
 #include <immintrin.h>
 
 #include <cstring>
-
-#include <gcs/search/kernels.hpp>
 
 #if defined(__clang__)
 #pragma clang attribute push(__attribute__((target("avx512f,avx512dq,popcnt"))), apply_to = function)

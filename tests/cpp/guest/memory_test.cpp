@@ -1,11 +1,14 @@
 // This program replaces operator new, to make one allocation after another fail.
 #include <doctest/doctest.h>
 
+#include <algorithm>
 #include <atomic>
-#include <cstdlib>
+#include <cstddef>
 #include <functional>
 #include <new>
 #include <string>
+
+#include <boost/align/aligned_alloc.hpp>
 
 #include <gcs/gcs.h>
 #include <gcs/gcs.hpp>
@@ -17,9 +20,9 @@ std::atomic<long> made = 0;
 std::atomic<long> doomed = -1;  ///< The value of `made` at which one fails.
 
 void* allocate(std::size_t size, std::size_t alignment) noexcept {
-  void* memory = nullptr;
-  if (made++ == doomed || posix_memalign(&memory, alignment, size) != 0) return nullptr;
-  ++live;
+  void* memory =
+      made++ == doomed ? nullptr : boost::alignment::aligned_alloc(alignment, std::max<std::size_t>(size, 1));
+  if (memory != nullptr) ++live;
   return memory;
 }
 
@@ -30,7 +33,7 @@ void* allocate_or_throw(std::size_t size, std::size_t alignment) {
 
 [[gnu::noinline]] void release(void* memory) noexcept {
   if (memory != nullptr) --live;
-  std::free(memory);
+  boost::alignment::aligned_free(memory);
 }
 
 constexpr std::size_t usual = alignof(std::max_align_t);

@@ -15,7 +15,9 @@ TEST_CASE("doubles map exactly into the field, and every number but zero has an 
   for (int trial = 0; trial < 1000; ++trial) {
     const auto x = random_scalar<Modular>(random);
     REQUIRE(x * inverse(x) == Modular(1.0));
+    REQUIRE(product_by_halves(x, inverse(x)) == Modular(1.0));
   }
+  CHECK(product_by_halves(Modular(-1.0), Modular(-1.0)) == Modular(1.0));
 }
 
 TEST_CASE_TEMPLATE("rows that are made from others add no rank, whatever their scale", T, Modular, Noisy) {

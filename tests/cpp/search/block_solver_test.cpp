@@ -137,7 +137,12 @@ TEST_CASE("every instruction set and any number of threads give the same bits") 
     options.instruction_set = InstructionSet::scalar;
     BlockRoots expected = figure.solve(options);
     REQUIRE(expected.size() > 0);
-    for (const InstructionSet set : {InstructionSet::scalar, InstructionSet::avx2, InstructionSet::avx512}) {
+#ifdef __aarch64__
+    const auto sets = {InstructionSet::scalar, InstructionSet::neon};
+#else
+    const auto sets = {InstructionSet::scalar, InstructionSet::avx2, InstructionSet::avx512};
+#endif
+    for (const InstructionSet set : sets) {
       if (set > widest_instruction_set()) {
         MESSAGE("This machine lacks instruction set ", static_cast<int>(set), ", which goes untested.");
         continue;

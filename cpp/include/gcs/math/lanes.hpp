@@ -11,6 +11,8 @@
 #define GCS_LANES avx512
 #elif defined(GCS_LANES_AVX2)
 #define GCS_LANES avx2
+#elif defined(GCS_LANES_NEON)
+#define GCS_LANES neon
 #else
 #define GCS_LANES scalar
 #endif
@@ -60,6 +62,25 @@ inline Real packed(Real a, unsigned lanes) {
                                           _mm256_setr_epi32(0, 4, 8, 12, 16, 20, 24, 28));
   return _mm256_castps_pd(_mm256_permutevar8x32_ps(_mm256_castpd_ps(a), order));
 }
+
+#elif defined(GCS_LANES_NEON)
+
+inline constexpr int width = 2;
+using Real = float64x2_t;
+using Mask = uint64x2_t;
+
+inline Real splat(double x) { return vdupq_n_f64(x); }
+// Not vminq and vmaxq, which treat NaN and the two zeros otherwise than the other sets do.
+inline Real min(Real a, Real b) { return vbslq_f64(vcltq_f64(b, a), b, a); }
+inline Real max(Real a, Real b) { return vbslq_f64(vcgtq_f64(b, a), b, a); }
+inline Real abs(Real a) { return vabsq_f64(a); }
+inline Real sqrt(Real a) { return vsqrtq_f64(a); }
+inline Mask less(Real a, Real b) { return vcltq_f64(a, b); }
+inline Mask both(Mask a, Mask b) { return vandq_u64(a, b); }
+inline Mask either(Mask a, Mask b) { return vorrq_u64(a, b); }
+inline Real select(Mask mask, Real yes, Real no) { return vbslq_f64(mask, yes, no); }
+inline unsigned bits(Mask mask) { return static_cast<unsigned>(vaddvq_u64(vandq_u64(mask, Mask{1, 2}))); }
+inline Real packed(Real a, unsigned lanes) { return lanes == 2 ? vdupq_laneq_f64(a, 1) : a; }
 
 #else
 

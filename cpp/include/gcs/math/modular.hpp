@@ -34,8 +34,19 @@ class Modular {
   friend Modular operator-(Modular a, Modular b) { return reduced(a.value_ + prime - b.value_); }
   friend Modular operator-(Modular a) { return reduced(prime - a.value_); }
   friend Modular operator*(Modular a, Modular b) {
+#ifdef __SIZEOF_INT128__
     const auto product = static_cast<__uint128_t>(a.value_) * b.value_;
     return reduced((static_cast<std::uint64_t>(product) & prime) + static_cast<std::uint64_t>(product >> 61));
+#else
+    return product_by_halves(a, b);
+#endif
+  }
+  /// For compilers without 128-bit integers. Each factor is split at 2^31, and 2^61 is 1.
+  friend Modular product_by_halves(Modular a, Modular b) {
+    constexpr std::uint64_t low = (std::uint64_t{1} << 31) - 1;
+    const std::uint64_t middle = (a.value_ >> 31) * (b.value_ & low) + (a.value_ & low) * (b.value_ >> 31);
+    return from_bits(2 * (a.value_ >> 31) * (b.value_ >> 31) + (middle >> 30) + ((middle & (low >> 1)) << 31) +
+                     (a.value_ & low) * (b.value_ & low));
   }
   friend Modular square(Modular a) { return a * a; }
 

@@ -34,7 +34,7 @@ enum class BlockMethod : std::uint8_t {
   locus,  ///< Over driving parameters, where the block is made of bars and bodies; else as `boxes`.
 };
 
-enum class InstructionSet : std::uint8_t { scalar, avx2, avx512 };
+enum class InstructionSet : std::uint8_t { scalar, neon, avx2, avx512 };
 
 /// The widest that this machine runs, and that the environment variable GCS_INSTRUCTION_SET allows.
 /// All give the same results, bit for bit.

@@ -51,7 +51,7 @@ inline void push_boxes(ItemStack& stack, unsigned lanes, const Real* lo, const R
   stack.make_room(batch);
   write(stack, 0, lanes, lo, 0, n);
   write(stack, 0, lanes, hi, n, n);
-  stack.size += __builtin_popcount(lanes);
+  stack.size += std::popcount(lanes);
 }
 
 /// Hands out parts of the scratch memory.

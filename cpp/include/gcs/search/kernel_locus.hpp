@@ -321,7 +321,7 @@ class Tracer {
   void push(unsigned lanes) {
     to_->make_room(batch);
     write(*to_, 0, lanes, cell_, 0, program_.fields());
-    to_->size += __builtin_popcount(lanes);
+    to_->size += std::popcount(lanes);
   }
 
   /// Narrows each cell, and sends it round again, splits it, or hands it on.

@@ -72,7 +72,7 @@ inline void newton(const BoxTask& task, Frontier& frontier) {
     if (lanes == 0) continue;
     const BoxNewton::Choice choice = kernels.newton.choose();
     push_boxes(frontier.settled, lanes & choice.settled, lo, hi);
-    frontier.stalled += __builtin_popcount(lanes & choice.settled & ~choice.converged);
+    frontier.stalled += std::popcount(lanes & choice.settled & ~choice.converged);
     for (Index j = 0; j < n; ++j) {
       const Mask chosen = less(abs(choice.unknown - static_cast<double>(j)), splat(0.5));
       const Real at = lo[j] + 0.49 * (hi[j] - lo[j]);  // Off the middle, where symmetric figures have their roots.

@@ -1,12 +1,20 @@
 // The border between the search, which is compiled once, and its kernels, which are compiled for each instruction set.
 #pragma once
 
+#include <bit>
 #include <cstddef>
 #include <vector>
 
 #include <gcs/search/block_solver.hpp>
 #include <gcs/search/locus.hpp>
 #include <gcs/search/quadrics.hpp>
+
+// The vector kernels use the vector types of GCC and clang. With any other compiler the scalar ones serve.
+#if defined(__x86_64__) && defined(__GNUC__)
+#define GCS_HAS_AVX
+#elif defined(__aarch64__) && defined(__GNUC__)
+#define GCS_HAS_NEON
+#endif
 
 namespace gcs::detail {
 
@@ -80,6 +88,9 @@ struct Kernels {
 };
 
 namespace scalar {
+extern const Kernels kernels;
+}
+namespace neon {
 extern const Kernels kernels;
 }
 namespace avx2 {
