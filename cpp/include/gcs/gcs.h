@@ -74,6 +74,11 @@ GCS_API gcs_code gcs_add_constraint(gcs_problem* problem, const char* id, const 
                                     size_t on_count, double value, const char* more, gcs_error* error);
 
 GCS_API gcs_code gcs_set_value(gcs_problem* problem, const char* constraint, double value, gcs_error* error);
+/* Gives a dimension or a variable an expression, such as "2*height + 5". A new name becomes a variable. */
+GCS_API gcs_code gcs_define(gcs_problem* problem, const char* name, const char* expression, gcs_error* error);
+/* Makes a dimension a reference; or a range, with each limit that is not NULL, which is an expression. */
+GCS_API gcs_code gcs_set_measured(gcs_problem* problem, const char* dimension, const char* min, const char* max,
+                                  gcs_error* error);
 GCS_API gcs_code gcs_set_object_tag(gcs_problem* problem, const char* id, uint64_t tag, gcs_error* error);
 GCS_API gcs_code gcs_set_constraint_tag(gcs_problem* problem, const char* id, uint64_t tag, gcs_error* error);
 GCS_API gcs_code gcs_object_tag(const gcs_problem* problem, const char* id, uint64_t* tag, gcs_error* error);
@@ -160,6 +165,9 @@ GCS_API const double* gcs_solution_numbers(const gcs_solution* solution, size_t*
 GCS_API gcs_code gcs_solution_coordinates(const gcs_solution* solution, double* numbers, size_t capacity, size_t* count,
                                           gcs_error* error);
 GCS_API gcs_code gcs_solution_radii(const gcs_solution* solution, double* numbers, size_t capacity, size_t* count,
+                                    gcs_error* error);
+/* What a variable, a dimension, or an expression of them comes to. */
+GCS_API gcs_code gcs_solution_value(const gcs_solution* solution, const char* expression, double* value,
                                     gcs_error* error);
 /* 1 if it is certified; then `error_bound`, unless that is NULL, gets its distance from the true root at most. */
 GCS_API int gcs_solution_certified(const gcs_solution* solution, double* error_bound);

@@ -155,6 +155,13 @@ gcs_code gcs_solution_geometry(const gcs_solution* solution, const char* id, gcs
   });
 }
 
+gcs_code gcs_solution_value(const gcs_solution* solution, const char* expression, double* value, gcs_error* error) {
+  return guarded(error, [&] {
+    *required(value, "value") =
+        gcs::evaluate(solution_of(required(solution, "solution")), required(expression, "expression"));
+  });
+}
+
 int gcs_solution_certified(const gcs_solution* solution, double* error_bound) {
   const std::optional<double> bound = solution == nullptr ? std::nullopt : solution_of(solution).error_bound();
   if (bound && error_bound != nullptr) *error_bound = *bound;

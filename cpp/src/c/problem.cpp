@@ -129,6 +129,20 @@ gcs_code gcs_set_value(gcs_problem* problem, const char* constraint, double valu
   });
 }
 
+gcs_code gcs_define(gcs_problem* problem, const char* name, const char* expression, gcs_error* error) {
+  return guarded(error, [&] {
+    gcs::define(required(problem, "problem")->problem, required(name, "name"), required(expression, "expression"));
+  });
+}
+
+gcs_code gcs_set_measured(gcs_problem* problem, const char* dimension, const char* min, const char* max,
+                          gcs_error* error) {
+  return guarded(error, [&] {
+    gcs::set_measured(required(problem, "problem")->problem, required(dimension, "dimension"),
+                      min == nullptr ? "" : min, max == nullptr ? "" : max);
+  });
+}
+
 gcs_code gcs_set_object_tag(gcs_problem* problem, const char* id, uint64_t tag, gcs_error* error) {
   return guarded(error, [&] {
     gcs::Problem& changed = required(problem, "problem")->problem;

@@ -214,6 +214,24 @@ static void sweeping(const gcs_problem* p) {
   gcs_table_free(table);
 }
 
+static void variables(void) {
+  gcs_problem* p = triangle();
+  gcs_result* result;
+  double slope;
+  OK(gcs_define(p, "unit", "1", &error));
+  OK(gcs_set_measured(p, "slope", NULL, "100", &error));
+  OK(gcs_define(p, "base", "4 * unit", &error));
+  OK(gcs_define(p, "leg", "slope - 2 * unit", &error));
+  OK(gcs_add_constraint(p, "upright", "offset", (const char*[]){"A", "C"}, 2, 0, "\"axis\": \"x\"", &error));
+  OK(gcs_set_value(p, "unit", 2, &error));
+  CHECK(gcs_define(p, "unit", "base", &error) != GCS_OK);
+  OK(gcs_solve(p, NULL, &result, &error));
+  OK(gcs_solution_value(gcs_result_solution(result, 0), "slope", &slope, &error));
+  CHECK((slope - 10) * (slope - 10) < 1e-15);
+  CHECK(puts_at(result, "C", 0, 6));
+  gcs_problem_free(p);
+}
+
 static void files_and_tags(gcs_problem* p) {
   gcs_problem* loaded;
   uint64_t tag;
@@ -247,6 +265,7 @@ int main(void) {
   edits(p);
   sketching(p);
   sweeping(p);
+  variables();
   files_and_tags(p);
   mistakes(p);
   gcs_problem_free(p);
