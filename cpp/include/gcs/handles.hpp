@@ -82,9 +82,13 @@ struct ConstraintRef {
   std::uint32_t stamp = 0;  ///< Internal: tells a handle to something that an editor has removed.
 };
 
-constexpr bool operator==(ObjectRef a, ObjectRef b) { return a.index == b.index; }
-constexpr bool operator!=(ObjectRef a, ObjectRef b) { return a.index != b.index; }
-constexpr bool operator==(ConstraintRef a, ConstraintRef b) { return a.index == b.index; }
-constexpr bool operator!=(ConstraintRef a, ConstraintRef b) { return a.index != b.index; }
+constexpr bool operator==(ObjectRef a, ObjectRef b) {
+  return a.stamp != 0 && b.stamp != 0 ? a.stamp == b.stamp : a.index == b.index;
+}
+constexpr bool operator!=(ObjectRef a, ObjectRef b) { return !(a == b); }
+constexpr bool operator==(ConstraintRef a, ConstraintRef b) {
+  return a.stamp != 0 && b.stamp != 0 ? a.stamp == b.stamp : a.index == b.index;
+}
+constexpr bool operator!=(ConstraintRef a, ConstraintRef b) { return !(a == b); }
 
 }  // namespace gcs

@@ -155,7 +155,7 @@ class GCS_API Problem {
   template <class Ref = ObjectRef>
   [[nodiscard]] Ref object(std::string_view id) const {
     Ref found;
-    found.index = find(id, Ref::accepts);
+    static_cast<ObjectRef&>(found) = find(id, Ref::accepts);
     return found;
   }
   [[nodiscard]] ConstraintRef constraint(std::string_view id) const;
@@ -176,7 +176,7 @@ class GCS_API Problem {
   friend const detail::Model& detail::model_of(const Problem&) noexcept;
   friend detail::Model& detail::mutable_model_of(Problem&);
 
-  [[nodiscard]] std::int32_t find(std::string_view id, unsigned accepts) const;
+  [[nodiscard]] ObjectRef find(std::string_view id, unsigned accepts) const;
 
   struct Shared;
   Shared* shared_;

@@ -66,14 +66,15 @@ Ref make(Problem& problem, const Label& label, ObjectType type, const Numbers& n
   [[maybe_unused]] std::size_t next = 0;
   ((object.parts[next++] = index_of(model, parts, Parts::accepts)), ...);
   Ref made;
-  made.index = add_object(model, label.id, object, numbers.span(), label.tag);
+  static_cast<ObjectRef&>(made) = object_handle(model, add_object(model, label.id, object, numbers.span(), label.tag));
   return made;
 }
 
 ConstraintRef constrain_all(Problem& problem, const Label& label, const Constraint& constraint,
                             std::span<const Index> on) {
   const FloatEnvironment environment;
-  return {add_constraint(mutable_model_of(problem), label.id, constraint, on, label.tag)};
+  Model& model = mutable_model_of(problem);
+  return constraint_handle(model, add_constraint(model, label.id, constraint, on, label.tag));
 }
 
 template <class... Refs>
@@ -156,7 +157,8 @@ SplineRef Problem::spline(const std::vector<PointRef>& poles, const SplineOption
   object.basis =
       detail::located([&] { return detail::object_place(label.id, "spline"); }, [&] { return checked_basis(given); });
   SplineRef made;
-  made.index = detail::add_object(model, label.id, std::move(object), {}, label.tag);
+  static_cast<ObjectRef&>(made) =
+      object_handle(model, detail::add_object(model, label.id, std::move(object), {}, label.tag));
   return made;
 }
 
@@ -342,11 +344,13 @@ void Problem::set_construction(ObjectRef object, bool construction) {
 }
 
 ObjectRef Problem::add_object(std::string_view id, std::string_view json) {
-  return {read_object(mutable_model_of(*this), id, json)};
+  Model& model = mutable_model_of(*this);
+  return object_handle(model, read_object(model, id, json));
 }
 
 ConstraintRef Problem::add_constraint(std::string_view json) {
-  return {read_constraint(mutable_model_of(*this), json)};
+  Model& model = mutable_model_of(*this);
+  return constraint_handle(model, read_constraint(model, json));
 }
 
 void Problem::set_value(ConstraintRef constraint, double value) {

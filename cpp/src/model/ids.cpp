@@ -54,9 +54,25 @@ bool Ids::add(std::string_view id, std::uint64_t tag) {
   return true;
 }
 
+std::uint32_t Ids::serial(Index index) const {
+  auto serial = static_cast<std::uint32_t>(index);
+  for (std::size_t k = 0; table_ && k < table_->erased.size() && table_->erased[k] <= serial; ++k) ++serial;
+  return serial;
+}
+
+Index Ids::with_serial(std::uint32_t serial) const {
+  if (empty()) return none;
+  const auto next = std::ranges::lower_bound(table_->erased, serial);
+  const std::size_t index = serial - static_cast<std::size_t>(next - table_->erased.begin());
+  return (next != table_->erased.end() && *next == serial) || index >= size() ? none : static_cast<Index>(index);
+}
+
 void Ids::erase(Index index) {
+  const std::uint32_t gone = serial(index);
   Table& table = table_.change();
+  table.erased.reserve(table.erased.size() + 1);
   table.rehash(table.slots.size(), index);
+  table.erased.insert(std::ranges::lower_bound(table.erased, gone), gone);
   table.names.erase(table.names.begin() + index);
   table.tags.erase(table.tags.begin() + index);
 }

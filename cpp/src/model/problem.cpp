@@ -51,18 +51,33 @@ Problem make_problem(Model model) {
   return problem;
 }
 
+namespace {
+
+/// A handle without a stamp is only a position.
+Index current_index(const Ids& ids, Index index, std::uint32_t stamp, std::string_view what) {
+  if (stamp != 0) index = ids.with_serial(stamp - 1);
+  if (index < 0 || index >= count(ids))
+    refuse({"the handle of ", what, " is empty, or belongs to another problem, or what it stood for is removed."});
+  return index;
+}
+
+}  // namespace
+
 Index index_of(const Model& model, ObjectRef object, unsigned accepts) {
-  if (object.index < 0 || object.index >= count(model.objects) || (types_of(model.type(object.index)) & accepts) == 0) {
+  const Index index = current_index(model.object_ids, object.index, object.stamp, "an object");
+  if ((types_of(model.type(index)) & accepts) == 0)
     refuse({"the handle of an object is empty, or belongs to another problem."});
-  }
-  return object.index;
+  return index;
 }
 
 Index index_of(const Model& model, ConstraintRef constraint) {
-  if (constraint.index < 0 || constraint.index >= count(model.constraints)) {
-    refuse({"the handle of a constraint is empty, or belongs to another problem."});
-  }
-  return constraint.index;
+  return current_index(model.constraint_ids, constraint.index, constraint.stamp, "a constraint");
+}
+
+ObjectRef object_handle(const Model& model, Index object) { return {object, model.object_ids.serial(object) + 1}; }
+
+ConstraintRef constraint_handle(const Model& model, Index constraint) {
+  return {constraint, model.constraint_ids.serial(constraint) + 1};
 }
 
 }  // namespace detail
@@ -91,17 +106,19 @@ std::size_t Problem::object_count() const noexcept { return shared_->model.objec
 
 std::size_t Problem::constraint_count() const noexcept { return shared_->model.constraints.size(); }
 
-std::int32_t Problem::find(std::string_view id, unsigned accepts) const {
+ObjectRef Problem::find(std::string_view id, unsigned accepts) const {
   const Model& model = shared_->model;
   const detail::Index index = detail::find_object(model, id);
   if ((detail::types_of(model.type(index)) & accepts) == 0) {
     detail::refuse({detail::in_quotes(id), " is ", detail::with_article(model.type(index)),
                     ", which this type of handle cannot stand for."});
   }
-  return index;
+  return object_handle(model, index);
 }
 
-ConstraintRef Problem::constraint(std::string_view id) const { return {detail::find_constraint(shared_->model, id)}; }
+ConstraintRef Problem::constraint(std::string_view id) const {
+  return constraint_handle(shared_->model, detail::find_constraint(shared_->model, id));
+}
 
 std::string Problem::id(ObjectRef object) const { return shared_->model.object_ids[index_of(shared_->model, object)]; }
 
@@ -128,7 +145,8 @@ const char* Problem::type(ConstraintRef constraint) const {
 std::vector<ObjectRef> Problem::operands(ConstraintRef constraint) const {
   const Model& model = model_of(*this);
   std::vector<ObjectRef> objects;
-  for (const detail::Index object : as_written(model, index_of(model, constraint)).on) objects.push_back({object});
+  for (const detail::Index object : as_written(model, index_of(model, constraint)).on)
+    objects.push_back(object_handle(model, object));
   return objects;
 }
 

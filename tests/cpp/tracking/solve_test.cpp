@@ -53,3 +53,17 @@ TEST_CASE("an editor flips, changes, drags and builds, and its copy stays behind
   CHECK_THROWS_AS(editor.drag("nobody", {}), InputError);
   CHECK(before.result().solutions.at(0)[t.c].y == Approx(-3));
 }
+
+TEST_CASE("a handle follows its object through a removal, and never names another") {
+  Problem p;
+  const PointRef gone = p.point(1, 0, "gone"), kept = p.point(2, 0, "kept");
+  const auto found = p.object<PointRef>("gone");
+  Editor editor(p);
+
+  editor.remove_object("gone");
+  const SolveResult result = editor.add_object("gone", R"({"type": "point", "at": [3, 0]})");
+
+  CHECK(result.solutions[0][kept].x == 2);
+  CHECK_THROWS_AS((void)result.solutions[0][gone], InputError);
+  CHECK_THROWS_AS((void)result.solutions[0][found], InputError);
+}

@@ -10,4 +10,8 @@ namespace gcs::detail {
 Index index_of(const Model& model, ObjectRef object, unsigned accepts = ObjectRef::accepts);
 Index index_of(const Model& model, ConstraintRef constraint);
 
+/// These follow what they stand for through later removals.
+ObjectRef object_handle(const Model& model, Index object);
+ConstraintRef constraint_handle(const Model& model, Index constraint);
+
 }  // namespace gcs::detail

@@ -27,6 +27,11 @@ class Ids {
   /// Its index, or `none`.
   [[nodiscard]] Index find(std::string_view id) const;
 
+  /// How many ids were added before this one, erased ones included. Unlike its index, that never changes.
+  [[nodiscard]] std::uint32_t serial(Index index) const;
+  /// The index that has this serial, or `none`.
+  [[nodiscard]] Index with_serial(std::uint32_t serial) const;
+
   /// False if `id` is taken.
   bool add(std::string_view id, std::uint64_t tag = 0);
   /// Later ids move down by one.
@@ -44,6 +49,7 @@ class Ids {
     std::vector<std::string> names;
     std::vector<std::uint64_t> tags;
     std::vector<Slot> slots;
+    std::vector<std::uint32_t> erased;  ///< The serials of erased ids, in rising order.
 
     /// The slot that holds `id`, or the free one where it belongs.
     [[nodiscard]] std::size_t slot_of(std::string_view id, std::uint32_t hash) const;
