@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.22...3.31)
-project(gcs VERSION 0.1.0 DESCRIPTION "A geometric constraint solver" LANGUAGES CXX)
+project(gcs VERSION 0.2.0 DESCRIPTION "A geometric constraint solver" LANGUAGES CXX)
 
 if(PROJECT_IS_TOP_LEVEL)
   option(BUILD_TESTING "Build the C++ tests" OFF)

@@ -16,7 +16,7 @@ install(FILES python/gcs_native/gcs-1.schema.json DESTINATION ${CMAKE_INSTALL_DA
 install(FILES LICENSE third_party/NOTICES.md DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/gcs)
 
 configure_package_config_file(cmake/gcsConfig.cmake.in gcsConfig.cmake INSTALL_DESTINATION ${config_dir})
-write_basic_package_version_file(gcsConfigVersion.cmake COMPATIBILITY SameMinorVersion)
+write_basic_package_version_file(gcsConfigVersion.cmake COMPATIBILITY SameMajorVersion)
 install(FILES ${PROJECT_BINARY_DIR}/gcsConfig.cmake ${PROJECT_BINARY_DIR}/gcsConfigVersion.cmake
         DESTINATION ${config_dir})
 

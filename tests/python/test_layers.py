@@ -112,3 +112,11 @@ def test_the_versions_agree():
     import gcs_native
 
     assert f'version = "{gcs_native.__version__}"' in (cases.ROOT / "pyproject.toml").read_text()
+
+
+def test_the_layers_above_equations_know_only_atoms():
+    """`bodies` is the exception: it reads a model as a mechanism, and writes one as points, lines and planes."""
+    above = set(LAYERS[LAYERS.index("equations") + 1 :]) - {"bodies"}
+    files = [file for layer in above for root in (HEADERS, SOURCES) for file in (root / layer).rglob("*.*")]
+
+    assert [file.name for file in files if "ObjectType::" in file.read_text(encoding="utf-8")] == []

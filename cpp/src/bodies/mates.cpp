@@ -54,11 +54,11 @@ Index MateReader::part_of(Index object) const {
 Pose MateReader::frame_of(Index object) const {
   const Object& o = model_.objects[object];
   if (o.type == ObjectType::body) return {};
-  if (o.parts[0] != none && o.type != ObjectType::segment) return frame_of(o.parts[0]);
+  if (o.parts[0] != none && !is_line_through_parts(o.type)) return frame_of(o.parts[0]);
   const double* numbers = &model_.drawing[model_.objects[o.parts[0] == none ? object : o.parts[0]].place];
   if (o.type == ObjectType::frame) return algebra::read_pose(numbers);
   const Vec3 at = algebra::read<3>(numbers);
-  if (o.type == ObjectType::point) return {at};
+  if (atom_of(o.type) == Atom::point) return {at};
   const Vec3 way = unit(o.parts[0] == none ? algebra::read<3>(numbers + 3) : frame_of(o.parts[1]).origin - at);
   const Vec3 x = across(way);
   return {at, {x, cross(way, x), way}};
@@ -135,7 +135,7 @@ bool MateReader::relate(const Constraint& c, Index p, Index q, Mate& mate) {
     case perpendicular:
       return !has_radius(second) && align(first != second, c.facing);
     case angle: {
-      const bool is_directed = model_.type(p) == ObjectType::segment && model_.type(q) == ObjectType::segment;
+      const bool is_directed = is_line_through_parts(model_.type(p)) && is_line_through_parts(model_.type(q));
       if (c.value == 90) return align(first != second, c.facing);
       if (c.value == 0 || c.value == 180)
         return align(first == second, !is_directed ? c.facing : c.value == 0 ? 1 : -1);

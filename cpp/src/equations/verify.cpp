@@ -6,14 +6,13 @@
 
 #include <gcs/equations/rules.hpp>
 #include <gcs/equations/stand_ins.hpp>
+#include <gcs/math/interval.hpp>
 #include <gcs/model/kinds.hpp>
 
 namespace gcs::detail {
 namespace {
 
 using namespace algebra;
-
-constexpr double infinity = std::numeric_limits<double>::infinity();
 
 /// The builder that reads errors off a placement. A rule's error is the root of the sum of its equations' squares.
 template <int D>

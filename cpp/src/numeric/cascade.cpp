@@ -247,14 +247,6 @@ void Cascade::for_each_loose(double share, Act&& act) {
   report_steps();
 }
 
-void Cascade::pull(const Goal& goal, bool keeps_directions) {
-  for_each_loose(keeps_directions ? 1e-3 : 0, [&](const Fence& fence) {
-    bool counts = false;
-    for (Index k = 0; k < block_.width(); ++k) counts = counts || goal.weights[block_.column_index(k)] > 0;
-    if (counts) numeric::pull(block_, state, spare_, goal, fence);
-  });
-}
-
 void Cascade::settle(const Goal* home, const Goal* held) {
   // The nearest place may be one where a segment has collapsed, so it stops well short of that.
   for_each_loose(0.25, [&](const Fence& fence) { numeric::settle(block_, state, spare_, home, held, fence); });

@@ -118,48 +118,6 @@ class Descent {
 
 }  // namespace
 
-void pull(Block& block, State& state, State& spare, const Goal& goal, const Fence& fence) {
-  Descent descent(block, state, spare, fence);
-  for (Index k = 0; k < block.width(); ++k) {
-    descent.targets[k] = goal.moves[block.column_index(k)];
-    descent.weights[k] = goal.weights[block.column_index(k)];
-  }
-  const auto favour_goal = [&](double trust) {
-    for (Index k = 0; k < block.width(); ++k) {
-      block.scales[k] = block.metric(k);
-      if (descent.weights[k] > 0)
-        block.scales[k] = 1 / (block.column(k).lever * std::sqrt(descent.weights[k] * (1 + trust)));
-    }
-  };
-  const int rounds = block.width() > Block::large ? 60 : 600;
-  if (descent.run(rounds, 1e-13, favour_goal) || block.linear) return;
-
-  // No step helps. That may be the farthest point, such as the far side of a circle, so look from a little way off.
-  std::vector<double> stuck;
-  block.save(state, stuck);
-  block.restore(spare, stuck);
-  Random random;
-  std::vector<double> wish(block.width());
-  block.use_metric();
-  for (double& entry : wish) entry = 1e-2 * block.shortest * random.between(-1, 1);
-  block.linearize(state);
-  block.factor(1e-13, true);
-  block.solve_near(wish);
-  block.apply(state);
-  const auto distance = [&](const State& at) {
-    double sum = 0;
-    for (Index k = 0; k < block.width(); ++k) {
-      sum += descent.weights[k] *
-             std::pow((at.moves[block.column_index(k)] - descent.targets[k]) * block.column(k).lever, 2);
-    }
-    return std::sqrt(sum);
-  };
-  const double was = distance(spare);
-  const bool away = was > 1e-6 * block.shortest && correct(block, state).found && fence(spare, state);
-  if (away) descent.run(rounds, 1e-13, favour_goal);
-  if (!away || !(distance(state) < was - 1e-6 * block.shortest)) block.restore(state, stuck);
-}
-
 void settle(Block& block, State& state, State& spare, const Goal* home, const Goal* held, const Fence& fence) {
   Descent descent(block, state, spare, fence);
   block.use_metric();

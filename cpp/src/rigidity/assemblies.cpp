@@ -122,7 +122,7 @@ Findings examine_assembly(const Model& model, std::size_t max_overlapping, Contr
     const Index part = reading.layout.part_of[object];
     if (part == none) continue;
     found.rigid_parts[mobility.cluster[part]].push_back(object);
-    if (model.type(object) != ObjectType::body || mobility.screws[part].empty()) continue;
+    if (!carries_members(model.type(object)) || mobility.screws[part].empty()) continue;
     found.changing[object] = 1;
     found.motions.push_back(motion_of(object, mobility.screws[part]));
   }

@@ -160,11 +160,11 @@ Spread largest_difference(const Model& model, const Placement& a, const Placemen
     }
     const BodyFrame& frame = unfolded.drawn_frames[output.frame];
     Vec3 spot{};
-    if (site.type != ObjectType::point) {
+    if (atom_of(site.type) != Atom::point) {
       const Vec3 way = vector(site.way);
       std::copy_n(frame.global(way).begin(), dim, into + dim);
       worst.way = std::max(worst.way, error + 0x1p-48);
-      const bool is_flat = dim == 2 || site.type == ObjectType::plane;
+      const bool is_flat = dim == 2 || atom_of(site.type) == Atom::plane;
       error *= is_flat ? x[site.size].magnitude() : 0;
       if (is_flat) spot = vector(site.anchor) + value(site.size) * (dim == 3 ? way : Vec3{{-way[1], way[0], 0.0}});
     }

@@ -49,14 +49,14 @@ Vec3 turned(const Pose& pose, const Vec3& v) {
 }
 
 bool is_flat(const Site& site, int dim) {
-  return site.type == ObjectType::plane || (dim == 2 && site.type == ObjectType::line);
+  return atom_of(site.type) == Atom::plane || (dim == 2 && atom_of(site.type) == Atom::line);
 }
 
 Spot normal_of(const Spot& way, int dim) { return dim == 3 ? way : Spot{{-way[1], way[0], 0.0}}; }
 
 /// The shortest vector from a spot to an object.
 [[gnu::flatten]] Spot reach(const Site& site, const Spot& from, int dim, const Interval* x) {
-  if (site.type == ObjectType::point) return read(site.at, x) - from;
+  if (atom_of(site.type) == Atom::point) return read(site.at, x) - from;
   const Spot way = read(site.way, x);
   if (is_flat(site, dim)) {
     const Spot normal = normal_of(way, dim);
@@ -100,8 +100,8 @@ class JointSolver {
 
   Pose solve() {
     if (objects() == 0) return {.rows = {Vec3{{1, 0, 0}}, Vec3{{0, 1, 0}}, Vec3{{0, 0, 1}}}, .determined = false};
-    if (dim_ != 2 || objects() != 2 || site(0, 1 - base_).type != ObjectType::point || !turn_on_bar()) find_turn();
-    if (site(0, base_).type == ObjectType::point) {
+    if (dim_ != 2 || objects() != 2 || atom_of(site(0, 1 - base_).type) != Atom::point || !turn_on_bar()) find_turn();
+    if (atom_of(site(0, base_).type) == Atom::point) {
       set_shift(pose_, read(site(0, base_).at, x_) - moved(pose_, read(site(1, base_).at, x_), false, dim_));
     } else {
       find_shift();
@@ -146,9 +146,9 @@ class JointSolver {
       Index best = none;
       double longest = 1e-7;
       for (const int kind : {0, 1}) {
-        if (kind == 1 && site(0, base_).type != ObjectType::point && (best != none || axis == 0)) break;
+        if (kind == 1 && atom_of(site(0, base_).type) != Atom::point && (best != none || axis == 0)) break;
         for (Index which = kind; which < 2 * objects(); which += 2) {
-          const bool is_point = site(0, which / 2).type == ObjectType::point;
+          const bool is_point = atom_of(site(0, which / 2).type) == Atom::point;
           if (kind == 0 ? is_point : which / 2 == base_ || is_flat(site(0, which / 2), dim_)) continue;
           const Interval length = length_of(rest(0, feature(0, which)));
           if (!(length.lo - length.width() > longest)) continue;
@@ -239,7 +239,7 @@ void carry_site(const Pose& pose, const Site& from, const Site& to, int dim, Int
     for (int k = 0; k < dim; ++k) numbers[into[k]] = v[k];
   };
   const Spot spot = moved(pose, spot_on(from, dim, numbers), true, dim);
-  if (from.type == ObjectType::point) return write(to.at, spot);
+  if (atom_of(from.type) == Atom::point) return write(to.at, spot);
   const Spot way = moved(pose, read(from.way, numbers), false, dim);
   write(to.way, way);
   const Spot offset = spot - read(to.anchor, numbers);
@@ -261,7 +261,7 @@ std::array<Interval, 2> misfit(const Unfolded& unfolded, const Joint& joint, con
     const Site& host = unfolded.sites[joint.sites.first + k];
     const Site& body = unfolded.sites[joint.sites.first + k + 1];
     note(worst[0], length_of(reach(host, moved(pose, spot_on(body, dim, numbers), true, dim), dim, numbers)));
-    if (host.type == ObjectType::point) continue;
+    if (atom_of(host.type) == Atom::point) continue;
     note(worst[1], length_of(read(host.way, numbers) - moved(pose, read(body.way, numbers), false, dim)));
   }
   return worst;

@@ -25,7 +25,7 @@ void keep_sweeps(const Model& model, const Track& run, const Placement& start, c
   if (!solution.solved || run.cascade.reduced.chords.empty()) return;
   Placement opened = solution.placement;
   for (const Object& arc : model.objects) {
-    if (arc.type != ObjectType::arc) continue;
+    if (shape_of(arc.type) != Shape::circle || atom_of(arc.type) != Atom::none) continue;
     const double was = sweep_of(model, start, arc);
     const double is = sweep_of(model, opened, arc);
     const bool inverted = is * was < 0 && std::max(std::abs(was), std::abs(is)) < nearly_half_turn;

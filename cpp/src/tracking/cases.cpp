@@ -112,7 +112,7 @@ class Cases {
   void add_lengths() {
     for (Index object = 0; object < count(model_.objects); ++object) {
       const Index size = system_.slots[object].size;
-      if (model_.type(object) != ObjectType::segment || size == none) continue;
+      if (!is_line_through_parts(model_.type(object)) || size == none) continue;
       const Index a = system_.slots[object].at;
       const Index b = system_.slots[model_.objects[object].parts[1]].at;
       for (int k = 0; k < model_.dim; ++k) system_.equations.add({.a = b + k, .b = a + k, .c = b + k, .d = a + k});
@@ -239,7 +239,7 @@ class Cases {
   [[nodiscard]] bool is_size(Index variable) const {
     const Number& number = system_.numbers[variable];
     if (number.of_rule || system_.slots[number.owner].size != variable) return false;
-    return model_.type(number.owner) != ObjectType::line && model_.type(number.owner) != ObjectType::plane;
+    return model_.atom(number.owner) != Atom::line && model_.atom(number.owner) != Atom::plane;
   }
 
   void check_guards() {

@@ -270,7 +270,7 @@ Derivatives derivatives(const Solution& solution, const std::vector<std::string>
     const Slots& slots = differentiator.system().slots[object];
     if (has_radius(model.shape(object))) numbers.push_back(slots.size);
     for (int k = 0; k < model.dim && model.shape(object) == Shape::point; ++k) numbers.push_back(slots.at + k);
-    for (int k = 0; k < pose_size && model.type(object) == ObjectType::body; ++k) numbers.push_back(slots.at + k);
+    for (int k = 0; k < pose_size && carries_members(model.type(object)); ++k) numbers.push_back(slots.at + k);
   }
   result.starts.push_back(numbers.size());
   const std::vector<Index> cells = listed_cells(model);

@@ -422,7 +422,7 @@ Interval smooth_part(const Model& model, Index constraint, double reading) {
     return is_signed ? Interval::whole() : Interval(0, infinity);
   }
   if (on.size() == 1) return {0, 360};
-  const bool directed = model.type(on[0]) == ObjectType::segment && model.type(on[1]) == ObjectType::segment;
+  const bool directed = is_line_through_parts(model.type(on[0])) && is_line_through_parts(model.type(on[1]));
   const double half_period = directed ? 180 : 90;
   if (c.is_signed || c.side != 0) return {c.value - half_period, c.value + half_period};
   return directed ? Interval(0, 180) : reading > 90 ? Interval(90, 180) : Interval(0, 90);

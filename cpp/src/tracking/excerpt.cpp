@@ -161,8 +161,8 @@ Excerpt Cutter::cut(const Model& whole, const Placement& placement, std::span<co
     for (Index k = 0; all_arcs && k < count(excerpt.objects); ++k) {
       for (const Index object : objects_at_[excerpt.objects[k]]) {
         // A cylinder keeps its axis from collapsing, which nothing can drop either.
-        const bool has_axis_segment = whole.type(object) == ObjectType::cylinder &&
-                                      whole.type(whole.objects[object].parts[0]) == ObjectType::segment;
+        const bool has_axis_segment =
+            whole.shape(object) == Shape::cylinder && is_line_through_parts(whole.type(whole.objects[object].parts[0]));
         if (whole.own_equations(object) > 0 || has_axis_segment) take(whole, placement, object, excerpt);
       }
     }

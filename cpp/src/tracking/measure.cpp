@@ -95,7 +95,7 @@ double signed_angle(const Solution& solution, LineRef a, LineRef b) {
   const Constraint dimension{.type = ConstraintType::angle, .is_signed = true};
   const Index first = index_of(model, a, any::line);
   const Index second = index_of(model, b, any::line);
-  const bool directed = model.type(first) == ObjectType::segment && model.type(second) == ObjectType::segment;
+  const bool directed = is_line_through_parts(model.type(first)) && is_line_through_parts(model.type(second));
   return std::remainder(reading(solution, dimension, first, second), directed ? 360 : 180);
 }
 

@@ -14,7 +14,7 @@ namespace {
 
 constexpr double full_turn = 2 * std::numbers::pi;
 /// Of the extent. Second derivatives are central differences over this, which are exact for a quadratic.
-constexpr double difference_step = 1e-6;
+constexpr double probe_step = 1e-6;
 /// A vector that is shorter than this share of the extent has no direction to keep.
 constexpr double least_vector = 1e-5;
 
@@ -207,7 +207,7 @@ void Objective::shift(Index row, Index column, double by) {
 }
 
 void Objective::hessian(std::span<const double> multipliers, std::vector<double>& blocks) {
-  const double step = difference_step * system_.extent;
+  const double step = probe_step * system_.extent;
   std::vector<double> ahead;
   std::vector<double> behind;
   blocks.clear();

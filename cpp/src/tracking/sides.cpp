@@ -163,7 +163,7 @@ std::vector<Index> flipped_constraints(const Model& model, const Placement& star
     const ConstraintType type = model.constraints[index].type;
     const Index line = model.operands[index][0];
     if ((type != ConstraintType::horizontal && type != ConstraintType::vertical) ||
-        model.type(line) != ObjectType::segment)
+        !is_line_through_parts(model.type(line)))
       continue;
     const Index along = before.slots[line].way + (type == ConstraintType::vertical ? 1 : 0);
     if (before.values[along] * after.values[along] < 0) flipped.push_back(index);

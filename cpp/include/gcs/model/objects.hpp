@@ -115,6 +115,12 @@ constexpr const ObjectKind& kind_of(ObjectType type) { return object_table[stati
 constexpr Shape shape_of(ObjectType type) { return kind_of(type).shape; }
 constexpr Atom atom_of(ObjectType type) { return kind_of(type).own; }
 constexpr bool has_radius(Shape shape) { return shape >= Shape::circle && shape <= Shape::ellipse; }
+/// A segment: its direction follows from its parts, and is no unknown of its own.
+constexpr bool is_line_through_parts(ObjectType type) {
+  return shape_of(type) == Shape::line && atom_of(type) == Atom::none;
+}
+/// A body: its pose is an unknown, where that of a frame is a constant.
+constexpr bool carries_members(ObjectType type) { return type == ObjectType::body; }
 /// An ellipse or a spline.
 constexpr bool is_free_form(Shape shape) { return shape == Shape::ellipse || shape == Shape::spline; }
 

@@ -23,8 +23,7 @@ class Cascade {
   /// False if there is nothing to join.
   bool join_singular();
 
-  /// These two only at the end of the way. Without `keeps_directions`, a segment may turn over.
-  void pull(const Goal& goal, bool keeps_directions);
+  /// Only at the end of the way.
   void settle(const Goal* home = nullptr, const Goal* held = nullptr);
   /// The goal of taking numbers to these values. Those that no equation has go there at once.
   Goal aim(std::span<const Hold> targets);

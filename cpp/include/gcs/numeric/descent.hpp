@@ -18,9 +18,6 @@ using Fence = std::function<bool(const State&, const State&)>;
 
 // `spare` comes equal to `state`, and may be left different in the block's columns. It saves a copy for each step.
 
-/// Brings the columns that count as near to the goal as it can. The others give way.
-void pull(Block& block, State& state, State& spare, const Goal& goal, const Fence& fence);
-
 /// Brings the whole block as near as it can to `home`, or else to the drawing. Columns that count in `held` stay.
 void settle(Block& block, State& state, State& spare, const Goal* home, const Goal* held, const Fence& fence);
 

@@ -23,7 +23,7 @@ inline constexpr Index by_link = -3;
 
 /// The numbers of one object in one frame, as in Slots. What it does not have is `zero`.
 struct Site {
-  ObjectType type = ObjectType::point;
+  ObjectType type{};
   std::array<Index, 3> at{}, way{}, anchor{};
   Index size = zero;
 };

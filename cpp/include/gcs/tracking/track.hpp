@@ -50,7 +50,7 @@ Tracked track(const Model& model, const Placement& start, const Job& job);
 /// Whether an object has numbers of its own that a solve can change. Those of a body's member or a frame are constant.
 inline bool has_unknowns(const Model& model, Index object) {
   return model.atom(object) != Atom::none && model.objects[object].body == none &&
-         model.type(object) != ObjectType::frame;
+         (model.atom(object) != Atom::pose || carries_members(model.type(object)));
 }
 
 /// The own numbers of a System that was lowered elsewhere, as `home` has them.

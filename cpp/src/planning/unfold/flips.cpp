@@ -13,7 +13,7 @@
 namespace gcs::detail {
 namespace {
 
-bool is_undirected(ObjectType type) { return type == ObjectType::line || type == ObjectType::plane; }
+bool is_undirected(ObjectType type) { return atom_of(type) == Atom::line || atom_of(type) == Atom::plane; }
 
 /// Of two sorted sets.
 std::vector<Index> sum(std::span<const Index> a, std::span<const Index> b) {
@@ -128,7 +128,7 @@ void Unfolder::choose_directions(Index desk, double least) {
   std::stable_partition(copies.begin(), copies.end(), [&](Index copy) { return !is_avoided(copies_[copy].object); });
   for (const Index copy : copies) {
     const Index object = copies_[copy].object;
-    if (!has_frame(object) || model_.type(object) == ObjectType::segment) continue;
+    if (!has_frame(object) || is_line_through_parts(model_.type(object))) continue;
     const Site site = raw_site(copy);
     Vec3 spot = (1 / out.grain) * (spot_of(site, witness_) - frame.origin);
     if (site.size == zero) {

@@ -91,7 +91,7 @@ Site Unfolder::solved_site(Index copy) {
   };
   for (int k = 0; k < dim_; ++k) {
     settle(site.at[k]);
-    if (site.type == ObjectType::point) continue;
+    if (atom_of(site.type) == Atom::point) continue;
     settle(site.way[k]);
     settle(site.anchor[k]);
   }
@@ -143,7 +143,7 @@ void Unfolder::place(Index desk, Index body) {
   // Too few points to have a handedness fit where both frames give them the same lengths.
   bool fits = count(shared) <= dim_;
   for (Index i = 0; i < count(shared) && fits; ++i) {
-    fits = model_.type(shared[i]) == ObjectType::point;
+    fits = model_.atom(shared[i]) == Atom::point;
     for (Index j = 0; j < i && fits; ++j) {
       const auto length = [&](Index f) { return bars_.find_unordered(copy_at(f, shared[i]), copy_at(f, shared[j])); };
       fits = length(host) != none && length(host) == length(guest);

@@ -65,7 +65,7 @@ void Unfolder::set_hints(Index copy, const BodyFrame& drawn) {
     for (int k = 0; k < dim_ && numbers[k] != zero; ++k) out.hints[numbers[k]] = dot(drawn.axes[k], vector);
   };
   set(site.at, vector_at(site.at, system_.values) - drawn.origin);
-  if (site.type == ObjectType::point) return;
+  if (atom_of(site.type) == Atom::point) return;
   set(site.way, vector_at(site.way, system_.values));
   if (site.size == zero) return;
   double& size = out.hints[site.size];

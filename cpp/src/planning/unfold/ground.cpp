@@ -71,14 +71,14 @@ std::vector<Vec3> Unfolder::spots_off_any_branch() {
       if (c.type == fixed) {
         for (const Index object : owners_of(model_, on)) level.join(0, 1 + object);
       } else if (c.value == 0 && (c.type == offset ? c.axis == k : c.type == coincident || c.type == distance)) {
-        const bool are_points = model_.type(on[0]) == ObjectType::point && model_.type(on.back()) == ObjectType::point;
+        const bool are_points = model_.atom(on[0]) == Atom::point && model_.atom(on.back()) == Atom::point;
         if (are_points) level.join(1 + on[0], on.size() == 2 ? 1 + on[1] : 0);
       }
     }
     std::vector<double> shifts(objects + 1, 0.0);
     for (double& shift : std::span(shifts).subspan(1)) shift = out.grain * random.between(-1, 1);
     for (Index object = 0; object < objects; ++object) {
-      if (model_.type(object) != ObjectType::point) continue;
+      if (model_.atom(object) != Atom::point) continue;
       spots[object][k] = witness()[system_.slots[object].at + k] + shifts[level.find(1 + object)];
     }
   }
@@ -109,7 +109,7 @@ void Unfolder::find_ground_freedom() {
     for (const Index object : owners_of(model_, model_.operands[rule])) {
       if (!has_frame(object)) continue;
       const Vec3 spot = read(model_.drawing, model_.objects[object].place);
-      if (model_.type(object) == ObjectType::point) {
+      if (model_.atom(object) == Atom::point) {
         for (int k = 0; k < dim_; ++k) hold(spot, axis_vector(k));
         fixed_points.push_back(object);
         steady.push_back(scaled(spot) - scaled(read(model_.drawing, model_.objects[fixed_points[0]].place)));
@@ -118,10 +118,10 @@ void Unfolder::find_ground_freedom() {
       const Vec3 way = unit(read(model_.drawing, model_.objects[object].place + dim_));
       const std::array sides{algebra::across(way), cross(way, algebra::across(way))};
       steady.push_back(way);
-      if (model_.type(object) == ObjectType::line) ground_line_ = object;
+      if (model_.atom(object) == Atom::line) ground_line_ = object;
       for (const Vec3& side : sides) conditions.add({}, side);
-      if (model_.type(object) == ObjectType::plane) hold(spot, way);
-      for (int k = 0; k < dim_ - 1 && model_.type(object) == ObjectType::line; ++k) hold(spot, sides[k]);
+      if (model_.atom(object) == Atom::plane) hold(spot, way);
+      for (int k = 0; k < dim_ - 1 && model_.atom(object) == Atom::line; ++k) hold(spot, sides[k]);
     }
   }
   const auto add_offset = [&](Conditions& to, Index rule, const auto& spot) {
@@ -214,7 +214,7 @@ void Unfolder::turn_ground(Index desk) {
     const Triple pivot = point(ground_line_);
     for (const Index copy : d.copies) {
       const Index object = copies_[copy].object;
-      const bool is_parallel = model_.type(object) == ObjectType::line && parallels.implied(object, ground_line_);
+      const bool is_parallel = model_.atom(object) == Atom::line && parallels.implied(object, ground_line_);
       const Vector v{raw_site(copy).at, pivot, object};
       if ((is_point(copy) || is_parallel) && moved(v) >= 10 * vanishing) return v;
     }
@@ -237,15 +237,15 @@ void Unfolder::turn_ground(Index desk) {
     if (axis && turn.through[0] == none) {
       found = std::exchange(axis, std::nullopt);  // The second turn keeps it.
     } else {
-      const auto base = std::ranges::find(d.members, ObjectType::point, [&](Index o) { return model_.type(o); });
+      const auto base = std::ranges::find(d.members, Atom::point, [&](Index o) { return model_.atom(o); });
       std::array<Index, 4> best{-2};
       for (const Index copy : d.copies) {
         const Site site = raw_site(copy);
         const Index object = copies_[copy].object;
         const bool is_way = site.way[0] != zero;
-        if (!is_way && site.type != ObjectType::point) continue;
+        if (!is_way && atom_of(site.type) != Atom::point) continue;
         const Vector v = is_way ? Vector{site.way, {}, object} : Vector{site.at, point(*base), object};
-        const std::array<Index, 4> score{-is_avoided(object), !is_way || site.type == ObjectType::segment,
+        const std::array<Index, 4> score{-is_avoided(object), !is_way || is_line_through_parts(site.type),
                                          -copies_[copy].step,
                                          is_way || model_bars_.find_unordered(object, *base) != none};
         if (score <= best || moved(v) < 10 * vanishing) continue;

@@ -49,7 +49,7 @@ void Unfolder::find_steady_lines() {
   bearings_.assign(axes, Bearing::loose);
   for (Index object = 0; object < axes; ++object) {
     if (families.find(object) != steady || system_.slots[object].way == none) continue;
-    const bool either_way = model_.type(object) == ObjectType::segment && directed[object] == 0;
+    const bool either_way = is_line_through_parts(model_.type(object)) && directed[object] == 0;
     bearings_[object] = either_way ? Bearing::either_way : Bearing::steady;
   }
 }
@@ -195,7 +195,7 @@ bool Unfolder::add_step_along(Index desk, Index rule) {
   if (!is_incidence) return false;
   const auto [point, line] =
       std::minmax(on[0], on[1], [&](Index a, Index b) { return model_.type(a) < model_.type(b); });
-  if (model_.type(point) != ObjectType::point || model_.type(line) != ObjectType::line) return false;
+  if (model_.atom(point) != Atom::point || model_.atom(line) != Atom::line) return false;
   const Index second = copy_in(desk, point), axis = copy_in(desk, line);
   const Site site = raw_site(axis);
   if (!is_open(site.way[0]) || copies_[axis].step < copies_[second].step) return false;

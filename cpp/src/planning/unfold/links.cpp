@@ -9,7 +9,7 @@ namespace {
 
 constexpr Origin link_origin(Unit unit) { return {by_link, none, unit}; }
 
-bool is_axis(const Site& site, int dim) { return dim == 3 && site.type == ObjectType::line; }
+bool is_axis(const Site& site, int dim) { return dim == 3 && atom_of(site.type) == Atom::line; }
 
 void add_dot(const std::array<Index, 3>& u, const std::array<Index, 3>& v, int dim, std::vector<Term>& terms) {
   for (int k = 0; k < dim; ++k) terms.push_back({.a = u[k], .c = v[k]});
@@ -52,7 +52,7 @@ void Unfolder::add_height(const Triple& point, const Site& flat, double factor, 
 /// What displacements keep of a pair in general position, `a` being a point if either is. Helpers go to `desk`.
 Lists<Term> Unfolder::invariants(const Site& a, const Site& b, Index desk) {
   Lists<Term> sums;
-  if (a.type != ObjectType::point) {
+  if (atom_of(a.type) != Atom::point) {
     add_dot(a.way, b.way, dim_, sums.items);
     sums.close();
     if (dim_ == 2) {
@@ -84,7 +84,7 @@ void Unfolder::add_link(Index desk, const Link& link) {
   std::array pair{link.a, link.b};
   if (model_.shape(pair[0]) > model_.shape(pair[1])) std::swap(pair[0], pair[1]);
   const Index source = desk_of(link.source);
-  if (model_.type(pair[1]) == ObjectType::point) return add_bar(desk, source, pair[0], pair[1]);
+  if (model_.atom(pair[1]) == Atom::point) return add_bar(desk, source, pair[0], pair[1]);
 
   const Index frame = frame_holding(source, pair, false);
   const auto sites = [&](auto&& copy_of) {
@@ -95,7 +95,7 @@ void Unfolder::add_link(Index desk, const Link& link) {
   const auto here = sites([&](Index object) { return copy_in(desk, object); });
   const Lists<Term> measured = invariants(there[0], there[1], none);
   const Lists<Term> wanted = invariants(here[0], here[1], desk);
-  const auto is_length = [&](Index k) { return here[0].type == ObjectType::point || (dim_ == 3 && k == 1); };
+  const auto is_length = [&](Index k) { return atom_of(here[0].type) == Atom::point || (dim_ == 3 && k == 1); };
   std::array<Index, 2> values{};
   for (Index k = 0; k < measured.size(); ++k) {
     values[k] = define(none, {measured[k].begin(), measured[k].end()}, is_length(k));
@@ -118,7 +118,7 @@ void Unfolder::add_link(Index desk, const Link& link) {
   for (Index k = 0; k < wanted.size(); ++k) {
     std::vector<Term> terms(wanted[k].begin(), wanted[k].end());
     terms.push_back({.factor = -1, .a = values[k]});
-    const bool is_area = here[0].type == ObjectType::point && is_axis(here[1], dim_);
+    const bool is_area = atom_of(here[0].type) == Atom::point && is_axis(here[1], dim_);
     draft(desk, terms, {link_origin(is_area ? Unit::area : is_length(k) ? Unit::length : Unit::angle), {}});
   }
 }
@@ -161,7 +161,7 @@ void Unfolder::add_body(Index desk, Index body) {
     return true;
   };
   // A few points are held by their distances, which the search is fastest on.
-  const bool points = std::ranges::all_of(shared, [&](Index o) { return model_.type(o) == ObjectType::point; });
+  const bool points = std::ranges::all_of(shared, [&](Index o) { return model_.atom(o) == Atom::point; });
   const auto has_bar = [&](Index a, Index b) { return model_bars_.find_unordered(a, b) != none; };
   if (!points || count(shared) > dim_ + 1 || (count(shared) == dim_ + 1 && !all_pairs(has_bar))) {
     return add_moving_body(desk, body, shared);
@@ -211,13 +211,13 @@ void Unfolder::add_moving_body(Index desk, Index body, std::span<const Index> sh
     return terms;
   };
 
-  const bool has_point = members[0][0].type == ObjectType::point;
+  const bool has_point = members[0][0].atom_of(type) == Atom::point;
   const Triple base = has_point ? members[0][1].at : members[0][1].anchor;
   Triple origin = members[0][0].at;
   for (int k = 0; k < dim_ && !has_point; ++k) origin[k] = helper(desk, witness()[base[k]], true);
   Body held{axes[0][0], {}};
   for (const auto& [here, there] : members) {
-    const bool is_point = here.type == ObjectType::point;
+    const bool is_point = atom_of(here.type) == Atom::point;
     for (int k = 0; k < dim_; ++k) {
       if (is_point) {
         held.points.at.push_back(here.at[k]);

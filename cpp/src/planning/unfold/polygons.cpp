@@ -61,7 +61,7 @@ Lists<Interval> Polygon::turns() const {
 
 Polygons find_polygons(const Model& model, const System& system) {
   using enum ConstraintType;
-  const auto is_segment = [&](Index object) { return model.type(object) == ObjectType::segment; };
+  const auto is_segment = [&](Index object) { return is_line_through_parts(model.type(object)); };
   DisjointSets same(count(model.objects));  // Points that coincide, and segments that are equal.
   std::vector<Index> incidences, equalities, dimensioned;
   const auto circle_first = [&](Index rule) {

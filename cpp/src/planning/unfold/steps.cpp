@@ -91,8 +91,8 @@ void Unfolder::index_system() {
     }
   }
   for (const Object& object : model_.objects) {
-    has_flips_ |= object.type == ObjectType::line || object.type == ObjectType::plane;
-    out.only_bars &= object.type == ObjectType::point || object.type == ObjectType::segment;
+    has_flips_ |= atom_of(object.type) == Atom::line || atom_of(object.type) == Atom::plane;
+    out.only_bars &= atom_of(object.type) == Atom::point || is_line_through_parts(object.type);
   }
   if (options_.polygons && dim_ == 2 && !out.only_bars && plan_.refine && plan_.clusters.size() == 1) {
     polygons_ = find_polygons(model_, system_);
@@ -219,7 +219,7 @@ Index Unfolder::copy_in(Index desk, Index object) {
   const Index frame = desks_[desk].frame;
   if (const Index copy = copy_by_frame_.find(frame, object); copy != none) return copy;
 
-  const bool is_member = has_frame(object) && model_.type(object) != ObjectType::segment;
+  const bool is_member = has_frame(object) && !is_line_through_parts(model_.type(object));
   // An object may have thousands of copies, so a small cluster is asked first.
   constexpr std::size_t few = 8;
   const std::vector<Index>& members = desks_[desk].members;
@@ -237,7 +237,7 @@ Index Unfolder::copy_in(Index desk, Index object) {
     if (slots_[number].state == State::unsolved) desks_[desk].unknowns.push_back(number);
   }
   const Owned& owned = owned_[model_.rule_limit() + object];
-  if (dim_ == 2 && model_.type(object) == ObjectType::segment) {
+  if (dim_ == 2 && is_line_through_parts(model_.type(object))) {
     define_as_line(desk, copy);
   } else {
     for (Index k = 0; k < owned.equations.size; ++k) add_equation(desk, owned.equations.first + k);
@@ -343,7 +343,7 @@ bool Unfolder::substitute(std::span<const Term> terms) {
 bool Unfolder::is_solid(const RigidGroup& group) const {
   std::array<double, 2> reach{};
   for (const Index member : group.members) {
-    if (model_.type(member) != ObjectType::point) continue;
+    if (model_.atom(member) != Atom::point) continue;
     const Vec3 local = group.local_spot(member);
     reach = {std::max(reach[0], std::abs(local[0])), std::max(reach[1], std::hypot(local[1], local[2]))};
   }
@@ -357,7 +357,7 @@ void Unfolder::note_rigid_group(Index desk, Index rule) {
   Body body{owned_[rule].numbers.first + rule_shift_, {}};
   std::vector<Index> points{group.base};
   std::ranges::copy_if(group.members, std::back_inserter(points), [&](Index member) { return member != group.base; });
-  std::erase_if(points, [&](Index member) { return model_.type(member) != ObjectType::point; });
+  std::erase_if(points, [&](Index member) { return model_.atom(member) != Atom::point; });
   for (const Index point : points) {
     const Index first = copies_[copy_in(desk, point)].first;
     for (int k = 0; k < dim_; ++k) {

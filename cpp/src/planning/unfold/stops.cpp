@@ -82,7 +82,7 @@ void Unfolder::stop_translations(Index desk, Index origin) {
   std::vector<Index> copies;
   for (const Index copy : d.copies) {
     const Index object = copies_[copy].object;
-    if (has_frame(object) && model_.type(object) != ObjectType::segment) copies.push_back(copy);
+    if (has_frame(object) && !is_line_through_parts(model_.type(object))) copies.push_back(copy);
   }
   if (copies.empty()) return;
   const auto rest = std::stable_partition(copies.begin(), copies.end(), [&](Index copy) { return is_point(copy); });

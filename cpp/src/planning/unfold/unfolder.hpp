@@ -169,7 +169,7 @@ class Unfolder {
   [[nodiscard]] Index resolved(Index number) const;
   [[nodiscard]] bool is_open(Index number) const;
   [[nodiscard]] bool has_frame(Index object) const { return model_.shape(object) < Shape::circle; }
-  [[nodiscard]] bool is_point(Index copy) const { return model_.type(copies_[copy].object) == ObjectType::point; }
+  [[nodiscard]] bool is_point(Index copy) const { return model_.atom(copies_[copy].object) == Atom::point; }
   /// The value of each number at a generic placement, in the frame of the drawing.
   const std::vector<double>& witness();
 
