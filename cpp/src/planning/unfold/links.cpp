@@ -211,7 +211,7 @@ void Unfolder::add_moving_body(Index desk, Index body, std::span<const Index> sh
     return terms;
   };
 
-  const bool has_point = members[0][0].atom_of(type) == Atom::point;
+  const bool has_point = atom_of(members[0][0].type) == Atom::point;
   const Triple base = has_point ? members[0][1].at : members[0][1].anchor;
   Triple origin = members[0][0].at;
   for (int k = 0; k < dim_ && !has_point; ++k) origin[k] = helper(desk, witness()[base[k]], true);
