@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
+import cases
 import check
 import families
 import hard_figures
@@ -196,3 +197,11 @@ def test_a_sine_of_a_distance_is_solved_but_not_proved():
     result = on_a_level_line("6 * sin(10 * r)").solve_all()
 
     assert (result.status, result.complete, result.certified) == ("solved", False, False)
+
+
+def test_a_sketch_of_many_tangents_is_not_lost_to_one_unlucky_witness():
+    sketch = cases.sketches()[528]
+
+    found = Problem.from_dict(sketch).solve_all(limit=1).solutions
+
+    assert len(found) == 1 and check.worst_error(sketch, found[0].objects) < 1e-8

@@ -47,9 +47,13 @@ Graph graph_of_objects(const Model& model, const NodeSet& objects, Index removed
   return graph_of(count(objects), edges);
 }
 
+}  // namespace
+
+namespace detail {
+
 /// What the network of a figure shares with those of its subsets.
-struct Whole {
-  Whole(const Problem& kept, const Witness& witness)
+struct WholeNetwork {
+  WholeNetwork(const Problem& kept, const Witness& witness)
       : problem(kept),
         system(witness.system()),
         kinematics(model, system, witness.kinematics().values),
@@ -107,10 +111,10 @@ struct Whole {
   Network network;
 };
 
-}  // namespace
+}  // namespace detail
 
 struct ConstraintNetwork::State {
-  State(std::shared_ptr<const Whole> of, NodeSet objects, FlowMethod by)
+  State(std::shared_ptr<const WholeNetwork> of, NodeSet objects, FlowMethod by)
       : shared(std::move(of)), nodes(whole.grounded(std::move(objects))), method(by) {}
 
   /// Runs `body(counting)`, on the flow that was asked for.
@@ -174,8 +178,8 @@ struct ConstraintNetwork::State {
     return all;
   }
 
-  std::shared_ptr<const Whole> shared;
-  const Whole& whole = *shared;
+  std::shared_ptr<const WholeNetwork> shared;
+  const WholeNetwork& whole = *shared;
   NodeSet nodes;
   FlowMethod method;
   DegreeOfRigidity dor{[this](std::span<const Index> set) { return whole.dor(set); }, full_dor(whole.model.dim)};
@@ -195,7 +199,7 @@ ConstraintNetwork::ConstraintNetwork(const Problem& problem, FlowMethod method, 
   const Problem plain = bodies::without_bodies(problem, bodies::Rewrite::same_counts);
   const Witness witness(model_of(plain), control);
   if (control.stopped()) throw StoppedError();
-  auto whole = std::make_shared<const Whole>(plain, witness);
+  auto whole = std::make_shared<const WholeNetwork>(plain, witness);
   NodeSet objects;
   for (Index object = 0; object < whole->network.axes; ++object) {
     if (whole->network.freedoms[object] > 0) objects.push_back(object);
@@ -223,7 +227,7 @@ ConstraintNetwork ConstraintNetwork::within(const Names& ids) const {
 
 NetworkFlow ConstraintNetwork::flow(const Names& ids, int k, const CallOptions& options) const {
   State::check_overload(k);
-  const Whole& whole = state_->whole;
+  const WholeNetwork& whole = state_->whole;
   const NodeSet set = state_->set_of(ids);
   const auto [part, amounts, reached] = state_->run(
       options, [&](auto& counting) { return counting.distribute(state_->nodes, set, set.empty() ? 0 : k); });
@@ -255,7 +259,7 @@ int ConstraintNetwork::dor(const Names& ids) const {
 }
 
 int ConstraintNetwork::count(const Names& ids) const {
-  const Whole& whole = state_->whole;
+  const WholeNetwork& whole = state_->whole;
   NodeSet set = state_->set_of(ids);
   set.insert(set.end(), {whole.network.axes, whole.network.origin});
   return state_->run({}, [&](auto& counting) { return counting.surplus(set); }) - state_->dor.full;
@@ -295,7 +299,7 @@ std::optional<Names> ConstraintNetwork::minimal_rigid(const CallOptions& options
 }
 
 std::vector<Names> ConstraintNetwork::dor_minimal(const Names& ids, const CallOptions& options) const {
-  const Whole& whole = state_->whole;
+  const WholeNetwork& whole = state_->whole;
   NodeSet placed = state_->set_of(ids);
   std::erase_if(placed, [&](Index object) { return !state_->defines({object}, object); });
   const auto sets =
@@ -308,7 +312,7 @@ std::vector<Names> ConstraintNetwork::dor_minimal(const Names& ids, const CallOp
 
 std::vector<Names> ConstraintNetwork::separators(int k, const CallOptions& options) const {
   if (k < 1) refuse({"a separator has at least one object, and k is ", std::to_string(k)});
-  const Whole& whole = state_->whole;
+  const WholeNetwork& whole = state_->whole;
   Control control(options);
   const auto should_stop = [&] { return control.should_stop(); };
   NodeSet objects;

@@ -9,6 +9,13 @@
 #include <gcs/support/random.hpp>
 
 namespace gcs::detail {
+
+/// One entry of a sparse matrix. Entries at one place add up.
+struct IntervalEntry {
+  Index row, column;
+  Interval value;
+};
+
 namespace {
 
 using Quad = boost::multiprecision::cpp_bin_float_quad;
@@ -20,17 +27,11 @@ constexpr double quad_rounding = 0x1p-100;
 /// Data are rounded, so two roots that a change of the inputs by this share could merge are one double root.
 constexpr double last_digits = 0x1p-51;
 
-/// One entry of a sparse matrix. Entries at one place add up.
-struct Entry {
-  Index row, column;
-  Interval value;
-};
-
 /// An upper bound on each entry of |I - Y A|.
-MatrixXd defect(const MatrixXd& inverse, std::span<const Entry> matrix) {
+MatrixXd defect(const MatrixXd& inverse, std::span<const IntervalEntry> matrix) {
   const Eigen::Index size = inverse.rows();
   std::vector<Interval> product(size * size);
-  for (const Entry& entry : matrix) {
+  for (const IntervalEntry& entry : matrix) {
     for (Eigen::Index i = 0; i < size; ++i) product[entry.column * size + i] += inverse(i, entry.row) * entry.value;
   }
   return MatrixXd::NullaryExpr(size, size, [&](Eigen::Index i, Eigen::Index j) {
@@ -43,9 +44,9 @@ VectorXd product_above(const MatrixXd& matrix, const VectorXd& vector) {
   return (matrix * vector * (1 + 0x1p-40)).array() + DBL_MIN;
 }
 
-MatrixXd dense_middle(std::span<const Entry> matrix, Index size) {
+MatrixXd dense_middle(std::span<const IntervalEntry> matrix, Index size) {
   MatrixXd dense = MatrixXd::Zero(size, size);
-  for (const Entry& entry : matrix) dense(entry.row, entry.column) += entry.value.mid();
+  for (const IntervalEntry& entry : matrix) dense(entry.row, entry.column) += entry.value.mid();
   return dense;
 }
 
@@ -135,7 +136,7 @@ class LocalRoots::State {
     if (!v.allFinite()) return {};
     const Box way(v.begin(), v.end());
     VectorXd bend = VectorXd::Zero(size_);
-    for (const Entry& entry : curvature(way, lead)) bend[entry.row] += entry.value.mid();
+    for (const IntervalEntry& entry : curvature(way, lead)) bend[entry.row] += entry.value.mid();
     VectorXd y = x - v / VectorXd(lu.solve(bend))[lead];
     if (!refine(y)) return {};
 
@@ -215,9 +216,9 @@ class LocalRoots::State {
     return slopes;
   }
 
-  std::vector<Entry> jacobian_over(std::span<const Interval> box) {
+  std::vector<IntervalEntry> jacobian_over(std::span<const Interval> box) {
     std::ranges::copy(box, boxes_.begin() + first);
-    std::vector<Entry> entries;
+    std::vector<IntervalEntry> entries;
     for (Index row = 0; row < size_; ++row) {
       differentiate<Interval>(rows_[row], boxes_.data(), [&](Index number, Interval slope) {
         if (is_unknown(number)) entries.push_back({row, number - first, slope});
@@ -227,9 +228,9 @@ class LocalRoots::State {
   }
 
   /// The quadratic part of each equation as a bilinear form, at any two vectors of `ways`, in the given column.
-  [[nodiscard]] std::vector<Entry> curvature(std::span<const Interval> ways, Index column) const {
+  [[nodiscard]] std::vector<IntervalEntry> curvature(std::span<const Interval> ways, Index column) const {
     const auto rate = [&](Index number) { return is_unknown(number) ? ways[number - first] : Interval(); };
-    std::vector<Entry> entries;
+    std::vector<IntervalEntry> entries;
     for (Index row = 0; row < size_; ++row) {
       for (const Term& t : rows_[row]) {
         const Interval weight = t.factor * boxes_[t.scale] * boxes_[t.side];
@@ -310,10 +311,11 @@ class LocalRoots::State {
   /// so that v[lead] = 1. The secants of three roots would make J singular with its column `lead` replaced by the
   /// quadratic parts at two of them. So there are no three where all such matrices are regular. `way` is about v.
   bool has_at_most_two(std::span<const Interval> region, const Box& way, Index lead) {
-    const std::vector<Entry> slopes = jacobian_over(region);
+    const std::vector<IntervalEntry> slopes = jacobian_over(region);
     const auto bordered = [&](std::span<const Interval> secants) {
-      std::vector<Entry> matrix = curvature(secants, lead);
-      std::ranges::copy_if(slopes, std::back_inserter(matrix), [&](const Entry& e) { return e.column != lead; });
+      std::vector<IntervalEntry> matrix = curvature(secants, lead);
+      std::ranges::copy_if(slopes, std::back_inserter(matrix),
+                           [&](const IntervalEntry& e) { return e.column != lead; });
       return matrix;
     };
     const MatrixXd inverse = dense_middle(bordered(way), size_).partialPivLu().inverse();
@@ -330,7 +332,7 @@ class LocalRoots::State {
     double error = 0;
     for (Index k = 0; k < size_; ++k) {
       Interval sum;
-      for (const Entry& entry : slopes) sum += inverse(k, entry.row) * entry.value * way[entry.column];
+      for (const IntervalEntry& entry : slopes) sum += inverse(k, entry.row) * entry.value * way[entry.column];
       error = std::max(error, 2 * sum.magnitude() / weights[k]);
     }
     Box secants = way;

@@ -465,7 +465,7 @@ const std::vector<double>& Unfolder::witness() {
       if (system_.numbers[number].unknown()) witness_[number] += 0.2 * out.grain * random.between(-1, 1);
     }
   } else if (witness_.empty()) {
-    witness_ = project_to_witness(model_, control_, 0).system.values;
+    witness_ = project_to_witness(model_, control_, witness_attempt).system.values;
   }
   for (Index number = count(witness_); number < count(slots_); ++number) {
     const Index source = slots_[number].source;
@@ -476,9 +476,15 @@ const std::vector<double>& Unfolder::witness() {
 
 std::optional<Unfolded> unfold(const Model& model, const System& system, const Plan& plan, const UnfoldOptions& options,
                                Control& control) {
-  Unfolder unfolder(model, system, plan, options, control);
-  if (!unfolder.run()) return std::nullopt;
-  return std::move(unfolder.out);
+  // A witness may be unlucky, and then only loses rank. A refutation expects loose figures, so it takes the first.
+  constexpr int most_witnesses = 3;
+  for (int attempt = 0;; ++attempt) {
+    Unfolder unfolder(model, system, plan, options, control);
+    unfolder.witness_attempt = attempt;
+    if (!unfolder.run()) return std::nullopt;
+    if (unfolder.out.rigid || unfolder.out.only_bars || options.widen || attempt + 1 == most_witnesses)
+      return std::move(unfolder.out);
+  }
 }
 
 std::optional<std::vector<RefinedBlock>> refined_blocks(const Model& model, const System& system, const Plan& plan,

@@ -39,6 +39,7 @@ class Unfolder {
   bool run(std::vector<RefinedBlock>* report = nullptr);
 
   Unfolded out;
+  int witness_attempt = 0;  ///< Each gives another witness.
 
  private:
   using Vec3 = algebra::Vec3;
