@@ -420,3 +420,11 @@ def test_a_parameter_past_the_end_is_refused():
 
     with pytest.raises(InputError, match="runs from 0 to 1"):
         p.incident(p.point(0, 0), firm_spline(p), parameter=1.5)
+
+
+def test_a_contact_along_a_straight_stretch_is_no_exact_freedom():
+    p = Problem()
+    spline = firm_spline(p, [(0, 3), (1, 0), (2, 0), (3, 0), (4, 0), (5, 0), (6, 3)])
+    p.tangent(p.segment(pinned(p, -1, 0), pinned(p, 9, 0)), spline)
+
+    assert not p.solve().dof_exact and not p.analyze().reliable

@@ -279,3 +279,40 @@ def test_a_driven_slider_crank_can_be_assembled_in_two_ways():
 
     pin = 30 * np.cos(np.radians(70))
     assert sorted(s["piston0"].at[0] for s in result.solutions) == approx([2 * pin - stroke(70), stroke(70)])
+
+
+@pytest.mark.parametrize("other", [360, -720])
+def test_one_hinge_cannot_be_at_two_counts_of_turns(other):
+    p = Problem(3)
+    f, g = p.frame(), p.frame(p.body())
+    p.joint("revolute", f, g)
+    p.turn(f, g, 0)
+    p.turn(f, g, other)
+
+    assert p.solve().status == "failed"
+    assert len(p.solve_all().solutions) == 0
+
+
+def test_a_braked_gear_does_not_let_its_partner_make_whole_turns():
+    p = Problem(3)
+    f, g, u, w = p.frame(), p.frame(p.body()), p.frame(at=(30, 0, 0)), p.frame(p.body((30, 0, 0)))
+    p.joint("revolute", f, g)
+    p.joint("revolute", u, w)
+    p.turn(f, g, 720, id="drive")
+    p.gear("drive", u, w, teeth=(10, 20))
+    p.turn(u, w, 0)
+
+    assert p.solve().status == "failed"
+
+
+def test_a_hooke_joint_with_every_frame_at_one_spot_turns_without_end():
+    p = Problem(3)
+    first, second = p.body(), p.body()
+    f, g = p.frame(), p.frame(first)
+    p.joint("revolute", f, g)
+    p.joint("revolute", p.frame(), p.frame(second))
+    p.joint("universal", p.frame(first, z=(1, 0, 0)), p.frame(second, z=(0, 1, 0)))
+
+    found = p.range(p.turn(f, g, 0))
+
+    assert (found.low, found.high) == (-np.inf, np.inf)

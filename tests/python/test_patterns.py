@@ -144,3 +144,16 @@ def test_a_refused_pattern_changes_nothing(call, message):
         call(problem)
 
     assert problem.to_json() == before
+
+
+def test_copies_about_an_axis_do_not_turn_back():
+    p = Problem(3)
+    a, b, original = points = [p.point(*at) for at in [(0, 0, 0), (4, 0, 0), (1, 2, 0)]]
+    for point in points:
+        p.fixed(point)
+    copies = p.circular_pattern(original, 4, p.segment(a, b))
+
+    solutions = p.solve_all().solutions
+
+    assert [s[copies[1][original]] for s in solutions] == [approx([1, -2, 0], abs=1e-9)] * 2
+    assert sorted(s[copies[0][original]][2] for s in solutions) == approx([-2, 2])

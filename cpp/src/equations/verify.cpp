@@ -32,6 +32,7 @@ class Judge {
     for (Index rule = 0; rule < count(model.constraints); ++rule) {
       value_ = model.constraints[rule].value;
       rules.constraint(rule, none);
+      judge_whole_turns(model.constraints[rule]);
       if (is_stand_in(model.constraints[rule].type)) [[unlikely]]
         judge_stand_in(rules, rule);
       if (model.constraints[rule].within) [[unlikely]] {
@@ -142,6 +143,13 @@ class Judge {
     Constraint c = demand.dimension->constraint;
     value_ = c.value = is_angular(c.type) ? c.value : std::ldexp(c.value, power_);
     rules.apply(c, demand.dimension->on, none);
+    judge_whole_turns(c);
+  }
+
+  /// The equation of a `turn` sees only poses. Where the placement counts whole turns, they must agree too.
+  void judge_whole_turns(const Constraint& c) {
+    if (D == 2 || c.type != ConstraintType::turn || placement.size() == atoms_size(model)) return;
+    require(Unit::angle, 2 * std::numbers::pi * std::round((reading_ - value_) / 360));
   }
 
   RuleError finish() {
@@ -226,6 +234,18 @@ double widest_gap(const Model& model) {
   return gap > 1e-4 * far ? gap : 0;
 }
 
+/// Whether an assembly has all its features at one spot, as a gimbal does. Their `spread` is then the rounding of an
+/// earlier solution, and no size.
+bool meet_at_one_spot(const Model& model, double spread) {
+  if (!has_bodies(model)) return false;
+  double far = 0;
+  for (const Object& o : model.objects) {
+    if (o.parts[0] == none && o.type != ObjectType::body) far = std::max(far, norm(read<3>(&model.drawing[o.place])));
+  }
+  constexpr double rounding = 1e-12;
+  return far == 0 || spread < rounding * far;
+}
+
 }  // namespace
 
 Gauge gauge_at(const Model& model, const Placement& placement) {
@@ -250,7 +270,9 @@ double extent_of(const Model& model) {
       extent = std::max(extent, model.drawing[o.place]);
     }
   }
-  for (int k = 0; k < model.dim; ++k) extent = std::max(extent, high[k] - low[k]);
+  double spread = 0;
+  for (int k = 0; k < model.dim; ++k) spread = std::max(spread, high[k] - low[k]);
+  if (spread >= 1 || !meet_at_one_spot(model, spread)) extent = std::max(extent, spread);
   for (Index index = 0; index < count(model.constraints); ++index) {
     const Constraint& c = model.constraints[index];
     // A coordinate tells where the figure is, not how large.

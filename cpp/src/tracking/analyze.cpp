@@ -6,6 +6,7 @@
 #include <numeric>
 #include <utility>
 
+#include <gcs/equations/contacts.hpp>
 #include <gcs/equations/lower.hpp>
 #include <gcs/model/poses.hpp>
 #include <gcs/rigidity/freedom.hpp>
@@ -171,7 +172,7 @@ Analysis named(const Model& model, const Findings& findings) {
   analysis.dof = findings.dof;
   analysis.deformations = findings.deformations;
   analysis.redundancy = findings.redundancy;
-  analysis.reliable = findings.reliable;
+  analysis.reliable = findings.reliable && (findings.dof == 0 || !has_sliding_contact(model, complete_drawing(model)));
   for (const auto& set : findings.dependent) analysis.dependent.push_back(ids_of(set, rule_id));
   analysis.dependent_truncated = findings.dependent_truncated;
   for (const auto& part : findings.rigid_parts) analysis.rigid_parts.push_back(ids_of(part, object_id));

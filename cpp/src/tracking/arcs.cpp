@@ -19,17 +19,29 @@ double sweep_of(const Model& model, const Placement& placement, const Object& ar
                   std::conj(spot(model, placement, arc.parts[1]) - center));
 }
 
+/// It has passed through nothing, not through half a turn.
+bool is_inverted(double was, double is) {
+  return is * was < 0 && std::max(std::abs(was), std::abs(is)) < nearly_half_turn;
+}
+
+bool is_circular_arc(const Object& o) { return shape_of(o.type) == Shape::circle && atom_of(o.type) == Atom::none; }
+
 }  // namespace
+
+bool inverts_an_arc(const Model& model, const Placement& from, const Placement& to) {
+  return std::ranges::any_of(model.objects, [&](const Object& o) {
+    return is_circular_arc(o) && is_inverted(sweep_of(model, from, o), sweep_of(model, to, o));
+  });
+}
 
 void keep_sweeps(const Model& model, const Track& run, const Placement& start, const Job& job, Tracked& solution) {
   if (!solution.solved || run.cascade.reduced.chords.empty()) return;
   Placement opened = solution.placement;
   for (const Object& arc : model.objects) {
-    if (shape_of(arc.type) != Shape::circle || atom_of(arc.type) != Atom::none) continue;
+    if (!is_circular_arc(arc)) continue;
     const double was = sweep_of(model, start, arc);
     const double is = sweep_of(model, opened, arc);
-    const bool inverted = is * was < 0 && std::max(std::abs(was), std::abs(is)) < nearly_half_turn;
-    if (!inverted && !(std::abs(is) < 0.05 * std::abs(was))) continue;
+    if (!is_inverted(was, is) && !(std::abs(is) < 0.05 * std::abs(was))) continue;
     for (const int end : {2, 1}) {
       const Index at = run.system.slots[arc.parts[end]].at;
       if (!run.cascade.can_move(at) || !run.cascade.can_move(at + 1)) continue;

@@ -6,6 +6,7 @@
 
 #include <gcs/model/kinds.hpp>
 #include <gcs/model/poses.hpp>
+#include <gcs/tracking/arcs.hpp>
 
 namespace gcs::detail::tracking {
 namespace {
@@ -77,6 +78,7 @@ bool take_smooth_branch(const ModelAt& model_at, const Placement& start, const P
   Tracked smooth = track(model, predicted, job);
   if (!smooth.solved) return false;
   if (is_sound) {
+    if (smooth.motions.count > 0 && inverts_an_arc(model, start, smooth.placement)) return false;
     const double apart = distance_between(model, smooth.placement, plain.placement);
     const bool is_other = apart > tolerance_for(smooth) * distance_between(model, start, smooth.placement);
     if (!is_other || distance_between(model, smooth.placement, predicted) >= surprise) return false;

@@ -7,6 +7,7 @@
 #include <gcs/equations/lower.hpp>
 #include <gcs/model/poses.hpp>
 #include <gcs/tracking/excerpt.hpp>
+#include <gcs/tracking/recovery.hpp>
 
 namespace gcs::detail::tracking {
 namespace {
@@ -30,17 +31,19 @@ Misfit misfit_of(const Model& conflict, const Job& job) {
   const double extent = extent_of(conflict);
   const auto size = [&](const Misfit& misfit) { return misfit.length + extent * misfit.angle; };
   const Index members = count(conflict.constraints);
+  // Without one member a part may be free to swing, so it must start where all come nearest to holding.
+  const Placement start = solve_from(conflict, conflict.drawing, job).best.placement;
   std::optional<Misfit> least;
   for (Index left = std::max(members - most_tried, 0); left < members && !job.control.should_stop(); ++left) {
     std::vector<Index> others(members);
     std::iota(others.begin(), others.end(), 0);
     others.erase(others.begin() + left);
-    const Tracked tracked = track(with_constraints(conflict, others), conflict.drawing, job);
+    const Tracked tracked = track(with_constraints(conflict, others), start, job);
     if (!tracked.solved) continue;
     const Misfit misfit = worst_of(rule_errors(conflict, tracked.placement, job.allowed));
     if (!least || size(misfit) < size(*least)) least = misfit;
   }
-  Misfit misfit = least ? *least : worst_of(rule_errors(conflict, conflict.drawing, job.allowed));
+  Misfit misfit = least ? *least : worst_of(rule_errors(conflict, start, job.allowed));
   if (misfit.length <= job.allowed.length) misfit.length = 0;
   if (misfit.angle <= job.allowed.angle) misfit.angle = 0;
   return misfit;

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <optional>
 
+#include <gcs/equations/contacts.hpp>
 #include <gcs/equations/context.hpp>
 #include <gcs/equations/limits.hpp>
 #include <gcs/equations/lower.hpp>
@@ -27,6 +28,8 @@ namespace {
 /// The motions of a solution; `reliable` says whether their number is exact.
 Freedom freedom_at(const Model& model, const Tracked& solution, Control& control) {
   const numeric::Motions& motions = solution.motions;
+  if (motions.count > 0 && has_sliding_contact(model, solution.placement))
+    return {.dof = motions.count, .reliable = false};
   const bool is_counted = motions.known && !has_sliding_gap(model, solution.placement);
   if (is_counted && !motions.uneven) return {.dof = motions.count, .reliable = motions.exact};
   const Freedom generic = generic_freedom(model, solution.placement, control);

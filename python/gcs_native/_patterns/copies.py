@@ -141,13 +141,23 @@ class Rotation(Motion):
             self._tie_in_space(points, draft.aid("point", at=foot))
 
     def _tie_in_space(self, points: list[str], foot: str) -> None:
+        import numpy as np
+
         draft = self.draft
-        spokes = [draft.link(foot, point) for point in points]
+        spokes = [draft.link(foot, point) for point in points[:2]]
         draft.require("incident", foot, self._about)
         draft.require("perpendicular", spokes[0], self._about)
         for k in range(1, len(points)):
             if abs(self._step) == 180:  # Such an angle in space has two equations.
                 draft.require("symmetric", points[k - 1], points[k], foot)
+                continue
+            if k > 1:  # An angle in space has no sign, so it would let a copy turn back. A mirror does not.
+                axis = draft.spot_and_direction(self._about)[1]
+                normal = np.cross(axis, draft.at(points[k - 1]) - draft.at(foot))
+                mirror = draft.aid("plane", at=draft.at(foot), normal=normal)
+                draft.require("incident", self._about, mirror)
+                draft.require("incident", points[k - 1], mirror)
+                draft.require("symmetric", points[k - 2], points[k], mirror)
                 continue
             draft.require("perpendicular", spokes[k], self._about)
             draft.require("equal", spokes[k - 1], spokes[k])
