@@ -74,6 +74,7 @@ class Builder {
 
   std::vector<char> unmet_mates() {
     std::vector<char> unmet;
+    unmet.reserve(mechanism_.mates.size());
     for (const Mate& mate : mechanism_.mates) unmet.push_back(error_of(mate, drawn_) > slight_misfit ? 1 : 0);
     return unmet;
   }

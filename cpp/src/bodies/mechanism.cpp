@@ -93,6 +93,7 @@ void linearize(const Coupling& coupling, const Mechanism& mechanism, const Postu
     return mechanism.gauges[coupling.gauges[k]].is_angular() ? 1 : mechanism.length;
   };
   std::vector<double> readings;
+  readings.reserve(coupling.gauges.size());
   for (const Index gauge : coupling.gauges) readings.push_back(posture.readings[gauge]);
   const auto error = [&] {
     const double value = (readings[0] - coupling.wanted(std::span(readings).subspan(1))) / unit_of(0);

@@ -195,6 +195,7 @@ gcs_code gcs_sweep(const gcs_problem* problem, const char* const* dimensions, si
                    const double* values, size_t rows, const gcs_options* options, gcs_table** table, gcs_error* error) {
   return hand_out(table, error, [&] {
     std::vector<ConstraintRef> driven;
+    driven.reserve(dimension_count);
     for (size_t k = 0; k < dimension_count; ++k)
       driven.push_back(problem_of(problem).constraint(required(required(dimensions, "dimensions")[k], "a dimension")));
     if (rows > 0) required(values, "values");

@@ -43,10 +43,10 @@ Placement scaled_by(Placement placement, double factor) {
 /// One edit, from the problem that its changes have made to its result. The session is as it was until `keep`.
 class Session::Edit {
  public:
-  Edit(Session& session, Problem problem, const Edits& edits, const EditOptions& options, Control& control)
+  Edit(Session& session, const Problem& problem, const Edits& edits, const EditOptions& options, Control& control)
       : session_(session),
         old_(session.model()),
-        problem_(std::move(problem)),
+        problem_(problem),
         model_(edits.flips_.empty() ? model_of(problem_) : mutable_model_of(problem_)),
         job_{allowance_for(model_, options.tolerance), control},
         prefer_(options.prefer.value_or(Prefer::sizes)),
@@ -357,7 +357,7 @@ SolveResult Session::change(const Edits& edits, const EditOptions& options, Cont
     if (std::string id = change(problem); !id.empty()) added = std::move(id);
   }
   const FloatEnvironment environment;
-  Edit edit(*this, std::move(problem), edits, options, control);
+  Edit edit(*this, problem, edits, options, control);
   SolveResult result = edit.run();
   result.id = std::move(added);
   bool keeps = result.status == Status::solved || options.keep;

@@ -137,6 +137,7 @@ class Krawczyk {
       for (const Rate& rate : rates_[k]) effects[rate.constraint].emplace_back(k, rate.slope * variations_[k].by);
     }
     std::vector<Interval> nominal;
+    nominal.reserve(model_.constraints.size());
     for (const Constraint& c : model_.constraints) nominal.emplace_back(c.value);
     for (Index cell = 0; cell < count(nominal_); ++cell) {
       const Cell& c = model_.formulas->cells[cell];

@@ -161,6 +161,7 @@ SolveResult solve_problem(const Problem& problem, Prefer prefer, bool flips, con
   SolveResult result = report(problem, std::move(verdict), job);
   if (flips || result.flipped.empty()) return result;
   std::vector<Index> flipped;
+  flipped.reserve(result.flipped.size());
   for (const std::string& id : result.flipped) flipped.push_back(model.constraint_ids.find(id));
   Conflicts conflicts;
   conflicts.suspects = find_suspects(model, flipped, job);

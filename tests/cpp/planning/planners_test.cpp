@@ -19,7 +19,7 @@ namespace {
 using Bars = std::vector<std::array<Index, 2>>;
 using Set = std::vector<Index>;
 
-const Bars prism{{0, 1}, {1, 2}, {0, 2}, {3, 4}, {4, 5}, {3, 5}, {0, 3}, {1, 4}, {2, 5}};
+Bars prism() { return {{0, 1}, {1, 2}, {0, 2}, {3, 4}, {4, 5}, {3, 5}, {0, 3}, {1, 4}, {2, 5}}; }
 
 /// Points in the plane on a parabola, so that no three are in line.
 gcs::Problem framework(const Bars& bars) {
@@ -33,7 +33,7 @@ gcs::Problem framework(const Bars& bars) {
 }
 
 struct Planning {
-  explicit Planning(gcs::Problem given) : problem(std::move(given)) {}
+  explicit Planning(const gcs::Problem& given) : problem(given) {}
 
   Plan by(Planner planner) { return make_plan(model, system, {planner, false, {}, true}, control).value(); }
 
@@ -92,7 +92,7 @@ TEST_CASE("a point joins a part by two bars, and not by one") {
 }
 
 TEST_CASE("a seed that is dropped leaves no trace") {
-  Planning planning(framework(prism));
+  Planning planning(framework(prism()));
   Assembly assembly(planning.figure);
   assembly.drop_seed(assembly.try_seed(0));
 
@@ -102,7 +102,7 @@ TEST_CASE("a seed that is dropped leaves no trace") {
 }
 
 TEST_CASE("the merge search places one triangle of a prism on the other as a body") {
-  Planning planning(framework(prism));
+  Planning planning(framework(prism()));
   Assembly assembly(planning.figure);
   const Index first = assembly.grow(assembly.try_seed(0), true);
   assembly.grow(assembly.try_seed(3), true);
@@ -135,7 +135,7 @@ TEST_CASE("a point on the tips of two triangles is split off, with the distance 
 }
 
 TEST_CASE("every planner solves each point of a prism, and lists each bar") {
-  Planning planning(framework(prism));
+  Planning planning(framework(prism()));
   for (const Planner planner :
        {Planner::automatic, Planner::shared, Planner::hoffmann, Planner::dtree, Planner::none}) {
     const Plan plan = planning.by(planner);
@@ -149,7 +149,7 @@ TEST_CASE("every planner solves each point of a prism, and lists each bar") {
 
     CHECK_FALSE(plan.deforms);
     CHECK(objects.size() == 6);
-    CHECK(rules.size() == prism.size());
+    CHECK(rules.size() == prism().size());
   }
   CHECK(largest_block(planning.by(Planner::automatic)) == 3);
   CHECK(largest_block(planning.by(Planner::none)) == 2 * 6 - 3);

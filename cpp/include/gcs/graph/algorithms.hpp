@@ -158,6 +158,7 @@ std::vector<Vertices<Graph>> separators(const Graph& graph, int k) {
   }
   const detail::Lists<> sets = detail::separators(adjacency, k, never);
   std::vector<Vertices<Graph>> found;
+  found.reserve(sets.size());
   for (detail::Index set = 0; set < sets.size(); ++set) found.push_back(numbered.named(sets[set]));
   return found;
 }
