@@ -130,6 +130,23 @@ def test_a_spline_passes_through_the_pointer():
     assert np.array([1, 3, 3, 1]) @ solution.points(poles) / 8 == approx([2.5, 3])
 
 
+@pytest.mark.parametrize("periodic", [False, True])
+def test_a_long_spline_bends_only_where_it_is_held_and_comes_back(periodic):
+    p = Problem()
+    drawn = np.array([(k, np.sin(k)) for k in range(40)])
+    poles = [p.point(at) for at in drawn]
+    spline = p.spline(poles, periodic=periodic)
+    editor = p.editor()
+    spot = editor.result().solution.curve(spline).at(0.51)
+    hand = editor.grab(spline, spot)
+
+    bent = hand.move(spot + np.array([0.3, 2]))
+
+    assert len(set(bent.moved) & set(poles)) == 4
+    assert bent.solution.curve(spline).at(0.51) - spot == approx([0.3, 2])
+    assert hand.move(spot).solution.points() == approx(drawn, abs=1e-7)
+
+
 def test_an_edge_stops_short_of_collapse_and_opens_again():
     p = rectangle()
     p.fixed("a")

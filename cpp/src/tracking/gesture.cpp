@@ -66,8 +66,10 @@ Gesture Session::begin(const Problem& start, std::vector<std::string> ids, const
     Grip& grip = grips.emplace_back(Grip{dragged_objects(whole, id), {}, !at});
     const Coords from = at ? *at : place_of(start, grip.objects[0]);
     grip.at = {{from.x, from.y, from.z}};
+    narrow_to_poles(whole, grip);
     objects.insert(objects.end(), grip.objects.begin(), grip.objects.end());
   }
+  sort_unique(objects);
   Session* session = movable(options);
   if (session == nullptr) return gesture;
 

@@ -57,10 +57,10 @@ class Holder {
 
   void hold_spot() {
     if (owners_.empty()) return;
-    const Spot spot = spot_of(grip_.objects[0]);
+    const Spot spot = spot_of();
     spot[0].empty() ? pull_flat(owners_[0], grip_.at) : pull(spot);
     // What is held would rather shift than turn. A spline may bend.
-    if (model_.objects[grip_.objects[0]].basis) return;
+    if (!grip_.weights.empty()) return;
     for (const Index owner : owners_) keep_directions(owner, Priority::shape);
     for (std::size_t k = 1; k < frame_.size(); ++k) {
       for (int axis = 0; axis < model_.dim; ++axis)
@@ -92,14 +92,11 @@ class Holder {
   [[nodiscard]] Vec3 now(Index first) const { return padded(&objective_.values()[first], model_.dim); }
 
   /// Empty where the object has no points: it is a line or a plane.
-  Spot spot_of(Index object) {
+  Spot spot_of() {
     if (model_.atom(owners_[0]) == Atom::pose) return spot_in_body(owners_[0]);
-    const Object& o = model_.objects[object];
-    if (!o.basis || grip_.objects.size() > 1) return weighted(barycentric());
-    const SplineBasis::Blend blend = o.basis->blend(Curve(model_, model_.drawing, object).nearest(grip_.at), 0);
+    if (grip_.weights.empty()) return weighted(barycentric());
     Weights weights;
-    for (int k = 0; k <= o.basis->degree; ++k)
-      weights.emplace_back(o.parts[o.basis->pole(blend.first + k)], blend.of[0][k]);
+    for (std::size_t k = 0; k < grip_.weights.size(); ++k) weights.emplace_back(grip_.objects[k], grip_.weights[k]);
     return weighted(weights);
   }
 
@@ -206,6 +203,18 @@ class Holder {
 };
 
 }  // namespace
+
+void narrow_to_poles(const Model& model, Grip& grip) {
+  const Object& o = model.objects[grip.objects[0]];
+  if (grip.is_whole || grip.objects.size() > 1 || !o.basis) return;
+  if (std::ranges::any_of(o.parts, [&](Index pole) { return !has_unknowns(model, pole); })) return;
+  const SplineBasis::Blend blend = o.basis->blend(Curve(model, model.drawing, grip.objects[0]).nearest(grip.at), 0);
+  grip.objects.clear();
+  for (int k = 0; k <= o.basis->degree; ++k) {
+    grip.objects.push_back(o.parts[o.basis->pole(blend.first + k)]);
+    grip.weights.push_back(blend.of[0][k]);
+  }
+}
 
 bool is_on_rim(const Model& model, const Grip& grip) {
   const Index round = grip.objects[0];

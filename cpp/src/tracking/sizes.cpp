@@ -46,7 +46,7 @@ struct Size {
   }
 };
 
-/// An object's point parts make a chain of edges: a segment, an ellipse's axis, a spline's control polygon.
+/// An object's point parts make an edge: a segment, or an ellipse's axis. A spline has no size, so it bends locally.
 /// An object that asks equations of its last two parts is an arc between them.
 std::vector<Size> sizes_of(const Model& model) {
   std::vector<Size> sizes;
@@ -62,9 +62,8 @@ std::vector<Size> sizes_of(const Model& model) {
       sizes.push_back({Size::Kind::chord, parts[1], parts[2], is_point(parts[0]) ? parts[0] : none});
       continue;
     }
-    for (std::size_t k = 1; k < parts.size(); ++k) {
-      if (is_point(parts[k - 1]) && is_point(parts[k])) sizes.push_back({Size::Kind::edge, parts[k - 1], parts[k]});
-    }
+    if (!model.objects[object].basis && is_point(parts[0]) && is_point(parts[1]))
+      sizes.push_back({Size::Kind::edge, parts[0], parts[1]});
   }
   return sizes;
 }

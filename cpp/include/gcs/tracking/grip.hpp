@@ -7,10 +7,14 @@
 namespace gcs::detail::tracking {
 
 struct Grip {
-  std::vector<Index> objects;  ///< One object, or the members of a group.
-  algebra::Vec3 at{};          ///< Where the pointer starts.
-  bool is_whole = false;       ///< Whether all its points follow the pointer, and not just the spot at it.
+  std::vector<Index> objects;     ///< One object, or the members of a group.
+  algebra::Vec3 at{};             ///< Where the pointer starts.
+  bool is_whole = false;          ///< Whether all its points follow the pointer, and not just the spot at it.
+  std::vector<double> weights{};  ///< Unless empty, `objects` are points, and the spot is this blend of them.
 };
+
+/// Turns a grip on a spline into one on the few poles that carry its spot, so that a drag involves no other.
+void narrow_to_poles(const Model& model, Grip& grip);
 
 /// A position among an Objective's known numbers, which is shifted as the pointer is.
 struct Target {
