@@ -171,8 +171,8 @@ class Rewriter {
       std::vector<Index>& all = members_[body];
       if (welded_.find(body) != body || all.empty()) continue;
       // The body's own points come first, and give the group its origin.
-      std::ranges::stable_partition(all,
-                                    [&](Index member) { return member < ground_ && made_.axes_of[member] != none; });
+      std::stable_partition(all.begin(), all.end(),
+                            [&](Index member) { return member < ground_ && made_.axes_of[member] != none; });
       if (welded_.find(ground_) != body) {
         require({.type = rigid}, all);
         continue;

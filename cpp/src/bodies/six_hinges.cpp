@@ -359,7 +359,7 @@ class Search {
     }
     const double first = std::atan2(sine, cosine);
     HingeAngles angles{first, at[0], at[1], turn_between(turn_about_z(first) * from, to), -at[3], -at[2]};
-    std::ranges::rotate(angles, angles.end() - cut_);
+    std::rotate(angles.begin(), angles.end() - cut_, angles.end());
     return angles;
   }
 

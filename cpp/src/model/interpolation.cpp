@@ -95,7 +95,7 @@ std::vector<Spot> interpolating_poles(const SplineBasis& basis, const std::vecto
       for (int j = 0; j < 3; ++j) spots[k][j] -= value * spots[column][j];
     }
   }
-  std::ranges::rotate(spots, spots.end() - lead % size);
+  std::rotate(spots.begin(), spots.end() - lead % size, spots.end());
   return spots;
 }
 

@@ -73,7 +73,8 @@ void set_turn_counts(const Model& model, std::span<const TurnCount> counts, Plac
   std::vector<TurnCount> sorted(counts.begin(), counts.end());
   const auto frames = [](const TurnCount& count) { return std::pair(count.f, count.g); };
   std::ranges::stable_sort(sorted, {}, frames);
-  sorted.erase(std::ranges::unique(sorted, {}, frames).begin(), sorted.end());
+  const auto same = [&](const TurnCount& a, const TurnCount& b) { return frames(a) == frames(b); };
+  sorted.erase(std::unique(sorted.begin(), sorted.end(), same), sorted.end());
   placement.resize(atoms_size(model));
   for (const auto& [f, g, degrees] : sorted) placement.insert(placement.end(), {double(f), double(g), degrees});
 }

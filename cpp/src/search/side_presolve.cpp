@@ -326,8 +326,9 @@ class Presolver {
     }
     std::vector<Index> order(size), place(size);
     std::iota(order.begin(), order.end(), 0);
-    const auto idle = std::ranges::stable_partition(order, [&](Index stage) { return may_fail_[stage] != 0; });
-    out_.first_output = size - count(idle);
+    const auto idle =
+        std::stable_partition(order.begin(), order.end(), [&](Index stage) { return may_fail_[stage] != 0; });
+    out_.first_output = static_cast<Index>(idle - order.begin());
     for (Index k = 0; k < size; ++k) place[order[k]] = k;
     const std::vector<Stage> stages = std::exchange(out_.stages, {});
     const Lists<> parents = std::exchange(out_.parents, {});
