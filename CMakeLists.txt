@@ -36,8 +36,9 @@ else()
   target_compile_options(gcs_private INTERFACE -Wall -Wextra -fno-fast-math -ffp-contract=off -fno-math-errno)
 endif()
 if(MINGW AND CMAKE_CXX_COMPILER_ID STREQUAL GNU)
-  # GCC for Windows spills AVX registers to a stack that it has not aligned for them.
-  target_compile_options(gcs_private INTERFACE -Wa,-muse-unaligned-vector-move)
+  # GCC for Windows spills AVX registers to a stack that it has not aligned for them. And a folder as one unit has
+  # more sections than a plain object file holds.
+  target_compile_options(gcs_private INTERFACE -Wa,-muse-unaligned-vector-move -Wa,-mbig-obj)
 endif()
 target_link_libraries(gcs_private INTERFACE Eigen3::Eigen gcs_text_libraries Boost::headers Threads::Threads)
 
