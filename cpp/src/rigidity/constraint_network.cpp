@@ -113,7 +113,8 @@ struct WholeNetwork {
 
 }  // namespace detail
 
-struct ConstraintNetwork::State {
+// A nested class would be exported with the one around it.
+struct [[gnu::visibility("hidden")]] ConstraintNetwork::State {
   State(std::shared_ptr<const WholeNetwork> of, NodeSet objects, FlowMethod by)
       : shared(std::move(of)), nodes(whole.grounded(std::move(objects))), method(by) {}
 
