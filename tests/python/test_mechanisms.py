@@ -316,3 +316,18 @@ def test_a_hooke_joint_with_every_frame_at_one_spot_turns_without_end():
     found = p.range(p.turn(f, g, 0))
 
     assert (found.low, found.high) == (-np.inf, np.inf)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_misfit_of_a_hole_is_no_more_than_its_misplacement_from_any_pose(seed):
+    random = np.random.default_rng(seed)
+    rotation = np.linalg.qr(random.normal(size=(3, 3)))[0]
+    p = Problem(3)
+    plate = p.body(random.uniform(-100, 100, 3), rotation * np.linalg.det(rotation))
+    for x, y, off in [(0, 0, 0), (100, 0, 0), (0, 60, 0.1)]:
+        p.joint("revolute", p.frame(at=(x, y, 0)), p.frame(plate, (x + off, y, 0)))
+
+    result = p.solve()
+
+    assert result.status == "infeasible"
+    assert 0 < max(misfit["length"] for misfit in result.to_dict()["misfits"]) < 0.1 + 1e-6
