@@ -222,34 +222,26 @@ bool Cascade::join_singular() {
   return true;
 }
 
-template <class Act>
-void Cascade::for_each_loose(double share, Act&& act) {
+void Cascade::settle(const Goal* home) {
+  // The nearest place may be one where a segment has collapsed, so it stops well short of that.
+  constexpr double share = 0.25;
   const auto is_loose = [](const Outcome& outcome) { return outcome.motions.count > 0 || !outcome.motions.known; };
   if (std::ranges::none_of(outcomes_, is_loose)) return;
   before_ = spare_ = state;
-  struct {
-    std::span<const Index> limits;
-    double share;
-  } now{{}, share};
-  const Fence fence = [this, &now](const State& before, const State& after) {
-    return std::ranges::all_of(now.limits,
-                               [&](Index limit) { return keeps(limit, before_, before, after, now.share); });
+  std::span<const Index> limits;
+  const Fence fence = [this, &limits](const State& before, const State& after) {
+    return std::ranges::all_of(limits, [&](Index limit) { return keeps(limit, before_, before, after, share); });
   };
-  const bool is_fenced = share > 0 && limit_count() > 0;
+  const bool is_fenced = limit_count() > 0;
   if (is_fenced && limits_.empty()) list_limits();
   for (Index block = 0; block < rows_.size(); ++block) {
     if (!is_loose(outcomes_[block])) continue;
     open(block);
-    if (is_fenced) now.limits = limits_[block];
-    act(fence);
+    if (is_fenced) limits = limits_[block];
+    numeric::settle(block_, state, spare_, home, fence);
     for (const Index column : columns_[block]) spare_.moves[column] = state.moves[column];
   }
   report_steps();
-}
-
-void Cascade::settle(const Goal* home, const Goal* held) {
-  // The nearest place may be one where a segment has collapsed, so it stops well short of that.
-  for_each_loose(0.25, [&](const Fence& fence) { numeric::settle(block_, state, spare_, home, held, fence); });
 }
 
 bool Cascade::cross_over(Index equation) {
@@ -289,7 +281,7 @@ bool Cascade::can_move(Index number) const {
 }
 
 Goal Cascade::aim(std::span<const Hold> targets) {
-  Goal goal{std::vector<double>(reduced.columns.size(), 0.0), std::vector<double>(reduced.columns.size(), 0.0)};
+  Goal goal(reduced.columns.size(), 0.0);
   std::vector<float> counts(reduced.roots.size(), 0);
   for (const Hold& target : targets) {
     const Reduced::Tie tie = reduced.ties[target.number];
@@ -300,8 +292,7 @@ Goal Cascade::aim(std::span<const Hold> targets) {
     if (root.column == zero) {
       root.origin += share * move;
     } else {
-      goal.moves[root.column] += share * (move - goal.moves[root.column]);
-      goal.weights[root.column] += 1;
+      goal[root.column] += share * (move - goal[root.column]);
     }
   }
   return goal;

@@ -24,24 +24,19 @@ class Descent {
         targets(block.width(), 0.0),
         weights(block.width(), 0.0) {}
 
-  /// `prepare(trust)` sets the block's scales. It ends where steps are below `precision`.
-  template <class Prepare>
-  bool run(int most_rounds, double precision, Prepare&& prepare) {
+  /// It ends where steps are below `precision`.
+  void run(int most_rounds, double precision) {
     constexpr double most_trust = 1e6;
     residual_at_start_ = block_.linearize(state_);
-    bool moved = false;
     double trust = most_trust;
     for (int round = 0; round < most_rounds && trust > 1e-14 && !block_.control.should_stop(); ++round) {
-      prepare(trust);
       const double length = propose(trust);
       if (!(length > precision * block_.shortest * std::min(1.0, trust) + 16 * block_.noise(state_))) break;
       const double gain = attempt(length);
-      moved = moved || gain > 0;
       if (gain > 0.7) trust = std::min(most_trust, trust * (trust < 1 ? 2 : 8));
       if (gain < 0.3) trust = std::min(trust / 3, std::max(4.0, trust / 1000));
       if (exhausted_) break;
     }
-    return moved;
   }
 
  private:
@@ -118,16 +113,15 @@ class Descent {
 
 }  // namespace
 
-void settle(Block& block, State& state, State& spare, const Goal* home, const Goal* held, const Fence& fence) {
+void settle(Block& block, State& state, State& spare, const Goal* home, const Fence& fence) {
   Descent descent(block, state, spare, fence);
   block.use_metric();
   for (Index k = 0; k < block.width(); ++k) {
     descent.weights[k] = block.column(k).mass;
-    if (home != nullptr) descent.targets[k] = home->moves[block.column_index(k)];
-    if (held != nullptr && held->weights[block.column_index(k)] > 0) block.scales[k] = 0;
+    if (home != nullptr) descent.targets[k] = (*home)[block.column_index(k)];
   }
   const bool is_large = block.width() > Block::large;
-  descent.run(is_large ? 12 : 200, is_large ? 1e-5 : 1e-9, [](double) {});
+  descent.run(is_large ? 12 : 200, is_large ? 1e-5 : 1e-9);
 }
 
 }  // namespace gcs::detail::numeric

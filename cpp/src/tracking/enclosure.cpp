@@ -22,6 +22,7 @@
 #include <gcs/model/kinds.hpp>
 #include <gcs/model/scope.hpp>
 #include <gcs/rigidity/freedom.hpp>
+#include <gcs/tracking/reach.hpp>
 
 namespace gcs::detail::tracking {
 namespace {
@@ -176,22 +177,8 @@ class Krawczyk {
 
   /// The blocks that `wanted` are in, and those that come before them.
   void choose_rows(std::span<const Index> wanted) {
-    std::vector<Index> numbers;
-    place_.assign(system_.numbers.size(), none);
-    for (Index number = 0; number < count(place_); ++number) {
-      if (!system_.numbers[number].unknown()) continue;
-      place_[number] = count(numbers);
-      numbers.push_back(number);
-    }
-    Lists<> uses;
-    for (Index row = 0; row < system_.equations.size(); ++row) {
-      for (const Term& term : system_.equations[row]) {
-        for (const Index number : {term.a, term.b, term.c, term.d}) {
-          if (place_[number] != none) uses.add(place_[number]);
-        }
-      }
-      uses.close();
-    }
+    const auto [column_of, numbers, uses] = uses_of(system_);
+    place_ = column_of;
     Matcher matcher;
     const BlockOrder& order = matcher.decompose(uses, count(numbers));
     std::vector<char> needed(order.size(), wanted.empty() ? 1 : 0);

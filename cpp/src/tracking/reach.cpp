@@ -8,23 +8,26 @@
 
 namespace gcs::detail::tracking {
 
-Blocks blocks_of(const System& system) {
-  std::vector<Index> column_of(system.numbers.size(), none);
-  std::vector<Index> unknowns;
+Uses uses_of(const System& system) {
+  Uses uses{std::vector<Index>(system.numbers.size(), none), {}, {}};
   for (Index number = 0; number < count(system.numbers); ++number) {
     if (!system.numbers[number].unknown()) continue;
-    column_of[number] = count(unknowns);
-    unknowns.push_back(number);
+    uses.column_of[number] = count(uses.unknowns);
+    uses.unknowns.push_back(number);
   }
-  Lists<> rows;
   for (Index equation = 0; equation < system.equations.size(); ++equation) {
     for (const Term& term : system.equations[equation]) {
       for (const Index number : {term.a, term.b, term.c, term.d}) {
-        if (column_of[number] != none) rows.add(column_of[number]);
+        if (uses.column_of[number] != none) uses.rows.add(uses.column_of[number]);
       }
     }
-    rows.close();
+    uses.rows.close();
   }
+  return uses;
+}
+
+Blocks blocks_of(const System& system) {
+  const auto [column_of, unknowns, rows] = uses_of(system);
   Matcher matcher;
   const BlockOrder& order = matcher.decompose(rows, count(unknowns));
   Lists<> earlier;

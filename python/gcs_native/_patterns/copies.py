@@ -7,17 +7,18 @@ import math
 from abc import ABC, abstractmethod
 from collections import defaultdict
 from collections.abc import Collection
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
+from gcs_native import _core
 from gcs_native._expressions import Value, as_quantity
 from gcs_native._handles import Constraint
 from gcs_native._patterns.draft import SAME_SPOT, Draft
+from gcs_native._placed import parts_of
 
 if TYPE_CHECKING:
     from gcs_native._patterns.draft import Spot
 
 COPIED = ("point", "segment", "circle", "arc", "sphere", "ellipse", "spline")
-PART_KEYS = ("center", "vertex", "ends", "poles")
 
 
 class Motion(ABC):
@@ -192,10 +193,6 @@ def copy(motion: Motion, names: list[str], count: int) -> list[dict[str, str]]:
     return images[1:]
 
 
-def parts_of(o: dict[str, Any]) -> list[str]:
-    return [part for key in PART_KEYS if key in o for part in ([o[key]] if isinstance(o[key], str) else o[key])]
-
-
 def add_copy(motion: Motion, members: list[str], k: int) -> dict[str, str]:
     draft = motion.draft
     image = {name: name for name in motion.shared}
@@ -205,7 +202,7 @@ def add_copy(motion: Motion, members: list[str], k: int) -> dict[str, str]:
         fields = {key: value for key, value in draft.objects[name].items() if key != "tag"}
         if fields["type"] == "point":
             fields["at"] = motion.moved(draft.at(name), k)
-        for key in fields.keys() & PART_KEYS:
+        for key in _core.PART_KEYS[fields["type"]]:
             fields[key] = image[fields[key]] if isinstance(fields[key], str) else [image[p] for p in fields[key]]
         if fields["type"] == "arc" and motion.reverses:
             fields["ends"].reverse()

@@ -24,7 +24,7 @@ class Cascade {
   bool join_singular();
 
   /// Only at the end of the way.
-  void settle(const Goal* home = nullptr, const Goal* held = nullptr);
+  void settle(const Goal* home = nullptr);
   /// The goal of taking numbers to these values. Those that no equation has go there at once.
   Goal aim(std::span<const Hold> targets);
   /// Takes the block that has this equation to a root on its other side. Later blocks are not solved again.
@@ -73,9 +73,6 @@ class Cascade {
   void list_limits();
   /// `none` for a constant or a parameter.
   [[nodiscard]] Index block_of(Index column) const;
-  /// Calls `act(fence)` with each loose block open. The fence has the block's own limits; none for a `share` of 0.
-  template <class Act>
-  void for_each_loose(double share, Act&& act);
 
   double allowed_error_;
   Control& control_;

@@ -5,6 +5,15 @@
 
 namespace gcs::detail::tracking {
 
+/// Which unknowns each equation reads. A column is the place of an unknown among the unknowns.
+struct Uses {
+  std::vector<Index> column_of;  ///< For each number; `none` if it is known.
+  std::vector<Index> unknowns;   ///< For each column, its number.
+  Lists<> rows;                  ///< For each equation, its columns.
+};
+
+Uses uses_of(const System& system);
+
 /// The Dulmage-Mendelsohn blocks of a System as it stands, without substitution.
 struct Blocks {
   Lists<> equations;
