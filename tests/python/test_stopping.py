@@ -74,3 +74,10 @@ def test_ctrl_c_stops_a_plan():
         signal.signal(signal.SIGVTALRM, before)
 
     assert time.process_time() - start < PATIENCE
+
+
+def test_a_timeout_stops_the_report_of_a_refined_plan():
+    """The plan itself is made before this timeout. Each of its thousands of blocks then reads the whole group."""
+    problem = Problem.from_dict(hard_figures.one_group(FAMILIES["one_group"]))
+
+    assert cpu_seconds(functools.partial(CALLS["equational"], problem, timeout=0.3)) < PATIENCE

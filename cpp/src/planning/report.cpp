@@ -18,12 +18,14 @@ BlockKind kind_of(const Step& step) {
 
 class Reporter {
  public:
-  Reporter(const Model& model, const Plan& plan, gcs::Plan& report)
+  Reporter(const Model& model, const Plan& plan, gcs::Plan& report, Control& control)
       : model_(model),
         plan_(plan),
         report_(report),
+        control_(control),
         last_copy_(model.objects.size(), none),
         shares_(model.objects.size()),
+        operand_of_(model.objects.size(), none),
         measured_by_(plan.links.size(), none),
         taken_by_(plan.clusters.size(), none),
         blocks_in_(plan.clusters.size()) {}
@@ -92,10 +94,6 @@ class Reporter {
     return static_cast<std::uint64_t>(is_radius(object) ? 0 : cluster) << 32 | static_cast<std::uint32_t>(object);
   }
 
-  [[nodiscard]] bool is_operand(Index rule, Index object) const {
-    return rule < count(model_.constraints) && std::ranges::count(model_.operands[rule], object) > 0;
-  }
-
   /// The block that has brought the object into the cluster so far, or `none`.
   [[nodiscard]] Index provider(Index cluster, Index object) const {
     if (const auto found = solved_by_.find(key(cluster, object)); found != solved_by_.end()) return found->second;
@@ -129,13 +127,17 @@ class Reporter {
     bare.move = step.move;
     std::vector<Index> block_of_part;
     for (const RefinedBlock& part : parts) {
+      if (control_.should_stop()) return;
       std::vector<Index> framed, equated;
       for (const Index object : part.objects) shares_[object].is_waiting = false;
       for (const Index rule : part.rules) {
+        if (rule < count(model_.constraints)) {
+          for (const Index operand : model_.operands[rule]) operand_of_[operand] = rule;
+        }
         for_each_in_scope(model_, rule, [&](Index object) {
           Share& share = shares_[object];
           // A rule on a segment or a circle need not read its points, which a later part may solve.
-          if (share.parts > 0 && !is_operand(rule, object)) return;
+          if (share.parts > 0 && operand_of_[object] != rule) return;
           if (std::exchange(share.is_waiting, false)) (share.has_equality ? equated : framed).push_back(object);
         });
       }
@@ -238,10 +240,12 @@ class Reporter {
   const Model& model_;
   const Plan& plan_;
   gcs::Plan& report_;
+  Control& control_;
   std::unordered_map<std::uint64_t, Index> solved_by_;
   std::vector<Copy> copies_;
   std::vector<Index> last_copy_;
   std::vector<Share> shares_;
+  std::vector<Index> operand_of_;   ///< For each object, the last rule in hand that named it.
   std::vector<Index> measured_by_;  ///< For each link.
   std::vector<Index> taken_by_;     ///< For each cluster.
   std::vector<std::vector<Index>> blocks_in_;
@@ -252,7 +256,7 @@ class Reporter {
 
 void report_plan(const Model& model, const Plan& plan, std::span<const RefinedBlock> refined, gcs::Plan& report,
                  Control& control) {
-  Reporter reporter(model, plan, report);
+  Reporter reporter(model, plan, report, control);
   reporter.add_clusters();
   report.blocks.reserve(plan.steps.size());
   Index next = 0;
@@ -261,6 +265,7 @@ void report_plan(const Model& model, const Plan& plan, std::span<const RefinedBl
     const Index first = next;
     while (next < count(refined) && refined[next].step == step) ++next;
     reporter.add_step(plan.steps[step], refined.subspan(first, next - first), first);
+    if (control.stopped()) return;
   }
   reporter.add_tree();
   report.deforms = plan.deforms;
