@@ -60,12 +60,21 @@ def test_the_examples_of_a_page_run(page, tmp_path, monkeypatch):
             gcs_native.Problem.from_json(text)
 
 
+def leads_somewhere(page, link):
+    path, _, anchor = link.partition("#")
+    target = page.parent / path if path else page
+    if not anchor or not target.exists():
+        return target.exists()
+    headings = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.MULTILINE)
+    return anchor in [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
+
+
 @pytest.mark.parametrize("page", PAGES, ids=PAGE_NAMES)
 def test_the_links_of_a_page_lead_somewhere(page):
     prose = re.sub(r"```.*?```|`[^`]*`", "", page.read_text(encoding="utf-8"), flags=re.DOTALL)
-    targets = re.findall(r"\]\((?!\w+:)([^)#]+)", prose)
+    links = re.findall(r"\]\((?!\w+:)([^)]+)", prose)
 
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+    assert [link for link in links if not leads_somewhere(page, link)] == []
 
 
 def test_the_references_name_all_that_is_public():
