@@ -157,6 +157,13 @@ typedef struct gcs_geometry {
 
 GCS_API gcs_code gcs_solution_geometry(const gcs_solution* solution, const char* id, gcs_geometry* geometry,
                                        gcs_error* error);
+/* A body or a frame in the world. It takes a local point p to `rotation` * p + `at`. */
+typedef struct gcs_pose {
+  double at[3];
+  double rotation[3][3]; /* By rows. */
+} gcs_pose;
+
+GCS_API gcs_code gcs_solution_pose(const gcs_solution* solution, const char* id, gcs_pose* pose, gcs_error* error);
 /* All numbers in a row, object by object: `at`, then a direction or normal; or a radius. Segments and arcs have none.
  * They last as long as the solution. */
 GCS_API const double* gcs_solution_numbers(const gcs_solution* solution, size_t* count);

@@ -155,6 +155,16 @@ gcs_code gcs_solution_geometry(const gcs_solution* solution, const char* id, gcs
   });
 }
 
+gcs_code gcs_solution_pose(const gcs_solution* solution, const char* id, gcs_pose* pose, gcs_error* error) {
+  return guarded(error, [&] {
+    const Solution& found = solution_of(required(solution, "solution"));
+    const Pose placed = pose_of(found, found.problem().object<ObjectRef>(required(id, "id")));
+    const auto& [a, b, c] = placed.rotation;
+    *required(pose, "pose") = {{placed.at.x, placed.at.y, placed.at.z},
+                               {{a.x, a.y, a.z}, {b.x, b.y, b.z}, {c.x, c.y, c.z}}};
+  });
+}
+
 gcs_code gcs_solution_value(const gcs_solution* solution, const char* expression, double* value, gcs_error* error) {
   return guarded(error, [&] {
     *required(value, "value") =

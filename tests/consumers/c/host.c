@@ -232,6 +232,25 @@ static void variables(void) {
   gcs_problem_free(p);
 }
 
+static void a_hinge(void) {
+  const char* text =
+      "{\"format\": \"gcs/1\", \"dim\": 3, \"objects\": {\"door\": {\"type\": \"body\"},"
+      "\"post\": {\"type\": \"frame\", \"at\": [0, 0, 7]}, \"pin\": {\"type\": \"frame\", \"body\": \"door\"}},"
+      "\"constraints\": [{\"type\": \"joint\", \"kind\": \"revolute\", \"on\": [\"post\", \"pin\"]},"
+      "{\"type\": \"turn\", \"on\": [\"post\", \"pin\"], \"value\": 90}]}";
+  gcs_problem* p = NULL;
+  gcs_result* result = NULL;
+  gcs_pose pose;
+  OK(gcs_problem_parse(text, strlen(text), &p, &error));
+  OK(gcs_solve(p, NULL, &result, &error));
+  OK(gcs_solution_pose(gcs_result_solution(result, 0), "door", &pose, &error));
+  CHECK((pose.at[2] - 7) * (pose.at[2] - 7) < 1e-15);
+  CHECK(pose.rotation[1][0] > 1 - 1e-12); /* Its x axis points along y. */
+  CHECK(gcs_solution_pose(gcs_result_solution(result, 0), "window", &pose, &error) == GCS_ERROR_INPUT);
+  gcs_result_free(result);
+  gcs_problem_free(p);
+}
+
 static void files_and_tags(gcs_problem* p) {
   gcs_problem* loaded;
   uint64_t tag;
@@ -266,6 +285,7 @@ int main(void) {
   sketching(p);
   sweeping(p);
   variables();
+  a_hinge();
   files_and_tags(p);
   mistakes(p);
   gcs_problem_free(p);
