@@ -331,3 +331,52 @@ def test_the_misfit_of_a_hole_is_no_more_than_its_misplacement_from_any_pose(see
 
     assert result.status == "infeasible"
     assert 0 < max(misfit["length"] for misfit in result.to_dict()["misfits"]) < 0.1 + 1e-6
+
+
+def hinged(kind="revolute"):
+    problem = Problem(dim=3)
+    body = problem.body()
+    frames = problem.frame(), problem.frame(body)
+    problem.joint(kind, *frames)
+    return problem, body, frames
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_a_strut_holds_a_hinge_on_the_side_that_its_limit_allows(seed):
+    def at(radius, degrees):
+        return radius * np.array([np.cos(np.radians(degrees)), np.sin(np.radians(degrees)), 0])
+
+    planted, anchor = np.random.default_rng(seed).uniform(-170, 170, 2)
+    problem, body, frames = hinged()
+    problem.turn(*frames, min=planted - 3, max=planted + 3, id="opening")
+    strut = np.linalg.norm(at(30, planted) - at(40, anchor))
+    problem.distance(problem.frame(body, (30, 0, 0)), problem.frame(None, at(40, anchor)), strut)
+
+    assert problem.solve().values["opening"] == approx(planted)
+
+
+@pytest.mark.parametrize(("kind", "dimension"), [("revolute", "turn"), ("slider", "slide")])
+@pytest.mark.parametrize(("value", "repair"), [(120, 90), (90.001, 90), (-5, 0)])
+def test_a_value_beyond_its_limit_is_infeasible(kind, dimension, value, repair):
+    problem, _, frames = hinged(kind)
+    getattr(problem, dimension)(*frames, min=0, max=90, id="stop")
+    getattr(problem, dimension)(*frames, value, id="drive")
+
+    result = problem.solve()
+
+    assert (result.status, result.conflicts) == ("infeasible", [["stop", "drive"]])
+    assert result.repairs["drive"] == approx(repair, abs=1e-5)
+    problem.set_value("drive", repair)
+    assert problem.solve().status == "solved"
+
+
+@pytest.mark.parametrize("stop", [10, 300])
+def test_the_range_of_a_screw_ends_at_its_stop(stop):
+    problem, _, frames = hinged("cylindrical")
+    problem.turn(*frames, 0, id="handle")
+    problem.screw("handle", *frames, 5)
+    problem.slide(*frames, min=-2, max=stop)
+
+    found = problem.range("handle")
+
+    assert (found.low, found.high) == approx((-2 / 5 * 360, stop / 5 * 360))

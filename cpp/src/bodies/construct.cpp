@@ -38,6 +38,7 @@ class Builder {
         random_(random) {}
 
   Construction run(bool at_random) {
+    tries_branches_ = at_random;
     Attempt best = *attempt(at_random, nullptr);
     // An early loop may have closed in a way that leaves a later one no solution.
     while (best.open_loops > 0 && !loops_.empty() && has_time()) {
@@ -100,6 +101,17 @@ class Builder {
     return std::move(made_);
   }
 
+  /// Whether the link to the parent is met in several ways that a limit may tell apart, as by a hinge with a strut.
+  [[nodiscard]] bool has_gauged_branches(Index part) const {
+    const auto has_branches = [&](Index index) {
+      const Mate& mate = mechanism_.mates[index];
+      return mate.either_side || (mate.holds & (holds::span | holds::radial | holds::skew | holds::slant)) != 0;
+    };
+    const auto reads_part = [&](const Mate& gauge) { return gauge.parts[0] == part || gauge.parts[1] == part; };
+    return std::ranges::any_of(skeleton_.mates[skeleton_.link_up[part]], has_branches) &&
+           std::ranges::any_of(mechanism_.gauges, reads_part);
+  }
+
   void place_with_ancestors(Index part, std::vector<Index>& added) {
     const auto first = static_cast<std::ptrdiff_t>(added.size());
     for (; skeleton_.link_up[part] != none && placed_[part] == 0; part = skeleton_.parent(part)) added.push_back(part);
@@ -110,8 +122,9 @@ class Builder {
       if (poses_[parent] != drawn_[parent]) poses_[child] = poses_[parent] * drawn_[parent].sees(drawn_[child]);
       placed_[child] = 1;
       active_[link] = 1;
-      if (!at_random_ && is_met(link)) continue;
-      at_random_ ? redraw(child) : snap(child);
+      const bool is_redrawn = at_random_ || (tries_branches_ && has_gauged_branches(child));
+      if (!is_redrawn && is_met(link)) continue;
+      is_redrawn ? redraw(child) : snap(child);
       // Several mates between two parts may be a loop of their own, as the rods of a platform are.
       constexpr int most_starts = 200;
       if (is_met(link) || close(std::span(&child, 1), std::span(&child, 1), most_starts)) continue;
@@ -297,6 +310,7 @@ class Builder {
 
   // Of the attempt in hand.
   bool at_random_ = false;
+  bool tries_branches_ = false;  ///< Links outside loops may start at random too.
   Posture posture_;
   std::vector<Pose>& poses_ = posture_.poses;
   std::vector<char> placed_;

@@ -294,10 +294,32 @@ bool is_broken(const Mate& mate, const Allowance& allowed, const std::vector<Pos
       rows, [&](const Row& row) { return std::abs(row.error) > (row.is_angle ? 3 * allowed.angle : 2 * length); });
 }
 
+/// Whether a mate sets a slide or a turn to a value outside this stroke of it. Two pairs of frames may lie alike and
+/// count their turns apart, so whole turns are not held against it.
+bool is_overrun(const Mechanism& mechanism, const Stroke& stroke, const Allowance& allowed) {
+  const Mate& gauge = mechanism.gauges[stroke.gauge];
+  const bool is_turn = gauge.holds == holds::turn;
+  if ((!is_turn && gauge.holds != holds::z) || gauge.either_side) return false;
+  // The mate and the limit each have a tolerance, and a limit's counts a radian as the extent.
+  const double slack = 4 * (is_turn ? allowed.angle + allowed.length / mechanism.extent
+                                    : allowed.length + frame_rounding * mechanism.farthest);
+  const double low = stroke.low - slack, high = stroke.high + slack;
+  if (is_turn && !(high - low < 2 * pi)) return false;
+  return std::ranges::any_of(mechanism.mates, [&](const Mate& mate) {
+    if (!mate.has(gauge.holds) || mate.either_side || mate.parts != gauge.parts || mate.frames != gauge.frames)
+      return false;
+    const double value = is_turn ? mate.value - 2 * pi * std::floor((mate.value - low) / (2 * pi)) : mate.value;
+    return value < low - slack || value > high;
+  });
+}
+
 }  // namespace
 
 bool refute(const Mechanism& mechanism, const Allowance& allowed, Control& control) {
   if (allowed.angle > shared_axis) return false;
+  for (const Stroke& stroke : mechanism.strokes) {
+    if (is_overrun(mechanism, stroke, allowed)) return true;
+  }
   const Welded welded = weld(mechanism, allowed);
   const std::vector<Pose> unmoved(mechanism.parts.size());
   for (Index index = 0; index < count(mechanism.mates); ++index) {

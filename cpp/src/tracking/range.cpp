@@ -18,18 +18,22 @@ namespace gcs {
 namespace detail::tracking {
 namespace {
 
-// These three are shares of the value's scale.
+// These four are shares of the value's scale.
 constexpr double resolution = 1e-11;
+constexpr double end_accuracy = 1e-8;  ///< The tolerance blurs an end by about this much.
 constexpr double unproved_margin = 1e-4;
 constexpr double longest_stride = 0.125;
 
-constexpr double longest_turn_of_a_stride =
-    20;  ///< Of any angle in one step, in degrees: a drawing counts no whole turns.
-/// The search gives up where a length has grown to this many extents, or an angle has turned by this many degrees.
+/// Of the extent: a limit or a collapse that is nearer than this is what ends the branch.
+constexpr double at_an_end = 1e-6;
+
+/// Of any angle in one step, in degrees: a drawing counts no whole turns.
+constexpr double longest_turn_of_a_stride = 20;
+/// The search gives up where a length has grown to this many extents, or a lone angle has turned by this many degrees.
 constexpr double far_length = 1e4;
 constexpr double far_turn = 4 * 360;
-constexpr int most_steps_of_a_side = 5000;
-constexpr double most_proof_work = 3e8;  ///< The sum of the cubes of the unknowns, so that it is repeatable.
+constexpr int most_steps_of_a_side = 5000;  ///< Some 270 turns.
+constexpr double most_proof_work = 3e8;     ///< The sum of the cubes of the unknowns, so that it is repeatable.
 
 /// A solved figure on the branch.
 struct Stop {
@@ -68,7 +72,7 @@ class Ranger {
  private:
   [[nodiscard]] Job job_for(const Model& model) const { return {allowance_for(model, tolerance_), control_}; }
 
-  /// Nothing where that value is refused; `refused_` then has the message.
+  /// Nothing where that value is refused; `refusal_` then has the message.
   std::optional<Model> with_value(const Stop& from, double value) {
     Model model = from.model;
     try {
@@ -88,6 +92,16 @@ class Ranger {
       of_kind = std::max(of_kind, std::abs(a.constraints[k].value - b.constraints[k].value));
     }
     return most;
+  }
+
+  /// Whether more than one dimension follows the value, as in a screw or a gear. Whole turns then add up.
+  [[nodiscard]] bool is_geared(const Stop& stop) const {
+    Index following = 0;
+    for (Index k = 0; k < count(stop.model.constraints); ++k) {
+      const Constraint& c = stop.model.constraints[k];
+      following += is_relation(c.type) || c.value != start_.model.constraints[k].value ? 1 : 0;
+    }
+    return following > 1;
   }
 
   enum class Outcome : std::uint8_t { reached, too_far, blocked };
@@ -116,7 +130,8 @@ class Ranger {
       was_blocked = outcome == Outcome::blocked;
       if (outcome != Outcome::reached && step < resolution * size) return describe(stop, sign, proved);
       const auto [turn, growth] = changes(start_.model, stop.model);
-      if (turn > far_turn || growth > far_length * extent_ || size > far_length * far_length * scale_) break;
+      if (turn > far_turn && !is_geared(stop)) break;
+      if (growth > far_length * extent_ || size > far_length * far_length * scale_) break;
     }
     proved = proved && is_periodic_;
     return {sign * infinity, RangeEnd::Cause::nothing, {}};
@@ -124,7 +139,7 @@ class Ranger {
 
   /// The roundest number that is as near to `value` as the search can tell.
   [[nodiscard]] double rounded(double value) const {
-    const double near = 1e-8 * std::max(scale_, std::abs(value));
+    const double near = end_accuracy * std::max(scale_, std::abs(value));
     const double unit = std::pow(10.0, std::ceil(std::log10(near)) + 3);
     const double round = unit < 1 ? std::round(value / unit) / std::round(1 / unit) : std::round(value / unit) * unit;
     return std::abs(round - value) <= near ? round + 0.0 : value;
@@ -148,7 +163,7 @@ class Ranger {
 
     const std::vector<Limit> limits = limits_of(*past);
     const std::vector<double> room = margins(stop.model, stop.model.drawing);
-    const Allowance near{1e-6 * extent_, job.allowed.angle};
+    const Allowance near{at_an_end * extent_, job.allowed.angle};
     end.cause = limit;
     for (std::size_t k = 0; k < limits.size(); ++k) {
       if (room[k] < near.length) end.ids.push_back(past->constraint_ids[limits[k].constraint]);

@@ -9,7 +9,7 @@
 
 namespace gcs::detail::bodies {
 
-/// True only if no posture meets every mate within `allowed`.
+/// True only if no posture meets every mate and stroke within `allowed`.
 bool refute(const Mechanism& mechanism, const Allowance& allowed, Control& control);
 
 }  // namespace gcs::detail::bodies
