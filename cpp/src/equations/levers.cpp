@@ -132,7 +132,7 @@ class Levers {
   void for_each_angle_row(bool of_unit_vectors, Visit&& visit) {
     for (Index row = 0; row < reduced_.rows.size(); ++row) {
       if (reduced_.info[row].unit != Unit::angle || reduced_.rows[row].empty()) continue;
-      if (reduced_.rows[row][0].is_square == of_unit_vectors) visit(row);
+      if (std::ranges::any_of(reduced_.rows[row], &Product::is_square) == of_unit_vectors) visit(row);
     }
   }
 

@@ -95,6 +95,7 @@ class Writer {
   void require(Unit unit, const T& expression) {
     append(as_sum(expression).terms, system_.equations);
     system_.origins.push_back({rule_, object_, unit});
+    if constexpr (Linear<T>) tag(Tag::equality, expression);
   }
   template <class T>
   void require(Unit unit, const Vec<T, D>& vector) {
@@ -107,6 +108,11 @@ class Writer {
   template <class A, class B>
   void require_squares(const A& a, const B& b) {
     require(Unit::area, a - b);
+  }
+  template <Linear T>
+  void tag(Tag::Kind kind, T operand, Symbol with = {}) {
+    const Difference difference = as_difference(operand);
+    system_.origins.back().tag = {kind, difference.a, difference.b, with.index};
   }
   template <class T>
   void guard(const T& expression) {
@@ -206,6 +212,11 @@ class Writer {
     }
   }
 
+  void require_unit_way() {
+    require(Unit::angle, norm2(way(object_)) - unity());
+    tag(Tag::unit, way(object_)[0]);
+  }
+
   void define_basic() {
     const Object& o = model.objects[object_];
     Slots& slots = system_.slots[object_];
@@ -222,7 +233,7 @@ class Writer {
     }
     slots.anchor = numbers(Role::anchor, Unit::length, spot);
     slots.way = numbers(Role::own, Unit::angle, unit(read<D>(&placement[o.place + D])));
-    require(Unit::angle, norm2(way(object_)) - unity());
+    require_unit_way();
     if (D == 3 && o.type == ObjectType::line) {
       slots.at = numbers(Role::own, Unit::length, spot);
       require(Unit::length, dot(way(object_), at(object_) - anchor(object_)));
@@ -298,7 +309,7 @@ class Writer {
     slots.at = system_.slots[o.parts[0]].at;
     slots.way = numbers(Role::helper, Unit::angle, unit(drawn));
     slots.size = number(Role::helper, Unit::length, norm(drawn));
-    require(Unit::angle, norm2(way(object_)) - unity());
+    require_unit_way();
     require(Unit::length, span - size(object_) * way(object_));
     guard(size(object_));
   }
@@ -314,7 +325,7 @@ class Writer {
     if (o.type == ObjectType::arc) {
       const auto spoke = at(o.parts[1]) - at(object_);
       slots.size = number(Role::helper, Unit::length, norm(algebra::now(*this, spoke)));
-      require_squares(norm2(spoke), size(object_) * size(object_));
+      is_as_long_as(*this, spoke, size(object_));
     } else {
       slots.size = number(Role::own, Unit::length, placement[o.place]);
     }

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
 
 #include <gcs/equations/levers.hpp>
 #include <gcs/equations/rules.hpp>
@@ -10,8 +9,6 @@
 
 namespace gcs::detail {
 namespace {
-
-constexpr double rounding = 8 * std::numeric_limits<double>::epsilon();
 
 /// A difference in terms of roots: p_sign * p + q_sign * q + offset. If it has one root, that is p.
 struct Side {
@@ -52,7 +49,7 @@ class Reducer {
     out_.functions = system.functions;
     classify_numbers(model, options.driven);
     for (const Hold& hold : options.holds) {
-      const Reduced::Tie tie = resolve(hold.number);
+      const Tie tie = resolve(hold.number);
       if (tie.root != zero) out_.ties[tie.root] = {zero, 1, tie.sign * (hold.value - tie.offset)};
     }
     // Rules go first: they are what makes the definitions linear.
@@ -99,7 +96,7 @@ class Reducer {
     out_.columns.resize(2);
     for (Index index = 0; index < count(system_.numbers); ++index) {
       const Number& number = system_.numbers[index];
-      out_.ties[index] = number.unknown() ? Reduced::Tie{index} : Reduced::Tie{zero, 1, drawn_[index]};
+      out_.ties[index] = number.unknown() ? Tie{index} : Tie{zero, 1, drawn_[index]};
       if (number.role < Role::value) continue;
       const double reading = system_.readings[number.owner];
       const bool is_angle = number.role != Role::value;
@@ -116,24 +113,14 @@ class Reducer {
     out_.first_unknown = count(out_.columns);
   }
 
-  Reduced::Tie resolve(Index number) {
-    std::vector<Reduced::Tie>& ties = out_.ties;
-    Reduced::Tie& tie = ties[number];
-    while (ties[tie.root].root != tie.root) {
-      Reduced::Tie& parent = ties[tie.root];
-      const Reduced::Tie above = ties[parent.root];
-      parent = {above.root, parent.sign * above.sign, parent.sign * above.offset + parent.offset};
-      tie = {parent.root, tie.sign * parent.sign, tie.sign * parent.offset + tie.offset};
-    }
-    return tie;
-  }
+  Tie resolve(Index number) { return detail::resolve(out_.ties, number); }
 
   Side side_of(Index a, Index b) {
-    const Reduced::Tie first = resolve(a);
+    const Tie first = resolve(a);
     if (b == zero) return {first.root, zero, first.root == zero ? 0 : first.sign, 0, first.offset, drawn_[a]};
-    const Reduced::Tie second = resolve(b);
+    const Tie second = resolve(b);
     Side side{first.root, second.root, first.sign, -second.sign, first.offset - second.offset, drawn_[a] - drawn_[b]};
-    if (std::abs(side.offset) <= rounding * std::abs(first.offset)) side.offset = 0;
+    if (std::abs(side.offset) <= cancelled * std::abs(first.offset)) side.offset = 0;
     if (side.p == zero) side.p_sign = 0;
     if (side.q == zero) {
       side.q_sign = 0;
@@ -190,7 +177,7 @@ class Reducer {
         return;
       }
     }
-    if (std::abs(constant) <= rounding * size) constant = 0;
+    if (std::abs(constant) <= cancelled * size) constant = 0;
     const auto rooted = [](const Piece& piece, double weight) {
       return Piece{piece.left.drawn < 0 ? -weight : weight, piece.term, piece.left, Side{}};
     };
@@ -211,22 +198,28 @@ class Reducer {
     if (equation.unit == Unit::area) equation.unit = Unit::length;
   }
 
-  /// Whether it starts with the sum of two squares that are not constant, as most bars do. That has no root to take.
-  bool adds_moving_squares(std::span<const Term> terms) {
-    const auto moves = [&](const Term& t) {
-      return t.is_square() && t.factor == 1 && t.side == one && t.scale == one &&
-             resolve(t.a).root != resolve(t.b).root;
-    };
-    return terms.size() > 2 && moves(terms[0]) && moves(terms[1]);
+  /// Whether a bar's ends differ along two axes by what is not constant, as most do. It then has no root to take.
+  bool is_slanted_bar(const Tag& tag) {
+    const auto moves = [&](int k) { return resolve(tag.a + k).root != resolve(tag.b == zero ? zero : tag.b + k).root; };
+    return tag.kind == Tag::bar && moves(0) && moves(1);
+  }
+
+  /// Most rows of a sketch are equalities, which need no expansion. A parameter stays a column of its own.
+  bool take_out_equality(const Tag& tag) {
+    if (tag.kind != Tag::equality || is_parameter(resolve(tag.a).root) || is_parameter(resolve(tag.b).root))
+      return false;
+    return equate(out_.ties, tag.a, tag.b, [](Index root) { return root != zero; });
   }
 
   /// Whether the equation has become a tie, or a constant. Roots of lengths wait for a `later` round, in which signed
   /// offsets have had their say about the side.
   bool take_out(Index index, bool later) {
+    const Tag& tag = system_.origins[index].tag;
+    if (take_out_equality(tag)) return true;
     Pieces equation;
     equation.unit = system_.origins[index].unit;
     if ((equation.unit == Unit::area && !later) || is_function_row(system_.equations[index])) return false;
-    if (equation.unit == Unit::area && adds_moving_squares(system_.equations[index])) return false;
+    if (is_slanted_bar(tag)) return false;
     split(system_.equations[index], equation);
     take_root(equation);
     if (equation.products > 0 || equation.has_parameter) return false;
@@ -274,7 +267,7 @@ class Reducer {
   /// A root comes before its members, so its origin starts at its own drawing and takes them in as a running mean.
   void find_origins() {
     for (Index number = 2; number < count(out_.ties); ++number) {
-      const Reduced::Tie tie = resolve(number);
+      const Tie tie = resolve(number);
       if (tie.root == zero || is_parameter(tie.root)) continue;
       Reduced::Root& root = out_.roots[tie.root];
       if (tie.root == number) root.origin = drawn_[number];

@@ -111,6 +111,7 @@ class Judge {
   }
   void require_turn(double residual, double by, Unit /*unit*/) { require(Unit::angle, residual / by); }
   void require_squares(double a, double b) { require(Unit::length, std::sqrt(a) - std::sqrt(b)); }
+  static void tag(Tag::Kind /*kind*/, double /*operand*/, double /*with*/ = 0) {}
   void guard(double margin) {
     if (!(margin > 0)) require(Unit::angle, std::numbers::pi);  // It faces the wrong way.
   }

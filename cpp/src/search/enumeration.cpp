@@ -179,7 +179,7 @@ bool Enumeration::prepare(Control& control) {
   if (!unfolded_) return false;
   if (!unfolded_->rigid) {  // The planner's rank says that it is, so what is left may be a displacement.
     status_ = Status::failed;
-    unfolded_->exact_gauge = false;
+    unfolded_->gauge_flaw = GaugeFlaw::loose_stage;
   }
   // The two sides of an equation that is solved give two roots, however close. Those of a spare one may give one.
   is_symmetric_ = unfolded_->may_repeat || has_ambiguous_helpers(model_);
@@ -231,11 +231,11 @@ Enumeration::Event Enumeration::give_drawn_solution(Control& control) {
 /// bars would, and offsets and directions come apart better when they are only matched. With any planner, a cluster of
 /// lines and planes may have no exact gauge where the whole figure has.
 void Enumeration::try_matching_alone(Control& control) {
-  const double cost = !unfolded_->exact_gauge ? infinity : may_replan_ ? search_cost(*unfolded_) : 0;
+  const double cost = !unfolded_->exact_gauge() ? infinity : may_replan_ ? search_cost(*unfolded_) : 0;
   if (cost == 0) return;
   Plan whole = whole_plan(model_, false);
   std::optional<Unfolded> other = unfold(model_, system_, whole, unfolding_, control);
-  flat_ = other && other->rigid && other->exact_gauge && search_cost(*other) <= cost;
+  flat_ = other && other->rigid && other->exact_gauge() && search_cost(*other) <= cost;
   if (!flat_) return;
   plan_ = std::move(whole);
   unfolded_ = std::move(other);
@@ -460,8 +460,9 @@ SearchResult Enumeration::result() const {
     result.reason = declined_;
   } else if (options_.search.midpoints) {
     result.reason = "passing on midpoints may lose solutions";
-  } else if (!unfolded_->exact_gauge) {
-    result.reason = "the displacements that the constraints leave could not be taken out exactly";
+  } else if (!unfolded_->exact_gauge()) {
+    result.reason = "the displacements that the constraints leave could not be taken out exactly: ";
+    result.reason += in_words(unfolded_->gauge_flaw);
   } else if (stages_->left_far_root()) {
     result.reason = "some branch leads too far from the figure to be followed";
   } else if (stages_->lossy()) {

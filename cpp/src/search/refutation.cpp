@@ -20,7 +20,7 @@ std::optional<Proof> exhaust(const Model& model, const System& system, const Pla
   UnfoldOptions unfolding;
   if (widen) unfolding.widen = options.allowed;
   const std::optional<Unfolded> unfolded = unfold(model, system, plan, unfolding, control);
-  if (!unfolded || !unfolded->exact_gauge) return std::nullopt;
+  if (!unfolded || !unfolded->exact_gauge()) return std::nullopt;
   Stages stages(*unfolded, options);
   if (Backtracker(stages).next(control) != Backtracker::Outcome::exhausted) return std::nullopt;
   return Proof{stages.rules_used(), stages.used_horizon()};

@@ -185,12 +185,12 @@ class CurveRules {
     const Shape shape = model_.shape(curve);
     if (shape == Shape::line) {
       if constexpr (dim == 2) {
-        b_.require(Unit::length, height(point, b_.flat(curve)));
+        point_on_flat(b_, point, b_.flat(curve));
       } else {
         point_on_axis(b_, point, b_.axis(curve));
       }
     } else if (shape == Shape::circle) {
-      b_.require_squares(norm2(point - b_.at(curve)), b_.size(curve) * b_.size(curve));
+      is_as_long_as(b_, point - b_.at(curve), b_.size(curve));
     } else if (shape == Shape::ellipse) {
       add_eccentric_angle(place, t);
     } else {
@@ -279,9 +279,10 @@ class CurveRules {
       b_.require(Unit::length, first - parts[0]);
       b_.require(Unit::length, second - parts[1]);
       const Scalar reach = b_.helper(Unit::length, norm(now(b_, parts)));
-      b_.require_squares(norm2(parts), reach * reach);
+      is_as_long_as(b_, parts, reach);
       b_.guard(reach);
-      stands_off(b_, height(b_.at(ellipse), b_.flat(line)), reach, side);
+      const Flat<B> flat = b_.flat(line);
+      stands_off(b_, height(b_.at(ellipse), flat), flat, reach, side);
     }
   }
 

@@ -37,7 +37,7 @@ void stays_as_drawn(B& b, Index object, std::span<const char> directed) {
   const int facing = directed.empty() ? 0 : directed[object];
   parallel_ways(b, b.way(object), vec_of<dim>([&](int k) { return b.given(Unit::angle, way[k], slop); }), facing);
   if (dim == 3 && o.type == ObjectType::line) return point_on_axis(b, spot, b.axis(object));
-  b.require(Unit::length, height(spot, b.flat(object)));
+  point_on_flat(b, spot, b.flat(object));
 }
 
 /// The members of a group are linear in its origin and its orthonormal axes, which are helpers.
@@ -118,7 +118,8 @@ class MovesAsOne {
     }
     const Vec3 normal = dim == 2 ? Vec3{{-way[1], way[0], 0.0}} : way;
     const auto depth = b_.given(Unit::length, dot(normal, group_.local_spot(member)), frame_slop);
-    b_.require(Unit::length, height(origin_, b_.flat(member)) + depth * facing);
+    const Flat<B> flat = b_.flat(member);
+    require_height(b_, height(origin_, flat) + depth * facing, flat);
   }
 
   B& b_;

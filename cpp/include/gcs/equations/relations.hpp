@@ -6,6 +6,7 @@
 //   require(unit, expression)     the expression, or each entry of a vector, is 0
 //   require_turn(expression, by)  the same, where the expression over `by` is an angle
 //   require_squares(a, b)         two squared lengths are equal
+//   tag(kind, operand, with)      says what the last equation means: see Tag
 //   guard(expression)             the expression is positive
 //   image(unit, f, arguments)     a helper that is the Function f of these differences: a function row
 //   bound(unit, x, low, high)     the unknown x stays in that range
@@ -70,10 +71,29 @@ auto height(B& b, const Flat<B>& flat, const Flat<B>& other) {
   return height(flat.anchor, other) + facing * flat.size;
 }
 
-/// A signed height is `gap` on one side or the other.
+/// An expression in heights over `flat` is 0.
+template <class B, class Heights>
+void require_height(B& b, const Heights& heights, const Flat<B>& flat) {
+  b.require(Unit::length, heights);
+  b.tag(Tag::height, flat.way[0]);
+}
+
+template <class B>
+void point_on_flat(B& b, const Vector<B>& point, const Flat<B>& flat) {
+  require_height(b, height(point, flat), flat);
+}
+
+/// A signed height over `flat` is `gap` on one side or the other.
 template <class B, class Height>
-void stands_off(B& b, const Height& height, typename B::Scalar gap, int stored_side) {
-  b.require(Unit::length, height - b.side(b.now(height), stored_side) * gap);
+void stands_off(B& b, const Height& height, const Flat<B>& flat, typename B::Scalar gap, int stored_side) {
+  require_height(b, height - b.side(b.now(height), stored_side) * gap, flat);
+}
+
+/// A bar: the vector has this length, or its negative.
+template <class B, class T>
+void is_as_long_as(B& b, const Vec<T, B::dim>& vector, typename B::Scalar length) {
+  b.require_squares(norm2(vector), length * length);
+  b.tag(Tag::bar, vector[0], length);
 }
 
 /// `vector` is some multiple of `way`. Three equations less one helper have no blind spot, as two of a cross product
@@ -169,7 +189,7 @@ void halfway(B& b, const Vector<B>& middle, const Vector<B>& p, const Vector<B>&
 
 template <class B>
 void mirrored(B& b, const Vector<B>& p, const Vector<B>& q, const Flat<B>& mirror) {
-  b.require(Unit::length, 0.5 * height(p, mirror) + 0.5 * height(q, mirror));
+  require_height(b, 0.5 * height(p, mirror) + 0.5 * height(q, mirror), mirror);
   if constexpr (B::dim == 2) {
     b.require(Unit::length, dot(mirror.way, q - p));
   } else {

@@ -44,8 +44,10 @@ class RimRules {
       b_.guard(distance + leeway * r);
     };
     if (model_.shape(p) == Shape::point) return gap(distance_between(p, round));
-    const auto over = height(b_.at(round), b_.flat(p));
+    const Flat<B> flat = b_.flat(p);
+    const auto over = height(b_.at(round), flat);
     gap(b_.side(b_.now(over), 0) * over);
+    b_.tag(Tag::height, flat.way[0]);
   }
 
   /// The centers are |r + side * s| + side * value apart.
@@ -152,7 +154,7 @@ class RimRules {
   Scalar distance_between(Index p, Index q) {
     const auto apart = b_.at(p) - b_.at(q);
     const Scalar distance = b_.helper(Unit::length, norm(now(b_, apart)));
-    b_.require_squares(norm2(apart), distance * distance);
+    is_as_long_as(b_, apart, distance);
     return distance;
   }
 
@@ -160,7 +162,7 @@ class RimRules {
   void mirror_points(Index p, Index q, Index mirror) {
     if (p == q && (p == mirror || p == part(mirror, 0) || p == part(mirror, 1))) return;
     if (model_.shape(mirror) == Shape::point) return halfway(b_, b_.at(mirror), b_.at(p), b_.at(q));
-    if (p == q) return b_.require(Unit::length, height(b_.at(p), b_.flat(mirror)));
+    if (p == q) return point_on_flat(b_, b_.at(p), b_.flat(mirror));
     mirrored(b_, b_.at(p), b_.at(q), b_.flat(mirror));
   }
 

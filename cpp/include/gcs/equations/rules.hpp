@@ -66,7 +66,7 @@ class Rules {
         if (has_radius(model_.shape(q)) || is_free_form(model_.shape(q))) {
           if (model_.shape(p) != Shape::line || model_.shape(q) != Shape::circle)
             return curves_.cross_squarely(p, q, c_->at);
-          return b_.require(Unit::length, height(b_.at(q), b_.flat(p)));
+          return point_on_flat(b_, b_.at(q), b_.flat(p));
         }
         return make_perpendicular(p, q);
       case tangent:
@@ -152,25 +152,26 @@ class Rules {
 
   template <class T>
   void has_length(const Vec<T, dim>& vector) {
-    const auto value = b_.value(norm(now(b_, vector)));
-    b_.require_squares(norm2(vector), value * value);
+    is_as_long_as(b_, vector, b_.value(norm(now(b_, vector))));
   }
 
-  /// Calls `use` with the height of `p` over the flat `q`, to which it is parallel.
+  /// Calls `use` with the height of `p` over the flat `q`, to which it is parallel, and with that flat.
   template <class Use>
   void with_height(Index p, Index q, Use&& use) {
-    if (is_flat(p) && model_.type(p) != ObjectType::segment) return use(height(b_, b_.flat(p), b_.flat(q)));
-    use(height(b_.at(p), b_.flat(q)));
+    const Flat<B> flat = b_.flat(q);
+    if (is_flat(p) && model_.type(p) != ObjectType::segment) return use(height(b_, b_.flat(p), flat), flat);
+    use(height(b_.at(p), flat), flat);
   }
 
   /// One point of `p` is on `q`.
   void lies_on(Index p, Index q) {
     if (is_point(q)) return b_.require(Unit::length, b_.at(p) - b_.at(q));
     if (is_free_form(model_.shape(q))) return curves_.passes_through(q, p);
-    if (is_flat(q)) return with_height(p, q, [&](const auto& height) { b_.require(Unit::length, height); });
+    if (is_flat(q))
+      return with_height(p, q, [&](const auto& over, const auto& flat) { require_height(b_, over, flat); });
     if (model_.shape(q) == Shape::line) return point_on_axis(b_, b_.at(p), b_.axis(q));
-    if (is_axis(q)) return b_.require_squares(norm2(plumb(b_, b_.at(p), b_.axis(q))), b_.size(q) * b_.size(q));
-    b_.require_squares(norm2(b_.at(p) - b_.at(q)), b_.size(q) * b_.size(q));
+    if (is_axis(q)) return is_as_long_as(b_, plumb(b_, b_.at(p), b_.axis(q)), b_.size(q));
+    is_as_long_as(b_, b_.at(p) - b_.at(q), b_.size(q));
   }
 
   void keep_apart(Index p, Index q) {
@@ -187,9 +188,9 @@ class Rules {
     if (c_->value == 0) return lies_on(p, q);
     if (is_point(q)) return has_length(b_.at(p) - b_.at(q));
     if (is_axis(q)) return has_length(plumb(b_, b_.at(p), b_.axis(q)));
-    with_height(p, q, [&](const auto& height) {
+    with_height(p, q, [&](const auto& height, const auto& flat) {
       const double lean = b_.now(height);
-      stands_off(b_, height, b_.value(c_->side != 0 ? c_->side * lean : std::abs(lean)), c_->side);
+      stands_off(b_, height, flat, b_.value(c_->side != 0 ? c_->side * lean : std::abs(lean)), c_->side);
     });
   }
 
@@ -257,18 +258,20 @@ class Rules {
   void make_tangent(Index p, Index q, Index at) {
     const auto center = b_.at(q);
     const auto radius = b_.size(q);
-    if (is_axis(p)) return b_.require_squares(norm2(plumb(b_, center, b_.axis(p))), radius * radius);
+    if (is_axis(p)) return is_as_long_as(b_, plumb(b_, center, b_.axis(p)), radius);
     if (!is_flat(p)) {
       if (at != none) return rounds_touch_at(b_, b_.at(at), b_.at(p), center, c_->side);
       return rounds_touch(b_, b_.at(p), b_.size(p), center, radius, c_->side);
     }
+    const Flat<B> flat = b_.flat(p);
     if (at == none) {
-      if (is_axis(q)) b_.require(Unit::angle, dot(b_.way(p), b_.way(q)));
-      return stands_off(b_, height(center, b_.flat(p)), radius, c_->side);
+      if (is_axis(q)) b_.require(Unit::angle, dot(flat.way, b_.way(q)));
+      return stands_off(b_, height(center, flat), flat, radius, c_->side);
     }
     const auto spoke = b_.at(at) - center;
-    b_.require_turn(dot(b_.way(p), spoke), norm(now(b_, spoke)), Unit::length);
-    if (c_->side != 0) b_.guard(double(c_->side) * height(center, b_.flat(p)));
+    b_.require_turn(dot(flat.way, spoke), norm(now(b_, spoke)), Unit::length);
+    b_.tag(Tag::tangent, spoke[0], flat.way[0]);
+    if (c_->side != 0) b_.guard(double(c_->side) * height(center, flat));
   }
 
   void make_level(Index p, Index q, int axis) {

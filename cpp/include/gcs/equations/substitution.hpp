@@ -5,6 +5,7 @@
 #include <vector>
 
 #include <gcs/equations/system.hpp>
+#include <gcs/equations/ties.hpp>
 
 namespace gcs::detail {
 
@@ -51,12 +52,8 @@ struct ReduceOptions {
 /// A System on the sides that its values have. Row `i` is: the sum of `rows[i]` = rest * `info[i].drawn_error`.
 /// So each dimension moves linearly from the drawing's, and any other error of the drawing fades linearly.
 struct Reduced {
-  /// A number is sign * (the root's origin + its column's move) + offset. Root `zero` makes it a constant.
-  struct Tie {
-    Index root = zero;
-    float sign = 1;
-    double offset = 0;
-  };
+  using Tie = detail::Tie;
+  /// Its value is its origin plus its column's move.
   struct Root {
     double origin = 0;    ///< Where its own numbers are nearest to the drawing.
     Index column = zero;  ///< `zero` if no row has it.

@@ -62,12 +62,29 @@ enum class Unit : std::uint8_t {
   angle  ///< No unit; radians, to first order.
 };
 
+/// What a row of a System says, so that nothing has to guess it from the layout of its terms. Its operands are numbers,
+/// and a vector is named by its first. `a - b` is a difference of numbers or of vectors, where `b` may be `zero`.
+struct Tag {
+  enum Kind : std::uint8_t {
+    other,
+    equality,  ///< a - b = 0: the linear rows that a presolve takes out with no arithmetic.
+    unit,      ///< The direction `a` of a line or a plane has length 1.
+    bar,       ///< The vector a - b is as long as the number `with`.
+    height,    ///< It is linear in heights over the 2D line or the plane whose direction is `a`, as for a point on it.
+    tangent,   ///< The spoke a - b to a point of contact is at right angles to the direction `with`.
+  };
+  Kind kind = other;
+  Index a = zero, b = zero;
+  Index with = zero;
+};
+
 /// What an equation or a guard stands for.
 struct Origin {
   /// The rule that asks for it; `none` where it only defines numbers of `object` (a unit direction, say).
   Index rule = none;
   Index object = none;
   Unit unit = Unit::length;
+  Tag tag{};  ///< It does not outlast a change of the row's numbers.
 };
 
 /// Where an object's numbers are. Vectors take `dim` numbers in a row.

@@ -78,6 +78,23 @@ struct Output {
   Index frame = 0;  ///< In `Unfolded::drawn_frames`.
 };
 
+/// Why the gauge, which takes out displacements, may lose a solution or keep one twice. No proof can then rest on it.
+enum class GaugeFlaw : std::uint8_t {
+  none,
+  faint_tie,           ///< A tie to the axes is too weak to count, and too strong to be rounding.
+  turn_by_branch,      ///< Which rotations are free depends on the branch.
+  turn_without_axis,   ///< What is free is no rotation about one axis.
+  turn_held_by_line,   ///< An undirected line holds the rotation, and so does its half turn.
+  slipping_pin,        ///< A line or a plane holds a translation, and may turn along it.
+  unknown_side,        ///< It is not known whose direction a stored side reads.
+  symmetric_group,     ///< A half turn may keep a rigid group, and turn its lines over.
+  body_placed_freely,  ///< The plan places a body by displacements that the gauge takes out again.
+  loose_stage,         ///< The figure is rigid by its rank, so what a stage leaves free may be a displacement.
+};
+
+/// A clause for a message.
+const char* in_words(GaugeFlaw flaw);
+
 struct Unfolded {
   int dim = 2;
   double extent = 1;
@@ -87,6 +104,7 @@ struct Unfolded {
   std::vector<Interval> numbers;
   std::vector<double> hints;  ///< The drawing in each number's frame, or NaN.
   std::vector<char> is_length;
+  std::vector<std::int8_t> axes;  ///< For each number that is a coordinate of a vector, which one; else `none`.
   /// When widened: for each of the System's numbers, the rule that it is the value of.
   std::vector<Index> rule_of_value;
 
@@ -107,11 +125,13 @@ struct Unfolded {
   std::vector<Output> outputs;
   std::vector<BodyFrame> drawn_frames;  ///< Where the drawing has each root's frame.
 
-  bool rigid = true;        ///< One frame ends up with every object, and no stage is loose.
-  bool only_bars = true;    ///< The figure is points, with `fixed` and positive distances alone.
-  bool exact_gauge = true;  ///< Else the gauge may lose a solution, or keep one twice.
-  bool may_repeat = false;  ///< A symmetric rigid group may give one placement more than once.
-  Index folding = none;     ///< A side of a polygon whose branches that deform are left out.
+  bool rigid = true;                       ///< One frame ends up with every object, and no stage is loose.
+  bool only_bars = true;                   ///< The figure is points, with `fixed` and positive distances alone.
+  bool may_repeat = false;                 ///< A symmetric rigid group may give one placement more than once.
+  Index folding = none;                    ///< A side of a polygon whose branches that deform are left out.
+  GaugeFlaw gauge_flaw = GaugeFlaw::none;  ///< The first that was found.
+
+  [[nodiscard]] bool exact_gauge() const { return gauge_flaw == GaugeFlaw::none; }
 };
 
 struct UnfoldOptions {

@@ -49,7 +49,7 @@ void Unfolder::note_stored_directions() {
     if (c.type == ConstraintType::tangent) {
       is_new_parity(set_of(first));
     } else if (c.type != ConstraintType::distance) {
-      out.exact_gauge = false;  // It is not known whose direction such a side reads.
+      note(GaugeFlaw::unknown_side);
     } else if (c.value > 0) {
       is_new_parity(set_of(second));
     }
@@ -72,7 +72,7 @@ void Unfolder::note_held_directions() {
     }
   }
   for (const Index member : may_turn_over) {
-    if (is_new_parity({member}) && !options_.widen) out.exact_gauge = false;
+    if (is_new_parity({member}) && !options_.widen) note(GaugeFlaw::symmetric_group);
   }
 }
 

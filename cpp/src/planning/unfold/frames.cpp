@@ -137,7 +137,8 @@ void Unfolder::place(Index desk, Index body) {
   // them out a second time, so such stages prove nothing and the figure has to be cut by matching alone.
   const bool has_turn_left = desks_[desk].grounded && !ground_turns_.empty();
   if (shared.size() < desks_[body].members.size() && (shared.empty() || has_turn_left)) {
-    out.rigid = out.exact_gauge = false;
+    out.rigid = false;
+    note(GaugeFlaw::body_placed_freely);
   }
 
   // Too few points to have a handedness fit where both frames give them the same lengths.

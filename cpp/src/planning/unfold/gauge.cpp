@@ -10,6 +10,32 @@ namespace gcs::detail {
 
 using algebra::Vec3;
 
+const char* in_words(GaugeFlaw flaw) {
+  switch (flaw) {
+    case GaugeFlaw::faint_tie:
+      return "what is fixed or offset only just holds the figure";
+    case GaugeFlaw::turn_by_branch:
+      return "its offsets let it turn in some solutions, and not in others";
+    case GaugeFlaw::turn_without_axis:
+      return "it may turn, but not about one axis";
+    case GaugeFlaw::turn_held_by_line:
+      return "only a line or a plane shows how far it has turned";
+    case GaugeFlaw::slipping_pin:
+      return "only lines and planes show how far it has slid, where a point would do";
+    case GaugeFlaw::unknown_side:
+      return "a stored side may depend on the direction of a line or a plane";
+    case GaugeFlaw::symmetric_group:
+      return "a half turn may keep one of its rigid groups";
+    case GaugeFlaw::body_placed_freely:
+      return "the plan places a cluster by one of them";
+    case GaugeFlaw::loose_stage:
+      return "its equations leave a motion that its rank does not show";
+    case GaugeFlaw::none:
+      break;
+  }
+  return "";
+}
+
 bool Unfolder::is_avoided(Index object) const { return std::ranges::count(options_.avoid, object) != 0; }
 
 /// `values` are those of the System's numbers.

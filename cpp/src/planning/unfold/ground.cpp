@@ -142,12 +142,12 @@ void Unfolder::find_ground_freedom() {
   const auto turns = 3 - conditions.spins.size();
   // The gauge will take out a motion that may not be quite free, so its search proves nothing.
   if ((conditions.faint_shift && count(ground_holds_) < dim_) || (conditions.faint_spin && turns > 0)) {
-    out.exact_gauge = false;
+    note(GaugeFlaw::faint_tie);
   }
   if (turns == 0) return;
   const std::vector<Vec3> spots = offsets.empty() ? std::vector<Vec3>() : spots_off_any_branch();
   for (const Index rule : offsets) add_offset(on_any_branch, rule, [&](Index point) { return spots[point]; });
-  out.exact_gauge &= on_any_branch.spins.size() == conditions.spins.size();
+  if (on_any_branch.spins.size() != conditions.spins.size()) note(GaugeFlaw::turn_by_branch);
   if (turns == 3) return ground_turns_.push_back({.whole = true});
 
   // Offsets leave the rotation about a coordinate axis, and that about the line through two of their points.
@@ -168,7 +168,8 @@ void Unfolder::find_ground_freedom() {
   for (const Turn& turn : ground_turns_) {
     const auto [tail, head] = turn.through;
     const bool is_constant = tail == none || spots.empty();
-    out.exact_gauge &= on_any_branch.allow(is_constant ? turn.axis : scaled(spots[head]) - scaled(spots[tail]));
+    if (!on_any_branch.allow(is_constant ? turn.axis : scaled(spots[head]) - scaled(spots[tail])))
+      note(GaugeFlaw::turn_by_branch);
     conditions.add({}, turn.axis);
   }
   for (int k = 0; k < 3 && conditions.spins.size() < 3; ++k) {
@@ -176,7 +177,7 @@ void Unfolder::find_ground_freedom() {
     if (norm(rest) < 0.5) continue;
     ground_turns_.push_back({unit(rest)});
     conditions.add({}, rest);
-    out.exact_gauge = false;
+    note(GaugeFlaw::turn_without_axis);
   }
 }
 
@@ -252,7 +253,7 @@ void Unfolder::turn_ground(Index desk) {
         best = score;
         found = v;
       }
-      out.exact_gauge &= !found || best[1] != 0;  // A line would be counted for each of its directions.
+      if (found && best[1] == 0) note(GaugeFlaw::turn_held_by_line);
       if (!found) found = from_ground_line(moved);
       if (!found) return;
       ground_feature_ = found->object;

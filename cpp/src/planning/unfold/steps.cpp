@@ -185,6 +185,7 @@ void Unfolder::finish() {
 Index Unfolder::new_number(State state, bool is_length, Index source) {
   slots_.push_back({.source = source, .state = state});
   out.is_length.push_back(is_length ? 1 : 0);
+  out.axes.push_back(none);
   out.numbers.push_back(Interval::whole());
   out.hints.push_back(std::numeric_limits<double>::quiet_NaN());
   return count(slots_) - 1;

@@ -114,7 +114,7 @@ void Unfolder::stop_translations(Index desk, Index origin) {
       slots_[number].pin = pin;
     }
   }
-  if (out.exact_gauge && !stops_always_hold(d)) out.exact_gauge = false;
+  if (out.exact_gauge() && !stops_always_hold(d)) note(GaugeFlaw::slipping_pin);
 }
 
 }  // namespace gcs::detail

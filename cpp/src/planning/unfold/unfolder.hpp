@@ -197,6 +197,9 @@ class Unfolder {
   void add_height(const std::array<Index, 3>& point, const Site& flat, double factor, std::vector<Term>& terms) const;
 
   // gauge.cpp
+  void note(GaugeFlaw flaw) {
+    if (out.exact_gauge()) out.gauge_flaw = flaw;
+  }
   void take_gauge(Index desk);
   void turn_freely(Index desk);
   Index first_feature(Index desk, Feature& feature);
