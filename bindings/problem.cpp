@@ -1,3 +1,6 @@
+#include <pybind11/numpy.h>
+
+#include <algorithm>
 #include <system_error>
 
 #include <gcs/model/edit.hpp>
@@ -113,16 +116,18 @@ py::tuple geometry(const Solution& solution, std::string_view id) {
   return py::make_tuple(problem.type(object), row(found.at), row(found.direction), found.radius);
 }
 
-/// The coordinates of every point, as bytes: numpy reads them in place, and is not needed here.
-py::bytearray point_coordinates(const Solution& solution) {
+/// A row for each point, in world coordinates.
+py::array_t<double> points_of(const Solution& solution) {
   const detail::Model& model = model_of(solution.problem());
-  std::vector<double> rows;
-  for (detail::Index object = 0; object < detail::count(model.objects); ++object) {
-    if (model.type(object) != detail::ObjectType::point) continue;
-    const detail::AtomNumbers at = in_world(model, solution.numbers(), object);
-    rows.insert(rows.end(), at.begin(), at.begin() + model.dim);
+  const py::ssize_t points = std::ranges::count(model.objects, detail::ObjectType::point, &detail::Object::type);
+  py::array_t<double> rows({points, py::ssize_t{model.dim}});
+  double* into = rows.mutable_data();
+  const detail::Placement world = has_bodies(model) ? in_world(model, solution.numbers()) : detail::Placement();
+  const double* numbers = world.empty() ? solution.numbers().data() : world.data();
+  for (const detail::Object& object : model.objects) {
+    for (int k = 0; object.type == detail::ObjectType::point && k < model.dim; ++k) *into++ = numbers[object.place + k];
   }
-  return {reinterpret_cast<const char*>(rows.data()), rows.size() * sizeof(double)};
+  return rows;
 }
 
 void bind_solution_class(py::module_& module) {
@@ -141,7 +146,7 @@ void bind_solution_class(py::module_& module) {
       .def("problem", [](const Solution& self) { return self.problem(); })
       .def("redrawn", &Solution::redrawn)
       .def("geometry", geometry)
-      .def("point_coordinates", point_coordinates)
+      .def("points", points_of)
       .def("to_json", [](const Solution& self) { return to_json(self); });
 }
 

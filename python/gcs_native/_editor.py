@@ -226,7 +226,7 @@ class Editor:
             return self._wrap(self._native.result())
 
     def _wrap(self, result: _core.SolveResult) -> SolveResult:
-        return SolveResult(self._original._wrap(result.own_problem()), result)
+        return SolveResult(self._original, result)
 
     def copy(self) -> Editor:
         """An editor of its own, for undo."""

@@ -59,8 +59,10 @@ class Problem(BodyBuilder, CurveBuilder, Patterns, Drawable):
         """From `gcs/1` text."""
         if isinstance(text, str):
             text = text.encode(errors="surrogatepass")  # So that the reader names the place of a bad character.
-        limits = limit_of("max_bytes", max_bytes, _core.MAX_BYTES), limit_of("max_depth", max_depth, _core.MAX_DEPTH)
-        return cls._wrap(_core.parse(text, *limits))
+        if max_bytes is not _core.MAX_BYTES or max_depth is not _core.MAX_DEPTH:
+            max_bytes = limit_of("max_bytes", max_bytes, _core.MAX_BYTES)
+            max_depth = limit_of("max_depth", max_depth, _core.MAX_DEPTH)
+        return cls._wrap(_core.parse(text, max_bytes, max_depth))
 
     def to_json(self) -> str:
         """The `gcs/1` text, on one line."""

@@ -53,7 +53,9 @@ class Result:
     def _read(self, name: str) -> Any:
         if hasattr(type(self._native), name):
             value = getattr(self._native, name)
-            return [_solution.Solution(native, self.problem) for native in value] if name == "solutions" else value
+            return (
+                [_solution.Solution(native, type(self.problem)) for native in value] if name == "solutions" else value
+            )
         if name in self._data:
             value = self._data[name]
             return [_solution.from_dict(self.problem, data) for data in value] if name == "solutions" else value

@@ -55,13 +55,13 @@ class Solution(Mapping[str, Any], Drawable):
     `Pose`, and any other object as a `Geometry`. All are in world coordinates.
     """
 
-    __slots__ = ("_native", "_objects", "_wrap")
+    __slots__ = ("_native", "_objects", "_problem_class")
     _drawn_as = "solution"
 
-    def __init__(self, native: _core.Solution, problem: Problem) -> None:
-        """Internal: solutions come from the calls that solve a `problem`."""
+    def __init__(self, native: _core.Solution, problem_class: type[Problem]) -> None:
+        """Internal: solutions come from the calls that solve a problem."""
         self._native = native
-        self._wrap = problem._wrap
+        self._problem_class = problem_class
         self._objects: dict[str, dict[str, Any]] | None = None
 
     @property
@@ -84,15 +84,15 @@ class Solution(Mapping[str, Any], Drawable):
     @property
     def problem(self) -> Problem:
         """As it was given."""
-        return self._wrap(self._native.problem())
+        return self._problem_class._wrap(self._native.problem())
 
     def points(self, ids: Iterable[str] | None = None) -> NDArray[np.float64]:
         """An array with a row for each of these points, or for every point in the problem's order."""
+        if ids is None:
+            return self._native.points()
         import numpy as np
 
         dim = self._native.problem().dim()
-        if ids is None:
-            return np.frombuffer(self._native.point_coordinates(), dtype=np.float64).reshape(-1, dim)
         return np.array([self._native.geometry(id)[1] for id in ids], dtype=np.float64).reshape(-1, dim)
 
     def curve(self, id: str) -> Curve:
@@ -115,7 +115,7 @@ class Solution(Mapping[str, Any], Drawable):
 
     def redrawn(self) -> Problem:
         """The problem, drawn at this solution."""
-        return self._wrap(self._native.redrawn())
+        return self._problem_class._wrap(self._native.redrawn())
 
     def to_json(self) -> str:
         return self._native.to_json()
@@ -166,7 +166,9 @@ class Solution(Mapping[str, Any], Drawable):
 
 
 def _restore(problem: Problem, numbers: Sequence[float], error_bound: float | None) -> Solution:
-    return Solution(_core.Solution(problem._native, numbers, error_bound is not None, error_bound or 0.0), problem)
+    return Solution(
+        _core.Solution(problem._native, numbers, error_bound is not None, error_bound or 0.0), type(problem)
+    )
 
 
 def from_dict(problem: Problem, data: Mapping[str, Any]) -> Solution:

@@ -19,6 +19,8 @@ if TYPE_CHECKING:
     import numpy as np
     from numpy.typing import NDArray
 
+    from gcs_native._problem import Problem
+
 MOST_LINES = 40
 
 
@@ -71,6 +73,13 @@ class SolveResult(CountedResult, Drawable):
     """The constraints that those an edit has added depend on, themselves included. Empty if they are independent."""
     moved: list[str]
     """The objects that an edit has moved, resized or added. It is not in `to_dict()`."""
+
+    _problem_class: type[Problem] | None = None  # None after pickling.
+
+    def __init__(self, problem: Problem, native: _core.SolveResult) -> None:
+        """Internal: results come from calls."""
+        self._problem_class = type(problem)
+        self._native = native
 
     @cached_property
     def values(self) -> dict[str, float]:
@@ -126,7 +135,16 @@ class SolveResult(CountedResult, Drawable):
         clash = [f"  These clash as the figure is drawn: {listed(self.suspects, MOST_LINES)}"] if self.suspects else []
         return "\n".join([f"{self.status}: {cause}", *self._tolerance_lines(), *clash, *_shortened(unmet)])
 
+    def __dir__(self) -> list[str]:
+        return sorted({*super().__dir__(), "problem"})
+
     def _read(self, name: str) -> Any:
+        if problem_class := self._problem_class:
+            native: Any = self._native
+            if name == "solutions":
+                return [Solution(found, problem_class) for found in native.solutions]
+            if name == "problem":
+                return problem_class._wrap(native.own_problem())
         value = super()._read(name)
         return [] if value is None and name in ("suspects", "redundant", "moved") else value
 

@@ -68,7 +68,7 @@ class Solutions(Sequence[Solution]):
             return [self[k] for k in range(len(self))[index]]
         if not -len(self) <= operator.index(index) < len(self):
             raise IndexError(f"there are {len(self)} solutions, so none has the index {index}")
-        return Solution(self._native.solution(index % len(self)), self._problem)
+        return Solution(self._native.solution(index % len(self)), type(self._problem))
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Sequence):
@@ -155,7 +155,7 @@ class SolutionIterator(Iterator[Solution]):
         native = self._native.next()
         if native is None:
             raise StopIteration
-        return Solution(native, self._problem)
+        return Solution(native, type(self._problem))
 
     @property
     def result(self) -> SearchResult:

@@ -94,7 +94,7 @@ class Writer {
   template <Symbolic T>
   void require(Unit unit, const T& expression) {
     append(as_sum(expression).terms, system_.equations);
-    system_.origins.push_back({rule_, object_, unit});
+    note_origin(unit);
     if constexpr (Linear<T>) tag(Tag::equality, expression);
   }
   template <class T>
@@ -151,6 +151,13 @@ class Writer {
   template <std::size_t N>
   static void append(const std::array<Term, N>& terms, Lists<Term>& sums) {
     static_assert(N <= most_terms);
+    append_terms(terms, sums);
+  }
+
+  // These are flattened, since a unit this large runs out of the compiler's budget for inlining.
+  [[gnu::flatten]] void note_origin(Unit unit) { system_.origins.emplace_back() = {rule_, object_, unit}; }
+
+  [[gnu::flatten]] static void append_terms(std::span<const Term> terms, Lists<Term>& sums) {
     for (const Term& term : terms) {
       if (term.a != term.b && term.c != term.d && term.scale != zero) sums.add(term);
     }
@@ -172,8 +179,8 @@ class Writer {
     system_.guard_origins.reserve(objects / 2);
   }
 
-  Index number(Role role, Unit unit, double value) {
-    system_.numbers.push_back({role, unit == Unit::length, rule_ != none, rule_ != none ? rule_ : object_});
+  [[gnu::flatten]] Index number(Role role, Unit unit, double value) {
+    system_.numbers.emplace_back() = {role, unit == Unit::length, rule_ != none, rule_ != none ? rule_ : object_};
     system_.values.push_back(value);
     return count(system_.values) - 1;
   }

@@ -10,6 +10,8 @@
 namespace gcs::detail {
 namespace {
 
+constexpr std::size_t columns_of_a_sketch = 48;
+
 /// A difference in terms of roots: p_sign * p + q_sign * q + offset. If it has one root, that is p.
 struct Side {
   Index p = zero, q = zero;
@@ -39,6 +41,35 @@ struct Pieces {
 
   Pieces() {}
   std::span<Piece> all() { return {pieces, static_cast<std::size_t>(size)}; }
+};
+
+/// The sum of pieces whose right sides are constant.
+struct LinearSum {
+  std::array<Index, 2 * most_terms> roots;
+  std::array<double, 2 * most_terms> slopes;
+  int used = 0;
+  double constant = 0;
+  double steepest = 0;
+
+  [[gnu::always_inline]] void add(const Piece& piece) {
+    const double weight = piece.weight * piece.right.offset;
+    constant += weight * piece.left.offset;
+    if (piece.left.p != zero) add(piece.left.p, weight * piece.left.p_sign);
+    if (piece.left.q != zero) add(piece.left.q, weight * piece.left.q_sign);
+  }
+
+  [[gnu::always_inline]] void add(Index root, double slope) {
+    steepest = std::max(steepest, std::abs(slope));
+    int k = 0;
+    while (k < used && roots[k] != root) ++k;
+    if (k == used) {
+      roots[used] = root;
+      slopes[used++] = slope;
+    } else if (slopes[k] += slope; slopes[k] == 0) {
+      roots[k] = roots[--used];
+      slopes[k] = slopes[used];
+    }
+  }
 };
 
 class Reducer {
@@ -93,6 +124,7 @@ class Reducer {
   void classify_numbers(const Model& model, std::span<const Index> driven) {
     out_.ties.resize(system_.numbers.size());
     out_.roots.resize(system_.numbers.size());
+    out_.columns.reserve(std::min(system_.numbers.size(), columns_of_a_sketch));
     out_.columns.resize(2);
     for (Index index = 0; index < count(system_.numbers); ++index) {
       const Number& number = system_.numbers[index];
@@ -115,7 +147,7 @@ class Reducer {
 
   Tie resolve(Index number) { return detail::resolve(out_.ties, number); }
 
-  Side side_of(Index a, Index b) {
+  [[gnu::always_inline]] Side side_of(Index a, Index b) {
     const Tie first = resolve(a);
     if (b == zero) return {first.root, zero, first.root == zero ? 0 : first.sign, 0, first.offset, drawn_[a]};
     const Tie second = resolve(b);
@@ -135,26 +167,31 @@ class Reducer {
 
   [[nodiscard]] bool is_parameter(Index root) const { return system_.numbers[root].role >= Role::value; }
 
+  /// False if the term vanishes. If only one side is constant, that is the right one.
+  [[gnu::always_inline]] bool make_piece(const Term& term, Piece& piece, bool& has_parameter) {
+    piece.left = side_of(term.a, term.b);
+    if (piece.left.vanishes()) return false;
+    piece.right = term.c == one ? Side{} : term.is_square() ? piece.left : side_of(term.c, term.d);
+    if (piece.right.vanishes()) return false;
+    piece.term = &term;
+    piece.weight = term.factor * drawn_[term.side];
+    if (term.scale != one && is_parameter(term.scale)) {
+      has_parameter = true;
+    } else {
+      piece.weight *= drawn_[term.scale];
+    }
+    if (!out_.parameters.empty()) {
+      has_parameter =
+          has_parameter || is_parameter(piece.left.p) || is_parameter(piece.left.q) || is_parameter(piece.right.p);
+    }
+    if (piece.left.constant()) std::swap(piece.left, piece.right);
+    return true;
+  }
+
   void split(std::span<const Term> terms, Pieces& into) {
     for (const Term& term : terms) {
-      Piece& piece = into.pieces[into.size];
-      piece.left = side_of(term.a, term.b);
-      if (piece.left.vanishes()) continue;
-      piece.right = term.c == one ? Side{} : term.is_square() ? piece.left : side_of(term.c, term.d);
-      if (piece.right.vanishes()) continue;
-      piece.term = &term;
-      piece.weight = term.factor * drawn_[term.side];
-      if (is_parameter(term.scale)) {
-        into.has_parameter = true;
-      } else {
-        piece.weight *= drawn_[term.scale];
-      }
-      if (!out_.parameters.empty()) {
-        for (const Index root : {piece.left.p, piece.left.q, piece.right.p}) into.has_parameter |= is_parameter(root);
-      }
-      if (piece.left.constant()) std::swap(piece.left, piece.right);
-      into.products += piece.right.constant() ? 0 : 1;
-      ++into.size;
+      if (!make_piece(term, into.pieces[into.size], into.has_parameter)) continue;
+      into.products += into.pieces[into.size++].right.constant() ? 0 : 1;
     }
   }
 
@@ -216,41 +253,38 @@ class Reducer {
   bool take_out(Index index, bool later) {
     const Tag& tag = system_.origins[index].tag;
     if (take_out_equality(tag)) return true;
+    const std::span<const Term> terms = system_.equations[index];
+    const Unit unit = system_.origins[index].unit;
+    if (is_function_row(terms) || (unit == Unit::area && (!later || is_slanted_bar(tag)))) return false;
+    LinearSum sum;
+    for (const Term& term : terms) {
+      Piece piece;
+      bool has_parameter = false;
+      if (!make_piece(term, piece, has_parameter)) continue;
+      if (has_parameter) return false;
+      if (!piece.right.constant()) return term.is_square() && take_out_root(terms, unit);
+      sum.add(piece);
+    }
+    return tie(sum, unit);
+  }
+
+  bool take_out_root(std::span<const Term> terms, Unit unit) {
     Pieces equation;
-    equation.unit = system_.origins[index].unit;
-    if ((equation.unit == Unit::area && !later) || is_function_row(system_.equations[index])) return false;
-    if (is_slanted_bar(tag)) return false;
-    split(system_.equations[index], equation);
+    equation.unit = unit;
+    split(terms, equation);
     take_root(equation);
     if (equation.products > 0 || equation.has_parameter) return false;
+    LinearSum sum;
+    for (const Piece& piece : equation.all()) sum.add(piece);
+    return tie(sum, equation.unit);
+  }
 
-    std::array<Index, 2 * most_terms> roots;
-    std::array<double, 2 * most_terms> slopes;
-    int used = 0;
-    double constant = 0;
-    double steepest = 0;
-    const auto add = [&](Index root, double slope) {
-      if (root == zero) return;
-      steepest = std::max(steepest, std::abs(slope));
-      int k = 0;
-      while (k < used && roots[k] != root) ++k;
-      if (k == used) {
-        roots[used] = root;
-        slopes[used++] = slope;
-      } else if (slopes[k] += slope; slopes[k] == 0) {
-        roots[k] = roots[--used];
-        slopes[k] = slopes[used];
-      }
-    };
-    for (const Piece& piece : equation.all()) {
-      const double weight = piece.weight * piece.right.offset;
-      constant += weight * piece.left.offset;
-      add(piece.left.p, weight * piece.left.p_sign);
-      add(piece.left.q, weight * piece.left.q_sign);
-    }
+  /// Makes a tie of `sum` = 0, where that is one.
+  bool tie(const LinearSum& sum, Unit unit) {
+    const auto& [roots, slopes, used, constant, steepest] = sum;
     if (used == 0) return true;  // If it does not hold, the final check will say so.
     const bool is_length = system_.numbers[roots[0]].is_length;
-    const int lengths = (equation.unit == Unit::area ? 2 : equation.unit == Unit::length ? 1 : 0) - (is_length ? 1 : 0);
+    const int lengths = (unit == Unit::area ? 2 : unit == Unit::length ? 1 : 0) - (is_length ? 1 : 0);
     const double usual = lengths == 0 ? 1 : system_.extent;
     if (used > 2 || std::abs(slopes[0]) < 1e-3 * steepest || std::abs(slopes[0]) < 1e-6 * usual) return false;
     if (used == 1) {

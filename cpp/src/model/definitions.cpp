@@ -28,6 +28,10 @@ std::optional<Definition> read_definition(const JsonDocument& document, const Fi
   const bool has_range = fields.has(Key::min) || fields.has(Key::max);
   const bool is_reference = fields.has(Key::reference) && fields.truth(Key::reference);
   if (!has_range && !is_reference) {
+    if (fields[Key::value].kind == JsonNode::integer || fields[Key::value].kind == JsonNode::real) {
+      constraint.value = fields.number(Key::value);
+      return std::nullopt;
+    }
     Source value = read_source(document, fields[Key::value], "value");
     constraint.value = value.expression ? 1 : value.number;
     return value.expression ? std::optional(Definition{std::move(value), {}, {}}) : std::nullopt;

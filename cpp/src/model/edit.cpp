@@ -1,6 +1,8 @@
 #include <gcs/model/edit.hpp>
 
 #include <algorithm>
+#include <array>
+#include <charconv>
 #include <vector>
 
 #include <gcs/model/formulas.hpp>
@@ -14,7 +16,7 @@ namespace {
 
 /// After this, `more` items can be added without a throw.
 template <class T>
-void make_room(std::vector<T>& items, std::size_t more = 1) {
+inline void make_room(std::vector<T>& items, std::size_t more = 1) {
   if (items.size() + more > items.capacity()) items.reserve(std::max(items.size() + more, 2 * items.capacity()));
 }
 
@@ -25,19 +27,27 @@ Index register_id(Ids& ids, std::string_view id, std::uint64_t tag) {
   return count(ids) - 1;
 }
 
+/// `prefix` is the name of a kind, or shorter.
 std::string unused_id(const Ids& ids, std::string_view prefix, Index number) {
+  std::array<char, 32> text{};
+  char* const digits = std::ranges::copy(prefix, text.data()).out;
   while (true) {
-    std::string id = join({prefix, std::to_string(number++)});
-    if (ids.find(id) == none) return id;
+    const std::string_view id(text.data(), std::to_chars(digits, text.data() + text.size(), number++).ptr);
+    if (ids.find(id) == none) return std::string(id);
   }
 }
 
-Index find(const Ids& ids, std::string_view id, std::string_view what) {
-  Index found = ids.find(id);
-  if (found == none) found = ids.find(trimmed(id));
+/// For an id that is not there as it is written.
+Index find_trimmed(const Ids& ids, std::string_view id, std::string_view what) {
+  const Index found = ids.find(trimmed(id));
   if (found != none) return found;
   const std::vector<std::string_view> names(ids.all().begin(), ids.all().end());
   refuse({"there is no ", what, " ", in_quotes(id), ".", suggestion(id, names)});
+}
+
+inline Index find(const Ids& ids, std::string_view id, std::string_view what) {
+  const Index found = ids.find(id);
+  return found != none ? found : find_trimmed(ids, id, what);
 }
 
 /// Refuses to remove an object that something else names.
@@ -72,7 +82,7 @@ Index append_object(Model& model, std::string_view id, Object object, std::span<
   const Index index = register_id(model.object_ids, id, tag);
   object.place = count(model.drawing);
   model.objects.push_back(std::move(object));
-  model.drawing.insert(model.drawing.end(), numbers.begin(), numbers.end());
+  for (const double number : numbers) model.drawing.push_back(number);
   return index;
 }
 

@@ -34,30 +34,31 @@ bool read_whole(std::string_view text, std::uint64_t& number) {
 }  // namespace
 
 std::size_t find_word(std::string_view typed, std::span<const std::string_view> names) {
-  // Words are too short for a call of memcmp to pay.
-  const auto is_typed = [&](std::string_view name) {
-    return name.size() == typed.size() && std::ranges::mismatch(name, typed).in1 == name.end();
-  };
-  auto found = std::ranges::find_if(names, is_typed);
+  auto found = std::ranges::find_if(names, [&](auto name) { return same_text(typed, name); });
   if (found == names.end()) found = std::ranges::find_if(names, [&](auto name) { return is_word(typed, name); });
   return static_cast<std::size_t>(found - names.begin());
 }
 
 Fields::Fields(const JsonDocument& document, const JsonNode& map) : document_(document), map_(map) {
   if (map.kind != JsonNode::map) refuse({"it is ", document.describe(map), "; it must be a map, in { }."});
-  for (const JsonNode* key = map.first(); key != map.next(); key = key->next()->next()) {
-    const std::size_t known = find_word(document.string(*key), key_names);
+  static const Keywords keywords(key_names);
+  const JsonNode* const end = map.next();
+  for (const JsonNode* key = map.first(); key != end; key = key[1].next()) {
+    std::size_t known = keywords.find(document.string(*key));
+    if (known == key_names.size()) known = find_word(document.string(*key), key_names);
     if (known == key_names.size() || (present_ >> known & 1) != 0) {
       irregular_ = true;
       continue;
     }
     present_ |= KeySet{1} << known;
-    if (key->next()->kind != JsonNode::null) values_[known] = key->next();
+    given_ |= KeySet{key[1].kind != JsonNode::null} << known;
+    values_[known] = key + 1;
   }
 }
 
-void Fields::allow_only(KeySet allowed) const {
-  if (!irregular_ && (present_ & ~allowed) == 0) return;
+void Fields::check_keys(KeySet allowed) const {
+  // A table of constraints of mixed kinds has nulls in the columns that a kind does not use.
+  if (!irregular_ && (given_ & ~allowed) == 0) return;
   std::vector<std::string_view> names;
   for (std::size_t known = 0; known < key_names.size(); ++known) {
     if ((allowed >> known & 1) != 0) names.push_back(key_names[known]);
@@ -68,14 +69,12 @@ void Fields::allow_only(KeySet allowed) const {
     const std::size_t known = find_word(typed, key_names);
     if ((seen >> known & 1) != 0) refuse({"the key ", in_quotes(typed), " comes twice."});
     seen |= KeySet{1} << known;
-    // A table of constraints of mixed kinds has nulls in the columns that a kind does not use.
-    if ((allowed >> known & 1) != 0 || (known < key_names.size() && values_[known] == nullptr)) continue;
+    if (known < key_names.size() && ((allowed | ~given_) >> known & 1) != 0) continue;
     refuse({"it takes no key ", in_quotes(typed), ", only ", listed(names), ".", suggestion(typed, names)});
   }
 }
 
-const JsonNode& Fields::operator[](Key key) const {
-  if (has(key)) return *values_[static_cast<std::size_t>(key)];
+void Fields::refuse_missing(Key key) const {
   const std::array wanted{name_of(key)};
   for (const JsonNode* other = map_.first(); other != map_.next(); other = other->next()->next()) {
     const std::string_view typed = document_.string(*other);
@@ -102,7 +101,7 @@ double Fields::number(Key key, const JsonNode& node) const {
   } else if (!read_whole(document_.string(node), number)) {
     refuse_value(key, node, "a number, with a point for decimals, no unit and no grouping.");
   }
-  check_number(number, name_of(key));
+  if (!(std::abs(number) <= largest_number)) check_number(number, name_of(key));
   return number;
 }
 
@@ -151,8 +150,12 @@ std::size_t Fields::choice(Key key, std::span<const std::string_view> names) con
   refuse({"\"", name_of(key), "\" cannot be ", in_quotes(text(key)), ".", hint});
 }
 
-std::uint64_t Fields::tag() const {
-  if (!has(Key::tag)) return 0;
+std::size_t Fields::choice(Key key, const Keywords& names) const {
+  const std::size_t found = names.find(text(key));
+  return found < names.names().size() ? found : choice(key, names.names());
+}
+
+std::uint64_t Fields::given_tag() const {
   const JsonNode& node = (*this)[Key::tag];
   if (node.kind == JsonNode::integer) return node.natural;
   if (node.kind == JsonNode::real && node.number >= 0 && node.number == std::floor(node.number)) {

@@ -2,22 +2,15 @@
 
 #include <algorithm>
 
+#include <gcs/support/short_text.hpp>
+
 namespace gcs::detail {
-namespace {
 
-/// FNV-1a, which is quick on ids of a few characters. Its high bits are the good ones.
-std::uint32_t hash_of(std::string_view id) {
-  std::uint64_t hash = 0xCBF29CE484222325;
-  for (const char c : id) hash = (hash ^ static_cast<unsigned char>(c)) * 0x100000001B3;
-  return static_cast<std::uint32_t>(hash * 0x9E3779B97F4A7C15 >> 32);
-}
-
-}  // namespace
-
-std::size_t Ids::Table::slot_of(std::string_view id, std::uint32_t hash) const {
+inline std::size_t Ids::Table::slot_of(std::string_view id, std::uint32_t hash) const {
   const std::size_t mask = slots.size() - 1;
   std::size_t at = hash & mask;
-  while (slots[at].index != none && (slots[at].hash != hash || names[slots[at].index] != id)) at = (at + 1) & mask;
+  while (slots[at].index != none && (slots[at].hash != hash || !same_text(names[slots[at].index], id)))
+    at = (at + 1) & mask;
   return at;
 }
 
@@ -34,22 +27,23 @@ void Ids::Table::rehash(std::size_t slot_count, Index without) {
 }
 
 Index Ids::find(std::string_view id) const {
-  return empty() ? none : table_->slots[table_->slot_of(id, hash_of(id))].index;
+  return empty() ? none : table_->slots[table_->slot_of(id, hash_of_text(id))].index;
 }
 
 bool Ids::add(std::string_view id, std::uint64_t tag) {
-  std::string name(id);
+  const std::uint32_t hash = hash_of_text(id);
   Table& table = table_.change();
-  if (2 * table.names.size() >= table.slots.size())
-    table.rehash(std::max<std::size_t>(128, 2 * table.slots.size()), none);
-  table.names.reserve(table.slots.size() / 2);
+  if (table.slots.empty()) table.slots.resize(128);
+  std::size_t at = table.slot_of(id, hash);
+  if (table.slots[at].index != none) return false;
+  if (2 * table.names.size() >= table.slots.size()) {
+    table.rehash(2 * table.slots.size(), none);
+    at = table.slot_of(id, hash);
+  }
   table.tags.reserve(table.slots.size() / 2);
-
-  const std::uint32_t hash = hash_of(name);
-  Slot& slot = table.slots[table.slot_of(name, hash)];
-  if (slot.index != none) return false;
-  slot = {hash, count(table.names)};
-  table.names.push_back(std::move(name));
+  if (table.names.empty()) table.names.reserve(table.slots.size() / 2);
+  table.names.emplace_back(id);
+  table.slots[at] = {hash, count(table.tags)};
   table.tags.push_back(tag);
   return true;
 }

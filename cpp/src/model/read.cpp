@@ -2,7 +2,6 @@
 #include <gcs/model/read.hpp>
 
 #include <algorithm>
-#include <charconv>
 #include <limits>
 #include <vector>
 
@@ -27,14 +26,15 @@ constexpr std::array<std::string_view, 2> facing_names{"aligned", "opposed"};
 
 /// There is one table for each `Kind`.
 template <class Kind>
-std::span<const std::string_view> names_of(std::span<const Kind> kinds) {
+const Keywords& names_of(std::span<const Kind> kinds) {
   static const std::vector<std::string_view> names = [&] {
     std::vector<std::string_view> all;
     all.reserve(kinds.size());
     for (const Kind& kind : kinds) all.emplace_back(kind.name);
     return all;
   }();
-  return names;
+  static const Keywords keywords(names);
+  return keywords;
 }
 
 Key way_key(ObjectType type) { return atom_of(type) == Atom::plane ? Key::normal : Key::direction; }
@@ -97,7 +97,7 @@ struct Drawn {
 
 class Reader {
  public:
-  Reader(const JsonDocument& document, Model& model) : document_(document), model_(model) {}
+  Reader(const JsonDocument& document, Model& model) : document_(document), model_(model) { on_.reserve(4); }
 
   void read_problem() {
     const Fields top = located([] { return "the problem: "; }, [&] { return read_header(); });
@@ -121,14 +121,16 @@ class Reader {
     return add_object(model_, id, drawn.object, drawn.numbers(), tag);
   }
 
-  Index read_constraint(const JsonNode& node, std::string id) {
+  Index read_constraint(const JsonNode& node) {
     type_name_ = nullptr;
-    return located([&] { return document_.place(node) + constraint_place(id, type_name_); },
+    std::optional<std::string_view> given;
+    return located([&] { return document_.place(node) + constraint_place(given ? *given : default_id(), type_name_); },
                    [&] {
                      const Fields fields(document_, node);
-                     if (fields.has(Key::id)) id = fields.id(Key::id, fields[Key::id]);
+                     if (fields.has(Key::id)) given = given_id(fields);
                      const Constraint constraint = read_meaning(fields);
-                     if (!fields.has(Key::id) && model_.constraint_ids.find(id) != none) {
+                     const std::string_view id = given ? *given : default_id();
+                     if (!given && is_whole_ && model_.constraint_ids.find(id) != none) {
                        refuse({"it has no \"id\", and the one that its position gives it is taken. Give it an id."});
                      }
                      if (definition_ && !is_whole_) {
@@ -141,6 +143,17 @@ class Reader {
   }
 
  private:
+  /// That of the next constraint: in a file its position, and else one that has never been used.
+  std::string_view default_id() {
+    return own_id_ = is_whole_ ? "c" + std::to_string(model_.constraints.size()) : new_constraint_id(model_);
+  }
+
+  std::string_view given_id(const Fields& fields) {
+    const JsonNode& node = fields[Key::id];
+    if (node.kind == JsonNode::string) return document_.string(node);
+    return own_id_ = fields.id(Key::id, node);
+  }
+
   Fields read_header() {
     const JsonNode& root = document_.root();
     if (root.kind == JsonNode::list) {
@@ -179,7 +192,7 @@ class Reader {
   /// In two passes, since a part may come after the object that it defines.
   void read_objects(const JsonNode& map) {
     model_.objects.reserve(map.member_count());
-    model_.drawing.reserve(map.member_count() * model_.dim);
+    model_.drawing.reserve(map.member_count() * (model_.dim + 1));
     bool has_members = false;
     for (const JsonNode* key = map.first(); key != map.next(); key = key->next()->next()) {
       in_object(*key->next(), document_.string(*key), [&](const Fields& fields) {
@@ -233,7 +246,7 @@ class Reader {
     if (fields.has(way_key(type))) fields.numbers(way_key(type), std::span(drawn.storage).subspan(dim, dim));
     if (fields.has(Key::radius)) drawn.storage[0] = fields.number(Key::radius);
     if (atom_of(type) == Atom::pose) read_pose_fields(fields, type, drawn.storage);
-    check_drawing(dim, type, drawn.numbers());
+    if (type != ObjectType::point) check_drawing(dim, type, drawn.numbers());  // Each number is checked already.
     return drawn;
   }
 
@@ -268,12 +281,9 @@ class Reader {
 
   void read_constraints(const JsonNode& list) {
     model_.constraints.reserve(list.member_count());
-    model_.operands.items.reserve(2 * list.member_count());
+    model_.operands.items.reserve(2 * list.member_count() + 8);
     model_.operands.ends.reserve(list.member_count());
-    for (const JsonNode* node = list.first(); node != list.next(); node = node->next()) {
-      std::array<char, 24> id{'c'};
-      read_constraint(*node, {id.data(), std::to_chars(&id[1], id.data() + id.size(), model_.constraints.size()).ptr});
-    }
+    for (const JsonNode* node = list.first(); node != list.next(); node = node->next()) read_constraint(*node);
   }
 
   /// Leaves the operands in `on_`, and a value that is no plain number in `definition_`.
@@ -324,10 +334,11 @@ class Reader {
 
   const JsonDocument& document_;
   Model& model_;
-  std::span<const std::string_view> object_names_ = names_of(object_kinds());
-  std::span<const std::string_view> constraint_names_ = names_of(constraint_kinds());
+  const Keywords& object_names_ = names_of(object_kinds());
+  const Keywords& constraint_names_ = names_of(constraint_kinds());
   const char* type_name_ = nullptr;  ///< Of what is being read, once that is known.
   std::vector<Index> on_;
+  std::string own_id_;  ///< Holds a constraint's id where the document does not.
   std::optional<Definition> definition_;
   bool is_whole_ = false;  ///< A whole problem may use a name before it defines it.
 };
@@ -345,7 +356,7 @@ Index read_object(Model& model, std::string_view id, const JsonDocument& documen
 }
 
 Index read_constraint(Model& model, const JsonDocument& document) {
-  return Reader(document, model).read_constraint(document.root(), new_constraint_id(model));
+  return Reader(document, model).read_constraint(document.root());
 }
 
 Index read_object(Model& model, std::string_view id, std::string_view json) {

@@ -8,6 +8,7 @@
 #include <gcs/model/kinds.hpp>
 #include <gcs/model/pose_fields.hpp>
 #include <gcs/model/spline.hpp>
+#include <gcs/support/short_text.hpp>
 #include <gcs/support/text.hpp>
 
 namespace gcs::detail {
@@ -35,17 +36,18 @@ void check_field(std::span<const double> field, std::string_view key) {
   for (const double x : field) check_number(x, key);
 }
 
-bool fits(const Model& model, const Signature& signature, std::span<const Index> on) {
-  if (signature.only_dim != 0 && signature.only_dim != model.dim) return false;
-  if (on.empty() || on.size() != 3 - static_cast<std::size_t>(std::ranges::count(signature.operands, 0))) return false;
-  const auto& wanted = signature.operands;
-  if (on.size() == 2 && is_any(model, on[0], wanted[1]) && is_any(model, on[1], wanted[0])) return true;
-  return std::equal(on.begin(), on.end(), wanted.begin(), [&](Index o, Types t) { return is_any(model, o, t); });
-}
-
 bool fits(const Model& model, ConstraintType type, std::span<const Index> on) {
   if (type == ConstraintType::rigid) return on.size() >= 2;
-  return std::ranges::any_of(kind_of(type).signatures, [&](const Signature& s) { return fits(model, s, on); });
+  if (on.empty() || on.size() > 3) return false;
+  std::array<Types, 3> given{};
+  for (std::size_t k = 0; k < on.size(); ++k) given[k] = types_of(model.type(on[k]));
+  const auto fills = [](Types have, Types wanted) { return (have & wanted) != 0 || (have | wanted) == 0; };
+  for (const auto& [wanted, only_dim] : kind_of(type).signatures) {
+    if ((only_dim != 0 && only_dim != model.dim) || !fills(given[2], wanted[2])) continue;
+    if (fills(given[0], wanted[0]) && fills(given[1], wanted[1])) return true;
+    if (on.size() == 2 && fills(given[0], wanted[1]) && fills(given[1], wanted[0])) return true;
+  }
+  return false;
 }
 
 /// What the user may have meant by operands that do not fit.
@@ -144,7 +146,8 @@ void check_dim(double dim) {
 
 void check_id(std::string_view id) {
   if (id.empty()) refuse({"an id cannot be empty."});
-  if (!is_utf8(id)) refuse({"an id must be UTF-8 text."});
+  const bool is_short_ascii = id.size() <= 8 && (ends_of(id) & 0x8080808080808080U) == 0;
+  if (!is_short_ascii && !is_utf8(id)) refuse({"an id must be UTF-8 text."});
 }
 
 void check_number(double number, std::string_view key) {
@@ -207,13 +210,13 @@ void check_operands(const Model& model, ConstraintType type, std::span<const Ind
 }
 
 void check_settings(const Model& model, const Constraint& constraint, std::span<const Index> on) {
-  check_value(model, constraint, on);
+  if (constraint.value != 0 || has_value(constraint.type)) check_value(model, constraint, on);
   if (constraint.axis >= model.dim) refuse({"\"axis\" must be ", model.dim == 2 ? "x or y in 2D." : "x, y or z."});
   const bool is_turn = constraint.type == ConstraintType::turn;
   if (constraint.is_signed && model.dim != 2 && !is_turn)
     refuse({"an angle has a sign only in 2D. Leave out \"signed\"."});
-  const auto spline = std::ranges::find_if(on, [&](Index object) { return is_any(model, object, any::spline); });
   if (!std::isnan(constraint.parameter) && !is_turn) {
+    const auto spline = std::ranges::find_if(on, [&](Index object) { return is_any(model, object, any::spline); });
     if (spline == on.end()) refuse({"\"parameter\" is for a point on a spline. Leave it out."});
     check_parameter(*model.objects[*spline].basis, constraint.parameter);
   }
@@ -231,7 +234,7 @@ void check_settings(const Model& model, const Constraint& constraint, std::span<
     refuse({"\"at\" is missing. Name the point at which the curves cross."});
   }
   if (constraint.at != none) {
-    if (model.dim != 2 && spline == on.end())
+    if (model.dim != 2 && !names(any::spline))
       refuse({"a ", kind_of(constraint.type).name, " takes \"at\" only in 2D, or with a spline."});
     if (!is_any(model, constraint.at, any::point))
       refuse({what_it_is(model, constraint.at), "; \"at\" takes a point."});

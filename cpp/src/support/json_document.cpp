@@ -1,14 +1,54 @@
 #include <gcs/support/json_document.hpp>
 
 #include <algorithm>
+#include <bit>
 #include <charconv>
 #include <cmath>
-#include <cstring>
 
 #include <gcs/support/number.hpp>
+#include <gcs/support/short_text.hpp>
 #include <gcs/support/text.hpp>
 
 #include "rapid_json.hpp"
+
+namespace gcs::detail {
+
+/// UTF-8, in a buffer that has `padding` null characters after the text.
+struct PaddedUtf8 : rapid::UTF8<> {
+  static constexpr std::size_t padding = 8;
+};
+
+}  // namespace gcs::detail
+
+/// RapidJSON calls this for each plain character of a string. It takes the whole run of them, 8 bytes at a time.
+template <>
+struct gcs_rapidjson::Transcoder<gcs::detail::PaddedUtf8, gcs::detail::PaddedUtf8> {
+  // NOLINTBEGIN(readability-identifier-naming): RapidJSON fixes these names.
+  static bool Transcode(InsituStringStream& text, InsituStringStream& /*the same*/) {
+    if (text.src_ != text.dst_ || std::endian::native != std::endian::little) {  // After an escape, they move.
+      text.Put(text.Take());
+      return true;
+    }
+    constexpr std::uint64_t each = 0x0101010101010101;
+    std::uint64_t stops = 0;
+    for (; stops == 0; text.src_ += sizeof stops) {
+      // The lowest high bit that is set marks the first control character, quote or backslash.
+      const std::uint64_t word = gcs::detail::word_at<std::uint64_t>(text.src_);
+      stops = (((word ^ each * 2) - each * '!') | ((word ^ each * '\\') - each)) & ~word & each * 0x80;
+    }
+    text.dst_ = text.src_ -= sizeof stops - std::countr_zero(stops) / 8;
+    return true;
+  }
+  template <class... Streams>
+  static bool Transcode(Streams&... streams) {
+    return Transcoder<UTF8<>, UTF8<>>::Transcode(streams...);
+  }
+  template <class... Streams>
+  static bool Validate(Streams&... streams) {
+    return UTF8<>::Validate(streams...);
+  }
+  // NOLINTEND(readability-identifier-naming)
+};
 
 namespace gcs::detail {
 namespace {
@@ -17,7 +57,7 @@ constexpr std::string_view blanks = " \t\r\n";
 constexpr std::size_t longest_text = std::size_t{1} << 31;
 
 /// Numbers come as text, because RapidJSON misrounds some doubles, even with its flag for full precision.
-constexpr unsigned parse_flags = rapid::kParseInsituFlag | rapid::kParseCommentsFlag | rapid::kParseTrailingCommasFlag |
+constexpr unsigned parse_flags = rapid::kParseInsituFlag | rapid::kParseTrailingCommasFlag |
                                  rapid::kParseNanAndInfFlag | rapid::kParseNumbersAsStringsFlag;
 /// RapidJSON is faster by recursion. Up to this depth, that fits the smallest stack of a thread.
 constexpr std::size_t deepest_recursion = 256;
@@ -52,14 +92,29 @@ std::string line_and_column(std::string_view text, std::size_t position) {
 bool is_plain(std::string_view text) {
   std::uint64_t bits = 0;
   std::size_t at = 0;
-  for (std::uint64_t word = 0; at + sizeof word <= text.size(); at += sizeof word) {
-    std::memcpy(&word, &text[at], sizeof word);
-    bits |= word;
+  for (; at + 4 * sizeof bits <= text.size(); at += 4 * sizeof bits) {
+    const auto word = [&](std::size_t k) { return word_at<std::uint64_t>(&text[at + k * sizeof bits]); };
+    bits |= word(0) | word(1) | word(2) | word(3);
   }
   return (bits & 0x8080808080808080U) == 0 && is_utf8(text.substr(at)) && text.find('\\') == std::string_view::npos;
 }
 
+/// Whether it has a slash other than that of "gcs/1". Looking for comments slows the parser between all tokens.
+bool may_have_comments(std::string_view text) {
+  for (std::size_t at = text.find('/'); at != std::string_view::npos; at = text.find('/', at + 1)) {
+    if (!text.substr(0, at).ends_with("\"gcs")) return true;
+  }
+  return false;
+}
+
 }  // namespace
+
+void JsonDocument::reserve(std::size_t nodes) {
+  std::unique_ptr<JsonNode[]> larger(new JsonNode[nodes]);
+  std::copy_n(nodes_.get(), size_, larger.get());
+  nodes_ = std::move(larger);
+  capacity_ = nodes;
+}
 
 void JsonDocument::Builder::text(std::string_view value, JsonNode::Kind kind) {
   std::string& strings = document_.strings_;
@@ -74,7 +129,7 @@ class JsonDocument::Parser {
   Parser(JsonDocument& document, std::size_t max_depth, std::string_view opaque_key)
       : document_(document),
         text_(document.text_),
-        builder_(document),
+        builder_(document, std::min(text_.size() / bytes_per_node + 1, most_reserved), text_.size() + room_for_meta),
         copy_(working_copy(document)),
         stream_(copy_),
         max_depth_(max_depth),
@@ -82,15 +137,13 @@ class JsonDocument::Parser {
         is_plain_(is_plain(text_)) {}
 
   void run() {
-    constexpr std::size_t bytes_per_node = 5;  // In a sketch without blanks.
-    constexpr std::size_t most_reserved = 1 << 16;
-    document_.nodes_.reserve(std::min(text_.size() / bytes_per_node + 1, most_reserved));
     // For RapidJSON only a line feed ends a comment.
     if (text_.find('\r') != std::string_view::npos) std::replace(copy_, copy_ + text_.size(), '\r', '\n');
-    rapid::Reader reader;
-    const rapid::ParseResult result = max_depth_ <= deepest_recursion
-                                          ? reader.Parse<parse_flags>(stream_, *this)
-                                          : reader.Parse<parse_flags | rapid::kParseIterativeFlag>(stream_, *this);
+    constexpr unsigned with_comments = parse_flags | rapid::kParseCommentsFlag;
+    const rapid::ParseResult result = max_depth_ > deepest_recursion
+                                          ? parse<with_comments | rapid::kParseIterativeFlag>()
+                                      : may_have_comments(text_) ? parse<with_comments>()
+                                                                 : parse<parse_flags>();
     if (result.IsError()) explain(result.Code(), result.Offset());
     // It also takes a null character for the end.
     if (stream_.Tell() < text_.size()) refuse_at(stream_.Tell(), "a null character follows the JSON value.");
@@ -134,21 +187,14 @@ class JsonDocument::Parser {
   }
 
   bool String(const char* first, std::size_t size, bool /*copy*/) {
-    const std::size_t start = checked_start(first, size);
-    if (in_opaque_) return opaque_value(literal_at(start));
-    add_string(start, size);
+    if (in_opaque_ || !is_plain_) return unusual_string(first, size);
+    add_string(static_cast<std::size_t>(first - copy_), size);
     return true;
   }
 
-  bool Key(const char* first, std::size_t size, bool /*copy*/) {
-    const std::size_t start = checked_start(first, size);
-    if (in_opaque_) {
-      opaque_value(literal_at(start));
-      opaque_text_ += ':';
-      return true;
-    }
-    add_string(start, size);
-    if (depth_ == 1 && !opaque_key_.empty() && is_word({first, size}, opaque_key_)) begin_opaque_value();
+  bool Key(const char* first, std::size_t size, bool copy) {
+    String(first, size, copy);
+    if (in_opaque_ || depth_ == 1) after_unusual_key({first, size});
     return true;
   }
 
@@ -166,10 +212,17 @@ class JsonDocument::Parser {
   // NOLINTEND(readability-identifier-naming)
 
  private:
+  static constexpr std::size_t bytes_per_node = 4;  // A sketch without blanks takes about 5.
+  static constexpr std::size_t most_reserved = 1 << 16;
+  static constexpr std::size_t room_for_meta = 512;
+
   static char* working_copy(JsonDocument& document) {
-    constexpr std::size_t room_for_meta = 512;
-    document.strings_.reserve(document.text_.size() + room_for_meta);
-    return document.strings_.assign(document.text_).data();
+    return document.strings_.assign(document.text_).append(PaddedUtf8::padding, '\0').data();
+  }
+
+  template <unsigned Flags>
+  rapid::ParseResult parse() {
+    return rapid::GenericReader<PaddedUtf8, PaddedUtf8>().Parse<Flags>(stream_, *this);
   }
 
   Builder& at(std::size_t position) {
@@ -177,14 +230,26 @@ class JsonDocument::Parser {
     return builder_;
   }
 
-  std::size_t checked_start(const char* first, std::size_t size) const {
+  // What is rare stays out of line, so that the rest is inlined in RapidJSON's loops.
+  [[gnu::noinline]] bool unusual_string(const char* first, std::size_t size) {
     const auto start = static_cast<std::size_t>(first - copy_);
     if (!is_plain_ && !is_utf8({first, size})) refuse_at(start, "the text is not UTF-8 or UTF-16. Save it as UTF-8.");
-    return start;
+    if (in_opaque_) return opaque_value(literal_at(start));
+    add_string(start, size);
+    return true;
   }
 
-  void add_string(std::size_t start, std::size_t size) {
-    at(start).add(JsonNode::string).extent = {static_cast<std::uint32_t>(start), static_cast<std::uint32_t>(size)};
+  [[gnu::noinline]] void after_unusual_key(std::string_view key) {
+    if (in_opaque_) {
+      opaque_text_ += ':';
+    } else if (!opaque_key_.empty() && is_word(key, opaque_key_)) {
+      begin_opaque_value();
+    }
+  }
+
+  [[gnu::always_inline]] void add_string(std::size_t start, std::size_t size) {
+    const auto position = static_cast<std::uint32_t>(start);
+    builder_.add(JsonNode::string, position).extent = {position, static_cast<std::uint32_t>(size)};
   }
 
   /// The string whose characters start here, as it is written.
@@ -192,7 +257,7 @@ class JsonDocument::Parser {
     return text_.substr(start - 1, literal_size(text_.substr(start - 1)));
   }
 
-  [[noreturn]] void refuse_depth() {
+  [[noreturn, gnu::noinline]] void refuse_depth() {
     refuse_at(stream_.Tell(), join({"lists and maps are nested deeper than the limit of ", std::to_string(max_depth_),
                                     ". To read them, raise max_depth."}));
   }
@@ -206,23 +271,25 @@ class JsonDocument::Parser {
 
   bool close(std::size_t members, char bracket) {
     --depth_;
-    if (in_opaque_) {
-      opaque_text_ += bracket;
-      in_opaque_ = depth_ > 1;
-    } else {
-      builder_.close(members);
-    }
+    if (in_opaque_) return close_opaque(bracket);
+    builder_.close(members);
+    return true;
+  }
+
+  [[gnu::noinline]] bool close_opaque(char bracket) {
+    opaque_text_ += bracket;
+    in_opaque_ = depth_ > 1;
     return true;
   }
 
   void begin_opaque_value() {
     opaque_text_.clear();  // A key that comes twice is refused by the reader.
-    opaque_node_ = document_.nodes_.size();
-    builder_.add(JsonNode::opaque);
+    opaque_node_ = document_.size_;
+    builder_.add(JsonNode::opaque, static_cast<std::uint32_t>(stream_.Tell()));
     in_opaque_ = true;
   }
 
-  bool opaque_value(std::string_view token) {
+  [[gnu::noinline]] bool opaque_value(std::string_view token) {
     if (!opaque_text_.empty() && std::string_view("[{:").find(opaque_text_.back()) == std::string_view::npos) {
       opaque_text_ += ',';
     }
@@ -234,8 +301,7 @@ class JsonDocument::Parser {
   /// Only at the end, since it moves the copy.
   void keep_opaque_text() {
     builder_.text(opaque_text_, JsonNode::opaque);
-    document_.nodes_[opaque_node_].extent = document_.nodes_.back().extent;
-    document_.nodes_.pop_back();
+    document_.nodes_[opaque_node_].extent = document_.nodes_[--document_.size_].extent;
   }
 
   [[noreturn]] void refuse_at(std::size_t position, std::string_view cause) const {

@@ -10,6 +10,7 @@
 #include <vector>
 
 #include <gcs/support/json_document.hpp>
+#include <gcs/support/short_text.hpp>
 
 namespace gcs::detail {
 
@@ -89,10 +90,16 @@ class Fields {
   Fields(const JsonDocument& document, const JsonNode& map);
 
   /// Refuses any other key, and a key that comes twice.
-  void allow_only(KeySet allowed) const;
+  void allow_only(KeySet allowed) const {
+    if (irregular_ || (present_ & ~allowed) != 0) check_keys(allowed);
+  }
 
-  [[nodiscard]] bool has(Key key) const { return values_[static_cast<std::size_t>(key)] != nullptr; }
-  [[nodiscard]] const JsonNode& operator[](Key key) const;
+  [[nodiscard]] bool has(Key key) const { return has_any(keys({key})); }
+  [[nodiscard]] bool has_any(KeySet set) const { return (given_ & set) != 0; }
+  [[nodiscard]] const JsonNode& operator[](Key key) const {
+    if (!has(key)) refuse_missing(key);
+    return *values_[static_cast<std::size_t>(key)];
+  }
 
   [[nodiscard]] double number(Key key) const { return number(key, (*this)[key]); }
   /// `node` is the value of `key`, or a member of it.
@@ -104,17 +111,23 @@ class Fields {
   [[nodiscard]] std::string_view text(Key key) const;
   /// The position of the value among `names`.
   [[nodiscard]] std::size_t choice(Key key, std::span<const std::string_view> names) const;
-  [[nodiscard]] std::uint64_t tag() const;
+  [[nodiscard]] std::size_t choice(Key key, const Keywords& names) const;
+  [[nodiscard]] std::uint64_t tag() const { return has(Key::tag) ? given_tag() : 0; }
   /// `node` is the value of `key`, or a member of it. A whole number stands for its digits.
   [[nodiscard]] std::string id(Key key, const JsonNode& node) const;
 
   [[noreturn]] void refuse_value(Key key, const JsonNode& node, std::string_view wanted) const;
 
  private:
+  void check_keys(KeySet allowed) const;
+  [[noreturn]] void refuse_missing(Key key) const;
+  [[nodiscard]] std::uint64_t given_tag() const;
+
   const JsonDocument& document_;
   const JsonNode& map_;
-  std::array<const JsonNode*, key_names.size()> values_{};
+  std::array<const JsonNode*, key_names.size()> values_;  ///< Set only where the key is given.
   KeySet present_ = 0;
+  KeySet given_ = 0;        ///< Present, and not null.
   bool irregular_ = false;  ///< A key is unknown, or comes twice.
 };
 

@@ -2,9 +2,9 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <memory>
 #include <string>
 #include <string_view>
-#include <vector>
 
 namespace gcs::detail {
 
@@ -12,8 +12,8 @@ namespace gcs::detail {
 struct JsonNode {
   enum Kind : std::uint8_t { null, boolean, integer, real, string, list, map, opaque };
 
-  Kind kind = null;
-  std::uint32_t position = 0;  ///< Of its start in the text.
+  Kind kind;
+  std::uint32_t position;  ///< Of its start in the text.
   union {
     bool truth;
     std::uint64_t natural;  ///< An integer, which is not negative.
@@ -21,7 +21,7 @@ struct JsonNode {
     struct {
       std::uint32_t start,
           size;  ///< Of a string's or an opaque value's characters; or a container's members, and the nodes in it.
-    } extent{};
+    } extent;
   };
 
   [[nodiscard]] bool is_container() const { return kind == list || kind == map; }
@@ -43,7 +43,7 @@ class JsonDocument {
   JsonDocument(const JsonDocument&) = delete;
   JsonDocument& operator=(const JsonDocument&) = delete;
 
-  [[nodiscard]] const JsonNode& root() const { return nodes_.front(); }
+  [[nodiscard]] const JsonNode& root() const { return nodes_[0]; }
   [[nodiscard]] std::string_view string(const JsonNode& node) const {
     return {strings_.data() + node.extent.start, node.extent.size};
   }
@@ -57,19 +57,23 @@ class JsonDocument {
  private:
   class Parser;
 
+  void reserve(std::size_t nodes);
+
   std::string storage_;
   std::string_view text_;
-  std::vector<JsonNode> nodes_;
+  /// No std::vector, whose push_back compilers do not inline in the parser's loops.
+  std::unique_ptr<JsonNode[]> nodes_;
+  std::size_t size_ = 0, capacity_ = 0;
   std::string strings_;
 };
 
 /// Fills a document value by value, for a caller that has the values and no text. A key is added as a string.
 class JsonDocument::Builder {
  public:
-  explicit Builder(JsonDocument& document) : document_(document) {
-    constexpr std::size_t nodes_of_one_record = 32;
-    document.nodes_.reserve(nodes_of_one_record);
-    document.strings_.reserve(4 * nodes_of_one_record);
+  /// The numbers are room to start with. They default to what one object or constraint takes.
+  explicit Builder(JsonDocument& document, std::size_t nodes = 32, std::size_t bytes = 128) : document_(document) {
+    document.reserve(nodes);
+    document.strings_.reserve(bytes);
   }
 
   void null() { add(JsonNode::null); }
@@ -82,19 +86,21 @@ class JsonDocument::Builder {
   void open(JsonNode::Kind container) {
     // While a container is open, its extent links to the one around it.
     add(container).extent.start = innermost_;
-    innermost_ = static_cast<std::uint32_t>(document_.nodes_.size() - 1);
+    innermost_ = static_cast<std::uint32_t>(document_.size_ - 1);
   }
   void close(std::size_t members) {
     JsonNode& node = document_.nodes_[innermost_];
-    const auto inside = static_cast<std::uint32_t>(document_.nodes_.size() - innermost_ - 1);
+    const auto inside = static_cast<std::uint32_t>(document_.size_ - innermost_ - 1);
     innermost_ = node.extent.start;
     node.extent = {static_cast<std::uint32_t>(members), inside};
   }
 
-  JsonNode& add(JsonNode::Kind kind) {
-    JsonNode& node = document_.nodes_.emplace_back();
+  JsonNode& add(JsonNode::Kind kind) { return add(kind, position); }
+  [[gnu::always_inline]] JsonNode& add(JsonNode::Kind kind, std::uint32_t at) {
+    if (document_.size_ == document_.capacity_) document_.reserve(2 * document_.size_);
+    JsonNode& node = document_.nodes_[document_.size_++];
     node.kind = kind;
-    node.position = position;
+    node.position = at;
     return node;
   }
 
