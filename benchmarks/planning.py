@@ -117,13 +117,24 @@ def hubs(report: harness.Report) -> None:
     sizes, rows, worst = (30, 300) if report.quick else (300, 3000, 30_000), [], 0.0
     for family in ("holes", "spokes", "on_a_plane", "one_group", "triangles"):
         problems = [Problem.from_dict(getattr(hard_figures, family)(size)) for size in sizes]
-        for call in ("plan", "analyze", "suggest"):
-            times = [harness.cpu_seconds(getattr(problem, call), 2) for problem in problems]
+        for call, options in (("plan", {}), ("analyze", {}), ("suggest", {}), ("solve_all", {"limit": 1})):
+            times = [harness.cpu_seconds(partial(getattr(problem, call), **options), 2) for problem in problems]
             growth = max(large / small for small, large in itertools.pairwise(times))
             rows.append([family, call, *map(harness.duration, times), growth])
             worst = max(worst, growth)
     report.table("Many objects on one", ["figure", "call", *(f"{size:,}" for size in sizes), "largest ratio"], rows)
     report.at_most("many objects on one: time for 10 times the size", worst, 20)
+
+
+def conflicts(report: harness.Report) -> None:
+    points, rows = 251 if report.quick else 2501, []
+    for span in (4, 100, points - 1):
+        problem, results = Problem.from_dict(hard_figures.strip_with_a_conflict(points, span)), []
+        seconds = harness.cpu_seconds(lambda: results.append(problem.solve(timeout=60)))  # noqa: B023
+        named = sum(map(len, results[0].conflicts or []))
+        rows.append([span, results[0].status, named, str(results[0].minimal), harness.duration(seconds)])
+    title = f"One distance that is too long, in a strip of {2 * points - 3:,} bars"
+    report.table(title, ["points that it spans", "status", "constraints named", "minimal", "time"], rows)
 
 
 def laman_graphs(points: int) -> Iterator[list[tuple[int, int]]]:
@@ -185,5 +196,5 @@ def scale(report: harness.Report) -> None:
 
 
 def run(report: harness.Report) -> None:
-    for part in (table_1, table_2, best_possible, ruler_and_compass, lines_and_planes, scale, hubs):
+    for part in (table_1, table_2, best_possible, ruler_and_compass, lines_and_planes, scale, hubs, conflicts):
         report.section(part)

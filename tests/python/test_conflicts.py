@@ -7,6 +7,7 @@ import pytest
 from pytest import approx
 
 import check
+import hard_figures
 import planted
 from gcs_native import Problem
 
@@ -56,6 +57,61 @@ def test_a_triangle_that_cannot_close_is_blamed_alone_with_the_nearest_lengths()
     assert_minimal(p, result)
     assert result.conflicts == [sides]
     assert result.repairs == approx(dict(zip(sides, [5, 4, 5], strict=True)), rel=1e-6)
+
+
+def test_a_conflict_that_spans_a_long_strip_is_its_shortest_chain():
+    # The strip's ends are 400 unit bars apart along its lower edge, and are asked to be 802 apart.
+    p = Problem.from_dict(hard_figures.strip_with_a_conflict(801, span=800))
+    edge = {f"p{i}" for i in range(0, 801, 2)}
+
+    result = p.solve()
+
+    assert (result.status, result.minimal, result.statistics.method) == ("infeasible", True, "triangle inequality")
+    assert result.conflicts == [[c["id"] for c in p.to_dict()["constraints"] if edge.issuperset(c["on"])]]
+    assert result.repairs == approx({"new": 400})
+
+
+def polyline(dim, links, reach):
+    """Unit segments that are joined end to end, with a distance between the first and the last point."""
+    p = Problem(dim)
+    corners = [[0.9 * k, 0.19**0.5 * (k % 2), 0][:dim] for k in range(links + 1)]
+    ends = [(p.point(a), p.point(b)) for a, b in itertools.pairwise(corners)]
+    for a, b in ends:
+        p.distance(p.segment(a, b), 1)
+    for (_, b), (a, _) in itertools.pairwise(ends):
+        p.coincident(b, a)
+    p.distance(ends[0][0], ends[-1][1], reach, id="reach")
+    return p
+
+
+@pytest.mark.parametrize("dim", [2, 3])
+def test_joined_segments_reach_no_further_than_their_lengths_add_up(dim):
+    p = polyline(dim, 50, 50.001)
+
+    result = p.solve()
+
+    assert (result.status, result.minimal) == ("infeasible", True)
+    assert result.conflicts == [[c["id"] for c in p.to_dict()["constraints"]]]
+    assert result.repairs["reach"] == approx(50)
+
+
+def test_a_chain_is_not_too_short_where_its_tolerances_add_up_to_the_gap():
+    # 5 lengths, 4 joints and the reach itself may each be off by 0.01.
+    assert polyline(2, 5, 5.099).solve(absolute_tolerance=0.01).status != "infeasible"
+    assert polyline(2, 5, 5.101).solve(absolute_tolerance=0.01).status == "infeasible"
+
+
+def test_a_chain_round_an_arc_is_blamed_only_as_far_as_it_must_be():
+    p = Problem()
+    center, a, b = p.point(0, 0), p.point(3, 0), p.point(0, 3)
+    p.arc(center, a, b)
+    radii = [p.distance(center, a, 3), p.distance(center, b, 4)]
+    p.distance(a, b, 8)
+
+    result = p.solve()
+
+    assert_minimal(p, result)
+    assert radii in result.conflicts
 
 
 @pytest.mark.parametrize("dim", [2, 3])

@@ -9,6 +9,7 @@
 #include <gcs/equations/lower.hpp>
 #include <gcs/model/kinds.hpp>
 #include <gcs/support/number.hpp>
+#include <gcs/tracking/chains.hpp>
 #include <gcs/tracking/sides.hpp>
 
 namespace gcs::detail::tracking {
@@ -37,6 +38,8 @@ double with_digits(double value, int digits) {
   return value;
 }
 
+bool is_point_or_segment(const Object& o) { return atom_of(o.type) == Atom::point || is_line_through_parts(o.type); }
+
 /// Without the `run` members before `end`.
 Set without_run(Set set, std::size_t end, std::size_t run) {
   set.erase(set.begin() + static_cast<std::ptrdiff_t>(end - std::min(run, end)),
@@ -58,7 +61,7 @@ class Finder {
     while (!verdict.best.solved && found_.sets.size() < most_conflicts && has_time()) {
       if (!find_one(verdict)) break;
       // With one member set aside the others are free to show in further conflicts.
-      aside_[dimension_of(found_.sets.back())] = 1;
+      aside_[faults_.back()] = 1;
       verdict = solve_rest();
     }
     if (found_.sets.empty() && whole.refuted) return {{rest()}, false, {}, {}, false};
@@ -86,7 +89,9 @@ class Finder {
     while (flips && answer == Answer::solved && grow(set)) answer = ask_fully();
     found_.is_hopeless = flips && answer == Answer::unknown && model_.constraints.size() > largest_small_figure;
     work_ = 0;
-    if (answer == Answer::refuted || (flips && answer == Answer::unknown)) shrink(set, answer, purpose);
+    // A set that is too large to shrink member by member may still hold a plain chain.
+    const bool has_chain = answer == Answer::refuted && set.size() > neighbourhood && take_short_chain();
+    if (!has_chain && (answer == Answer::refuted || (flips && answer == Answer::unknown))) shrink(set, answer, purpose);
     if (!found_.sets.empty()) found_.suspects.clear();
     work_ = 0;
     find_repairs();
@@ -130,7 +135,10 @@ class Finder {
   }
 
   Verdict solve(const Model& part, const Placement& start, Purpose purpose = Purpose::verdict) {
-    Verdict verdict = recover(part, start, track(part, start, job_), purpose, job_);
+    // Tracking a long chain to where it snaps costs far more than this proof.
+    Verdict verdict = find_short_chain(part, job_.allowed)
+                          ? Verdict{{.placement = start}, true}
+                          : recover(part, start, track(part, start, job_), purpose, job_);
     work_ += (verdict.best.solved ? 1L : verdict.refuted ? 10L : 400L) * (count(part.constraints) + 20);
     return verdict;
   }
@@ -182,8 +190,20 @@ class Finder {
 
   [[nodiscard]] bool is_aside(Index rule) const { return rule < count(aside_) && aside_[rule] != 0; }
 
+  /// Without any one member it is an open chain, which has a solution unless arcs tie its points together.
+  bool take_short_chain() {
+    std::optional<ShortChain> chain = find_short_chain(model_, job_.allowed, aside_);
+    if (!chain) return false;
+    const Model part = cutter_.cut(model_, drawing_, chain->members, true).model;
+    if (!std::ranges::all_of(part.objects, is_point_or_segment)) return shrink(chain->members, Answer::refuted);
+    found_.sets.push_back(std::move(chain->members));
+    faults_.push_back(chain->bar);
+    return true;
+  }
+
   /// Looks around each unmet rule in turn: some are only on the wrong side, or hard, and no part of a conflict.
   bool find_one(const Verdict& verdict) {
+    if (take_short_chain()) return true;
     std::vector<char> tried(model_.rule_limit(), 0);
     int dead_ends = 0;
     for (const Index seed : unmet_rules(model_, verdict.best.placement, job_.allowed)) {
@@ -228,18 +248,21 @@ class Finder {
     if (answer != Answer::refuted || set.empty()) return false;
     std::ranges::sort(set);
     found_.sets.push_back(set);
+    faults_.push_back(dimension_of(set));
     found_.minimal = found_.minimal && minimal;
     return true;
   }
 
   void find_repairs() {
-    Set asides;
-    for (const Set& set : found_.sets) {
-      if (const Index index = dimension_of(set); is_aside(index)) asides.push_back(index);
-    }
+    Set asides = faults_;
+    std::erase_if(asides, [&](Index index) { return !is_aside(index); });
     std::vector<char> done(aside_.size(), 0);
-    for (const Set& set : found_.sets) {
-      for (const Index index : set) {
+    for (std::size_t place = 0; place < found_.sets.size(); ++place) {
+      const Set& set = found_.sets[place];
+      // The budget does not last for all members of a large set, so there the likeliest fault goes first.
+      Set order = set;
+      if (set.size() > neighbourhood) order.insert(order.begin(), faults_[place]);
+      for (const Index index : order) {
         if (!has_value(model_.constraints[index].type) || std::exchange(done[index], 1) != 0 || !has_time()) continue;
         // Conflicts that it has no part in stay aside.
         for (std::size_t k = 0; k < asides.size(); ++k)
@@ -264,7 +287,7 @@ class Finder {
     std::size_t most = largest_small_figure;
     if (model_.constraints.size() > most) {
       std::ranges::copy_if(conflict, std::back_inserter(set), [&](Index other) { return !is_aside(other); });
-      most = std::max(neighbourhood, 2 * conflict.size());
+      most = std::max(neighbourhood, 4 * conflict.size());
     }
     set = cutter_.nearest(model_, set, most, aside_);
     std::rotate(set.begin(), set.begin() + 1, set.end());
@@ -283,7 +306,8 @@ class Finder {
       if (is_unsigned && (value < 0 || (is_angular(dimension.type) && value > 180))) return false;
       dimension.value = value;
       Tracked tried = track(part, placement, job_);
-      work_ += (tried.solved ? 1L : 4L) * (count(part.constraints) + 20);
+      const long cost_of_failure = part.constraints.size() > largest_small_figure ? 40 : 4;
+      work_ += (tried.solved ? 1 : cost_of_failure) * (count(part.constraints) + 20);
       if (tried.solved) placement = std::move(tried.placement);
       return tried.solved;
     };
@@ -312,6 +336,7 @@ class Finder {
   Cutter& cutter_;
   std::vector<char> aside_;
   Conflicts found_;
+  Set faults_;  ///< For each set that is found, the member that is likeliest to be wrong.
   long work_ = 0;
   long budget_ = most_questioning;
 };

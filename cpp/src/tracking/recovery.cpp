@@ -11,6 +11,7 @@
 #include <gcs/support/random.hpp>
 #include <gcs/tracking/assemble.hpp>
 #include <gcs/tracking/cases.hpp>
+#include <gcs/tracking/chains.hpp>
 #include <gcs/tracking/conflicts.hpp>
 #include <gcs/tracking/range_filter.hpp>
 
@@ -43,7 +44,9 @@ class Recovery {
       }
       return false;
     };
-    if (purpose == Purpose::glance) {
+    if (find_short_chain(model_, job_.allowed)) {
+      verdict_.refuted = by("triangle inequality", true);
+    } else if (purpose == Purpose::glance) {
       split_into_cases(1);
     } else if (purpose == Purpose::solution) {
       (void)(gently() || split_into_cases(24) || search(100'000) || wildly(0, wild_pushes));
