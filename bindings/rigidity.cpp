@@ -1,4 +1,5 @@
 #include <gcs/analyze.hpp>
+#include <gcs/model/json.hpp>
 #include <gcs/network.hpp>
 #include <gcs/suggest.hpp>
 
@@ -111,7 +112,7 @@ void bind_rigidity(py::module_& module) {
     options.anchor = anchor;
     return Call(options, keywords).run([&] {
       const Suggestions found = suggest(problem, options);
-      return found.stopped ? std::string() : to_json(found);
+      return found.stopped ? std::string() : detail::constraints_to_json(found.problem, problem.constraint_count());
     });
   });
 

@@ -109,7 +109,7 @@ def suggest(problem: Problem, anchor: bool, options: CallOptions) -> list[dict[s
     text = _core.suggest(problem._native, anchor, options)
     if not text:
         raise TimeoutError("the call was stopped before it had an answer")
-    return list(json.loads(text)["problem"]["constraints"][problem._native.constraint_count() :])
+    return list(json.loads(text))
 
 
 def _section(title: str, lines: Sequence[str]) -> Iterator[str]:

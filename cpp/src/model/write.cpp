@@ -104,6 +104,15 @@ std::string text_of(const Model& model, int open_levels) {
 
 }  // namespace
 
+std::string constraints_to_json(const Problem& problem, std::size_t first) {
+  const FloatEnvironment environment;
+  const Model& model = model_of(problem);
+  JsonWriter json;
+  json.begin_array();
+  for (auto i = static_cast<Index>(first); i < count(model.constraints); ++i) write_constraint(json, model, i);
+  return json.end_array().take();
+}
+
 void write_json(JsonWriter& json, const Solution& solution) {
   const FloatEnvironment environment;
   const Model& model = model_of(solution.problem());

@@ -101,6 +101,29 @@ double Candidates::gap(Index a, Index b) const {
   return least;
 }
 
+/// Where other constraints make part of a joint, offsets of 0 make the rest.
+std::vector<Candidate> Candidates::joints() const {
+  std::vector<Candidate> whole, partial;
+  for (const auto [a, b] : pairs_) {
+    if (gap(a, b) > nearness_) break;
+    if (model_.atom(b) != Atom::point) continue;
+    whole.push_back({{.type = ConstraintType::coincident}, {a, b}});
+    for (std::uint8_t axis = 0; axis < static_cast<std::uint8_t>(model_.dim); ++axis)
+      partial.push_back({{.type = ConstraintType::offset, .axis = axis}, {a, b}});
+  }
+  whole.insert(whole.end(), partial.begin(), partial.end());
+  return whole;
+}
+
+void Candidates::append_bars(std::vector<Candidate>& found) const {
+  found.reserve(found.size() + pairs_.size());
+  for (const auto [a, b] : pairs_) {
+    if (model_.shape(b) != Shape::point) continue;
+    const Constraint bar{.type = ConstraintType::distance, .value = gap(a, b)};
+    if (bar.value > least_dimension * nearness_) found.push_back({bar, {a, b}, true});
+  }
+}
+
 std::vector<Candidate> Candidates::of(Tier tier) const {
   using enum ConstraintType;
   std::vector<Candidate> found;
@@ -128,14 +151,7 @@ std::vector<Candidate> Candidates::of(Tier tier) const {
 
   switch (tier) {
     case Tier::joints:
-      pairs(coincident, points);
-      // Where other constraints make part of a joint, offsets of 0 make the rest.
-      for (const auto [a, b] : pairs_) {
-        if (model_.atom(b) != Atom::point || gap(a, b) > nearness_) continue;
-        for (std::uint8_t axis = 0; axis < static_cast<std::uint8_t>(model_.dim); ++axis)
-          found.push_back({{.type = offset, .axis = axis}, {a, b}});
-      }
-      break;
+      return joints();
     case Tier::incidences:
       if (model_.dim == 2) {
         singles(horizontal, any::line);
@@ -158,7 +174,7 @@ std::vector<Candidate> Candidates::of(Tier tier) const {
       singles(radius, any::arc | any::ellipse);
       singles(distance, any::segment);
       pairs(angle, flats);
-      pairs(distance, points);
+      append_bars(found);
       pairs(distance, [&](Shape a, Shape b) { return a == Shape::point && is_flat(b); });
       pairs(distance, flats);
       break;

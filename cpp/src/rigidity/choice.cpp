@@ -1,6 +1,8 @@
 // A greedy choice of independent constraints, by the rank of their gradients.
 #include <algorithm>
 #include <cmath>
+#include <functional>
+#include <iterator>
 #include <optional>
 #include <set>
 
@@ -16,6 +18,15 @@
 namespace gcs::detail {
 namespace {
 
+/// How many times its noise a pivot must be. A constraint that is barely independent makes the figure touchy, so it is
+/// taken only if nothing else is left.
+constexpr double ample = 1e5, scant = 30;
+
+/// In degrees. An angle that is nearer to a multiple of 90 is left to the constraints without a value.
+constexpr double least_slant = 1e-4;
+/// Of a typical length: how far a solution or a witness is taken to be from an exact one.
+constexpr double placement_error = 1e-10;
+
 /// Without ids, which no equation reads.
 Model extended(const Model& model, std::span<const Candidate> candidates) {
   Model result;
@@ -25,6 +36,7 @@ Model extended(const Model& model, std::span<const Candidate> candidates) {
   result.drawing = model.drawing;
   result.constraints = model.constraints;
   result.operands = model.operands;
+  result.constraints.reserve(model.constraints.size() + candidates.size());
   for (const Candidate& candidate : candidates) {
     result.constraints.push_back(candidate.constraint);
     for (const Index operand : candidate.operands()) result.operands.add(operand);
@@ -47,9 +59,6 @@ class Chooser {
         freedom_(generic_freedom(model, placement, control)) {}
 
   void run(bool anchor) {
-    // A constraint that is barely independent makes the figure touchy, so it is taken only if nothing else is left.
-    constexpr double ample = 1e5;
-    constexpr double scant = 30;
     for (const Tier tier : {Tier::joints, Tier::incidences, Tier::tangencies, Tier::likenesses}) {
       if (at_solution()) take_from(tier, ample, freedom_.deformations);
     }
@@ -79,28 +88,36 @@ class Chooser {
     if (wanted == 0 || control_.should_stop()) return;
     if (!candidates_) candidates_.emplace(model_, placement_, allowed_.length, control_);
     if (control_.should_stop()) return;
-    const Model base = extended(model_, chosen_);
     std::vector<Candidate> offered = candidates_->of(tier);
+    if (offered.empty()) return;
+    const Model base = extended(model_, chosen_);
+    drop_unfit(base, tier, offered);
+    if (offered.empty() || control_.should_stop()) return;
+    const std::size_t before = chosen_.size();
+    const auto [left, is_sure] = take_independent(base, offered, clearance, wanted, tier == Tier::coordinates, method);
+    if (chosen_.size() == before || control_.stopped()) return;
+    if (!is_sure) {
+      const Freedom recounted = generic_freedom(extended(model_, chosen_), placement_, control_);
+      // Errors add up along a long construction, though each of its steps was clearly independent.
+      if (recounted.reliable || tier != Tier::dimensions) {
+        freedom_ = recounted;
+        return;
+      }
+    }
+    freedom_.dof -= wanted - left;
+    freedom_.deformations = std::max(left, 0);
+  }
+
+  /// Reads the candidates' values, and drops those that do not hold or that would change another constraint.
+  void drop_unfit(const Model& base, Tier tier, std::vector<Candidate>& offered) {
     std::erase_if(offered, [&](const Candidate& candidate) {
       return candidate.constraint.type == ConstraintType::fixed && !is_as_drawn(candidate.on[0]);
     });
-    const auto goes_on = [&] { return !offered.empty() && !control_.should_stop(); };
+    const auto goes_on = [&] { return !std::ranges::all_of(offered, &Candidate::is_bar) && !control_.should_stop(); };
     if (tier >= Tier::dimensions && goes_on()) read_values(base, offered);
     if ((at_solution() || tier == Tier::dimensions) && goes_on()) keep_those_that_hold(base, offered);
     if (goes_on()) keep_others_unchanged(base, offered);
     if (tier == Tier::tangencies && goes_on()) keep_those_that_hold(base, offered);  // Now as directions.
-    const std::size_t before = chosen_.size();
-    const Index left =
-        goes_on() ? take_independent(base, offered, clearance, wanted, tier == Tier::coordinates, method) : wanted;
-    if (chosen_.size() == before || control_.stopped()) return;
-    const Freedom recounted = generic_freedom(extended(model_, chosen_), placement_, control_);
-    if (recounted.reliable || tier != Tier::dimensions) {
-      freedom_ = recounted;
-    } else {
-      // Errors add up along a long construction, though each of its steps was clearly independent.
-      freedom_.dof -= wanted - left;
-      freedom_.deformations = std::max(left, 0);
-    }
   }
 
   [[nodiscard]] bool is_as_drawn(Index object) const {
@@ -108,35 +125,42 @@ class Chooser {
     return !std::isnan(model_.drawing[place]) && !std::isnan(model_.drawing[place + model_.dim]) && at_solution();
   }
 
-  /// Keeps the candidates for which `is_good(rule, candidate)`, where `rule` is its place after those of `base`.
-  template <class IsGood>
-  static void keep(const Model& base, std::vector<Candidate>& offered, IsGood&& is_good) {
-    std::vector<Candidate> kept;
-    for (Index k = 0; k < count(offered); ++k) {
-      if (is_good(count(base.constraints) + k, offered[k])) kept.push_back(offered[k]);
-    }
-    offered = std::move(kept);
+  /// `base` with the candidates that need a check.
+  static Model on_trial(const Model& base, std::span<const Candidate> offered) {
+    std::vector<Candidate> unchecked;
+    std::ranges::copy_if(offered, std::back_inserter(unchecked), std::not_fn(&Candidate::is_bar));
+    return extended(base, unchecked);
   }
 
-  /// A value that is nearly 0 or a multiple of 90 degrees is left to the constraints without one.
+  /// Keeps the bars, and the candidates for which `is_good(rule, candidate)`, where `rule` is its place in `on_trial`.
+  template <class IsGood>
+  static void keep(const Model& base, std::vector<Candidate>& offered, IsGood&& is_good) {
+    Index rule = count(base.constraints);
+    std::size_t kept = 0;
+    for (Candidate& candidate : offered) {
+      if (candidate.is_bar || is_good(rule++, candidate)) offered[kept++] = candidate;
+    }
+    offered.resize(kept);
+  }
+
   void read_values(const Model& base, std::vector<Candidate>& offered) const {
-    const System system = lower(extended(base, offered), placement_);
+    const System system = lower(on_trial(base, offered), placement_);
     keep(base, offered, [&](Index rule, Candidate& candidate) {
       Constraint& c = candidate.constraint;
       if (!has_value(c.type)) return true;
       c.value = system.readings[rule];
       if (c.type == ConstraintType::angle) {
         c.value = std::abs(std::remainder(c.value, 360));
-        return std::abs(std::remainder(c.value, 90)) > 1e-4;
+        return std::abs(std::remainder(c.value, 90)) > least_slant;
       }
-      if (std::abs(c.value) > 100 * allowed_.length) return true;
+      if (std::abs(c.value) > least_dimension * allowed_.length) return true;
       if (std::abs(c.value) < allowed_.length) c.value = 0;
       return c.type == ConstraintType::offset && at_solution();
     });
   }
 
   void keep_those_that_hold(const Model& base, std::vector<Candidate>& offered) const {
-    const std::vector<RuleError> errors = rule_errors(extended(base, offered), placement_, allowed_);
+    const std::vector<RuleError> errors = rule_errors(on_trial(base, offered), placement_, allowed_);
     keep(base, offered, [&](Index rule, const Candidate& /*candidate*/) { return errors[rule].within(allowed_); });
   }
 
@@ -149,7 +173,7 @@ class Chooser {
       measured.insert(std::minmax(on.front(), on.back()));
     }
     const std::vector<Index> before = contact_points(base);
-    const std::vector<Index> after = contact_points(extended(base, offered));
+    const std::vector<Index> after = contact_points(on_trial(base, offered));
     const auto spot = [&](Index point) {
       return algebra::padded(&placement_[model_.objects[point].place], model_.dim);
     };
@@ -168,17 +192,25 @@ class Chooser {
     });
   }
 
-  /// Returns how many of the `wanted` equations are left.
-  Index take_independent(const Model& base, const std::vector<Candidate>& offered, double clearance, Index wanted,
+  struct Taken {
+    Index left;            ///< Of the equations that were wanted.
+    bool is_sure = false;  ///< That they are independent at a witness too, so that no rank need confirm it.
+  };
+
+  Taken take_independent(const Model& base, std::vector<Candidate>& offered, double clearance, Index wanted,
                          bool any_motion, Method* method) {
+    if (method == choose_by_construction) {
+      // It takes them in this order anyway, and all that follows then reads memory in order.
+      std::ranges::stable_sort(offered, {}, [](const Candidate& c) { return std::max(c.on[0], c.on[1]); });
+    }
     const Model trial = extended(base, offered);
     Witness::Found at{lower(trial, witness_), {}};
-    if (control_.should_stop()) return wanted;
+    if (control_.should_stop()) return {wanted};
     at.system.extent = extent_of(model_);
     at.unit = at.system.extent / std::sqrt(1.0 + count(model_.objects));
-    at.error = 1e-10 * at.unit;
+    at.error = placement_error * at.unit;
     const Kinematics<Noisy> kinematics(trial, at.system, noisy_values(at));
-    if (control_.should_stop()) return wanted;
+    if (control_.should_stop()) return {wanted};
     const std::vector<Index> equations = equation_count(trial, at.system);
     const Index first = count(base.constraints);
     const auto take = [&](Index constraint) {
@@ -186,8 +218,11 @@ class Chooser {
       if (any_motion || !is_tied_to_axes(trial.constraints[constraint].type)) wanted -= equations[constraint];
       return wanted > 0;
     };
-    method({kinematics, first, clearance, take}, control_);
-    return wanted;
+    const Offer offer{kinematics, first, clearance, take};
+    method(offer, control_);
+    // Where the figure has no more motions than it has in general, each that a dimension stops is one of those.
+    return {wanted, method == choose_by_construction && clearance == ample && freedom_.reliable &&
+                        count_motions(offer, control_) == freedom_.dof};
   }
 
   /// A single tie to the axes may only have kept the whole figure from turning.

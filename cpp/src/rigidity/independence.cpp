@@ -18,6 +18,17 @@ bool append_all(Elimination<Noisy>& elimination, const SparseRows<Noisy>& rows, 
   return true;
 }
 
+/// The gradients of the equations that are not on offer.
+SparseRows<Noisy> figure_rows(const Offer& offer, const Lists<>& equations_of, Control& control) {
+  SparseRows<Noisy> rows;
+  for (Index origin = 0; origin < equations_of.size(); ++origin) {
+    if (origin % 8192 == 0 && control.should_stop()) break;
+    if (origin >= offer.first && origin < count(offer.kinematics.model.constraints)) continue;
+    for (const Index equation : equations_of[origin]) offer.kinematics.add_gradient(equation, rows, std::identity());
+  }
+  return rows;
+}
+
 class Construction {
  public:
   Construction(const Offer& offer, Control& control)
@@ -36,6 +47,7 @@ class Construction {
   bool add(Index object, std::span<const Index> constraints) {
     open_window(object, constraints);
     for (const Index constraint : constraints) {
+      if (elimination_.rank() == count(window_)) break;
       rows_.clear();
       for (const Index equation : equations_of_[constraint]) add_row(equation);
       if (!append_all(elimination_, rows_, offer_.clearance)) continue;
@@ -124,22 +136,27 @@ class Construction {
 
 }  // namespace
 
+Index count_motions(const Offer& offer, Control& control) {
+  constexpr std::size_t most_passes = 50;
+  const System& system = offer.kinematics.system;
+  const SparseRows<Noisy> rows = figure_rows(offer, equations_by_origin(offer.kinematics.model, system), control);
+  Elimination<Noisy> elimination(control);
+  if (!elimination.run(rows, count(system.numbers), false, most_passes * rows.items.size()) || elimination.doubtful())
+    return none;
+  const auto is_own_unknown = [&](const Number& n) { return n.unknown() && !(n.of_rule && n.owner >= offer.first); };
+  return static_cast<Index>(std::ranges::count_if(system.numbers, is_own_unknown)) - elimination.rank();
+}
+
 void choose_independent(const Offer& offer, Control& control) {
   const Model& model = offer.kinematics.model;
   const Lists<> equations_of = equations_by_origin(model, offer.kinematics.system);
-  SparseRows<Noisy> rows;
-  const auto add_rows = [&](Index origin) {
-    for (const Index equation : equations_of[origin]) offer.kinematics.add_gradient(equation, rows, std::identity());
-  };
-  for (Index origin = 0; origin < equations_of.size(); ++origin) {
-    if (origin % 8192 == 0 && control.should_stop()) return;
-    if (origin < offer.first || origin >= count(model.constraints)) add_rows(origin);
-  }
+  SparseRows<Noisy> rows = figure_rows(offer, equations_of, control);
   Elimination<Noisy> elimination(control);
   if (!elimination.run(rows, count(offer.kinematics.system.numbers))) return;
   for (Index constraint = offer.first; constraint < count(model.constraints) && !control.should_stop(); ++constraint) {
     rows.clear();
-    add_rows(constraint);
+    for (const Index equation : equations_of[constraint])
+      offer.kinematics.add_gradient(equation, rows, std::identity());
     if (append_all(elimination, rows, offer.clearance) && !offer.take(constraint)) return;
   }
 }

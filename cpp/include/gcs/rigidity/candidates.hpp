@@ -12,6 +12,8 @@ namespace gcs::detail {
 struct Candidate {
   Constraint constraint;
   std::array<Index, 2> on{none, none};
+  /// A distance of two points. It comes with its value, holds, and changes no other constraint, so it needs no check.
+  bool is_bar = false;
 
   [[nodiscard]] std::span<const Index> operands() const { return {on.data(), on[1] == none ? 1U : 2U}; }
 };
@@ -22,15 +24,20 @@ enum class Tier : std::uint8_t { joints, incidences, tangencies, likenesses, dim
 /// Up to this many objects, every pair is offered. Beyond it, only neighbours are.
 inline constexpr Index few_objects = 300;
 
+/// In tolerances. A shorter length is left to the constraints without a value.
+inline constexpr double least_dimension = 100;
+
 class Candidates {
  public:
   /// Points within `nearness` of each other are at one spot. Once the control has stopped, answers mean nothing.
   Candidates(const Model& model, const Placement& placement, double nearness, Control& control);
 
-  /// The best first. Whether they hold is not checked, and their values are yet to be read.
+  /// The best first. But for bars, whether they hold is not checked, and their values are yet to be read.
   [[nodiscard]] std::vector<Candidate> of(Tier tier) const;
 
  private:
+  [[nodiscard]] std::vector<Candidate> joints() const;
+  void append_bars(std::vector<Candidate>& found) const;
   [[nodiscard]] bool is_usable(Index object) const;
   [[nodiscard]] const double* spot(Index object) const;
   [[nodiscard]] double gap(Index a, Index b) const;

@@ -17,6 +17,10 @@ struct Offer {
   std::function<bool(Index constraint)> take;
 };
 
+/// The motions of the figure, to first order, where it stands. `none` if they cannot be counted in a few passes over
+/// it.
+Index count_motions(const Offer& offer, Control& control);
+
 /// Tries each in turn, against the whole figure. One try may cost as much as the figure is large.
 void choose_independent(const Offer& offer, Control& control);
 
