@@ -338,7 +338,7 @@ def test_an_angle_in_space_closes_or_opens_all_the_way(value, drawn_x):
 
     result = p.solve()
 
-    assert result.flipped == []
+    assert (result.flipped, result.statistics.method) == ([], "continuation in two turns")
     # The distance is stationary at its least, so the place is known only to the root of the residuals.
     assert result.solution.points() == approx(drawn.mean(axis=0) + np.outer(along, way), abs=1e-5)
 

@@ -1,3 +1,4 @@
+// A last pass over a plan: drops each cluster whose objects another has solved already, and keeps its rules as checks.
 #include <algorithm>
 #include <utility>
 

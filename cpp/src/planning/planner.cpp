@@ -1,3 +1,4 @@
+// The names of the planners, as options spell them.
 #include <array>
 #include <string>
 

@@ -1,3 +1,4 @@
+// The plan that does not decompose: what a proof falls back on where a figure has no rigid parts to use.
 #include <gcs/model/kinds.hpp>
 #include <gcs/planning/make_plan.hpp>
 

@@ -1,3 +1,4 @@
+// The calls of <gcs/measure.hpp>: errors, distances, angles and displacements, read off a solution.
 #include <gcs/measure.hpp>
 
 #include <cmath>

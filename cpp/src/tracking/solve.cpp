@@ -1,3 +1,4 @@
+// The `solve` call: runs tracking and recovery, and puts their verdict into the user's ids.
 #include <gcs/solve.hpp>
 
 #include <algorithm>

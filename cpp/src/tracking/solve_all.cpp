@@ -1,3 +1,4 @@
+// The calls that list or count solutions: they run the search, and add what needs `solve`, such as the drawn solution.
 #include <gcs/solve_all.hpp>
 
 #include <algorithm>

@@ -1,3 +1,4 @@
+// A tolerance stack-up: how far a measure can vary, given the tolerances of the dimensions.
 #include <algorithm>
 #include <cmath>
 

@@ -1,3 +1,4 @@
+// The `sweep` call: shares rows among threads, and gives each to the row program, or else to a Follower.
 #include <gcs/tracking/sweep.hpp>
 
 #include <algorithm>

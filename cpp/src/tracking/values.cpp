@@ -1,3 +1,4 @@
+// The calls of <gcs/values.hpp>: variables, and what expressions and ranges come to at a solution.
 #include <gcs/values.hpp>
 
 #include <algorithm>

@@ -1,3 +1,4 @@
+// The way in to planning: runs the planner that is asked for, or several, and keeps the best plan.
 #pragma once
 
 #include <optional>

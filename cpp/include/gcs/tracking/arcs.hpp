@@ -1,3 +1,4 @@
+// Keeps a loose arc from turning inside out, which no equation forbids.
 #pragma once
 
 #include <gcs/tracking/track.hpp>

@@ -1,3 +1,4 @@
+// The calls that list or count solutions, where the figure has bodies and the search of numbers does not apply.
 #pragma once
 
 #include <gcs/plan.hpp>
