@@ -95,7 +95,11 @@ class Writer {
   void require(Unit unit, const T& expression) {
     append(as_sum(expression).terms, system_.equations);
     note_origin(unit);
-    if constexpr (Linear<T>) tag(Tag::equality, expression);
+    // Terms with a factor of 0 are gone, so an equality may be all that is left of a longer expression.
+    const auto row = system_.equations[system_.equations.size() - 1];
+    if (row.size() == 1 && row[0].c == one && row[0].d == zero && row[0].scale == one) {
+      system_.origins.back().tag = {Tag::equality, row[0].a, row[0].b};
+    }
   }
   template <class T>
   void require(Unit unit, const Vec<T, D>& vector) {

@@ -144,7 +144,6 @@ class Presolver {
     out_.numbers.push_back(value);
     out_.hints.push_back(0);
     out_.is_length.push_back(is_length ? 1 : 0);
-    out_.axes.push_back(none);
     producers_.push_back(none);
     return count(out_.numbers) - 1;
   }

@@ -1,7 +1,7 @@
 // The structure that both presolves share: a union-find forest over numbers, whose edges carry a sign and an offset.
 //
 // `solve` (substitution.cpp) ties whatever is linear in two numbers, on the sides that are drawn, and lets offsets
-// round. The search (planning/unfold/presolve.cpp) must keep every root exactly, so it only calls `equate`: its signs
+// round. The search (planning/unfold/variables.cpp) must keep every root exactly, so it only calls `equate`: its signs
 // all stay 1, and its offsets 0.
 #pragma once
 

@@ -104,7 +104,6 @@ struct Unfolded {
   std::vector<Interval> numbers;
   std::vector<double> hints;  ///< The drawing in each number's frame, or NaN.
   std::vector<char> is_length;
-  std::vector<std::int8_t> axes;  ///< For each number that is a coordinate of a vector, which one; else `none`.
   /// When widened: for each of the System's numbers, the rule that it is the value of.
   std::vector<Index> rule_of_value;
 

@@ -1,7 +1,7 @@
 // Chooses independent bars where there are more than a figure needs, as among the atoms of a molecule.
 //
 // The choice decides whether errors grow along the chain. A point that hangs on a bar of an earlier frame, or in space
-// on a triangle, gets a frame of its own (frames.cpp), and its other bars prune its two roots at once.
+// on a triangle, gets a frame of its own (localize.hpp), and its other bars prune its two roots at once.
 #include <algorithm>
 #include <cmath>
 #include <map>
@@ -10,9 +10,9 @@
 #include <gcs/math/modular.hpp>
 #include <gcs/support/random.hpp>
 
-#include "unfolder.hpp"
+#include "independent_rows.hpp"
 
-namespace gcs::detail {
+namespace gcs::detail::unfolding {
 namespace {
 
 /// The bars of a cluster, and an order in which to construct its points from them by trilateration.
@@ -161,53 +161,54 @@ class Trilateration {
 }  // namespace
 
 /// Puts the rows of a trilateration from the gauge's points before the rest of `order`, and its points' columns too.
-std::vector<Index> Unfolder::chain_order(const Desk& desk, std::vector<Index> order) {
+std::vector<Index> RowChooser::chain_order(const Cluster& cluster, std::vector<Index> order) {
   std::map<Index, Index> point_of;  // By copy.
-  for (const Index row : desk.rows) {
+  for (const Index row : cluster.rows) {
     for (const Index copy : {rows_[row].bar.a, rows_[row].bar.b}) point_of.emplace(copy, count(point_of));
   }
   Trilateration chain(dim_, count(point_of));
   for (const Index place : order) {
-    const Bar& bar = rows_[desk.rows[place]].bar;
-    chain.add_bar(point_of[bar.a], point_of[bar.b], place, out.numbers[bar.length].mid());
+    const Bar& bar = rows_[cluster.rows[place]].bar;
+    chain.add_bar(point_of[bar.a], point_of[bar.b], place, out_.numbers[bar.length].mid());
   }
   std::vector<Index> start, copy_of(point_of.size());
   for (const auto& [copy, point] : point_of) {
     copy_of[point] = copy;
-    if (!is_open(copies_[copy].first + dim_ - 1)) start.push_back(point);
+    if (!variables_.is_open(clusters_.copies[copy].first + dim_ - 1)) start.push_back(point);
   }
   chain.grow(start);
 
-  std::vector<char> is_first(desk.rows.size(), 0);
+  std::vector<char> is_first(cluster.rows.size(), 0);
   for (const Index place : chain.rows) is_first[place] = 1;
   std::erase_if(order, [&](Index place) { return is_first[place] != 0; });
   order.insert(order.begin(), chain.rows.begin(), chain.rows.end());
   std::map<Index, Index> rank_of;
   for (const Index point : chain.points) rank_of.emplace(copy_of[point], count(rank_of));
   std::vector<std::array<Index, 3>> numbers;
-  for (const Index number : desk.unknowns) {
-    const auto found = rank_of.find(slots_[number].copy);
-    numbers.push_back({found == rank_of.end() ? count(rank_of) : found->second, slots_[number].column, number});
+  for (const Index number : cluster.unknowns) {
+    const auto found = rank_of.find(variables_[number].copy);
+    numbers.push_back({found == rank_of.end() ? count(rank_of) : found->second, variables_[number].column, number});
   }
   std::ranges::sort(numbers);
-  for (Index column = 0; column < count(numbers); ++column) slots_[numbers[column][2]].column = column;
+  for (Index column = 0; column < count(numbers); ++column) variables_[numbers[column][2]].column = column;
   return order;
 }
 
 /// Bars ask for no incidence, so their rank is taken exactly, at random spots modulo a prime. Along a chain, rounding
 /// would grow by a factor at each point. Each row is reduced from its latest column down, which takes a step or two for
 /// a bar to a new point.
-std::vector<Index> Unfolder::independent_bars(const Desk& desk, std::span<const Index> order) {
+std::vector<Index> RowChooser::independent_bars(const Cluster& cluster, std::span<const Index> order) {
   const auto value = [&](Index number) {
-    const bool is_known = slots_[number].state == State::known;
-    return is_known ? Modular(out.numbers[number].mid()) : Modular::from_bits(Random(number).next());
+    const bool is_known = variables_[number].state == State::known;
+    return is_known ? Modular(out_.numbers[number].mid()) : Modular::from_bits(Random(number).next());
   };
   const auto joins_unknowns = [&](Index row) {
-    return slots_[same(drafts_[row][0].a)].column != none && slots_[same(drafts_[row][0].b)].column != none;
+    const Tag& bar = rows_[row].origin.tag;
+    return variables_[variables_.same(bar.a)].column != none && variables_[variables_.same(bar.b)].column != none;
   };
   // No rank is higher, so the spare bars of a rigid cluster need no reduction.
-  const Index columns = count(desk.unknowns);
-  const bool is_free = columns >= dim_ * dim_ && std::ranges::all_of(desk.rows, joins_unknowns);
+  const Index columns = count(cluster.unknowns);
+  const bool is_free = columns >= dim_ * dim_ && std::ranges::all_of(cluster.rows, joins_unknowns);
   const Index most = columns - (is_free ? dim_ * (dim_ + 1) / 2 : 0);
 
   std::vector<std::vector<std::pair<Index, Modular>>> pivots(columns);  // Without their leading 1.
@@ -216,12 +217,13 @@ std::vector<Index> Unfolder::independent_bars(const Desk& desk, std::span<const 
   std::vector<Index> chosen;
   for (Index done = 0; done < count(order) && count(chosen) < most; ++done) {
     if (done % 64 == 63 && control_.should_stop()) break;
-    const Index row = desk.rows[order[done]];
+    const Index row = cluster.rows[order[done]];
     entries.clear();
-    for (const Term& term : std::as_const(drafts_)[row].first(dim_)) {
-      const Index a = same(term.a), b = same(term.b);
+    const Tag& bar = rows_[row].origin.tag;
+    for (int k = 0; k < dim_; ++k) {
+      const Index a = variables_.same(bar.a + k), b = variables_.same(bar.b + k);
       for (const auto& [own, other] : {std::pair(a, b), std::pair(b, a)}) {
-        if (const Index column = slots_[own].column; column != none) {
+        if (const Index column = variables_[own].column; column != none) {
           entries[column] = entries[column] + value(own) - value(other);
         }
       }
@@ -242,4 +244,4 @@ std::vector<Index> Unfolder::independent_bars(const Desk& desk, std::span<const 
   return chosen;
 }
 
-}  // namespace gcs::detail
+}  // namespace gcs::detail::unfolding

@@ -1,14 +1,10 @@
-// Chooses independent equations among redundant ones, by the rank at the witness.
-//
-// The choice decides how large the blocks are, so rows are offered in the order in which a construction would close
-// them. That is why this elimination keeps to a given order, where the one in math/ looks for the sparsest.
+#include "independent_rows.hpp"
+
 #include <algorithm>
 #include <cmath>
 #include <queue>
 
-#include "unfolder.hpp"
-
-namespace gcs::detail {
+namespace gcs::detail::unfolding {
 namespace {
 
 /// Gaussian elimination, a row at a time.
@@ -66,8 +62,8 @@ class RowSpace {
     Index column;
     double value;
   };
-  static constexpr double rounding = 1e-14;
-  static constexpr double noise = 1e-8;
+  static constexpr double rounding = 1e-14;  ///< Of a row's largest entry: anything smaller is dropped.
+  static constexpr double noise = 1e-8;      ///< Likewise: a row that is reduced to less is dependent.
 
   std::vector<double> values_;
   std::vector<char> present_;
@@ -79,29 +75,29 @@ class RowSpace {
 
 }  // namespace
 
-/// Takes the copies one at a time, by step, and then the one that is left with the least freedom. Returns the desk's
+/// Takes the copies one at a time, by step, and then the one that is left with the least freedom. Returns the cluster's
 /// rows (by their place) as they close, and numbers the columns in that order too.
-std::vector<Index> Unfolder::closing_order(const Desk& desk) {
+std::vector<Index> RowChooser::closing_order(const Cluster& cluster) {
   std::vector<Index> copy_of, freedom;
-  for (const Index number : desk.unknowns) {
-    slots_[number].column = none;
-    const Index copy = slots_[number].copy;
+  for (const Index number : cluster.unknowns) {
+    variables_[number].column = none;
+    const Index copy = variables_[number].copy;
     if (copy == none) continue;
     if (copy_of.empty() || copy_of.back() != copy) {
       copy_of.push_back(copy);
       freedom.push_back(0);
     }
-    slots_[number].column = count(copy_of) - 1;
-    freedom.back() += slots_[number].pin == none ? 1 : 0;
+    variables_[number].column = count(copy_of) - 1;
+    freedom.back() += variables_[number].pin == none ? 1 : 0;
   }
   // The rows of a rule with helpers close together.
   Lists<> groups_of, rows_of;
-  for (Index place = 0; place < count(desk.rows); ++place) {
-    const Index row = desk.rows[place];
+  for (Index place = 0; place < count(cluster.rows); ++place) {
+    const Index row = cluster.rows[place];
     bool has_helper = false;
-    for (const Term& term : drafts_[row]) {
+    for (const Term& term : rows_.terms[row]) {
       for (const Index raw : {term.a, term.b, term.c, term.d}) {
-        const Slot& slot = slots_[same(raw)];
+        const Variable& slot = variables_[variables_.same(raw)];
         has_helper |= slot.state == State::unsolved && slot.copy == none;
         const auto begin = groups_of.items.begin() + groups_of.start(groups_of.size());
         if (slot.column != none && std::find(begin, groups_of.items.end(), slot.column) == groups_of.items.end()) {
@@ -111,7 +107,7 @@ std::vector<Index> Unfolder::closing_order(const Desk& desk) {
     }
     rows_of.add(place);
     const Index rule = rows_[row].origin.rule;
-    const bool goes_on = place + 1 < count(desk.rows) && rows_[desk.rows[place + 1]].origin.rule == rule;
+    const bool goes_on = place + 1 < count(cluster.rows) && rows_[cluster.rows[place + 1]].origin.rule == rule;
     constexpr Index most_together = 16;
     if (has_helper && goes_on && count(rows_of.items) - rows_of.start(rows_of.size()) < most_together) continue;
     groups_of.close();
@@ -122,7 +118,7 @@ std::vector<Index> Unfolder::closing_order(const Desk& desk) {
   std::vector<Index> open(groups_of.size()), order, rank(copy_of.size(), none);
   using Key = std::array<Index, 3>;
   std::priority_queue<Key, std::vector<Key>, std::greater<>> queue;
-  const auto offer = [&](Index group) { queue.push({copies_[copy_of[group]].step, freedom[group], group}); };
+  const auto offer = [&](Index group) { queue.push({clusters_.copies[copy_of[group]].step, freedom[group], group}); };
   const auto review = [&](Index bundle) {
     if (open[bundle] == 0) order.insert(order.end(), rows_of[bundle].begin(), rows_of[bundle].end());
     if (open[bundle] != 1) return;
@@ -148,34 +144,33 @@ std::vector<Index> Unfolder::closing_order(const Desk& desk) {
     }
   }
 
-  std::vector<Index> numbers = desk.unknowns;
+  std::vector<Index> numbers = cluster.unknowns;
   std::ranges::stable_sort(numbers, {}, [&](Index number) {
-    return slots_[number].column == none ? count(rank) : rank[slots_[number].column];
+    return variables_[number].column == none ? count(rank) : rank[variables_[number].column];
   });
-  for (Index column = 0; column < count(numbers); ++column) slots_[numbers[column]].column = column;
+  for (Index column = 0; column < count(numbers); ++column) variables_[numbers[column]].column = column;
   return order;
 }
 
-/// In the order in which to solve them. The rank is taken before the gauge, whose own rows are always among them.
-std::vector<Index> Unfolder::independent_rows(const Desk& desk) {
-  const std::vector<Index> order = closing_order(desk);
+std::vector<Index> RowChooser::independent_rows(const Cluster& cluster) {
+  const std::vector<Index> order = closing_order(cluster);
   const auto is_bar = [&](Index row) { return rows_[row].bar.a != none; };
   constexpr std::size_t short_chain = 12;  // Its rounding does not grow far.
-  if (out.only_bars && desk.members.size() > short_chain && std::ranges::all_of(desk.rows, is_bar))
-    return independent_bars(desk, chain_order(desk, order));
-  const std::vector<double>& values = witness();
-  RowSpace space(count(desk.unknowns));
+  if (survey_.only_bars && cluster.members.size() > short_chain && std::ranges::all_of(cluster.rows, is_bar))
+    return independent_bars(cluster, chain_order(cluster, order));
+  const std::vector<double>& values = variables_.witness();
+  RowSpace space(count(cluster.unknowns));
   std::vector<Index> chosen;
   for (Index done = 0; done < count(order); ++done) {
     if (done % 64 == 63 && control_.should_stop()) break;
-    const Index row = desk.rows[order[done]];
+    const Index row = cluster.rows[order[done]];
     if (rows_[row].origin.rule == by_gauge) {
       chosen.push_back(row);
       continue;
     }
-    differentiate(std::as_const(drafts_)[row], values.data(), [&](Index number, double slope) {
-      const Slot& slot = slots_[same(number)];
-      const double scaled = slope * (out.is_length[number] != 0 ? out.grain : 1);
+    differentiate(rows_.terms[row], values.data(), [&](Index number, double slope) {
+      const Variable& slot = variables_[variables_.same(number)];
+      const double scaled = slope * (out_.is_length[number] != 0 ? survey_.grain : 1);
       slot.column != none ? space.add(slot.column, scaled) : space.note(number > one ? scaled : 0);
     });
     if (space.keep()) chosen.push_back(row);
@@ -184,4 +179,4 @@ std::vector<Index> Unfolder::independent_rows(const Desk& desk) {
   return chosen;
 }
 
-}  // namespace gcs::detail
+}  // namespace gcs::detail::unfolding

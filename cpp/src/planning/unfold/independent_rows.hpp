@@ -1,0 +1,28 @@
+// Chooses independent equations among redundant ones, by the rank at the witness.
+//
+// The choice decides how large the blocks are, so rows are offered in the order in which a construction would close
+// them. That is why this elimination keeps to a given order, where the one in math/ looks for the sparsest.
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "draft.hpp"
+
+namespace gcs::detail::unfolding {
+
+class RowChooser : Pass {
+ public:
+  explicit RowChooser(Draft& draft) : Pass(draft) {}
+
+  /// In the order in which to solve them. The rank is taken before the gauge, whose own rows are always among them.
+  std::vector<Index> independent_rows(const Cluster& cluster);
+
+ private:
+  std::vector<Index> closing_order(const Cluster& cluster);
+  // In independent_bars.cpp.
+  std::vector<Index> chain_order(const Cluster& cluster, std::vector<Index> order);
+  std::vector<Index> independent_bars(const Cluster& cluster, std::span<const Index> order);
+};
+
+}  // namespace gcs::detail::unfolding
