@@ -36,7 +36,7 @@ FAMILIES = {
 def trial_of(seed: int, family: str, timeout: float = 2.0) -> promises.Trial | lattice.Trial | extreme.Trial:
     if family == "planted":
         return promises.Trial(promises.figure(seed), timeout)
-    return lattice.Trial(seed, timeout) if family == "lattice" else extreme.Trial(seed, timeout)
+    return lattice.Trial(seed, timeout) if family == "lattice" else extreme.trial(seed, timeout)
 
 
 def attempt(seed: int, timeout: float, family: str) -> Outcome:

@@ -14,12 +14,6 @@ from gcs_native import Problem
 SCALES = [1e-6, 1, 1e6]
 
 
-def undrawn(problem):
-    pinned = {name for c in problem["constraints"] if c["type"] in ("fixed", "rigid") for name in c["on"]}
-    objects = {n: o if n in pinned or "at" not in o else {"type": "point"} for n, o in problem["objects"].items()}
-    return problem | {"objects": objects}
-
-
 @pytest.mark.parametrize("factor", SCALES)
 @pytest.mark.parametrize("seed", range(4))
 def test_two_triangles_on_a_short_bar_only_turn_about_their_pin(seed, factor):
@@ -35,7 +29,7 @@ def test_two_triangles_on_a_short_bar_only_turn_about_their_pin(seed, factor):
 @pytest.mark.parametrize("is_drawn", [True, False])
 def test_a_point_a_millionth_off_a_line_is_held_by_it(is_drawn, factor):
     data = families.rescale(cases.read("claims/near-the-line"), factor)
-    problem = Problem.from_dict(data if is_drawn else undrawn(data))
+    problem = Problem.from_dict(data if is_drawn else unequal.undrawn(data))
     solved, listed = problem.solve(), problem.solve_all()
 
     assert (solved.dof, solved.dof_exact, problem.analyze().dof) == (0, True, 0)
@@ -69,7 +63,7 @@ def test_planted_figures_with_lengths_over_seven_decades_have_their_freedoms():
         solved = Problem.from_dict(data).solve()
 
         assert (solved.dof, solved.dof_exact) == (expected["dof"], True), seed
-        for problem in map(Problem.from_dict, (data, undrawn(data))):
+        for problem in map(Problem.from_dict, (data, unequal.undrawn(data))):
             analysis = problem.analyze(check_values=False)
 
             assert (analysis.dof, analysis.deformations, analysis.reliable) == (*expected.values(), True), seed
@@ -80,4 +74,4 @@ def test_planted_figures_with_lengths_over_seven_decades_have_their_freedoms():
     "seed", [1066, 1262, pytest.param(1205, marks=pytest.mark.xfail(strict=True, reason="failed"))]
 )
 def test_a_point_that_is_sighted_from_a_base_of_a_ten_millionth_is_found(seed):
-    assert Problem.from_dict(extreme.Figure(seed).problem).solve_all().status == "solved"
+    assert Problem.from_dict(extreme.PlaneFigure(seed).problem).solve_all().status == "solved"

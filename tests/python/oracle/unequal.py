@@ -29,6 +29,13 @@ def turned(problem, seed, factor=1.0):
     return problem | {"objects": objects, "constraints": constraints}
 
 
+def undrawn(problem):
+    """The same figure, with only those points drawn that a constraint reads."""
+    pinned = {name for c in problem["constraints"] if c["type"] in ("fixed", "rigid") for name in c["on"]}
+    objects = {n: o if n in pinned or "at" not in o else {"type": "point"} for n, o in problem["objects"].items()}
+    return problem | {"objects": objects}
+
+
 class _Figure:
     def __init__(self, rng, dim):
         self.rng, self.dim = rng, dim
