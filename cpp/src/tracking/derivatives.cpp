@@ -41,10 +41,15 @@ double largest_entry(std::span<const double> numbers) {
 
 class Differentiator {
  public:
-  Differentiator(const Model& model, const Placement& placement, std::vector<Driver> drivers)
-      : whole_(model), drivers_(std::move(drivers)) {
+  Differentiator(const Model& model, const Placement& placement, const std::vector<std::string>& names,
+                 Control& control)
+      : whole_(model), control_(control) {
+    for (const std::string& name : names) drivers_.push_back(find_driver(model, name));
     for (const double value : cell_values(model, placement)) measured_.push_back({value, 0});
-    for (const Driver& driver : drivers_) pushes_.push_back(pushes_of(driver));
+    for (const Driver& driver : drivers_) {
+      if (driver.cell != none && control.should_stop()) return;
+      pushes_.push_back(pushes_of(driver));
+    }
     reduce_at(placement);
     if (!rows_.empty()) factor();
   }
@@ -204,8 +209,7 @@ class Differentiator {
 
   const Model& whole_;
   std::vector<Driver> drivers_;
-  const CallOptions no_limits_{};
-  Control control_{no_limits_};
+  Control& control_;
   std::vector<Dual<double>> measured_;
   std::vector<std::vector<Push>> pushes_;  ///< For each driver.
   System system_;
@@ -251,6 +255,16 @@ std::vector<Index> last_numbers(const Model& model, const System& system) {
   return last;
 }
 
+std::vector<double> cell_derivatives(const Model& model, const Placement& solution, Index cell,
+                                     const std::vector<std::string>& names, Control& control) {
+  Differentiator differentiator(model, solution, names, control);
+  std::vector<double> slopes(names.size(), no_derivative), rates;
+  for (Index column = 0; column < count(names) && !control.should_stop(); ++column) {
+    if (differentiator.differentiate(column, rates)) slopes[column] = differentiator.cell_rates(column, rates)[cell];
+  }
+  return slopes;
+}
+
 }  // namespace detail::tracking
 
 Derivatives derivatives(const Solution& solution, const std::vector<std::string>& names) {
@@ -258,10 +272,9 @@ Derivatives derivatives(const Solution& solution, const std::vector<std::string>
   using namespace tracking;
   const FloatEnvironment environment;
   const Model& model = model_of(solution.problem());
-  std::vector<Driver> drivers;
-  drivers.reserve(names.size());
-  for (const std::string& name : names) drivers.push_back(find_driver(model, name));
-  Differentiator differentiator(model, solution.numbers(), std::move(drivers));
+  const CallOptions no_limits;
+  Control control(no_limits);
+  Differentiator differentiator(model, solution.numbers(), names, control);
 
   Derivatives result;
   std::vector<Index> numbers;

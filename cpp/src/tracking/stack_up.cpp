@@ -72,10 +72,16 @@ StackUp stack_up(const Problem& problem, std::string_view of, const std::vector<
   std::vector<std::string> names;
   names.reserve(tolerances.size());
   for (const NamedValue& tolerance : tolerances) names.push_back(tolerance.name);
-  const Derivatives table = derivatives(solution, names);
+  const Index cell = listed_cells(model)[listed];
+  const std::vector<double> slopes = cell_derivatives(model, solution.numbers(), cell, names, control);
+  if (control.stopped()) {
+    result = {};
+    result.status = Status::stopped;
+    return result;
+  }
   double sum = 0;
   for (std::size_t k = 0; k < names.size(); ++k) {
-    const double slope = table.numbers[(table.starts.back() + listed) * names.size() + k];
+    const double slope = slopes[k];
     const double effect = tolerances[k].value == 0 ? 0 : std::abs(slope * tolerances[k].value);
     result.derivatives.push_back({names[k], slope});
     result.shares.push_back({names[k], effect});
@@ -89,7 +95,7 @@ StackUp stack_up(const Problem& problem, std::string_view of, const std::vector<
     result.reason = "it has no derivative by some of these: the figure is at a fold, or other dimensions hold them";
     return result;
   }
-  Enclosure enclosure = enclose_cell(model, solution.numbers(), variations, listed_cells(model)[listed], control);
+  Enclosure enclosure = enclose_cell(model, solution.numbers(), variations, cell, control);
   result.reason = control.stopped() ? "the time ran out, or the call was cancelled" : std::move(enclosure.reason);
   // A solution that `solve` gives is only within the tolerance of the true one.
   const Interval bounds = widened(enclosure.value, job.allowed.length);

@@ -2,11 +2,13 @@
 #pragma once
 
 #include <span>
+#include <string>
 #include <string_view>
 #include <vector>
 
 #include <gcs/equations/system.hpp>
 #include <gcs/model/formulas.hpp>
+#include <gcs/support/control.hpp>
 
 namespace gcs::detail::tracking {
 
@@ -22,6 +24,10 @@ Driver find_driver(const Model& model, std::string_view name);
 /// Gives a dimension that is to vary the equations of the values around it. False where that cannot be: a distance of
 /// 0, or an angle of 0 or 180, has two sides to leave by unless one is stored.
 bool make_variable(Model& model, Index constraint);
+
+/// The derivative of one cell by each of these names, or NaN. Once the control has stopped, they mean nothing.
+std::vector<double> cell_derivatives(const Model& model, const Placement& solution, Index cell,
+                                     const std::vector<std::string>& names, Control& control);
 
 /// A value and its derivative, for forward differentiation.
 template <class T>
