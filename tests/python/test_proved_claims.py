@@ -3,6 +3,7 @@
 import cmath
 import copy
 import math
+from collections import Counter
 
 import pytest
 
@@ -13,7 +14,7 @@ from figures import figure, lengths, line, rule
 from gcs_native import Problem
 
 PLANNERS = ("auto", "shared", "hoffmann", "dtree", "equational", "none")
-FOUND_A_FAULT = (81, 260, 289, 304, 346, 355, 360, 364, 370, 1119)
+FOUND_A_FAULT = (81, 260, 289, 304, 346, 355, 360, 364, 370, 1066, 1119, 1169, 1205, 1262, 1310)
 VIEWS = [(0, 1), (30, 1), (117, 1e-4), (-71, 3e5)]
 
 
@@ -118,25 +119,15 @@ def test_parallel_lines_do_not_meet(view):
 
 @pytest.fixture(scope="module")
 def trials():
-    return [extreme.Trial(seed, timeout=0.1).run() for seed in [*range(60), *FOUND_A_FAULT]]
+    return [extreme.trial(seed, timeout=0.1).run() for seed in range(96)] + [
+        extreme.CountTrial(extreme.PlaneFigure(seed), timeout=0.1).run() for seed in FOUND_A_FAULT
+    ]
 
 
-def breaking(trials, *promises):
-    return [(trial.problems, broken) for trial in trials for broken in trial.broken if broken[0] in promises]
+def test_figures_of_extreme_proportions_break_no_promise(trials):
+    seen = sum((trial.seen for trial in trials), Counter())
 
-
-def test_figures_of_extreme_proportions_get_no_wrong_count_and_no_false_infeasible(trials):
-    assert breaking(trials, "a proved count is wrong", "solve said infeasible") == []
-    assert sum(trial.seen["proved counts compared"] for trial in trials) > 150
-
-
-def test_no_wrong_dof_of_such_a_figure_is_marked_exact(trials):
-    assert breaking(trials, "a wrong dof is marked exact") == []
-    assert sum(trial.seen["exact dof compared"] for trial in trials) > 50
-
-
-@pytest.mark.xfail(strict=True, reason="the planner's rank takes some figures of unequal lengths to deform")
-def test_no_such_figure_is_said_to_deform():
-    trials = [extreme.Trial(seed, timeout=0.1).run() for seed in (1066, 1169, 1205, 1262, 1310)]
-
-    assert breaking(trials, "a rigid figure deforms") == []
+    assert [(trial.problems, trial.broken) for trial in trials if trial.broken] == []
+    assert seen["proved counts compared"] > 150
+    assert min(seen[f"{what} compared"] for what in ("exact dof", "reliable analyses", "error bounds")) > 50
+    assert seen["poses of groups compared"] > 20

@@ -43,6 +43,23 @@ bool Elimination<T>::vanishes(const T& value, bool& doubt) {
   return true;
 }
 
+// An entry within its noise may be small and real: a product of two short lengths, say. To drop it is to change the row
+// by that much, and no noise accounts for the change. So a remainder of that order is no pivot either.
+template <class T>
+bool Elimination<T>::vanishes_from(const T& value, Row& row) {
+  if constexpr (std::is_same_v<T, Noisy>) {
+    constexpr double mere_rounding = 1e-4, growth = 16;
+    const double size = magnitude(value);
+    if (is_zero(value) && size > mere_rounding * value.spread()) {
+      row.dropped = std::max(row.dropped, static_cast<float>(size));
+    } else if (!is_zero(value) && size < growth * growth * row.dropped) {
+      row.doubtful = true;
+      return size < growth * row.dropped;
+    }
+  }
+  return vanishes(value, row.doubtful);
+}
+
 template <class T>
 bool Elimination<T>::doubtful() const {
   return doubtful_ || std::ranges::any_of(rows_, [](const Row& row) { return row.step == none && row.doubtful; });
@@ -70,7 +87,7 @@ void Elimination<T>::load(const SparseRows<T>& rows, Index columns) {
     Row& row = rows_[index];
     row.begin = entries_.size();
     for (const Entry<T>& entry : rows[index]) {
-      if (vanishes(entry.value, row.doubtful)) continue;
+      if (vanishes_from(entry.value, row)) continue;
       entries_.push_back(entry);
       enlist(index, entry.column);
     }
@@ -185,6 +202,8 @@ void Elimination<T>::subtract(Index index, const Pivot& pivot, const T& factor) 
   const auto own = entries(index);
   const auto taken = entries(pivot.row);
   if (merged_.size() < own.size() + taken.size()) merged_.resize(2 * (own.size() + taken.size()));
+  rows_[index].dropped =
+      std::max(rows_[index].dropped, static_cast<float>(magnitude(factor) * rows_[pivot.row].dropped));
   Entry<T>* out = merged_.data();
   auto next = own.begin();
   for (const Entry<T>& entry : taken) {
@@ -195,7 +214,7 @@ void Elimination<T>::subtract(Index index, const Pivot& pivot, const T& factor) 
       continue;
     }
     const T rest = next++->value - factor * entry.value;
-    if (entry.column == pivot.column || vanishes(rest, rows_[index].doubtful)) {
+    if (entry.column == pivot.column || vanishes_from(rest, rows_[index])) {
       --columns_[entry.column].count;
     } else {
       *out++ = {entry.column, rest};

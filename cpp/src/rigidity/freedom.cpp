@@ -150,12 +150,13 @@ class RankAtWitness {
     const auto known = std::ranges::count_if(system_.numbers, [](const Number& number) { return !number.unknown(); });
     Freedom freedom;
     freedom.dof = columns - static_cast<Index>(known) - elimination_.rank();
-    freedom.deformations = std::max(freedom.dof - allowed_displacements(), 0);
+    const Index displacements = allowed_displacements();
+    freedom.deformations = std::max(freedom.dof - displacements, 0);
     const std::vector<Index> equations = equation_count(model_, system_);
     Index rank = -freedom.dof;
     for (const Object& object : model_.objects) rank += freedoms_of(object.type, model_.dim);
     freedom.redundancy = std::max(std::accumulate(equations.begin(), equations.end(), 0) - rank, 0);
-    freedom.reliable = !elimination_.doubtful();
+    freedom.reliable = !elimination_.doubtful() && freedom.dof >= displacements;
     return freedom;
   }
 

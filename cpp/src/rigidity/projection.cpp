@@ -9,6 +9,7 @@
 #include <gcs/equations/verify.hpp>
 #include <gcs/graph/disjoint_sets.hpp>
 #include <gcs/rigidity/best_fit.hpp>
+#include <gcs/rigidity/close_givens.hpp>
 #include <gcs/rigidity/witness.hpp>
 
 namespace gcs::detail {
@@ -19,12 +20,12 @@ using Found = Witness::Found;
 constexpr double usual_shake = 0.03;
 
 /// The size of the smallest segment, radius or distance that each object takes part in, and a typical one.
-/// Dimensions are free in a witness, so none counts as less than a tenth of the spacing that the objects would have in
-/// a row. A shake then pulls apart what is nearly degenerate, and the rank does not depend on the proportions.
+/// Dimensions are free in a witness, so none counts as less than the least feature.
+/// A shake then pulls apart what is nearly degenerate, and the rank does not depend on the proportions.
 struct Features {
   Features(const Model& model, const Placement& placement) : sizes(model.objects.size(), HUGE_VAL) {
     const double extent = extent_of(model);
-    const double least = 0.1 * extent / (10.0 + count(model.objects));
+    const double least = least_feature(model, extent);
     constexpr double rounding = 1e-12;
     const auto note = [&](Index object, double size) {
       if (size < rounding * extent) return;  // A length of 0 is an incidence.

@@ -2,9 +2,22 @@
 #include <cmath>
 #include <utility>
 
+#include <gcs/rigidity/close_givens.hpp>
 #include <gcs/rigidity/witness.hpp>
 
 namespace gcs::detail {
+namespace {
+
+/// `project` on the model with its close givens spread, unless rules without a value need them where they are.
+template <class Project>
+Witness::Found well_proportioned(const Model& model, Project&& project) {
+  if (const std::optional<Model> spread = with_close_givens_spread(model)) {
+    if (Witness::Found found = project(*spread); found.unmet.empty()) return found;
+  }
+  return project(model);
+}
+
+}  // namespace
 
 std::vector<Noisy> noisy_values(const Witness::Found& found) {
   const System& system = found.system;
@@ -50,10 +63,15 @@ Lists<> equations_by_origin(const Model& model, const System& system) {
 }
 
 Witness::Witness(const Model& model, const Placement& placement, Control& control, int attempt)
-    : Witness(model, project_to_witness(model, placement, control, attempt), control) {}
+    : Witness(model,
+              well_proportioned(model,
+                                [&](const Model& of) { return project_to_witness(of, placement, control, attempt); }),
+              control) {}
 
 Witness::Witness(const Model& model, Control& control, int attempt)
-    : Witness(model, project_to_witness(model, control, attempt), control) {}
+    : Witness(model,
+              well_proportioned(model, [&](const Model& of) { return project_to_witness(of, control, attempt); }),
+              control) {}
 
 Witness::Witness(const Model& model, Found found, Control& control)
     : found_(std::move(found)), kinematics_(model, found_.system, noisy_values(found_)), elimination_(control) {}

@@ -332,7 +332,10 @@ bool Enumeration::accept(Control& control) {
   }
   error_bound_ = certified ? std::optional(std::max(bound.length, bound.way)) : std::nullopt;
   all_certified_ &= certified;
-  isolated_ += (doubt & Doubt::moving) == 0 ? 1 : 0;
+  // Boxes that do not shrink only hint at a motion: it may be a helper's, or they may be too coarse.
+  const bool moves =
+      (doubt & Doubt::moving) != 0 && isolated_ == 0 && options_.deforms_at && options_.deforms_at(placement_, control);
+  isolated_ += moves ? 0 : 1;
   on_edge_ += (doubt & Doubt::gauge) != 0 ? 1 : 0;
   // Where its box is too wide to show that a spare equation is off, the errors at its middle do.
   constexpr double small_share = 1.0 / 64;

@@ -42,6 +42,14 @@ Freedom freedom_at(const Model& model, const Tracked& solution, Control& control
 
 }  // namespace
 
+bool deforms_at(const Model& model, const Placement& solution, const Job& job) {
+  if (has_sliding_contact(model, solution) || has_sliding_gap(model, solution)) return false;
+  const numeric::Motions motions = review(model, solution, job).motions;
+  if (!motions.known || motions.uneven) return false;
+  const Freedom generic = generic_freedom(model, solution, job.control);
+  return motions.count > generic.dof - generic.deformations;
+}
+
 Verdict solve_drawing(const Model& model, const Job& job) {
   if (is_solution(model, model.drawing, job.allowed) && !has_turns_to_make(model)) {
     Verdict verdict{review(model, model.drawing, job)};

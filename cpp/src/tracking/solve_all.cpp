@@ -14,6 +14,7 @@
 #include <gcs/support/text.hpp>
 #include <gcs/tracking/assembly_modes.hpp>
 #include <gcs/tracking/range_filter.hpp>
+#include <gcs/tracking/report.hpp>
 #include <gcs/tracking/track.hpp>
 
 namespace gcs {
@@ -83,12 +84,16 @@ class Listing {
   static detail::EnumerationOptions settings(const Problem& problem, const SolveAllOptions& options) {
     constexpr int most_threads = 1024;
     if (options.threads < 1 || options.threads > most_threads) throw InputError("threads must be from 1 to 1024.");
-    detail::EnumerationOptions settings{options.planner, options.method, {}, options.plan == nullptr, {}};
+    detail::EnumerationOptions settings{options.planner, options.method, {}, options.plan == nullptr, {}, {}};
     settings.search.allowed = detail::allowance_for(detail::model_of(problem), options.tolerance);
     settings.search.midpoints = options.midpoints;
     settings.search.threads = options.threads;
     settings.locate = [&model = detail::model_of(problem), allowed = settings.search.allowed](Control& control) {
       return drawn_solution(model, {allowed, control});
+    };
+    settings.deforms_at = [&model = detail::model_of(problem), allowed = settings.search.allowed](
+                              const detail::Placement& solution, Control& control) {
+      return detail::tracking::deforms_at(model, solution, {allowed, control});
     };
     return settings;
   }

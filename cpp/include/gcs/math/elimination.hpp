@@ -66,6 +66,7 @@ class Elimination {
     Index step = none;      ///< At which it was the pivot.
     Index factors = none;   ///< The last multiple of a pivot row that was taken from it.
     bool doubtful = false;  ///< Whether an entry that went into it was dropped on a close call.
+    float dropped = 0;      ///< The largest entry that went into it, and was dropped though it may not be 0.
   };
   /// Live columns are in doubly linked lists, one for each count.
   struct Column {
@@ -98,6 +99,7 @@ class Elimination {
   void eliminate(Index row, Index column);
   void subtract(Index row, const Pivot& pivot, const T& factor);
   static bool vanishes(const T& value, bool& doubt);
+  static bool vanishes_from(const T& value, Row& row);
   bool out_of_time();
 
   Control& control_;

@@ -18,6 +18,8 @@ struct EnumerationOptions {
   bool may_replan = true;  ///< Whether a plan by `auto` may give way to one that searches faster.
   /// Gives the solution that the drawing means, if it can. The search begins there.
   std::function<std::optional<Placement>(Control&)> locate;
+  /// Whether the figure is seen to deform at a solution. Without it, none is said to.
+  std::function<bool(const Placement&, Control&)> deforms_at;
 };
 
 /// The most by which the numbers of a placement are off, or differ from another's.

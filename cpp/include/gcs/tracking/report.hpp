@@ -9,6 +9,9 @@ namespace gcs::detail::tracking {
 /// Solves a problem from its drawing. A drawing that is a solution does not move.
 Verdict solve_drawing(const Model& model, const Job& job);
 
+/// Whether a finite motion from this solution is found that is no displacement.
+bool deforms_at(const Model& model, const Placement& solution, const Job& job);
+
 /// Counts the freedoms of a solution, or looks for the conflicts of a failure.
 SolveResult report(const Problem& problem, Verdict verdict, const Job& job);
 

@@ -21,6 +21,7 @@ class Construction:
         self.size = 10 ** rng.uniform(-3, 3)
         self.spots, self.branches, self.constraints = {}, [], []
         self.others, self.spare = {}, None  # The objects that are no points; the spare bar's ends and length.
+        self.play = 0  # How far the tolerance of the angles lets a point move.
         self.held = set()  # The points whose drawing a constraint reads.
 
     def stand(self, footing):
@@ -103,4 +104,4 @@ class Construction:
 
         with mpmath.workdps(DIGITS):
             sure = sum(miss(b) < 1e-15 * extent and shortest(b) > 2e-9 * extent for b in self.branches)
-            return sure, sum(miss(b) < 1e-7 * extent for b in self.branches)
+            return sure, sum(miss(b) < 1e-7 * extent + self.play for b in self.branches)

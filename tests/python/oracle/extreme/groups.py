@@ -47,7 +47,10 @@ class GroupTrial(Trial):
         names = {name for _, name, _ in self.recipe} | {kind + "3" for kind in kinds if rng.random() < 0.5}
         self.home = {name: member(name[:-1], rng, dim, self.size) for name in sorted(names)}
         self.way = self.size * 10 ** rng.uniform(0, 4)
-        dropped, shift = unequal.turned({"dim": dim, "objects": self.home, "constraints": []}, seed), rng.normal(size=dim)
+        dropped, shift = (
+            unequal.turned({"dim": dim, "objects": self.home, "constraints": []}, seed),
+            rng.normal(size=dim),
+        )
         self.drawn = {name: o | {"at": (o["at"] + self.way * shift).tolist()} for name, o in dropped["objects"].items()}
         copies = {"fixed " + name: self.home[name] for _, name, _ in self.recipe}
         constraints = [{"id": "group", "type": "rigid", "on": list(self.drawn)}]

@@ -114,6 +114,7 @@ class PlaneFigure(Construction):
         first = self.rng.uniform(20, 160)
         second = first + 10 ** -self.rng.uniform(-1, 6)
         self.spots[new] = complex(on_two_rays(self.spots[u], self.spots[v], first, second)[0])
+        self.play += 1e-9 * abs(self.spots[new] - self.spots[u]) / math.radians(second - first)
         for end, degrees in ((u, first), (v, second)):
             self.ask("angle", self.segment(u, v), self.segment(end, new), value=degrees, signed=True)
         return lambda b: on_two_rays(b[u], b[v], first, second)

@@ -58,7 +58,7 @@ class CountTrial(Trial):
             listed = problem.solve_all(planner=planner, timeout=self.timeout)
             counted = problem.count_solutions(planner=planner, timeout=self.timeout)
             self.seen[f"solve_all: {listed.status}"] += 1
-            self.expect(listed.status != "underconstrained" or listed.solutions, "a rigid figure deforms", planner)
+            self.expect(listed.status != "underconstrained", "a rigid figure deforms", planner)
             for result, count in ((listed, len(listed.solutions)), (counted, counted.count)):
                 if result.complete and result.certified:
                     self.expect(least <= count <= most, "a proved count is wrong", f"{count} for {least} by {planner}")
@@ -69,7 +69,9 @@ class CountTrial(Trial):
 
     def judge_bounds(self, solutions, planner):
         def is_within(solution, branch):
-            pairs = (zip(self.figure.coordinates(spot), solution[n].tolist(), strict=True) for n, spot in branch.items())
+            pairs = (
+                zip(self.figure.coordinates(spot), solution[n].tolist(), strict=True) for n, spot in branch.items()
+            )
             return all(abs(exact - given) <= solution.error_bound for pair in pairs for exact, given in pair)
 
         with mpmath.workdps(DIGITS):
@@ -92,7 +94,6 @@ class RankTrial(Trial):
             self.judge_solved(problem.solve(timeout=self.timeout), dof)
             self.judge_analysis(problem, dof, deformations)
             listed = problem.solve_all(limit=1, timeout=self.timeout)
-            is_refused = listed.status == "underconstrained" and not listed.solutions
-            self.expect(not is_refused or deformations > 0, "a rigid figure deforms", name)
+            self.expect(listed.status != "underconstrained" or deformations > 0, "a rigid figure deforms", name)
             self.expect(listed.status != "infeasible", "solve_all said infeasible", name)
         return self
