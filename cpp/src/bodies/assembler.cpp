@@ -8,6 +8,7 @@
 
 #include <gcs/bodies/construct.hpp>
 #include <gcs/bodies/skeleton.hpp>
+#include <gcs/math/angles.hpp>
 
 namespace gcs::detail::bodies {
 namespace {
@@ -96,7 +97,7 @@ Progress Assembler::follow(Posture& posture) {
   };
   if (mechanism.gauges.empty() && std::ranges::any_of(changes, turns_far) && Skeleton(mechanism, {}).closing.empty()) {
     for (Change& change : changes) {
-      if (turns_far(change)) change.from = change.to + std::remainder(change.from - change.to, 2 * std::numbers::pi);
+      if (turns_far(change)) change.from = change.to + std::remainder(change.from - change.to, full_turn);
     }
   }
   return travel(posture, changes);

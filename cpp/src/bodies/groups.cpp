@@ -2,13 +2,13 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numbers>
 #include <set>
 #include <string>
 
 #include <gcs/equations/pose.hpp>
 #include <gcs/equations/verify.hpp>
 #include <gcs/graph/disjoint_sets.hpp>
+#include <gcs/math/angles.hpp>
 #include <gcs/model/edit.hpp>
 #include <gcs/model/formulas.hpp>
 #include <gcs/model/poses.hpp>
@@ -117,7 +117,7 @@ class Rewriter {
 
   void require_turn(Index f, Index g, double degrees) {
     const bool is_parallel = rewrite_ == Rewrite::same_roots && upright_.contains(std::minmax(f, g));
-    const double angle = (std::remainder(degrees, 360) + (is_parallel ? 0 : 90)) * (std::numbers::pi / 180);
+    const double angle = (std::remainder(degrees, 360) + (is_parallel ? 0 : 90)) * one_degree;
     const Pose pose = pose_of(f);
     const Index line =
         add(f, "turn", ObjectType::line, pose.origin, pose.global({{std::cos(angle), std::sin(angle), 0}}));

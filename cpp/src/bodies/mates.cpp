@@ -117,7 +117,7 @@ bool MateReader::relate(const Constraint& c, Index p, Index q, Mate& mate) {
     case turn:
     case slide:
       mate.holds = c.type == turn ? holds::turn : holds::z;
-      mate.value = c.type == turn ? per_degree * c.value : c.value;
+      mate.value = c.type == turn ? one_degree * c.value : c.value;
       return mate.is_dimension = true;
     case coincident:
     case incident:
@@ -140,7 +140,7 @@ bool MateReader::relate(const Constraint& c, Index p, Index q, Mate& mate) {
       if (c.value == 0 || c.value == 180)
         return align(first == second, !is_directed ? c.facing : c.value == 0 ? 1 : -1);
       mate.holds = holds::slant;
-      mate.value = per_degree * (first == second ? c.value : std::abs(90 - c.value));
+      mate.value = one_degree * (first == second ? c.value : std::abs(90 - c.value));
       mate.either_way = !is_directed;
       mate.is_dimension = first == second;
       return true;

@@ -3,12 +3,12 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
-#include <numbers>
 #include <numeric>
 #include <utility>
 
 #include <gcs/bodies/assembler.hpp>
 #include <gcs/bodies/skeleton.hpp>
+#include <gcs/math/angles.hpp>
 
 namespace gcs::detail::bodies {
 namespace {
@@ -184,7 +184,7 @@ std::vector<ScrewAxis> screws_of(std::vector<Twist> samples, const Pose& pose, d
     const Vec3 velocity = linear_of(twist), spin = angular_of(twist);
     const double advance = dot(spin, velocity);
     ScrewAxis screw{spin, pose.origin + length * cross(spin, velocity),
-                    std::abs(advance) > noise ? 2 * std::numbers::pi * length * advance : 0};
+                    std::abs(advance) > noise ? full_turn * length * advance : 0};
     if (norm(spin) == 0) screw = {velocity, pose.origin, std::numeric_limits<double>::infinity()};
     for (double& entry : screw.direction) entry = std::abs(entry) < usual_tolerance ? 0 : entry;
     if (std::ranges::max(screw.direction, {}, [](double entry) { return std::abs(entry); }) < 0)

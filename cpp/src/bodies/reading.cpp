@@ -161,7 +161,7 @@ class Reader {
     if (!mate) return false;
     mate->rule = rule;
     if (c.type == turn) {
-      mate->drawn = per_degree * turn_at(model_, placement_, c, on);
+      mate->drawn = one_degree * turn_at(model_, placement_, c, on);
       layout_.counts.push_back({{on[0], on[1]}, none, count(mechanism_.mates)});
     }
     mechanism_.mates.push_back(*mate);
@@ -173,7 +173,7 @@ class Reader {
     if (!gauge) return none;
     gauge->rule = rule;
     if (gauge->has(holds::turn)) {
-      gauge->drawn = per_degree * turn_at(model_, placement_, written.constraint, written.on);
+      gauge->drawn = one_degree * turn_at(model_, placement_, written.constraint, written.on);
       layout_.counts.push_back({{written.on[0], written.on[1]}, count(mechanism_.gauges)});
     }
     mechanism_.gauges.push_back(*gauge);
@@ -188,7 +188,7 @@ class Reader {
     if (!cell.value && !has_limits && own.constraint.type != ConstraintType::turn) return true;
     const Index gauge = add_gauge(rule, own, mates);
     if (gauge == none || (cell.min && !cell.min->known) || (cell.max && !cell.max->known)) return false;
-    const double unit = is_angular(own.constraint.type) ? per_degree : 1;
+    const double unit = is_angular(own.constraint.type) ? one_degree : 1;
     if (has_limits) {
       mechanism_.strokes.push_back(
           {gauge, cell.min ? unit * cell.min->number : -unlimited, cell.max ? unit * cell.max->number : unlimited});
@@ -208,7 +208,7 @@ class Reader {
     coupling.wanted = [model = &model_, rule, unit, source = &*cell.value](std::span<const double> readings) {
       std::size_t next = 0;
       const Gauge read = [&](const Written& dimension) {
-        return readings[next++] / (is_angular(dimension.constraint.type) ? per_degree : 1);
+        return readings[next++] / (is_angular(dimension.constraint.type) ? one_degree : 1);
       };
       return unit * Worked(*model, rule, read).of(*source);
     };
@@ -291,7 +291,7 @@ void Layout::write(const Model& model, const Mechanism& mechanism, const Posture
   std::vector<TurnCount> turned;
   for (const auto& [frames, gauge, mate] : counts) {
     const double now = gauge != none ? posture.readings[gauge] : mechanism.mates[mate].value;
-    turned.push_back({frames[0], frames[1], now / per_degree});
+    turned.push_back({frames[0], frames[1], now / one_degree});
   }
   set_turn_counts(model, turned, placement);
 }

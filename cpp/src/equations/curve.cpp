@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
-#include <numbers>
 
+#include <gcs/math/angles.hpp>
 #include <gcs/math/spline_basis.hpp>
 
 namespace gcs::detail {
@@ -13,7 +13,6 @@ using algebra::Vec3;
 
 namespace {
 
-constexpr double full_turn = 2 * std::numbers::pi;
 constexpr int samples_of_a_turn = 64;
 /// Bisection alone takes a bracket to rounding in fewer.
 constexpr int most_iterations = 64;

@@ -1,10 +1,11 @@
 #include <gcs/curves.hpp>
 
 #include <cmath>
-#include <numbers>
 
+#include <gcs/equations/coords.hpp>
 #include <gcs/equations/curve.hpp>
 #include <gcs/equations/curve_functions.hpp>
+#include <gcs/math/angles.hpp>
 #include <gcs/model/handles.hpp>
 #include <gcs/model/spline.hpp>
 #include <gcs/model/validate.hpp>
@@ -24,7 +25,7 @@ struct Placed {
         index(index_of(model, handle, CurveRef::accepts)),
         object(model.objects[index]),
         curve(model, numbers, index),
-        unit(object.basis ? 1 : std::numbers::pi / 180) {}
+        unit(object.basis ? 1 : one_degree) {}
 
   const FloatEnvironment environment;
   const Model& model;
@@ -34,8 +35,6 @@ struct Placed {
   Curve curve;
   double unit;  ///< The Curve's parameter for 1 of the caller's.
 };
-
-Coords coords(const Vec3& v) { return {v[0], v[1], v[2]}; }
 
 }  // namespace
 
@@ -55,13 +54,14 @@ CurveSample sample(const Solution& solution, CurveRef curve, double parameter) {
   if (placed.object.basis) check_parameter(*placed.object.basis, parameter);
   const CurvePoint found = placed.curve.at(parameter * placed.unit);
   const Vec3 direction = unit(found.tangent);
-  return {coords(found.at), coords(direction), coords((1 / norm2(found.tangent)) * without(found.bend, direction))};
+  return {coords_of(found.at), coords_of(direction),
+          coords_of((1 / norm2(found.tangent)) * without(found.bend, direction))};
 }
 
 double nearest_parameter(const Solution& solution, CurveRef curve, const Coords& point) {
   const Placed placed(solution, curve);
   for (const double coordinate : {point.x, point.y, point.z}) check_number(coordinate, "point");
-  const double found = placed.curve.nearest({{point.x, point.y, point.z}}) / placed.unit;
+  const double found = placed.curve.nearest(vec3_of(point)) / placed.unit;
   return !placed.object.basis && found < parameter_range(solution, curve).first ? found + 360 : found;
 }
 

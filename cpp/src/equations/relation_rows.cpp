@@ -5,10 +5,10 @@
 // expressions keep their proofs. Any other function takes a function row.
 #include <algorithm>
 #include <cmath>
-#include <numbers>
 #include <unordered_map>
 
 #include <gcs/equations/stand_ins.hpp>
+#include <gcs/math/angles.hpp>
 #include <gcs/math/enclosed_function.hpp>
 #include <gcs/model/expression_bounds.hpp>
 #include <gcs/model/kinds.hpp>
@@ -16,7 +16,6 @@
 namespace gcs::detail {
 namespace {
 
-constexpr double one_degree = std::numbers::pi / 180;
 constexpr int highest_power = 64;              ///< That is written as products.
 constexpr std::size_t most_entries = 6;        ///< Of a form, so that a row has room for a few more terms.
 constexpr double coefficient_error = 0x1p-47;  ///< Relative: what folding the constants may have cost.

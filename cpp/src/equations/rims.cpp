@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include <gcs/graph/disjoint_sets.hpp>
+#include <gcs/math/angles.hpp>
 #include <gcs/math/enclosed_function.hpp>
 #include <gcs/model/expression_bounds.hpp>
 
@@ -52,7 +53,7 @@ std::shared_ptr<const Function> arc_length() { return std::make_shared<const Arc
 
 double sweep_between(const Vec<double, 2>& start, const Vec<double, 2>& end) {
   const double turn = std::atan2(cross(start, end), dot(start, end));
-  return turn < 0 ? turn + 2 * std::numbers::pi : turn + 0.0;
+  return turn < 0 ? turn + full_turn : turn + 0.0;
 }
 
 std::vector<Index> shared_centers(const Model& model) {

@@ -8,13 +8,13 @@
 
 #include <gcs/equations/curve.hpp>
 #include <gcs/equations/limits.hpp>
+#include <gcs/math/angles.hpp>
 #include <gcs/model/kinds.hpp>
 
 namespace gcs::detail {
 namespace {
 
 constexpr double not_a_number = std::numeric_limits<double>::quiet_NaN();
-constexpr double radians = std::numbers::pi / 180;
 
 const Cell& cell_at(const Model& model, Index stand_in) {
   return model.formulas->cells[model.constraints[stand_in].formula];
@@ -40,7 +40,7 @@ std::array<double, 2> margins_of_range(const Model& model, Index stand_in, const
 }
 
 RuleError error_of(const Constraint& dimension, double amount) {
-  return is_angular(dimension.type) ? RuleError{0, amount * radians} : RuleError{amount, 0};
+  return is_angular(dimension.type) ? RuleError{0, amount * one_degree} : RuleError{amount, 0};
 }
 
 /// Calls `change(cell, constraint)` for each range, in a copy of the model.
@@ -163,7 +163,7 @@ std::vector<double> margins(const Model& model, const Placement& placement) {
   const std::vector<Limit> limits = limits_of(model);
   if (limits.empty()) return {};
   const Gauge read = gauge_at(model, placement);
-  const double degree = radians * extent_of(model);
+  const double degree = one_degree * extent_of(model);
   std::vector<double> found;
   for (const auto [index, upper] : limits) {
     if (model.constraints[index].within) {

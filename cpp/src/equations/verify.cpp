@@ -6,6 +6,7 @@
 
 #include <gcs/equations/rules.hpp>
 #include <gcs/equations/stand_ins.hpp>
+#include <gcs/math/angles.hpp>
 #include <gcs/math/interval.hpp>
 #include <gcs/model/kinds.hpp>
 
@@ -150,7 +151,7 @@ class Judge {
   /// The equation of a `turn` sees only poses. Where the placement counts whole turns, they must agree too.
   void judge_whole_turns(const Constraint& c) {
     if (D == 2 || c.type != ConstraintType::turn || placement.size() == atoms_size(model)) return;
-    require(Unit::angle, 2 * std::numbers::pi * std::round((reading_ - value_) / 360));
+    require(Unit::angle, full_turn * std::round((reading_ - value_) / 360));
   }
 
   RuleError finish() {

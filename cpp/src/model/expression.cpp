@@ -4,13 +4,12 @@
 #include <cmath>
 #include <numbers>
 
+#include <gcs/math/angles.hpp>
 #include <gcs/support/number.hpp>
 #include <gcs/support/text.hpp>
 
 namespace gcs::detail {
 namespace {
-
-constexpr double degree = std::numbers::pi / 180;
 
 constexpr std::array<std::string_view, 15> function_names{
     "sqrt", "abs", "floor", "ceil", "round", "sin", "cos", "tan", "asin", "acos", "atan", "min", "max", "mod", "atan2"};
@@ -26,8 +25,8 @@ Operation function_at(std::size_t place) {
 double sine(double degrees, int quarters) {
   int whole = 0;
   const double rest = std::remquo(degrees, 90.0, &whole);
-  const double c = std::cos(rest * degree);
-  const double s = std::abs(rest) == 30 ? rest / 60 : std::sin(rest * degree);
+  const double c = std::cos(rest * one_degree);
+  const double s = std::abs(rest) == 30 ? rest / 60 : std::sin(rest * one_degree);
   const double along = std::abs(rest) == 45 ? std::copysign(c, rest) : s;
   return std::array{along, c, -along, -c}[(whole + quarters) & 3] + 0.0;
 }
@@ -242,11 +241,11 @@ double result_of(Operation operation, double a, double b) {
     case Operation::tan:
       return sine(a, 0) / sine(a, 1);
     case Operation::asin:
-      return std::asin(a) / degree;
+      return std::asin(a) / one_degree;
     case Operation::acos:
-      return std::acos(a) / degree;
+      return std::acos(a) / one_degree;
     case Operation::atan:
-      return std::atan(a) / degree;
+      return std::atan(a) / one_degree;
     case Operation::add:
       return a + b;
     case Operation::subtract:
@@ -266,7 +265,7 @@ double result_of(Operation operation, double a, double b) {
       return rest != 0 && (rest < 0) != (b < 0) ? rest + b : rest;
     }
     case Operation::atan2:
-      return std::atan2(a, b) / degree;
+      return std::atan2(a, b) / one_degree;
     default:
       return a;
   }
@@ -281,16 +280,16 @@ std::array<double, 2> partials_of(Operation operation, double a, double b) {
     case Operation::abs:
       return {a < 0 ? -1.0 : 1.0, 0};
     case Operation::sin:
-      return {degree * sine(a, 1), 0};
+      return {one_degree * sine(a, 1), 0};
     case Operation::cos:
-      return {-degree * sine(a, 0), 0};
+      return {-one_degree * sine(a, 0), 0};
     case Operation::tan:
-      return {degree / (sine(a, 1) * sine(a, 1)), 0};
+      return {one_degree / (sine(a, 1) * sine(a, 1)), 0};
     case Operation::asin:
     case Operation::acos:
-      return {(operation == Operation::asin ? 1 : -1) / (degree * std::sqrt(1 - a * a)), 0};
+      return {(operation == Operation::asin ? 1 : -1) / (one_degree * std::sqrt(1 - a * a)), 0};
     case Operation::atan:
-      return {1 / (degree * (1 + a * a)), 0};
+      return {1 / (one_degree * (1 + a * a)), 0};
     case Operation::add:
       return {1, 1};
     case Operation::subtract:
@@ -307,7 +306,7 @@ std::array<double, 2> partials_of(Operation operation, double a, double b) {
     case Operation::mod:
       return {1, -std::floor(a / b)};
     case Operation::atan2:
-      return {b / (degree * (a * a + b * b)), -a / (degree * (a * a + b * b))};
+      return {b / (one_degree * (a * a + b * b)), -a / (one_degree * (a * a + b * b))};
     default:
       return {0, 0};
   }

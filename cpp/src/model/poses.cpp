@@ -3,10 +3,10 @@
 #include <algorithm>
 #include <cmath>
 #include <memory>
-#include <numbers>
 #include <utility>
 #include <vector>
 
+#include <gcs/math/angles.hpp>
 #include <gcs/model/formulas.hpp>
 
 namespace gcs::detail {
@@ -97,7 +97,7 @@ double turn_at(const Model& model, std::span<const double> placement, const Cons
 
   const AtomNumbers f = in_world(model, placement, on[0]), g = in_world(model, placement, on[1]);
   const auto along = [&](int axis) { return f[3 + axis] * g[3] + f[6 + axis] * g[6] + f[9 + axis] * g[9]; };
-  const double degrees = std::atan2(along(1), along(0)) * (180 / std::numbers::pi);
+  const double degrees = std::atan2(along(1), along(0)) / one_degree;
   return degrees + 360 * std::round((near - degrees) / 360);
 }
 

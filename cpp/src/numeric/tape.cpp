@@ -3,8 +3,9 @@
 #include <algorithm>
 #include <bit>
 #include <cmath>
-#include <numbers>
 #include <utility>
+
+#include <gcs/math/angles.hpp>
 
 namespace gcs::detail::numeric {
 namespace {
@@ -177,7 +178,7 @@ Traced smaller(Traced a, Traced b) {
 
 std::array<Traced, 2> cosine_and_sine(Traced degrees) {
   const Traced quarters = nearest_integer(degrees * (1.0 / 90));
-  const Traced rest = (degrees - quarters * 90) * (std::numbers::pi / 180);
+  const Traced rest = (degrees - quarters * 90) * one_degree;
   const Traced cosine = taylor_series(rest * rest, 0);
   const Traced sine = rest * taylor_series(rest * rest, 1);
   // For m quarter turns, from -2 to 2, the cosine is 1 - |m| and the sine is m (2 - |m|).

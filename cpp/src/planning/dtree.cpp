@@ -10,7 +10,7 @@ namespace gcs::detail {
 namespace {
 
 /// The constraint graph of a part that `found` holds, less what `given` has solved already.
-GraphPiece piece_of(const Assembly& found, Index part, const Assembly& given, std::vector<Index>& place) {
+GraphPiece piece_of(const PlanBuilder& found, Index part, const PlanBuilder& given, std::vector<Index>& place) {
   Figure& figure = given.figure;
   const Frame frame = found[part].frame;
   const Index ground = figure.node_limit();
@@ -59,23 +59,23 @@ GraphPiece piece_of(const Assembly& found, Index part, const Assembly& given, st
 
 class TreePlanner {
  public:
-  explicit TreePlanner(Figure& figure) : figure_(figure), assembly_(figure), ground_(take_givens(assembly_)) {}
+  explicit TreePlanner(Figure& figure) : figure_(figure), builder_(figure), ground_(take_givens(builder_)) {}
 
   Plan run(const Lists<>& seeds) {
     // The algorithm asks for a rigid figure, so it is given each rigid part.
-    Assembly found(figure_);
+    PlanBuilder found(figure_);
     rigidify(found, take_givens(found), seeds, true);
     std::vector<Index> place(figure_.node_limit() + 1, none);
     std::vector<GraphPiece> roots;
     for (Index part = 0; part < found.part_limit(); ++part) {
       if (!found.is_live(part) || found[part].frame == Frame::upright || found[part].nodes.size() < 3) continue;
-      roots.push_back(piece_of(found, part, assembly_, place));
+      roots.push_back(piece_of(found, part, builder_, place));
     }
     for (GraphPiece& root : roots) {
       if (!figure_.control.should_stop()) descend(std::move(root));
     }
     // Where counting was fooled a leaf stays unsolved, and merges take over.
-    Plan plan = assembly_.finish(rigidify(assembly_, ground_, {}, true));
+    Plan plan = builder_.finish(rigidify(builder_, ground_, {}, true));
     for (TreeNode& node : tree_) {
       for (Span* span : {&node.objects, &node.separator, &node.auxiliary}) span->first += count(plan.items);
     }
@@ -162,24 +162,24 @@ class TreePlanner {
   }
 
   Index merge(Index left, Index right) {
-    if (left == none || !assembly_.is_live(left)) return right;
-    if (right == none || !assembly_.is_live(right) || left == right) return left;
-    const Index both = assembly_.place(left, right);
+    if (left == none || !builder_.is_live(left)) return right;
+    if (right == none || !builder_.is_live(right) || left == right) return left;
+    const Index both = builder_.place(left, right);
     return both == none ? left : both;
   }
 
   /// The part that holds a `rigid` group whose nodes are all among these, or `none`.
   Index group_among(std::span<const Index> nodes) {
     for (const Index node : nodes) {
-      if (assembly_.is_fresh(node) || figure_.is_generic(node) || figure_.is_radius(node)) continue;
+      if (builder_.is_fresh(node) || figure_.is_generic(node) || figure_.is_radius(node)) continue;
       for (const Index rule : figure_.rules_at(node)) {
         if (figure_.kind(rule) != RuleKind::rigid) continue;
         const auto scope = figure_.scope(rule);
         const auto is_here = [&](Index n) { return figure_.is_radius(n) || std::ranges::binary_search(nodes, n); };
         if (!std::ranges::all_of(scope, is_here)) continue;
         Index holder = none;
-        assembly_.for_each_part(node, [&](Index part) {
-          if (std::ranges::all_of(scope, [&](Index n) { return assembly_.holds(part, n); })) holder = part;
+        builder_.for_each_part(node, [&](Index part) {
+          if (std::ranges::all_of(scope, [&](Index n) { return builder_.holds(part, n); })) holder = part;
         });
         return holder;
       }
@@ -189,19 +189,19 @@ class TreePlanner {
 
   /// A new part of the two ends of an edge, of points if there are such; or an empty one.
   Index start(const GraphPiece& leaf) {
-    const Index part = assembly_.open(Frame::free);
+    const Index part = builder_.open(Frame::free);
     for (const bool of_points : {true, false}) {
       for (Index edge = 0; edge < leaf.edges.size(); ++edge) {
         if (leaf.edges[edge].size() != 2) continue;
         const std::array pair{leaf.nodes[leaf.edges[edge][0]], leaf.nodes[leaf.edges[edge][1]]};
         const auto fits = [&](Index node) { return of_points ? figure_.is_point(node) : !figure_.is_radius(node); };
-        if (std::ranges::all_of(pair, fits) && assembly_.join(part, pair, Move::seed) != none) return part;
+        if (std::ranges::all_of(pair, fits) && builder_.join(part, pair, Move::seed) != none) return part;
       }
     }
     return part;
   }
 
-  /// The auxiliary constraints are links to the halves that are solved, which the assembly finds by itself.
+  /// The auxiliary constraints are links to the halves that are solved, which the builder finds by itself.
   Index solve_leaf(const GraphPiece& leaf) {
     std::vector<Index> nodes = leaf.nodes;
     const bool is_grounded = std::erase(nodes, figure_.node_limit()) > 0;
@@ -209,25 +209,25 @@ class TreePlanner {
     // Separators do not see the rigid parts of lines and planes in space, and one block of several takes very long.
     const auto is_flat = [&](Index node) { return !figure_.is_point(node) && !figure_.is_radius(node); };
     if (figure_.model.dim == 3 && !is_grounded && std::ranges::any_of(nodes, is_flat)) {
-      return rigidify_within(assembly_, nodes);
+      return rigidify_within(builder_, nodes);
     }
     const Index group = group_among(nodes);
     const Index part = is_grounded ? ground_ : group != none ? group : start(leaf);
     for (const Index node : nodes) {
-      if (assembly_[part].dor == full_dor(figure_.model.dim)) break;
-      if (assembly_.holds(part, node) || figure_.is_radius(node)) continue;
-      assembly_.join(part, {&node, 1}, assembly_[part].nodes.empty() ? Move::seed : Move::extension);
+      if (builder_[part].dor == full_dor(figure_.model.dim)) break;
+      if (builder_.holds(part, node) || figure_.is_radius(node)) continue;
+      builder_.join(part, {&node, 1}, builder_[part].nodes.empty() ? Move::seed : Move::extension);
     }
-    std::erase_if(nodes, [&](Index node) { return assembly_.holds(part, node); });
+    std::erase_if(nodes, [&](Index node) { return builder_.holds(part, node); });
     if (nodes.empty()) return part;
     const Move move = nodes.size() == 1 ? Move::extension : Move::merge;
-    Index solved = assembly_.join(part, nodes, move, group == none ? Bodies::never : Bodies::smaller);
-    if (solved == none) solved = assembly_.join(part, nodes, move, Bodies::always);
+    Index solved = builder_.join(part, nodes, move, group == none ? Bodies::never : Bodies::smaller);
+    if (solved == none) solved = builder_.join(part, nodes, move, Bodies::always);
     return solved;
   }
 
   Figure& figure_;
-  Assembly assembly_;
+  PlanBuilder builder_;
   Index ground_;
   std::vector<TreeNode> tree_;
   std::vector<Index> items_;

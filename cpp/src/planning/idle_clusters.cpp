@@ -2,7 +2,7 @@
 #include <algorithm>
 #include <utility>
 
-#include <gcs/planning/assembly.hpp>
+#include <gcs/planning/plan_builder.hpp>
 
 namespace gcs::detail {
 namespace {

@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <utility>
 
+#include <gcs/model/kinds.hpp>
 #include <gcs/planning/dtree.hpp>
 #include <gcs/planning/make_plan.hpp>
 #include <gcs/planning/rigidify.hpp>
@@ -9,6 +10,7 @@
 namespace gcs::detail {
 namespace {
 
+/// The variants of planning from the bottom up: see `rigidify`, and `PlanBuilder::peel` and its constructor.
 struct Manner {
   bool sharing = true;
   bool peeling = false;
@@ -16,14 +18,14 @@ struct Manner {
 };
 
 Plan from_the_bottom_up(Figure& figure, const Lists<>& seeds, Manner manner) {
-  Assembly assembly(figure, manner.open_triangles);
-  const Index ground = take_givens(assembly);
-  if (manner.peeling) assembly.peel();
-  const Index whole = rigidify(assembly, ground, seeds, manner.sharing);
-  if (whole != none) return assembly.finish(assembly.unpeel(whole));
+  PlanBuilder builder(figure, manner.open_triangles);
+  const Index ground = take_givens(builder);
+  if (manner.peeling) builder.peel();
+  const Index whole = rigidify(builder, ground, seeds, manner.sharing);
+  if (whole != none) return builder.finish(builder.unpeel(whole));
   // What was set aside may hang on two parts, or belong to a third.
-  if (assembly.has_peeled() && !figure.control.stopped()) return from_the_bottom_up(figure, seeds, {});
-  return assembly.finish(none);
+  if (builder.has_peeled() && !figure.control.stopped()) return from_the_bottom_up(figure, seeds, {});
+  return builder.finish(none);
 }
 
 /// One block for each cluster that no other takes in, or for the whole of a figure that does not deform. Objects keep
@@ -141,6 +143,27 @@ std::optional<Plan> make_plan(const Model& model, const System& system, const Pl
   }
   if (control.stopped()) return std::nullopt;
   return best;
+}
+
+Plan whole_plan(const Model& model, bool deforms) {
+  Plan plan;
+  plan.deforms = deforms;
+  Cluster& cluster = plan.clusters.emplace_back();
+  Step& step = plan.steps.emplace_back();
+  step.cluster = 0;
+  for (Index object = 0; object < count(model.objects); ++object) {
+    if (model.atom(object) != Atom::none) plan.items.push_back(object);
+  }
+  step.objects = {0, count(plan.items)};
+  for (Index rule = 0; rule < count(model.constraints); ++rule) {
+    cluster.grounded |= is_tied_to_axes(model.constraints[rule].type);
+    plan.items.push_back(rule);
+  }
+  for (Index object = 0; object < count(model.objects); ++object) {
+    if (model.own_equations(object) > 0) plan.items.push_back(model.arc_rule(object));
+  }
+  step.rules = {step.objects.size, count(plan.items) - step.objects.size};
+  return plan;
 }
 
 }  // namespace gcs::detail

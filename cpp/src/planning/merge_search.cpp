@@ -6,9 +6,9 @@
 
 namespace gcs::detail {
 
-MergeSearch::MergeSearch(Assembly& assembly)
-    : assembly_(assembly),
-      figure_(assembly.figure),
+MergeSearch::MergeSearch(PlanBuilder& builder)
+    : builder_(builder),
+      figure_(builder.figure),
       nodes_(figure_.node_limit()),
       rule_searches_(figure_.rule_limit(), 0) {
   for (Index rule = 0; rule < figure_.rule_limit(); ++rule) {
@@ -20,14 +20,14 @@ MergeSearch::MergeSearch(Assembly& assembly)
 void MergeSearch::pin(Index node) {
   if (pinned_dor_ == full_dor(figure_.model.dim)) return;
   pinned_.push_back(node);
-  const Index dor = figure_.dor(pinned_, assembly_[part_].frame);
+  const Index dor = figure_.dor(pinned_, builder_[part_].frame);
   if (dor == pinned_dor_) return pinned_.pop_back();
   flow_.add({&nodes_[node].vertex, 1}, dor - std::exchange(pinned_dor_, dor));
 }
 
 // Adds the node's vertex to the scope in hand, unless the part holds it. False if it is out of reach.
 bool MergeSearch::seat(Index node) {
-  if (assembly_.holds(part_, node)) return true;
+  if (builder_.holds(part_, node)) return true;
   if (nodes_[node].search != search_) {
     if (flow_.nodes() >= reach_) {
       cut_short_ = true;
@@ -46,7 +46,7 @@ bool MergeSearch::splits_a_part(std::span<const Index> vertices) const {
   bool splits = false;
   for (const Index vertex : vertices) {
     if (node_at_[vertex] == none) continue;
-    assembly_.for_each_part(node_at_[vertex], [&](Index other) {
+    builder_.for_each_part(node_at_[vertex], [&](Index other) {
       splits |= parts_[other].search != search_ || std::ranges::count(vertices, parts_[other].vertex) == 0;
     });
   }
@@ -74,7 +74,7 @@ void MergeSearch::demand(Index weight) {
 
 void MergeSearch::take_rule(Index rule) {
   if (std::exchange(rule_searches_[rule], search_) == search_) return;
-  if (!assembly_.is_open(rule) || !figure_.admits(assembly_[part_].frame, rule)) return;
+  if (!builder_.is_open(rule) || !figure_.admits(builder_[part_].frame, rule)) return;
   scope_.clear();
   if (std::ranges::all_of(figure_.scope(rule), [&](Index node) { return seat(node); })) demand(figure_.equations(rule));
 }
@@ -82,16 +82,16 @@ void MergeSearch::take_rule(Index rule) {
 // A part is a body whose interface nodes must each coincide with the one copy that the search has of them: an object
 // in k clusters is charged k - 1 times. A simplex of points is counted by its bars, which is exact for a hinge too.
 void MergeSearch::take_part(Index other) {
-  const auto interface = assembly_.interface(other);
+  const auto interface = builder_.interface(other);
   const bool is_simplex = sharing_ && count(interface) <= figure_.model.dim + 1 &&
                           std::ranges::all_of(interface, [&](Index node) { return figure_.is_point(node); });
   if (is_simplex) {
     for (std::size_t second = 1; second < interface.size(); ++second) {
       for (std::size_t first = 0; first < second; ++first) {
         bool counted = false;
-        assembly_.for_each_part(interface[first], [&](Index earlier) {
+        builder_.for_each_part(interface[first], [&](Index earlier) {
           counted |=
-              earlier != other && parts_[earlier].search == search_ && assembly_.holds(earlier, interface[second]);
+              earlier != other && parts_[earlier].search == search_ && builder_.holds(earlier, interface[second]);
         });
         scope_.clear();
         if (!counted && seat(interface[first]) && seat(interface[second])) demand(1);
@@ -99,7 +99,7 @@ void MergeSearch::take_part(Index other) {
     }
     return;
   }
-  const Index body = parts_[other].vertex = flow_.add_node(assembly_[other].dor);
+  const Index body = parts_[other].vertex = flow_.add_node(builder_[other].dor);
   node_at_.push_back(none);
   tight_.push_back(0);
   if (count(interface) > reach_) cut_short_ = true;
@@ -116,26 +116,26 @@ void MergeSearch::spread_from(Index node) {
   const auto take = [&](Index other) {
     if (other != part_ && std::exchange(parts_[other].search, search_) != search_) take_part(other);
   };
-  assembly_.for_each_part(node, take, 8 * reach_);
+  builder_.for_each_part(node, take, 8 * reach_);
 }
 
 void MergeSearch::propose() {
   static const Flow empty;
   flow_ = empty;  // Keeps its arrays.
   ++search_;
-  parts_.resize(assembly_.part_limit());
+  parts_.resize(builder_.part_limit());
   node_at_.clear();
   tight_.clear();
   for (Lists<>& sets : sets_) sets.clear();
-  pinned_ = assembly_[part_].basis;
-  pinned_dor_ = assembly_[part_].dor;
+  pinned_ = builder_[part_].basis;
+  pinned_dor_ = builder_[part_].dor;
 
-  const auto interface = assembly_.interface(part_);
+  const auto interface = builder_.interface(part_);
   cut_short_ = count(interface) > reach_;
   border_.assign(interface.rbegin(), interface.rbegin() + std::min(count(interface), reach_));
   for (const Index node : border_) spread_from(node);
-  while (!placed_rules_.empty() && !assembly_.is_open(placed_rules_.back())) placed_rules_.pop_back();
-  Index placed = assembly_[part_].frame == Frame::ground ? count(placed_rules_) : 0;
+  while (!placed_rules_.empty() && !builder_.is_open(placed_rules_.back())) placed_rules_.pop_back();
+  Index placed = builder_[part_].frame == Frame::ground ? count(placed_rules_) : 0;
   for (Index vertex = 0; vertex < count(node_at_) || (placed > 0 && !cut_short_);) {
     if (vertex == count(node_at_)) {
       take_rule(placed_rules_[--placed]);
@@ -158,15 +158,15 @@ MergeSearch::Outcome MergeSearch::merge(Index part, Index reach, Index most, boo
   for (const Lists<>& sets : sets_) {
     proposals_.clear();
     for (Index set = 0; set < sets.size(); ++set) {
-      if (!sets[set].empty()) proposals_.emplace_back(assembly_.size_of(part, sets[set], Bodies::smaller), set);
+      if (!sets[set].empty()) proposals_.emplace_back(builder_.size_of(part, sets[set], Bodies::smaller), set);
     }
     std::ranges::sort(proposals_);
     for (const auto& [size, set] : proposals_) {
       if (size > most) return {none, size};
       const auto nodes = sets[set];
-      const bool meets_parts = !std::ranges::all_of(nodes, [&](Index node) { return assembly_.is_fresh(node); });
-      Index merged = assembly_.join(part, nodes, Move::merge, Bodies::smaller);
-      if (merged == none && meets_parts) merged = assembly_.join(part, nodes, Move::merge, Bodies::always);
+      const bool meets_parts = !std::ranges::all_of(nodes, [&](Index node) { return builder_.is_fresh(node); });
+      Index merged = builder_.join(part, nodes, Move::merge, Bodies::smaller);
+      if (merged == none && meets_parts) merged = builder_.join(part, nodes, Move::merge, Bodies::always);
       if (merged != none) return {merged};
       work_ += 8 * nodes.size();
     }

@@ -25,8 +25,8 @@ struct Start {
 
 class Rigidification {
  public:
-  Rigidification(Assembly& assembly, Index ground, bool sharing)
-      : assembly_(assembly), figure_(assembly.figure), ground_(ground), sharing_(sharing) {}
+  Rigidification(PlanBuilder& builder, Index ground, bool sharing)
+      : builder_(builder), figure_(builder.figure), ground_(ground), sharing_(sharing) {}
 
   Index run(const Lists<>& seeds) {
     if (ground_ != none) start_ground();
@@ -36,7 +36,7 @@ class Rigidification {
     if (whole_ == none) merge();
     if (whole_ != none || figure_.control.should_stop()) return whole_;
     if (!figure_.deforms()) return merge_the_rest();
-    if (!assembly_.has_peeled()) keep_what_is_rigid();
+    if (!builder_.has_peeled()) keep_what_is_rigid();
     return none;
   }
 
@@ -50,16 +50,16 @@ class Rigidification {
 
  private:
   Index grow(Index part) {
-    part = assembly_.grow(part, sharing_);
-    const auto is_held = [&](Index node) { return assembly_.holds(part, node); };
-    if (goal_.empty() ? assembly_.is_whole(part) : std::ranges::all_of(goal_, is_held)) whole_ = part;
+    part = builder_.grow(part, sharing_);
+    const auto is_held = [&](Index node) { return builder_.holds(part, node); };
+    if (goal_.empty() ? builder_.is_whole(part) : std::ranges::all_of(goal_, is_held)) whole_ = part;
     return part;
   }
 
   void grow_all() {
-    for (Index part = 0; part < assembly_.part_limit() && whole_ == none; ++part) {
-      if (!assembly_.is_live(part)) continue;
-      assembly_.wake(part);
+    for (Index part = 0; part < builder_.part_limit() && whole_ == none; ++part) {
+      if (!builder_.is_live(part)) continue;
+      builder_.wake(part);
       grow(part);
     }
   }
@@ -70,25 +70,25 @@ class Rigidification {
 
   [[nodiscard]] bool is_fresh(Index rule) const {
     return std::ranges::all_of(figure_.scope(rule),
-                               [&](Index n) { return figure_.is_radius(n) || assembly_.is_fresh(n); });
+                               [&](Index n) { return figure_.is_radius(n) || builder_.is_fresh(n); });
   }
   [[nodiscard]] bool may_seed(Index rule, Frame frame = Frame::free) const {
-    return assembly_.is_open(rule) && figure_.admits(frame, rule) && (sharing_ || is_fresh(rule));
+    return builder_.is_open(rule) && figure_.admits(frame, rule) && (sharing_ || is_fresh(rule));
   }
 
   /// Where nothing is fixed, the ground starts at a node that its own displacements can put anywhere.
   void start_ground() {
-    const auto is_started = [&] { return !assembly_[ground_].nodes.empty(); };
+    const auto is_started = [&] { return !builder_[ground_].nodes.empty(); };
     for (const RuleKind kind : {RuleKind::placed, RuleKind::upright}) {
       for (Index rule = 0; rule < figure_.rule_limit(); ++rule) {
-        if (figure_.kind(rule) != kind || !assembly_.is_open(rule) || figure_.scope(rule).empty()) continue;
+        if (figure_.kind(rule) != kind || !builder_.is_open(rule) || figure_.scope(rule).empty()) continue;
         if (kind == RuleKind::upright && is_started()) return;
         const Index node = figure_.scope(rule)[0];
-        if (!assembly_.holds(ground_, node)) assembly_.join(ground_, {&node, 1}, Move::seed);
+        if (!builder_.holds(ground_, node)) builder_.join(ground_, {&node, 1}, Move::seed);
       }
     }
     for (Index node = 0; node < figure_.node_limit() && !is_started(); ++node) {
-      if (assembly_.is_fresh(node) && !figure_.is_radius(node)) assembly_.join(ground_, {&node, 1}, Move::seed);
+      if (builder_.is_fresh(node) && !figure_.is_radius(node)) builder_.join(ground_, {&node, 1}, Move::seed);
     }
   }
 
@@ -101,12 +101,12 @@ class Rigidification {
         if (!figure_.is_radius(node) && std::ranges::count(nodes, node) == 0) nodes.push_back(node);
       });
     }
-    bool taken = !sharing_ && !std::ranges::all_of(nodes, [&](Index node) { return assembly_.is_fresh(node); });
-    assembly_.for_each_part(nodes[0], [&](Index part) {
-      taken |= std::ranges::all_of(nodes, [&](Index node) { return assembly_.holds(part, node); });
+    bool taken = !sharing_ && !std::ranges::all_of(nodes, [&](Index node) { return builder_.is_fresh(node); });
+    builder_.for_each_part(nodes[0], [&](Index part) {
+      taken |= std::ranges::all_of(nodes, [&](Index node) { return builder_.holds(part, node); });
     });
     if (taken) return;
-    const Index part = assembly_.join(assembly_.open(Frame::free), nodes, Move::seed);
+    const Index part = builder_.join(builder_.open(Frame::free), nodes, Move::seed);
     if (part != none) {
       grow(part);
     } else if (!figure_.control.stopped()) {
@@ -126,21 +126,21 @@ class Rigidification {
           continue;
         }
         tried[rule] = 1;
-        const Index part = assembly_.try_seed(rule, frame);
+        const Index part = builder_.try_seed(rule, frame);
         if (part == none) continue;
-        const Index steps = assembly_.steps();
+        const Index steps = builder_.steps();
         grow(part);
-        if (assembly_.steps() == steps && whole_ == none && frame == Frame::free) assembly_.drop_seed(part);
+        if (builder_.steps() == steps && whole_ == none && frame == Frame::free) builder_.drop_seed(part);
       }
     }
   }
 
   /// Merges from `start` if that makes no larger block than there is, or is its turn; else it waits its turn.
   bool try_merge(Start start, Index reach) {
-    if (start.rule == none ? !assembly_.is_live(start.part) : !may_seed(start.rule)) return false;
-    const Index part = start.rule == none ? start.part : assembly_.try_seed(start.rule);
+    if (start.rule == none ? !builder_.is_live(start.part) : !may_seed(start.rule)) return false;
+    const Index part = start.rule == none ? start.part : builder_.try_seed(start.rule);
     if (part == none) return false;
-    const Index most = std::max({start.size, assembly_.largest_block(), 3});
+    const Index most = std::max({start.size, builder_.largest_block(), 3});
     const auto [merged, larger] = search_->merge(part, reach, most, sharing_);
     cut_short_ = cut_short_ || search_->was_cut_short();
     if (merged != none) {
@@ -151,7 +151,7 @@ class Rigidification {
       waiting_.push_back({larger, start.rule, start.part});
       std::ranges::push_heap(waiting_, std::greater{});
     }
-    if (start.rule != none) assembly_.drop_seed(part);
+    if (start.rule != none) builder_.drop_seed(part);
     return false;
   }
 
@@ -161,8 +161,8 @@ class Rigidification {
     for (Index rule = figure_.rule_limit() - 1; rule >= 0; --rule) {
       if (may_seed(rule)) starts_.push_back({0, rule, none});
     }
-    for (Index part = assembly_.part_limit() - 1; part >= 0; --part) {
-      if (assembly_.is_live(part)) starts_.push_back({0, none, part});
+    for (Index part = builder_.part_limit() - 1; part >= 0; --part) {
+      if (builder_.is_live(part)) starts_.push_back({0, none, part});
     }
   }
 
@@ -194,7 +194,7 @@ class Rigidification {
 
   /// Looks near each start first, which takes linear time in all, and then further for as long as that stays so.
   void merge() {
-    search_.emplace(assembly_);
+    search_.emplace(builder_);
     const std::size_t rules = figure_.rule_limit();
     for (Index reach = 32; !is_over();) {
       cut_short_ = false;
@@ -209,20 +209,20 @@ class Rigidification {
   Index merge_the_rest() {
     std::vector<Index> nodes, bodies;
     for (Index node = 0; node < figure_.node_limit(); ++node) {
-      if (assembly_.is_fresh(node)) nodes.push_back(node);
+      if (builder_.is_fresh(node)) nodes.push_back(node);
     }
-    for (Index part = 0; part < assembly_.part_limit(); ++part) {
-      if (assembly_.is_live(part) && part != ground_) bodies.push_back(part);
+    for (Index part = 0; part < builder_.part_limit(); ++part) {
+      if (builder_.is_live(part) && part != ground_) bodies.push_back(part);
     }
     Index held = ground_;
     if (held == none && !bodies.empty()) {
       const auto largest =
-          std::ranges::max_element(bodies, {}, [&](Index part) { return assembly_[part].nodes.size(); });
+          std::ranges::max_element(bodies, {}, [&](Index part) { return builder_[part].nodes.size(); });
       held = *largest;
       bodies.erase(largest);
     }
-    if (held == none) held = assembly_.open(Frame::free);
-    return nodes.empty() && bodies.empty() ? held : assembly_.force(held, nodes, bodies, Move::merge);
+    if (held == none) held = builder_.open(Frame::free);
+    return nodes.empty() && bodies.empty() ? held : builder_.force(held, nodes, bodies, Move::merge);
   }
 
   /// In a figure that deforms: what keeps its bearing but may slide, and lone bars. Its rigid parts may overlap.
@@ -234,11 +234,11 @@ class Rigidification {
     }
     if (ground_ != none) start_at_rules(Frame::upright);
     for (Index rule = 0; rule < figure_.rule_limit() && !is_over(); ++rule) {
-      if (may_seed(rule)) assembly_.try_seed(rule);
+      if (may_seed(rule)) builder_.try_seed(rule);
     }
   }
 
-  Assembly& assembly_;
+  PlanBuilder& builder_;
   Figure& figure_;
   Index ground_;
   bool sharing_;
@@ -253,27 +253,27 @@ class Rigidification {
 
 }  // namespace
 
-Index take_givens(Assembly& assembly) {
-  const Figure& figure = assembly.figure;
-  const Index ground = figure.is_tied() ? assembly.open(Frame::ground) : none;
+Index take_givens(PlanBuilder& builder) {
+  const Figure& figure = builder.figure;
+  const Index ground = figure.is_tied() ? builder.open(Frame::ground) : none;
   for (const RuleKind kind : {RuleKind::fixed, RuleKind::rigid}) {
     for (Index rule = 0; rule < figure.rule_limit(); ++rule) {
-      if (figure.kind(rule) != kind || !assembly.is_open(rule)) continue;
-      assembly.take_given(kind == RuleKind::fixed ? ground : assembly.open(Frame::free), rule);
+      if (figure.kind(rule) != kind || !builder.is_open(rule)) continue;
+      builder.take_given(kind == RuleKind::fixed ? ground : builder.open(Frame::free), rule);
     }
   }
-  assembly.solve_lone_radii();
+  builder.solve_lone_radii();
   return ground;
 }
 
-Index rigidify(Assembly& assembly, Index ground, const Lists<>& seeds, bool sharing) {
-  return Rigidification(assembly, ground, sharing).run(seeds);
+Index rigidify(PlanBuilder& builder, Index ground, const Lists<>& seeds, bool sharing) {
+  return Rigidification(builder, ground, sharing).run(seeds);
 }
 
-Index rigidify_within(Assembly& assembly, std::span<const Index> nodes) {
-  const std::vector<Index> outside = assembly.confine_to(nodes);
-  const Index part = Rigidification(assembly, none, true).run_until_held(nodes);
-  assembly.release(outside);
+Index rigidify_within(PlanBuilder& builder, std::span<const Index> nodes) {
+  const std::vector<Index> outside = builder.confine_to(nodes);
+  const Index part = Rigidification(builder, none, true).run_until_held(nodes);
+  builder.release(outside);
   return part;
 }
 

@@ -1,12 +1,12 @@
-// Proposing a block: its bodies, its rules and its links, and the rank that decides.
+// How a PlanBuilder proposes a block: its bodies, its rules and its links, and the rank that decides.
 #include <algorithm>
 
-#include <gcs/planning/assembly.hpp>
+#include <gcs/planning/plan_builder.hpp>
 #include <gcs/rigidity/network.hpp>
 
 namespace gcs::detail {
 
-void Assembly::begin_trial() {
+void PlanBuilder::begin_trial() {
   ++mark_;
   trial_.moving.clear();
   trial_.rules.clear();
@@ -19,7 +19,7 @@ void Assembly::begin_trial() {
 }
 
 // The displacements that the part had left free, and that move these nodes.
-Index Assembly::gain(Index part, std::span<const Index> nodes) {
+Index PlanBuilder::gain(Index part, std::span<const Index> nodes) {
   const Part& held = parts_[part];
   if (held.dor == full_dor(figure.model.dim)) return 0;
   scratch_ = held.basis;
@@ -27,7 +27,7 @@ Index Assembly::gain(Index part, std::span<const Index> nodes) {
   return figure.dor(scratch_, held.frame) - held.dor;
 }
 
-void Assembly::append_shared(Index part, Index other, std::vector<Index>& shared) {
+void PlanBuilder::append_shared(Index part, Index other, std::vector<Index>& shared) {
   if (parts_[part].border.size() > parts_[other].border.size()) std::swap(part, other);
   for (const Index node : interface(part)) {
     if (holds(other, node)) shared.push_back(node);
@@ -36,7 +36,7 @@ void Assembly::append_shared(Index part, Index other, std::vector<Index>& shared
 
 // The node's rules, or at least those that read only the part, the moving nodes and radii. For a hub in a small part,
 // they are found from their other ends.
-std::span<const Index> Assembly::rules_near(Index part, Index node) {
+std::span<const Index> PlanBuilder::rules_near(Index part, Index node) {
   const auto all = figure.rules_at(node);
   if (count(all) <= hub_size) return all;
   near_rules_.clear();
@@ -61,7 +61,7 @@ std::span<const Index> Assembly::rules_near(Index part, Index node) {
   return near_rules_;
 }
 
-void Assembly::find_touched(Index part) {
+void PlanBuilder::find_touched(Index part) {
   const auto note = [&](Index other) {
     if (std::exchange(part_marks_[other], mark_) != mark_) touched_.push_back({other, 0, 0, false});
   };
@@ -96,7 +96,7 @@ void Assembly::find_touched(Index part) {
 }
 
 // Greedily, the part that saves the most unknowns first. A part that is touched at two nodes is no more than a bar.
-void Assembly::choose_bodies(Index part, Bodies bodies) {
+void PlanBuilder::choose_bodies(Index part, Bodies bodies) {
   const auto is_involved = [&](Index node) { return moves(node) || holds(part, node); };
   const auto is_joint = [&](Index node) {
     return nodes_[node].parts > 1 || std::ranges::any_of(figure.rules_at(node), [&](Index rule) {
@@ -130,7 +130,7 @@ void Assembly::choose_bodies(Index part, Bodies bodies) {
   }
 }
 
-void Assembly::lay_out(Index part, std::span<const Index> nodes, Bodies bodies) {
+void PlanBuilder::lay_out(Index part, std::span<const Index> nodes, Bodies bodies) {
   begin_trial();
   trial_.moving.assign(nodes.begin(), nodes.end());
   for (const Index node : nodes) nodes_[node].mark = mark_;
@@ -141,7 +141,7 @@ void Assembly::lay_out(Index part, std::span<const Index> nodes, Bodies bodies) 
   }
 }
 
-Index Assembly::size_of(Index part, std::span<const Index> nodes, Bodies bodies) {
+Index PlanBuilder::size_of(Index part, std::span<const Index> nodes, Bodies bodies) {
   lay_out(part, nodes, bodies);
   Index size = -gain(part, nodes);
   for (const Index node : unknown_) size += figure.freedoms(node);
@@ -150,7 +150,7 @@ Index Assembly::size_of(Index part, std::span<const Index> nodes, Bodies bodies)
 }
 
 // A rule that another part holds is used again, unless a body brings it.
-void Assembly::gather_rules(Index part) {
+void PlanBuilder::gather_rules(Index part) {
   const Frame frame = parts_[part].frame;
   for (const Index moving : trial_.moving) {
     for (const Index rule : rules_near(part, moving)) {
@@ -169,7 +169,7 @@ void Assembly::gather_rules(Index part) {
 
 // The interface constraints. Any pair of a part's nodes may have one, so three parts that pairwise share a node need
 // no rule of their own.
-void Assembly::gather_links(Index part) {
+void PlanBuilder::gather_links(Index part) {
   const auto is_joined = [&](Index a, Index b) {
     if (figure.rules_at(a).size() > figure.rules_at(b).size()) std::swap(a, b);
     return std::ranges::any_of(figure.rules_at(a), [&](Index rule) {
@@ -193,7 +193,7 @@ void Assembly::gather_links(Index part) {
 }
 
 // Henneberg's first step: a point in general position is held by bars to `dim` others, and by no fewer.
-bool Assembly::has_generic_bars(Index node, Index needed) const {
+bool PlanBuilder::has_generic_bars(Index node, Index needed) const {
   if (!figure.is_generic(node)) return false;
   std::array<Index, 3> ends{none, none, none};
   Index found = 0;
@@ -205,7 +205,7 @@ bool Assembly::has_generic_bars(Index node, Index needed) const {
   return found >= needed;
 }
 
-bool Assembly::confirm(Index part) {
+bool PlanBuilder::confirm(Index part) {
   const Index allowed = gain(part, trial_.moving);
   Index lack = -allowed;
   for (const Index node : trial_.moving) lack += figure.freedoms(node);
@@ -242,14 +242,14 @@ bool Assembly::confirm(Index part) {
   return left <= allowed;
 }
 
-Index Assembly::join(Index part, std::span<const Index> nodes, Move move, Bodies bodies) {
+Index PlanBuilder::join(Index part, std::span<const Index> nodes, Move move, Bodies bodies) {
   const Index size = size_of(part, nodes, bodies);
   gather_rules(part);
   gather_links(part);
   return confirm(part) ? commit(part, StepKind::block, move, size) : none;
 }
 
-void Assembly::peel() {
+void PlanBuilder::peel() {
   // Leaves the node's open rules in the trial, and says whether they are as many as its freedoms.
   const auto is_just_held = [&](Index node) {
     if (!is_fresh(node) || nodes_[node].open_rules > figure.freedoms(node)) return false;
@@ -282,7 +282,7 @@ void Assembly::peel() {
   }
 }
 
-Index Assembly::unpeel(Index part) {
+Index PlanBuilder::unpeel(Index part) {
   for (; !peeled_.empty(); peeled_.pop_back()) {
     const Index node = peeled_.back();
     nodes_[node].state = NodeState::fresh;

@@ -7,6 +7,7 @@
 #include <gcs/bodies/groups.hpp>
 #include <gcs/bodies/mobility.hpp>
 #include <gcs/bodies/reading.hpp>
+#include <gcs/equations/coords.hpp>
 #include <gcs/equations/lower.hpp>
 
 namespace gcs::detail {
@@ -68,8 +69,6 @@ Findings examine_groups(const Model& model, const bodies::Groups& groups, std::s
   return found;
 }
 
-Coords coords(const algebra::Vec3& v) { return {v[0], v[1], v[2]}; }
-
 ObjectMotion motion_of(Index body, std::span<const bodies::ScrewAxis> screws) {
   ObjectMotion motion{body, MotionKind::turns, count(screws)};
   const bool only_slides = std::isinf(screws[0].pitch);
@@ -78,9 +77,10 @@ ObjectMotion motion_of(Index body, std::span<const bodies::ScrewAxis> screws) {
   } else if (only_slides) {
     motion.kind = screws.size() == 1 ? MotionKind::along : MotionKind::across;
     motion.direction =
-        coords(screws.size() == 1 ? screws[0].direction : cross(screws[0].direction, screws[1].direction));
+        coords_of(screws.size() == 1 ? screws[0].direction : cross(screws[0].direction, screws[1].direction));
   }
-  for (const auto& [direction, at, pitch] : screws) motion.screws.push_back({coords(direction), coords(at), pitch});
+  for (const auto& [direction, at, pitch] : screws)
+    motion.screws.push_back({coords_of(direction), coords_of(at), pitch});
   return motion;
 }
 

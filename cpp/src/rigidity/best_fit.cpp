@@ -10,6 +10,11 @@
 namespace gcs::detail {
 namespace {
 
+/// Of the unit: a bar whose ends coincide is weighed as if it were this long.
+constexpr double least_bar = 1e-6;
+/// The rounding error of one residual, as a share of the largest coordinate.
+constexpr double residual_rounding = 1e-16;
+
 class Fit {
  public:
   Fit(const System& system, std::span<const Index> equations, const std::vector<char>& held, double unit,
@@ -65,7 +70,7 @@ class Fit {
   [[nodiscard]] double weight_of(Index equation, const std::vector<double>& values, double unit) const {
     const Unit kind = system_.origins[equation].unit;
     if (kind != Unit::area) return kind == Unit::angle ? 1 : 1 / unit;
-    double squares = 1e-12 * unit * unit;
+    double squares = least_bar * least_bar * unit * unit;
     for (const Term& term : system_.equations[equation])
       squares += std::abs(evaluate<double>({&term, 1}, values.data()));
     return 1 / (unit * std::sqrt(2 * squares));
@@ -117,7 +122,8 @@ std::vector<double> best_fit(const System& system, std::span<const Index> equati
                              double unit, std::vector<double>& values, Control& control) {
   if (equations.empty() || control.should_stop()) return std::vector<double>(equations.size());
   Fit fit(system, equations, held, unit, values);
-  Fitting fitting{fit, values, control, 1e-16 * std::sqrt(count(equations)) * std::max(1.0, system.extent / unit)};
+  Fitting fitting{fit, values, control,
+                  residual_rounding * std::sqrt(count(equations)) * std::max(1.0, system.extent / unit)};
   constexpr numeric::Minimization settings{.first_shift = 1e-6, .least_progress = 1e-6, .most_steps = 150};
   minimize(fitting, fit.measure(values, fitting.residuals), settings);
   return std::move(fitting.residuals);

@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <numeric>
 
+#include <gcs/equations/coords.hpp>
 #include <gcs/equations/vectors.hpp>
 #include <gcs/rigidity/motions.hpp>
 
@@ -16,10 +17,11 @@ ObjectMotion unhindered(const Model& model, Index object) {
 
 /// Of length 1, without rounding dust, and with its largest entry positive.
 Coords tidy(Vec3 vector) {
+  constexpr double dust = 1e-9;  // A witness is no more exact.
   vector = unit(vector);
   const double largest = std::ranges::max(vector, {}, [](double entry) { return std::abs(entry); });
-  for (double& entry : vector) entry = std::abs(entry) < 1e-9 ? 0.0 : largest < 0 ? -entry : entry;
-  return {vector[0], vector[1], vector[2]};
+  for (double& entry : vector) entry = std::abs(entry) < dust ? 0.0 : largest < 0 ? -entry : entry;
+  return coords_of(vector);
 }
 
 class Describer {

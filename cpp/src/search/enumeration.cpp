@@ -2,11 +2,11 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numbers>
 #include <numeric>
 
 #include <gcs/equations/context.hpp>
 #include <gcs/equations/lower.hpp>
+#include <gcs/math/angles.hpp>
 #include <gcs/planning/make_plan.hpp>
 #include <gcs/search/refutation.hpp>
 #include <gcs/search/side_presolve.hpp>
@@ -42,7 +42,7 @@ double search_cost(const Unfolded& unfolded) {
 
 /// Whether some value is so near to the one at which its two sides meet that one placement may pass for both.
 bool has_blurred_sides(const Model& model, const System& system, const Allowance& allowed) {
-  constexpr double near = 128, degrees = 180 / std::numbers::pi;
+  constexpr double near = 128, degrees = 1 / one_degree;
   return std::ranges::any_of(system.numbers, [&](const Number& number) {
     if (number.role != Role::side) return false;
     const Constraint& c = model.constraints[number.owner];

@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
+#include <gcs/equations/slack.hpp>
 #include <gcs/planning/make_plan.hpp>
-#include <gcs/planning/slack.hpp>
 #include <gcs/search/backtracker.hpp>
 
 namespace gcs::detail {

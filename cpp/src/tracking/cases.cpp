@@ -5,9 +5,9 @@
 #include <optional>
 
 #include <gcs/equations/lower.hpp>
+#include <gcs/equations/slack.hpp>
 #include <gcs/equations/vectors.hpp>
 #include <gcs/model/kinds.hpp>
-#include <gcs/planning/slack.hpp>
 #include <gcs/tracking/polynomial.hpp>
 
 namespace gcs::detail::tracking {
@@ -18,6 +18,10 @@ constexpr long most_monomials = 1'500'000;
 constexpr double least_extent = 1e-100;
 /// In extents. It stands for any length: no angle that doubles can hold puts a root further away.
 constexpr double any_distance = 1e20;
+/// Bounds on the rounding in a sine or an entry of a unit vector, and in a product of two or three such vectors.
+constexpr double entry_rounding = 1e-15, product_rounding = 1e-14;
+/// Of the extent: what rounding leaves of a size that the equations make 0.
+constexpr double collapsed_size = 1e-13;
 
 /// The variables are the moves of the System's unknowns and sides from their start, so the drawing is all zeros.
 class Cases {
@@ -134,9 +138,9 @@ class Cases {
       const bool is_first = norm(first) == 0;
       const algebra::Vec3 normal = cross(first, way);
       if (!is_first && !(model_.dim == 3 && norm(normal) > 0.1)) continue;
-      Polynomial in_plane{{{0, 0, {0, 1e-14}}}, {}};
+      Polynomial in_plane{{{0, 0, {0, product_rounding}}}, {}};
       for (int k = 0; k < model_.dim; ++k) {
-        if (is_first) learn({{{slots.way + k, 0, {1}}, {0, 0, {0, 1e-15}}}, {}});
+        if (is_first) learn({{{slots.way + k, 0, {1}}, {0, 0, {0, entry_rounding}}}, {}});
         in_plane.monomials.push_back({slots.way + k, 0, {normal[k]}});
       }
       if (!is_first) return learn(in_plane);
@@ -160,7 +164,7 @@ class Cases {
   [[nodiscard]] Rough start_of(Index index) const {
     const Number& number = system_.numbers[index];
     const bool is_trigonometric = number.role == Role::cosine || number.role == Role::sine;
-    const double error = is_trigonometric ? 1e-15 : number.slop * (number.is_length ? system_.extent : 1);
+    const double error = is_trigonometric ? entry_rounding : number.slop * (number.is_length ? system_.extent : 1);
     return {system_.values[index], error, error + std::abs(system_.values[index]) * 0x1p-52};
   }
 
@@ -255,7 +259,7 @@ class Cases {
       }
       // A size that the equations make exactly 0 has collapsed, whatever little the tolerance would lend it.
       const bool collapsed = system_.guard_origins[index].rule == none && most.exact &&
-                             most.value <= 1e-13 * system_.extent &&
+                             most.value <= collapsed_size * system_.extent &&
                              most.error <= 100 * longest_lever * job_.allowed.length;
       if (bounded && (collapsed || most.value + most.error <= 0)) contradiction_ = guard->choices;
     }

@@ -7,9 +7,9 @@
 #include <queue>
 #include <utility>
 
+#include <gcs/equations/slack.hpp>
 #include <gcs/math/interval.hpp>
 #include <gcs/model/poses.hpp>
-#include <gcs/planning/slack.hpp>
 #include <gcs/rigidity/network.hpp>
 
 namespace gcs::detail::tracking {

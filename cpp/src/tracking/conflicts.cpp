@@ -26,6 +26,9 @@ constexpr std::size_t first_size = 8;
 /// What is near a constraint, in a figure that is too large to be solved again for each question.
 constexpr std::size_t neighbourhood = 64, largest_small_figure = 400;
 
+/// Of the way to the value asked for: a dimension that cannot go even this far is fixed by the others.
+constexpr double least_play = 1e-4;
+
 using Set = std::vector<Index>;
 
 enum class Answer : std::uint8_t { solved, refuted, unknown };
@@ -314,8 +317,7 @@ class Finder {
     if (asked == 0 && dimension.type == ConstraintType::distance) dimension.value = 1;  // At 0 it has no reading.
     double good = lower(part, placement).readings.back();
     if (!solves(good)) return std::nullopt;
-    // Where the others fix the value, there is no way to go.
-    const double probe = good + 1e-4 * (asked - good);
+    const double probe = good + least_play * (asked - good);
     if (solves(probe)) {
       good = probe;
       double bad = asked;

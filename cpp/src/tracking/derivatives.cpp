@@ -2,11 +2,11 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
-#include <numbers>
 #include <numeric>
 
 #include <gcs/equations/lower.hpp>
 #include <gcs/equations/stand_ins.hpp>
+#include <gcs/math/angles.hpp>
 #include <gcs/model/edit.hpp>
 #include <gcs/model/kinds.hpp>
 #include <gcs/numeric/block.hpp>
@@ -67,8 +67,8 @@ class Differentiator {
       // The rows are linear in these moves, so any step will do. One of the figure's size loses no digits.
       const double step = rate * system_.extent;
       if (parameter.is_angle) {
-        move[0] -= step * still[1] * std::numbers::pi / 180;
-        move[1] += step * still[0] * std::numbers::pi / 180;
+        move[0] -= step * still[1] * one_degree;
+        move[1] += step * still[0] * one_degree;
       } else {
         move[0] += step * factors_[constraint];
       }

@@ -29,11 +29,11 @@ Session& session_of(Editor& editor) noexcept { return *editor.owner_->session; }
 
 std::vector<Index> moved_objects(const Model& model, const Placement& from, const Placement& to,
                                  const Allowance& allowed) {
-  // A solve leaves rounding in what it does not move.
-  const double least = 1e-3 * std::min(allowed.length, allowed.angle);
+  constexpr double unmoved = 1e-3;  // Of the tolerance: a solve leaves rounding in what it does not move.
+  const double least = unmoved * std::min(allowed.length, allowed.angle);
   std::vector<Index> moved;
   if (from == to) return moved;
-  const double length = 1e-3 * allowed.length;
+  const double length = unmoved * allowed.length;
   for (Index object = 0; object < count(model.objects); ++object) {
     bool differs = false;
     for_each_owner(model, object, [&](Index owner) {

@@ -1,4 +1,4 @@
-// The list of edits, and the editor's calls that make one.
+// gcs::Edits, the list that an editor applies at once, and the editor's calls that apply a list of one.
 #include <gcs/editor.hpp>
 
 #include <algorithm>

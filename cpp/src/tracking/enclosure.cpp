@@ -32,6 +32,8 @@ using Duals = std::vector<Dual<Interval>>;
 
 constexpr double least_kept_pivot = 1e-9;  ///< Against the largest, once rows and columns are scaled.
 constexpr int most_inflations = 40;
+/// Each round widens a remainder by this share of itself, and of its scale so that one of 0 has an inside too.
+constexpr double inflation = 0.02, least_inflation = 1e-13;
 
 Dual<Interval> enclose_step(Operation operation, const Dual<Interval>& a, const Dual<Interval>& b) {
   const auto [value, by_a, by_b] = enclosure_of(operation, a.value, b.value);
@@ -69,7 +71,8 @@ class Krawczyk {
     for (int round = 0; round < most_inflations && !control_.should_stop(); ++round) {
       Box trial = remainders;
       for (std::size_t k = 0; k < trial.size(); ++k) {
-        trial[k] = widened(hull(trial[k], 0.0), 0.02 * trial[k].magnitude() + 1e-13 * scale_of(columns_[k]));
+        trial[k] =
+            widened(hull(trial[k], 0.0), inflation * trial[k].magnitude() + least_inflation * scale_of(columns_[k]));
       }
       remainders = image(trial);
       if (!std::ranges::all_of(remainders, &Interval::bounded)) break;

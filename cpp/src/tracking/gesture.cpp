@@ -3,6 +3,7 @@
 #include <cmath>
 #include <utility>
 
+#include <gcs/equations/coords.hpp>
 #include <gcs/equations/lower.hpp>
 #include <gcs/model/edit.hpp>
 #include <gcs/model/validate.hpp>
@@ -37,7 +38,7 @@ Vec3 checked_pointer(const Model& model, const std::string& id, const Coords& to
       [&] {
         for (const double number : {to.x, to.y, to.z}) check_number(number, "to");
       });
-  return {{to.x, to.y, to.z}};
+  return vec3_of(to);
 }
 
 Coords place_of(const Problem& problem, Index object) {
@@ -65,7 +66,7 @@ Gesture Session::begin(const Problem& start, std::vector<std::string> ids, const
   for (const std::string& id : gesture.ids) {
     Grip& grip = grips.emplace_back(Grip{dragged_objects(whole, id), {}, !at});
     const Coords from = at ? *at : place_of(start, grip.objects[0]);
-    grip.at = {{from.x, from.y, from.z}};
+    grip.at = vec3_of(from);
     narrow_to_poles(whole, grip);
     objects.insert(objects.end(), grip.objects.begin(), grip.objects.end());
   }

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include <gcs/equations/body.hpp>
+#include <gcs/equations/coords.hpp>
 #include <gcs/equations/lower.hpp>
 #include <gcs/model/edit.hpp>
 #include <gcs/model/handles.hpp>
@@ -18,6 +19,11 @@ namespace gcs {
 namespace {
 
 using namespace detail;
+
+/// In degrees, about twice the default tolerance: lines or planes at a larger angle meet.
+constexpr double parallel_angle = 1e-7;
+/// Two unit vectors whose sum is shorter are opposed, and nothing lies halfway between them.
+constexpr double opposed_sum = 1e-6;
 
 /// What a dimension on two objects would read at the solution.
 double reading(const Solution& solution, const Constraint& dimension, Index a, Index b) {
@@ -44,8 +50,6 @@ double reading(const Solution& solution, const Constraint& dimension, Index a, I
   return lower(model).readings[0];
 }
 
-Coords coords(const algebra::Vec3& v) { return {v[0], v[1], v[2]}; }
-
 }  // namespace
 
 std::vector<ConstraintError> errors(const Solution& solution) {
@@ -71,7 +75,7 @@ double distance(const Solution& solution, ObjectRef a, ObjectRef b) {
   const bool may_be_skew = model.dim == 3 && model.shape(first) == Shape::line && model.shape(second) == Shape::line;
   if (are_flat && !may_be_skew) {
     const double degrees = reading(solution, {.type = ConstraintType::angle, .value = 45}, first, second);
-    if (std::abs(std::remainder(degrees, 180)) > 1e-7) return 0;
+    if (std::abs(std::remainder(degrees, 180)) > parallel_angle) return 0;
   }
   return reading(solution, {.type = ConstraintType::distance, .value = 1}, first, second);
 }
@@ -114,15 +118,15 @@ Displacement displacement(const Solution& solution, ConstraintRef rigid) {
   if (group.axes == 1 && model.dim == 3) {
     // Any turn about the group's one axis would do. This takes none: it mirrors twice, which turns the shortest way.
     const algebra::Vec3 halfway = group.drawn.axes[0] + now.axes[0];
-    if (norm(halfway) > 1e-6) {
+    if (norm(halfway) > opposed_sum) {
       const algebra::Vec3 normal = unit(halfway);
       now.axes[1] = group.drawn.axes[1] - 2 * dot(group.drawn.axes[1], normal) * normal;
       now.axes[2] = cross(now.axes[0], now.axes[1]);
     }
   }
   const auto turned = [&](const algebra::Vec3& v) { return now.global(group.drawn.local(v)); };
-  return {{coords(turned({{1, 0, 0}})), coords(turned({{0, 1, 0}})), coords(turned({{0, 0, 1}}))},
-          coords(now.origin - turned(group.drawn.origin))};
+  return {{coords_of(turned({{1, 0, 0}})), coords_of(turned({{0, 1, 0}})), coords_of(turned({{0, 0, 1}}))},
+          coords_of(now.origin - turned(group.drawn.origin))};
 }
 
 }  // namespace gcs

@@ -7,12 +7,12 @@
 
 #include <gcs/equations/limits.hpp>
 #include <gcs/equations/lower.hpp>
+#include <gcs/math/angles.hpp>
 #include <gcs/tracking/track.hpp>
 
 namespace gcs::detail::tracking {
 namespace {
 
-constexpr double full_turn = 2 * std::numbers::pi;
 /// Of the extent. Second derivatives are central differences over this, which are exact for a quadratic.
 constexpr double probe_step = 1e-6;
 /// A vector that is shorter than this share of the extent has no direction to keep.

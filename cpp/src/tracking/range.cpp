@@ -1,4 +1,4 @@
-// Follows the drawn branch as one value changes, and bisects for where it ends.
+// The `range` call: follows the drawn branch as one value changes, and bisects for where it ends.
 #include <algorithm>
 #include <cmath>
 #include <optional>

@@ -145,7 +145,10 @@ class Recovery {
         for (int k = 0; k < model_.dim; ++k) size = std::max(size, is_round ? there[0] : std::abs(there[k] - here[k]));
       });
     }
-    return size > 1e-3 * extent_ || (size > 1e-6 * extent_ && count(start_) > 1000) ? size : extent_;
+    // A smaller share of the extent is taken for a collapse in the drawing. A large figure has finer details.
+    constexpr double least_detail = 1e-3, least_detail_if_large = 1e-6;
+    constexpr Index large = 1000;
+    return size > (count(start_) > large ? least_detail_if_large : least_detail) * extent_ ? size : extent_;
   }
 
   const Model& model_;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 
 #include <gcs/equations/lower.hpp>
 #include <gcs/equations/vectors.hpp>
@@ -19,6 +20,9 @@ namespace {
 
 using algebra::Vec3;
 
+/// A double root is found to about the square root of rounding, so a smaller pivot may be zero.
+constexpr double least_clear_pivot = 1e-7;
+
 /// The sign of a small square block's determinant; 0 if it is near 0.
 int orientation(const System& system, std::span<const Index> equations, std::span<const Index> numbers) {
   Lists<> pattern;
@@ -28,7 +32,7 @@ int orientation(const System& system, std::span<const Index> equations, std::spa
     for (Index k = 0; k < count(numbers); ++k) pattern.add(k);
     pattern.close();
     slopes.resize(first + numbers.size(), 0.0);
-    double steepest = 1e-300;
+    double steepest = std::numeric_limits<double>::min();
     differentiate(system.equations[equation], system.values.data(), [&](Index number, double slope) {
       if (!system.numbers[number].unknown()) return;
       slope *= system.numbers[number].is_length ? system.extent : 1;
@@ -40,7 +44,7 @@ int orientation(const System& system, std::span<const Index> equations, std::spa
   }
   numeric::SmallLu lu;
   lu.factor(pattern, slopes);
-  return lu.least_pivot() > 1e-7 ? lu.determinant_sign() : 0;
+  return lu.least_pivot() > least_clear_pivot ? lu.determinant_sign() : 0;
 }
 
 /// Whether the vector whose length an equation gives points the other way. It stands in where there is no determinant.

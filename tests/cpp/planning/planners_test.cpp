@@ -82,44 +82,44 @@ TEST_CASE("points that coincide are one node, and a radius is apart from its cen
 
 TEST_CASE("a point joins a part by two bars, and not by one") {
   Planning planning(framework({{0, 1}, {0, 2}, {1, 2}, {2, 3}}));
-  Assembly assembly(planning.figure);
-  const Index part = assembly.try_seed(0);
+  PlanBuilder builder(planning.figure);
+  const Index part = builder.try_seed(0);
 
-  CHECK(assembly.join(part, Set{2}, Move::extension) == part);
-  CHECK(assembly.join(part, Set{3}, Move::extension) == none);
-  CHECK(sorted(assembly[part].nodes) == Set{0, 1, 2});
-  CHECK(std::ranges::equal(assembly.interface(part), Set{2}));
+  CHECK(builder.join(part, Set{2}, Move::extension) == part);
+  CHECK(builder.join(part, Set{3}, Move::extension) == none);
+  CHECK(sorted(builder[part].nodes) == Set{0, 1, 2});
+  CHECK(std::ranges::equal(builder.interface(part), Set{2}));
 }
 
 TEST_CASE("a seed that is dropped leaves no trace") {
   Planning planning(framework(prism()));
-  Assembly assembly(planning.figure);
-  assembly.drop_seed(assembly.try_seed(0));
+  PlanBuilder builder(planning.figure);
+  builder.drop_seed(builder.try_seed(0));
 
-  CHECK(assembly.steps() == 0);
-  CHECK(assembly.is_open(0));
-  CHECK(assembly.is_fresh(0));
+  CHECK(builder.steps() == 0);
+  CHECK(builder.is_open(0));
+  CHECK(builder.is_fresh(0));
 }
 
 TEST_CASE("the merge search places one triangle of a prism on the other as a body") {
   Planning planning(framework(prism()));
-  Assembly assembly(planning.figure);
-  const Index first = assembly.grow(assembly.try_seed(0), true);
-  assembly.grow(assembly.try_seed(3), true);
-  MergeSearch search(assembly);
+  PlanBuilder builder(planning.figure);
+  const Index first = builder.grow(builder.try_seed(0), true);
+  builder.grow(builder.try_seed(3), true);
+  MergeSearch search(builder);
 
   CHECK(search.merge(first, 32, 2, true).larger == 3);
-  CHECK(assembly.is_whole(search.merge(first, 32, 3, true).part));
+  CHECK(builder.is_whole(search.merge(first, 32, 3, true).part));
 }
 
 TEST_CASE("rigidification within some nodes leaves the rules of the others open") {
   Planning planning(framework({{0, 1}, {0, 2}, {1, 2}, {1, 3}, {2, 3}}));
-  Assembly assembly(planning.figure);
-  const Index part = rigidify_within(assembly, Set{0, 1, 2});
-  CHECK(sorted(assembly[part].nodes) == Set{0, 1, 2});
+  PlanBuilder builder(planning.figure);
+  const Index part = rigidify_within(builder, Set{0, 1, 2});
+  CHECK(sorted(builder[part].nodes) == Set{0, 1, 2});
 
-  assembly.wake(part);
-  CHECK(assembly.is_whole(assembly.grow(part, true)));
+  builder.wake(part);
+  CHECK(builder.is_whole(builder.grow(part, true)));
 }
 
 TEST_CASE("a point on the tips of two triangles is split off, with the distance of the tips as its third side") {

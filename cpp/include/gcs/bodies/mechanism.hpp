@@ -9,6 +9,7 @@
 #include <vector>
 
 #include <gcs/equations/pose.hpp>
+#include <gcs/math/angles.hpp>
 #include <gcs/support/index.hpp>
 
 namespace gcs::detail::bodies {
@@ -16,8 +17,6 @@ namespace gcs::detail::bodies {
 using algebra::Pose;
 using algebra::Vec3;
 using std::numbers::pi;
-
-inline constexpr double per_degree = pi / 180;
 
 /// What a mate asks of its second frame g, as seen from its first, f. Each is one equation, and `tilt` is two.
 namespace holds {

@@ -1,11 +1,10 @@
 // The equations that measure to the rim of a circle or a sphere, or along an arc; and the symmetry of curves.
 #pragma once
 
-#include <numbers>
-
 #include <gcs/equations/context.hpp>
 #include <gcs/equations/curve.hpp>
 #include <gcs/equations/relations.hpp>
+#include <gcs/math/angles.hpp>
 
 namespace gcs::detail {
 
@@ -68,7 +67,7 @@ class RimRules {
 
   Scalar length(Index round) {
     if (model_.type(round) == ObjectType::circle) {
-      const auto turn = b_.scale(b_.given(Unit::angle, 2 * std::numbers::pi, 0x1p-50F));
+      const auto turn = b_.scale(b_.given(Unit::angle, full_turn, 0x1p-50F));
       const Scalar made = b_.helper(Unit::length, b_.now(turn * b_.size(round)));
       b_.require(Unit::length, turn * b_.size(round) - made);
       return made;
@@ -80,10 +79,9 @@ class RimRules {
 
   void sweep(Index arc, double degrees) {
     if constexpr (dim == 2) {
-      constexpr double degree = std::numbers::pi / 180;
       constexpr double closed = 1e-7;  // Ends that are this near, in degrees, may be no turn apart or a whole one.
       const auto end = spoke(arc, 2);
-      double reading = sweep_between(now(b_, spoke(arc, 1)), now(b_, end)) / degree;
+      double reading = sweep_between(now(b_, spoke(arc, 1)), now(b_, end)) / one_degree;
       if (std::min(reading, 360 - reading) < closed) reading = std::remainder(reading, 360) + (degrees > 180 ? 360 : 0);
       const Vector<B> start = helper_vector(b_, Unit::angle, unit(now(b_, spoke(arc, 1))));
       b_.require(Unit::length, spoke(arc, 1) - b_.size(arc) * start);

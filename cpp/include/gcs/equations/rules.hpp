@@ -1,21 +1,19 @@
 // Which equations each constraint stands for. Degenerate values go to another kind here.
 #pragma once
 
-#include <numbers>
 #include <optional>
 
 #include <gcs/equations/curves.hpp>
 #include <gcs/equations/joints.hpp>
 #include <gcs/equations/rims.hpp>
+#include <gcs/math/angles.hpp>
 
 namespace gcs::detail::algebra {
-
-inline constexpr double degree = std::numbers::pi / 180;
 
 /// The cosine and sine of an angle in degrees; exact at multiples of 90.
 inline std::array<double, 2> cosine_and_sine(double degrees) {
   int quarters = 0;
-  const double rest = std::remquo(degrees, 90.0, &quarters) * degree;
+  const double rest = std::remquo(degrees, 90.0, &quarters) * one_degree;
   const double c = std::cos(rest);
   const double s = std::sin(rest);
   const std::array<double, 4> turned{c, -s, -c, s};
@@ -229,7 +227,7 @@ class Rules {
     const double value = c_->value;
     const bool directed = are_segments(p, q);
     if constexpr (dim == 2) {
-      const double drawn = std::atan2(b_.now(cross(u, v)), b_.now(dot(u, v))) / degree;
+      const double drawn = std::atan2(b_.now(cross(u, v)), b_.now(dot(u, v))) / one_degree;
       const double period = directed ? 360 : 180;
       const auto gap = [&](double side) { return std::remainder(side * drawn - value, period); };
       const bool one_sided = c_->is_signed || std::fmod(value, period / 2) == 0;
@@ -248,7 +246,7 @@ class Rules {
       const double along = b_.now(dot(u, v));
       const double across = norm(cross(now(b_, u), now(b_, v)));
       const bool mixed = model_.shape(p) != model_.shape(q);
-      const double acute = std::atan2(mixed ? std::abs(along) : across, mixed ? across : std::abs(along)) / degree;
+      const double acute = std::atan2(mixed ? std::abs(along) : across, mixed ? across : std::abs(along)) / one_degree;
       const auto [cosine, sine] = b_.angle((directed ? along < 0 : value > 90) ? 180 - acute : acute);
       const auto side = b_.side(!mixed && value > 90 ? -along : along, directed ? 1 : 0);
       slants_by(b_, u, v, side * ((mixed ? sine : cosine) * b_.unity()));

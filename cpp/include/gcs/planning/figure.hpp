@@ -70,7 +70,8 @@ class Figure {
   void append_objects(Index node, std::vector<Index>& objects) const;
   void append_aliases(Index node, std::vector<Index>& rules) const;
 
-  /// How many independent displacements move these nodes, or break a rule of the figure that `frame` admits.
+  /// Their degree of rigidity: how many independent displacements move these nodes, or break a rule of the figure that
+  /// `frame` admits.
   Index dor(std::span<const Index> nodes, Frame frame = Frame::free);
 
   /// The equations of a link between two nodes; 0 if they stand in a special way, which a link does not express.

@@ -28,7 +28,7 @@ struct PlannerOptions {
 std::optional<Plan> make_plan(const Model& model, const System& system, const PlannerOptions& options,
                               Control& control);
 
-/// The plan that takes a figure as one cluster, and leaves the rest to matching.
+/// The plan that takes a figure as one cluster, and leaves the rest to matching. It needs no rigid parts.
 Plan whole_plan(const Model& model, bool deforms);
 
 /// The steps of a plan that was made before. Throws InputError unless it fits `model`.

@@ -7,7 +7,7 @@
 #include <vector>
 
 #include <gcs/graph/flow.hpp>
-#include <gcs/planning/assembly.hpp>
+#include <gcs/planning/plan_builder.hpp>
 
 namespace gcs::detail {
 
@@ -18,7 +18,7 @@ class MergeSearch {
     Index larger = 0;   ///< Else the size of the next larger proposal, or 0.
   };
 
-  explicit MergeSearch(Assembly& assembly);
+  explicit MergeSearch(PlanBuilder& builder);
 
   /// Looks among the `reach` nodes that are nearest to the part. Of the blocks that counting proposes with a size of
   /// at most `most`, it solves the smallest that a rank confirms. Without `sharing`, a block takes a node from
@@ -46,7 +46,7 @@ class MergeSearch {
   void demand(Index weight);
   [[nodiscard]] bool splits_a_part(std::span<const Index> vertices) const;
 
-  Assembly& assembly_;
+  PlanBuilder& builder_;
   Figure& figure_;
   Flow flow_;
   Index part_ = none;

@@ -1,5 +1,5 @@
-// Goes through a figure's sides by algebra alone. It needs no bounds and no rigidity, so it serves for the loose
-// figures that most conflicts are: lengths that do not add up, or directions that do not close.
+// A proof by cases: goes through a figure's sides by algebra alone. It needs no bounds and no rigidity, so it serves
+// for the loose figures that most conflicts are: lengths that do not add up, or directions that do not close.
 #pragma once
 
 #include <functional>

@@ -1,4 +1,4 @@
-// Changes of values that keep to a smooth motion, where the sides of a drawing would not tell.
+// Where two branches cross, as when a parallelogram goes flat: keeps a change of values on the smooth one.
 #pragma once
 
 #include <functional>

@@ -1,4 +1,4 @@
-// Polynomials of degree two whose coefficients are known within a bound.
+// The algebra of cases.hpp: polynomials of degree two whose coefficients are known within a bound.
 #pragma once
 
 #include <algorithm>

@@ -1,4 +1,5 @@
-// The search knows no ranges. It runs on the model without them, and what it finds is sifted here.
+// The search knows no `min` or `max` of a dimension. It runs on the model without them, and what it finds is sifted
+// here.
 #pragma once
 
 #include <optional>

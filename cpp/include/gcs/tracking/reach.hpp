@@ -1,4 +1,4 @@
-// What a change to some values can move.
+// The structure of a System: which unknowns each equation reads, its blocks, and so what a new value can move.
 #pragma once
 
 #include <gcs/equations/system.hpp>

@@ -1,4 +1,4 @@
-// From what the solver found to what the caller is told.
+// From what the solver found to what the caller is told. It is defined in solve.cpp.
 #pragma once
 
 #include <gcs/solve.hpp>

@@ -1,4 +1,5 @@
-// What an Editor is: the last result, and what it has learned on the way there.
+// The state behind an Editor: the last result, and what it has learned on the way there.
+// Its calls are in editor.cpp, but for changes of the problem (change.cpp) and drags (gesture.cpp).
 #pragma once
 
 #include <cstdint>

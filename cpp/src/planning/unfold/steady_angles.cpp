@@ -2,10 +2,10 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numbers>
 
 #include <gcs/equations/context.hpp>
 #include <gcs/graph/disjoint_sets.hpp>
+#include <gcs/math/angles.hpp>
 
 namespace gcs::detail {
 namespace {
@@ -28,7 +28,7 @@ std::optional<double> stated_cosine(const Model& model, Index constraint) {
       c.type == parallel || c.type == coincident || c.type == incident || (c.type == distance && !may_be_skew);
   if (!lies_along && c.type != angle && c.type != perpendicular) return {};
   const double degrees = lies_along ? 0 : c.type == angle ? c.value : 90;
-  return std::abs(std::cos(std::remainder(mixed ? 90 - degrees : degrees, 180) * std::numbers::pi / 180));
+  return std::abs(std::cos(std::remainder(mixed ? 90 - degrees : degrees, 180) * one_degree));
 }
 
 }  // namespace

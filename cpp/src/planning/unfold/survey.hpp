@@ -5,7 +5,7 @@
 #include <optional>
 #include <vector>
 
-#include <gcs/planning/slack.hpp>
+#include <gcs/equations/slack.hpp>
 #include <gcs/planning/unfold.hpp>
 
 #include "pair_map.hpp"

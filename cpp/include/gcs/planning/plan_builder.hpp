@@ -21,7 +21,7 @@ enum class Bodies : std::uint8_t {
 
 /// A "part" is a cluster that no other has taken in yet. Parts may share nodes; a radius is in none, and once solved
 /// is known to all. A call that grows a part returns the part that it has become, or `none` and changes nothing.
-class Assembly {
+class PlanBuilder {
  public:
   struct Part {
     Index cluster = none;  ///< In the plan; `none` once another part has taken it in.
@@ -33,7 +33,7 @@ class Assembly {
   };
 
   /// With `open_triangles`, a triangle of bars is not made a body to save unknowns: the search is faster on its points.
-  explicit Assembly(Figure& of, bool open_triangles = false);
+  explicit PlanBuilder(Figure& of, bool open_triangles = false);
 
   /// A part that holds nothing yet.
   Index open(Frame frame);
@@ -145,7 +145,7 @@ class Assembly {
   Index gain(Index part, std::span<const Index> nodes);
   void append_shared(Index part, Index other, std::vector<Index>& shared);
 
-  // Writing it down, in assembly.cpp.
+  // Writing it down, in plan_builder.cpp.
   Index commit(Index part, StepKind kind, Move move, Index size);
   Span measure_links();
   Index unite(Index part, Index body);

@@ -1,4 +1,4 @@
-#include <gcs/planning/slack.hpp>
+#include <gcs/equations/slack.hpp>
 
 #include <algorithm>
 

@@ -1,12 +1,12 @@
 #include <algorithm>
 #include <utility>
 
-#include <gcs/planning/assembly.hpp>
+#include <gcs/planning/plan_builder.hpp>
 #include <gcs/rigidity/network.hpp>
 
 namespace gcs::detail {
 
-Assembly::Assembly(Figure& of, bool open_triangles)
+PlanBuilder::PlanBuilder(Figure& of, bool open_triangles)
     : figure(of),
       open_triangles_(open_triangles),
       nodes_(of.node_limit()),
@@ -26,7 +26,7 @@ Assembly::Assembly(Figure& of, bool open_triangles)
   members_.reserve(positions_ + 16);
 }
 
-Index Assembly::open(Frame frame) {
+Index PlanBuilder::open(Frame frame) {
   Part& part = parts_.emplace_back();
   part.cluster = count(plan_.clusters);
   part.frame = frame;
@@ -36,7 +36,7 @@ Index Assembly::open(Frame frame) {
   return part_limit() - 1;
 }
 
-bool Assembly::holds(Index part, Index node) const {
+bool PlanBuilder::holds(Index part, Index node) const {
   if (figure.is_radius(node)) return nodes_[node].state == NodeState::solved;
   const std::vector<Index>& own = parts_[part].nodes;
   if (count(own) < nodes_[node].parts) return std::ranges::find(own, node) != own.end();
@@ -46,12 +46,12 @@ bool Assembly::holds(Index part, Index node) const {
   return false;
 }
 
-bool Assembly::is_whole(Index part) const {
+bool PlanBuilder::is_whole(Index part) const {
   const Frame needed = figure.is_tied() ? Frame::ground : Frame::free;
   return parts_[part].frame == needed && count(parts_[part].nodes) == positions_ && fresh_radii_ == 0;
 }
 
-std::span<const Index> Assembly::interface(Index part) {
+std::span<const Index> PlanBuilder::interface(Index part) {
   std::erase_if(parts_[part].border, [&](Index node) {
     Node& state = nodes_[node];
     state.inner = state.open_rules == 0 && members_[state.member].next == none;
@@ -60,7 +60,7 @@ std::span<const Index> Assembly::interface(Index part) {
   return parts_[part].border;
 }
 
-void Assembly::enter(Index part, Index node) {
+void PlanBuilder::enter(Index part, Index node) {
   Node& state = nodes_[node];
   arrivals_.push_back(node);
   state.state = NodeState::solved;
@@ -83,21 +83,21 @@ void Assembly::enter(Index part, Index node) {
   into.border.push_back(node);
 }
 
-void Assembly::leave(Index part, Index node) {
+void PlanBuilder::leave(Index part, Index node) {
   Index* at = &nodes_[node].member;
   while (members_[*at].part != part) at = &members_[*at].next;
   *at = members_[*at].next;
   --nodes_[node].parts;
 }
 
-void Assembly::set_state(Index rule, RuleState state) {
+void PlanBuilder::set_state(Index rule, RuleState state) {
   const Index change = (state == RuleState::open ? 1 : 0) - (is_open(rule) ? 1 : 0);
   rules_[rule] = state;
   for (const Index node : figure.scope(rule)) nodes_[node].open_rules += change;
 }
 
 // The smaller moves into the larger, so each node moves a logarithmic number of times. Either way the frame stays.
-Index Assembly::unite(Index part, Index body) {
+Index PlanBuilder::unite(Index part, Index body) {
   const Index cluster = parts_[part].cluster;
   plan_.clusters[parts_[body].cluster].parent = cluster;
   if (parts_[part].frame == Frame::free && parts_[body].nodes.size() > parts_[part].nodes.size()) std::swap(part, body);
@@ -114,7 +114,7 @@ Index Assembly::unite(Index part, Index body) {
   return part;
 }
 
-void Assembly::list_decided(Index part, Index node) {
+void PlanBuilder::list_decided(Index part, Index node) {
   if (nodes_[node].open_rules == 0) return;
   for (const Index rule : rules_near(part, node)) {
     if (!is_open(rule) || !figure.admits(parts_[part].frame, rule)) continue;
@@ -125,7 +125,7 @@ void Assembly::list_decided(Index part, Index node) {
 }
 
 // One measure for each source. The links of one source are together in the trial.
-Span Assembly::measure_links() {
+Span PlanBuilder::measure_links() {
   const Span all{count(plan_.items), count(trial_.links)};
   for (Index k = 0; k < all.size; ++k) {
     const Link& link = trial_.links[k];
@@ -142,7 +142,7 @@ Span Assembly::measure_links() {
   return all;
 }
 
-Index Assembly::commit(Index part, StepKind kind, Move move, Index size) {
+Index PlanBuilder::commit(Index part, StepKind kind, Move move, Index size) {
   Step step;
   step.kind = kind;
   step.move = move;
@@ -180,7 +180,7 @@ Index Assembly::commit(Index part, StepKind kind, Move move, Index size) {
   return part;
 }
 
-Index Assembly::force(Index part, std::span<const Index> nodes, std::span<const Index> bodies, Move move) {
+Index PlanBuilder::force(Index part, std::span<const Index> nodes, std::span<const Index> bodies, Move move) {
   begin_trial();
   unknown_.assign(nodes.begin(), nodes.end());
   bodies_.assign(bodies.begin(), bodies.end());
@@ -196,14 +196,14 @@ Index Assembly::force(Index part, std::span<const Index> nodes, std::span<const 
   return commit(part, StepKind::block, move, size - gain(part, trial_.moving));
 }
 
-Index Assembly::take_given(Index part, Index rule) {
+Index PlanBuilder::take_given(Index part, Index rule) {
   begin_trial();
   std::ranges::copy_if(figure.scope(rule), std::back_inserter(unknown_), [&](Index n) { return !holds(part, n); });
   trial_.rules.push_back(rule);
   return commit(part, StepKind::block, Move::given, 0);
 }
 
-Index Assembly::place(Index part, Index other) {
+Index PlanBuilder::place(Index part, Index other) {
   begin_trial();
   append_shared(part, other, attached_);
   if (attached_.empty() || (attached_.size() == 1 && parts_[part].nodes.size() > 1 && parts_[other].nodes.size() > 1)) {
@@ -221,7 +221,7 @@ Index Assembly::place(Index part, Index other) {
 }
 
 // Places the parts that the node has come to hold, and notes the nodes that may now follow.
-Index Assembly::visit_arrival(Index part, Index node) {
+Index PlanBuilder::visit_arrival(Index part, Index node) {
   constexpr std::size_t few = 32;
   // What a hub holds by itself is found the first few times. The rest is found from the part's other nodes.
   constexpr Index most_arrivals = 16;
@@ -249,12 +249,12 @@ Index Assembly::visit_arrival(Index part, Index node) {
   return part;
 }
 
-void Assembly::wake(Index part) {
+void PlanBuilder::wake(Index part) {
   const auto nodes = interface(part);
   arrivals_.assign(nodes.rbegin(), nodes.rend());
 }
 
-Index Assembly::grow(Index part, bool sharing) {
+Index PlanBuilder::grow(Index part, bool sharing) {
   candidates_.clear();
   for (std::size_t next = 0;; ++next) {
     while (!arrivals_.empty()) {
@@ -269,7 +269,7 @@ Index Assembly::grow(Index part, bool sharing) {
   }
 }
 
-Index Assembly::try_seed(Index rule, Frame frame) {
+Index PlanBuilder::try_seed(Index rule, Frame frame) {
   const auto scope = figure.scope(rule);
   std::array<Index, 2> pair{};
   Index found = 0;
@@ -285,7 +285,7 @@ Index Assembly::try_seed(Index rule, Frame frame) {
   return none;
 }
 
-void Assembly::drop_seed(Index part) {
+void PlanBuilder::drop_seed(Index part) {
   if (!parts_[part].nodes.empty()) {
     const Step step = plan_.steps.back();
     for (const Index rule : plan_[step.rules]) {
@@ -307,7 +307,7 @@ void Assembly::drop_seed(Index part) {
   plan_.clusters.pop_back();
 }
 
-void Assembly::solve_lone_radii() {
+void PlanBuilder::solve_lone_radii() {
   if (fresh_radii_ == 0) return;
   const bool is_apart = parts_.empty();
   const Index part = is_apart ? open(Frame::free) : 0;
@@ -329,7 +329,7 @@ void Assembly::solve_lone_radii() {
   parts_[part].cluster = none;
 }
 
-std::vector<Index> Assembly::confine_to(std::span<const Index> nodes) {
+std::vector<Index> PlanBuilder::confine_to(std::span<const Index> nodes) {
   const auto is_inside = [&](Index node) {
     return std::ranges::binary_search(nodes, node) || (figure.is_radius(node) && !is_fresh(node));
   };
@@ -342,7 +342,7 @@ std::vector<Index> Assembly::confine_to(std::span<const Index> nodes) {
   return outside;
 }
 
-void Assembly::release(std::span<const Index> rules) {
+void PlanBuilder::release(std::span<const Index> rules) {
   for (const Index rule : rules) {
     set_state(rule, RuleState::open);
     for (const Index node : figure.scope(rule)) {
@@ -352,7 +352,7 @@ void Assembly::release(std::span<const Index> rules) {
   }
 }
 
-Plan Assembly::finish(Index whole) {
+Plan PlanBuilder::finish(Index whole) {
   plan_.deforms = whole == none;
   std::vector<Index>& left = plan_.loose_rules;
   for (Index rule = 0; rule < figure.rule_limit(); ++rule) {

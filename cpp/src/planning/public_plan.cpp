@@ -1,4 +1,4 @@
-// A plan as a caller keeps it, and its use for another problem.
+// gcs::Plan, as a caller keeps it: how it is made, whether it fits another problem, and its names and JSON.
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -87,6 +87,27 @@ const Model& planned_model(const gcs::Plan& plan) {
 }
 
 }  // namespace detail
+
+namespace {
+
+constexpr std::array planner_names{"auto", "shared", "hoffmann", "dtree", "equational", "none"};
+
+}  // namespace
+
+const char* to_string(Planner planner) noexcept {
+  const auto index = static_cast<std::size_t>(planner);
+  return index < planner_names.size() ? planner_names[index] : "unknown";
+}
+
+Planner planner_named(std::string_view name) {
+  std::string known;
+  for (std::size_t index = 0; index < planner_names.size(); ++index) {
+    if (name == planner_names[index]) return static_cast<Planner>(index);
+    known += index == 0 ? "" : ", ";
+    known += planner_names[index];
+  }
+  throw InputError("planner: there is none called \"" + std::string(name) + "\"; use one of " + known + ".");
+}
 
 const char* to_string(BlockKind kind) noexcept {
   constexpr std::array names{"given", "seed", "extension", "merge", "check", "measure", "place"};
