@@ -1,5 +1,6 @@
 #include <pybind11/numpy.h>
 
+#include <gcs/editor.hpp>
 #include <gcs/model/formulas.hpp>
 #include <gcs/sensitivity.hpp>
 #include <gcs/support/text.hpp>
@@ -40,21 +41,33 @@ void bind_sensitivity(py::module_& module) {
   });
 }
 
+/// Python has one method for variables, and one for what exists already. Neither does the other's job by a slip.
+void define_as(Problem& problem, std::string_view name, std::string_view expression, bool is_variable) {
+  const detail::Model& model = detail::model_of(problem);
+  if (is_variable && model.constraint_ids.find(name) != detail::none) {
+    detail::refuse({detail::variable_place(name), "a constraint has this id; they share one set of names."});
+  }
+  if (!is_variable) detail::find_settable(model, name);
+  define(problem, name, expression);
+}
+
+/// Binds `change` for a problem, and for edits, which keep its arguments as `Kept` until they are applied.
+template <class... Kept, class Change>
+void bind_change(py::module_& module, const char* name, Change change) {
+  module.def(name, change);
+  module.def(name, [change](Edits& edits, const Kept&... kept) {
+    edits.build([=](Problem& problem) { change(problem, kept...); });
+  });
+}
+
 }  // namespace
 
 void bind_values(py::module_& module) {
   bind_sensitivity(module);
-  module.def("define", [](Problem& problem, std::string_view name, std::string_view expression, bool is_variable) {
-    const detail::Model& model = detail::model_of(problem);
-    if (is_variable && model.constraint_ids.find(name) != detail::none) {
-      detail::refuse({detail::variable_place(name), "a constraint has this id; they share one set of names."});
-    }
-    if (!is_variable) detail::find_settable(model, name);
-    define(problem, name, expression);
-  });
+  bind_change<std::string, std::string, bool>(module, "define", &define_as);
+  bind_change<std::string, std::string, std::string>(module, "set_measured", &set_measured);
+  bind_change<std::string>(module, "remove_variable", &remove_variable);
   module.def("as_drawn", [](const Problem& problem) { return Solution(problem, detail::model_of(problem).drawing); });
-  module.def("set_measured", &set_measured);
-  module.def("remove_variable", &remove_variable);
   module.def("variables", &variables);
   module.def("evaluate", &evaluate);
   module.def("active", &active);

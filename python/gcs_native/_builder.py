@@ -7,7 +7,7 @@ from contextlib import suppress
 from typing import TYPE_CHECKING, Any, Literal, TypedDict
 
 from gcs_native import _core
-from gcs_native._expressions import Quantity, Value, Variable, as_text, as_value
+from gcs_native._expressions import Quantity, Value, Variable, as_limit, as_text, as_value
 from gcs_native._handles import (
     HANDLES,
     Arc,
@@ -77,7 +77,7 @@ class Builder:
 
     def set_measured(self, dimension: str, *, min: Value | None = None, max: Value | None = None) -> None:
         """Makes it a reference, or with a limit, a range."""
-        _core.set_measured(self._native, dimension, *("" if limit is None else as_text(limit) for limit in (min, max)))
+        _core.set_measured(self._native, dimension, as_limit(min), as_limit(max))
 
     def remove_variable(self, name: str) -> None:
         """Refused while an expression reads it."""

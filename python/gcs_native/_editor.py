@@ -7,6 +7,7 @@ from collections.abc import Callable, Collection, Mapping
 from typing import TYPE_CHECKING, Any
 
 from gcs_native import _core
+from gcs_native._expressions import Value, as_limit, as_text, as_value
 from gcs_native._handles import as_id
 from gcs_native._solve import SolveResult
 
@@ -45,14 +46,29 @@ class Edits:
         self._target_sizes[len(to)] = id
         return self
 
-    def set_value(self, constraint_id: str, value: float) -> Edits:
+    def set_value(self, constraint_id: str, value: Value) -> Edits:
         try:
-            number = float(value)
+            number = float(as_value(value))
         except (TypeError, ValueError, OverflowError):
-            raise _core.InputError(
-                f'constraint "{constraint_id}": the value must be a number, not {value!r}.'
-            ) from None
-        self._native.set_value(constraint_id, number)
+            if not isinstance(value, str):
+                raise _core.InputError(
+                    f'constraint "{constraint_id}": the value must be a number or an expression, not {value!r}.'
+                ) from None
+            _core.define(self._native, constraint_id, as_value(value), False)
+        else:
+            self._native.set_value(constraint_id, number)
+        return self
+
+    def set_measured(self, dimension: str, *, min: Value | None = None, max: Value | None = None) -> Edits:
+        _core.set_measured(self._native, dimension, as_limit(min), as_limit(max))
+        return self
+
+    def variable(self, name: str, value: Value) -> Edits:
+        _core.define(self._native, as_id(name), as_text(value), True)
+        return self
+
+    def remove_variable(self, name: str) -> Edits:
+        _core.remove_variable(self._native, name)
         return self
 
     def add(self, constraint: Mapping[str, Any]) -> Edits:
@@ -180,10 +196,30 @@ class Editor:
         return self.apply(Edits().drag(point_id, to), keep=keep, **options)
 
     def set_value(
-        self, constraint_id: str, value: float, *, keep: bool = False, **options: Unpack[SolveOptions]
+        self, constraint_id: str, value: Value, *, keep: bool = False, **options: Unpack[SolveOptions]
     ) -> SolveResult:
-        """Changes a dimension."""
+        """Changes a dimension or an input, to a number or an expression."""
         return self.apply(Edits().set_value(constraint_id, value), keep=keep, **options)
+
+    def set_measured(
+        self,
+        dimension: str,
+        *,
+        min: Value | None = None,
+        max: Value | None = None,
+        keep: bool = False,
+        **options: Unpack[SolveOptions],
+    ) -> SolveResult:
+        """Makes it a reference, or with a limit, a range."""
+        return self.apply(Edits().set_measured(dimension, min=min, max=max), keep=keep, **options)
+
+    def variable(self, name: str, value: Value, *, keep: bool = False, **options: Unpack[SolveOptions]) -> SolveResult:
+        """Adds a variable, or replaces what it was."""
+        return self.apply(Edits().variable(name, value), keep=keep, **options)
+
+    def remove_variable(self, name: str, *, keep: bool = False, **options: Unpack[SolveOptions]) -> SolveResult:
+        """Refused while an expression reads it."""
+        return self.apply(Edits().remove_variable(name), keep=keep, **options)
 
     def add(self, constraint: Mapping[str, Any], *, keep: bool = False, **options: Unpack[SolveOptions]) -> SolveResult:
         """Adds a constraint that is written as in a file. The result has its `id`."""

@@ -121,6 +121,10 @@ def as_text(value: Any) -> str:
         raise InputError(f"{value!r} is no value; give a number or an expression.") from None
 
 
+def as_limit(value: Value | None) -> str:
+    return "" if value is None else as_text(value)
+
+
 def as_quantity(value: Value) -> Any:
     """Something that the operators work on."""
     return Expression(value) if _is_text(value) else value

@@ -3,6 +3,7 @@
 import pytest
 from pytest import approx
 
+from gcs_native import Edits, InputError
 from sketcher import counts, fan, hinge, link, pin, points, polar, rectangle
 
 
@@ -60,6 +61,33 @@ def test_the_editor_sets_an_input():
     problem.distance("AB", max="2 * height", id="top")
 
     assert problem.editor().set_value("height", 1).solution["C"] == approx([2, 1])
+
+
+def test_the_editor_defines_variables_expressions_and_ranges():
+    problem = rectangle()
+    problem.distance("BC", 3, id="side")
+    problem.distance("AB", 4, id="top")
+    editor = problem.editor()
+
+    assert editor.variable("unit", 2).values == {"unit": 2}
+    assert editor.set_value("top", "side * unit").solution["C"] == approx([6, 3])
+    assert editor.variable("unit", "side - 2").solution["C"] == approx([3, 3])
+    with pytest.raises(InputError, match="read by"):
+        editor.remove_variable("unit")
+    with pytest.raises(InputError, match='no constraint or variable "tpo"'):
+        editor.set_value("tpo", "side")
+
+    assert editor.set_measured("top", max=5).dof == 1 and editor.remove_variable("unit").status == "solved"
+    assert editor.drag("B", (9, 0)).solution["C"] == approx([5, 3])
+
+
+def test_an_expression_that_has_no_solution_leaves_the_editor_as_it_was():
+    problem = hinge(90)  # Its arms are 4 and 3.
+    problem.distance("A", "B", 5, id="c")
+    editor = problem.editor()
+
+    assert editor.apply(Edits().variable("k", 4).set_value("c", "2 * k")).status == "infeasible"
+    assert editor.problem().to_dict() == problem.solve().solution.redrawn().to_dict()
 
 
 def test_a_limit_is_in_a_conflict_with_a_rigid_figure():

@@ -217,6 +217,10 @@ GCS_API gcs_code gcs_editor_free_objects(gcs_editor* editor, const char* const**
 GCS_API gcs_code gcs_edits_new(gcs_edits** edits, gcs_error* error);
 GCS_API void gcs_edits_free(gcs_edits* edits);
 GCS_API gcs_code gcs_edits_set_value(gcs_edits* edits, const char* name, double value, gcs_error* error);
+/* As gcs_define and gcs_set_measured. What they refuse is reported by gcs_editor_apply. */
+GCS_API gcs_code gcs_edits_define(gcs_edits* edits, const char* name, const char* expression, gcs_error* error);
+GCS_API gcs_code gcs_edits_set_measured(gcs_edits* edits, const char* dimension, const char* min, const char* max,
+                                        gcs_error* error);
 GCS_API gcs_code gcs_edits_add(gcs_edits* edits, const char* json, gcs_error* error);
 GCS_API gcs_code gcs_edits_add_object(gcs_edits* edits, const char* id, const char* json, gcs_error* error);
 GCS_API gcs_code gcs_edits_remove(gcs_edits* edits, const char* constraint, gcs_error* error);

@@ -1,5 +1,8 @@
 // The C functions of the editor.
+#include <string>
 #include <utility>
+
+#include <gcs/values.hpp>
 
 #include "border.hpp"
 #include "options.hpp"
@@ -119,6 +122,22 @@ void gcs_edits_free(gcs_edits* edits) { delete edits; }
 
 gcs_code gcs_edits_set_value(gcs_edits* edits, const char* name, double value, gcs_error* error) {
   return guarded(error, [&] { required(edits, "edits")->edits.set_value(required(name, "name"), value); });
+}
+
+gcs_code gcs_edits_define(gcs_edits* edits, const char* name, const char* expression, gcs_error* error) {
+  return guarded(error, [&] {
+    const std::string id = required(name, "name"), text = required(expression, "expression");
+    required(edits, "edits")->edits.build([=](Problem& problem) { define(problem, id, text); });
+  });
+}
+
+gcs_code gcs_edits_set_measured(gcs_edits* edits, const char* dimension, const char* min, const char* max,
+                                gcs_error* error) {
+  return guarded(error, [&] {
+    const std::string id = required(dimension, "dimension");
+    const std::string low = min == nullptr ? "" : min, high = max == nullptr ? "" : max;
+    required(edits, "edits")->edits.build([=](Problem& problem) { set_measured(problem, id, low, high); });
+  });
 }
 
 gcs_code gcs_edits_add(gcs_edits* edits, const char* json, gcs_error* error) {

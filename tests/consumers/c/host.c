@@ -181,6 +181,16 @@ static void sketching(const gcs_problem* p) {
   CHECK(count == 6 && numbers[5] > 3 - 1e-9 && numbers[5] < 3 + 1e-9);
   gcs_result_free(result);
 
+  OK(gcs_edits_new(&both, &error));
+  OK(gcs_edits_add(both, "{\"id\": \"bore\", \"type\": \"radius\", \"on\": [\"rim\"], \"value\": 2}", &error));
+  OK(gcs_edits_define(both, "least", "5 / 2", &error));
+  OK(gcs_edits_set_measured(both, "bore", "least", NULL, &error));
+  OK(gcs_editor_apply(editor, both, NULL, &result, &error));
+  gcs_edits_free(both);
+  OK(gcs_solution_value(gcs_result_solution(result, 0), "bore", numbers, &error));
+  CHECK(gcs_result_dof(result) == 1 && numbers[0] > 2.5 - 1e-6 && numbers[0] < 2.5 + 1e-6);
+  gcs_result_free(result);
+
   CHECK(gcs_editor_remove_object(editor, "C", 0, NULL, &result, &error) == GCS_ERROR_INPUT);
   OK(gcs_editor_remove_object(editor, "C", 1, NULL, &result, &error));
   CHECK(gcs_solution_numbers(gcs_result_solution(result, 0), &count) && count == 4);
