@@ -130,6 +130,38 @@ def test_equal_objects_share_a_number_and_each_has_one_mark():
     assert sorted(numbers) == ["1"] * 4 + ["2"] * 2 + ["3"] * 2
 
 
+def test_the_symbols_of_a_center_go_outside_a_small_hole():
+    p = Problem()
+    left, right, top = p.point(-50, 0), p.point(50, 0), p.point(-50, 60)
+    for center in (left, right, top):
+        p.circle(center, 2.5)
+    p.horizontal(left, right, id="level")
+    p.vertical(left, top, id="plumb")
+    root = parsed(p, ids=False, size=400)
+
+    assert sorted(name for name, _ in titled(root, "rect")) == ["level", "level", "plumb", "plumb"]
+
+
+def test_a_coordinate_is_named_once():
+    p = Problem()
+    point = p.point(-3, 2)
+    p.offset(point, -3, axis="x")
+    p.offset(point, 2, axis="y", id="rise")
+    p.offset(p.point(7, 9), 7, axis="x", id="x")
+
+    assert {"x = \u22123", "rise: y = 2", "x = 7"} <= set(texts(parsed(p)))
+
+
+def test_a_conflict_among_unnamed_constraints_is_marked_by_symbols_with_their_ids():
+    p = Problem()
+    a, b = p.point(0, 0), p.point(9, 1)
+    level = p.horizontal(p.segment(a, b))
+    p.offset(a, b, 1, axis="y")
+    root = parsed(p.solve())
+
+    assert level in tagged(root, styles.CONFLICT) and level in texts(root)
+
+
 def test_the_points_of_a_small_fillet_leave_most_of_it_to_be_seen():
     root = parsed(plate(), size=400)  # The radius is 4 pixels, so the arc is 6.3 long.
 

@@ -15,6 +15,7 @@ from gcs_native._placed import Json, Vector, dot, moved, unit
 
 FREECAD_POINT = re.compile(r"g\d+[abc]")
 ARROW = 7
+SMALL_HOLE = 26  # In a circle with a smaller radius, in pixels, no label fits beside the center.
 
 # In a square of 10 pixels about 0.
 SYMBOLS: dict[str, Strokes] = {
@@ -66,12 +67,12 @@ def arrow(tip: complex, way: complex) -> list[complex]:
     return [tip, tip - way * (ARROW + 2.2j), tip - way * (ARROW - 2.2j), tip]
 
 
-def beside(spot: complex, size: complex, outward: complex, rings: int = 2) -> Iterator[Layout]:
-    """Around a spot; past the first ring, on a leader."""
+def beside(spot: complex, size: complex, outward: complex, rings: int = 2, clear: float = 0) -> Iterator[Layout]:
+    """Around a spot, and further than `clear` from it; past the first ring, on a leader."""
     for ring in range(rings):
         for eighth in (0, 1, -1, 2, -2, 3, -3, 4):
             way = direction(outward) * cmath.rect(1, eighth * math.tau / 8)
-            gap = 7 + 15 * ring
+            gap = clear + 7 + 15 * ring
             leader = [[spot, spot + way * gap]] if ring else None
             yield Layout(spot + way * (gap + reach(size, way)), 8 * ring + 0.3 * abs(eighth), leaders=leader)
 
@@ -137,6 +138,10 @@ class Notes:
         self.outlines, self.figure, self.camera = outlines, outlines.figure, outlines.camera
         has_edges = any(o["type"] in ("segment", "arc", "elliptic_arc", "spline") for o in self.figure.objects.values())
         self.is_framework = self.figure.dim == 3 or not has_edges
+        self.holes: dict[str, float] = {}  # The radius of the small circle about each center, in pixels.
+        for name, o in self.figure.objects.items():
+            if o["type"] == "circle" and (radius := self.figure.radius(name) * self.camera.scale) < SMALL_HOLE:
+                self.holes[o["center"]] = max(radius, self.holes.get(o["center"], 0))
 
     def bar(self, constraint: Json) -> list[complex]:
         """In a framework, a distance of two points is drawn as a bar between them."""
@@ -150,7 +155,7 @@ class Notes:
         shares = (0.5,) if self.figure.type(name) in ("point", "frame", "body") else (0.5, 0.35, 0.65, 0.2, 0.8)
         for rank, share in enumerate((0.04, 0.96, 0.15, 0.85) if self.figure.type(name) == "line" else shares):
             spot = self.outlines.along(name, share)
-            for layout in beside(spot, size, spot - self.outlines.frame.middle, rings):
+            for layout in beside(spot, size, spot - self.outlines.frame.middle, rings, self.holes.get(name, 0)):
                 yield layout._replace(cost=layout.cost + rank)
 
     def dimension(self, constraint: Json, value: float | None, size: complex) -> Iterator[Layout]:

@@ -116,32 +116,33 @@ class Painter:
             kind = str(constraint.get("kind", constraint["type"]))
             title = f"{name}: {kind} of {', '.join(constraint['on'][:6])}"
             limit = math.inf if style is styles.CONFLICT else TAKEN
+            is_named = not wording.GENERATED_ID.fullmatch(name)
             if is_dimension(constraint):
                 size = text_size(text := wording.dimension_text(constraint, values[name], style is not PLAIN))
                 layouts = self.notes.dimension(constraint, values[name], size)
-            elif style is styles.CONFLICT or constraint["type"] not in SYMBOLS:
-                says_nothing = style is PLAIN and wording.GENERATED_ID.fullmatch(name)
-                size = text_size(text := kind if says_nothing else f"{shortened(name)}: {kind}")
+            elif constraint["type"] not in SYMBOLS or (style is styles.CONFLICT and is_named):
+                size = text_size(text := f"{shortened(name)}: {kind}" if is_named or style is not PLAIN else kind)
                 layouts = self.notes.near(constraint.get("at", constraint["on"][-("kind" in constraint)]), size, 5)
             else:
-                self.paint_symbols(constraint, style, title)
+                self.paint_symbols(constraint, style, title, TOO_CROWDED if style is PLAIN else limit)
                 continue
             if layout := self.choose(layouts, size, style, limit):
                 self.tag(Box.about(layout.middle, size), name, style, title)
                 self.sheet.text(layout.middle, text, fill=style.text)
 
-    def paint_symbols(self, constraint: Json, style: Style, title: str) -> None:
+    def paint_symbols(self, constraint: Json, style: Style, title: str, limit: float) -> None:
+        """One that is in conflict has its id beside it, in place of a number."""
         kind, on = constraint["type"], constraint["on"]
         if style is PLAIN and (kind in notes.SELF_EVIDENT or (kind == "fixed" and on[0] in self.figure.construction)):
             return
         is_at_one_spot = kind in ("midpoint", "concentric", *notes.SELF_EVIDENT)
         for name in [constraint["at"]] if "at" in constraint else on if kind == "rigid" else on[: 2 - is_at_one_spot]:
-            number = str(self.numbers.get(kind, {}).get(name, ""))
+            number = constraint["id"] if style is styles.CONFLICT else str(self.numbers.get(kind, {}).get(name, ""))
             size = SYMBOL_SIZE + DIGIT * len(number)
             if style is PLAIN and not self.wants_symbol(kind, name, number):
                 continue
             near = self.notes.near(name, size, 1 if style is PLAIN else 3)
-            if layout := self.choose(near, size, style, TOO_CROWDED if style is PLAIN else TAKEN):
+            if layout := self.choose(near, size, style, limit):
                 self.marked.add((kind, name))
                 self.symbols.append((self.outlines.along(name), kind + number))
                 colour, spot = FAINT if style is PLAIN else style.text, layout.middle - DIGIT * len(number) / 2

@@ -41,6 +41,8 @@ def dimension_text(constraint: Json, value: float | None, named: bool) -> str:
     is_ranged = "min" in constraint or "max" in constraint
     says_nothing = GENERATED_ID.fullmatch(name) or name == "".join(on)
     sides = [] if says_nothing and not named else [shortened(name)]
+    if kind == "offset" and len(on) == 1:  # No dimension line shows which coordinate it is.
+        sides = [": ".join(dict.fromkeys([*sides, constraint["axis"]]))]
     if isinstance(formula := constraint.get("value"), str):
         sides.append(term(formula))
     if value is not None:
@@ -48,8 +50,8 @@ def dimension_text(constraint: Json, value: float | None, named: bool) -> str:
             value = abs((value + 180) % 360 - 180)
         elif (kind == "distance" or (kind == "offset" and len(on) == 2)) and not is_ranged:
             value = abs(value)  # The drawing shows which way it goes.
-        axis = f"{constraint['axis']} " if kind == "offset" and len(on) == 1 else ""
-        sides.append(axis + PREFIXES.get(kind, "") + digits(value) + "°" * (kind in ("angle", "turn")))
+        prefix = "" if kind == "length" and sides else PREFIXES.get(kind, "")
+        sides.append(prefix + digits(value) + "°" * (kind in ("angle", "turn")))
     text = " = ".join(sides) or kind
     if not is_ranged:
         return text if "value" in constraint else f"({text})"
