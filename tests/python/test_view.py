@@ -146,11 +146,12 @@ def test_the_plan_and_all_solutions_are_stepped_through_and_one_is_taken():
 
     session = opened(example("triangle"))
     drawn = area()
-    session.step("solutions", 1)
+    session.step("solutions")
+    session.advance(-1)
     assert session.news()["lists"]["step"] == {"mode": "solutions", "index": 1, "count": 2}
     session.adopt()
     assert (session.shown.mode, area()) == ("edit", approx(-drawn))
-    with pytest.raises(InputError, match="underconstrained"):
+    with pytest.raises(InputError, match="can deform"):
         opened(rectangle()).step("solutions")
 
 
@@ -171,6 +172,19 @@ def test_a_variable_and_an_expression_are_typed_over():
 
     rows = {row["id"]: row for row in session.news()["lists"]["rows"]}
     assert (rows["side"]["value"], rows["side"]["reading"], rows["slant"]["reading"]) == ("width + 4", "= 16", "= 20")
+
+    session.set_value("width", "5")  # A variable that had a formula.
+    assert session.now.result.values["side"] == 9
+
+
+def test_an_edit_that_leaves_the_window_is_brought_into_it():
+    p = Problem()
+    p.radius(p.circle(p.point(0, 0), 5), 5, id="size")
+    session = opened(p)
+
+    session.set_value("size", "10 * 5")
+
+    assert 150 < math.dist(pixel(session, (0, 0)), pixel(session, (0, 50))) < 300
 
 
 def test_a_file_that_is_not_the_one_read_is_replaced_only_on_request(tmp_path):
@@ -372,9 +386,9 @@ def test_a_person_plays_a_linkage_steps_through_solutions_and_orbits(browser, se
     assert float(page.find("[aria-label='Value of turn']").get_attribute("value")) > 75
 
     page.press("All solutions")
-    page.find("#next").click()
+    browser.execute_script("for (const _ of 'ab') document.getElementById('next').click()")  # Faster than any answer.
     page.settle()
-    assert page.find("#place").text == "2 of 4"  # Two places for C, and two for P.
+    assert page.find("#place").text == "3 of 4"  # Two places for C, and two for P.
     page.press("Save")
 
     page = Page(browser, serve(example("platform")))

@@ -50,9 +50,9 @@ class Scene:
         self.fitted_scale = self.camera.scale
 
     def shows(self, figure: Placed) -> bool:
-        return all(
-            self.window.holds(self.camera.spot(o["at"])) for o in figure.objects.values() if o["type"] == "point"
-        )
+        strokes = self.outlines(figure).strokes
+        bounded = [name for name in figure.objects if figure.type(name) not in ("line", "plane", "cylinder")]
+        return all(self.window.holds(spot) for name in bounded for stroke in strokes[name] for spot in stroke)
 
     def pan(self, pixels: complex) -> None:
         finite(pixels.real, pixels.imag)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from collections import deque
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -23,7 +24,7 @@ from gcs_native._view.scene import Scene, finite
 from gcs_native._words import listed
 
 ACTIONS = {"open", "resize", "fit", "pan", "zoom", "orbit", "rest", "grab", "move", "release", "play", "select"}
-ACTIONS |= {"set_value", "add", "remove", "undo", "redo", "step", "adopt", "save"}
+ACTIONS |= {"set_value", "add", "remove", "undo", "redo", "step", "advance", "adopt", "save"}
 MOST_UNDOS = 200
 MOST_SOLUTIONS = 1000
 DEGREES_A_FRAME, PIXELS_A_FRAME = 3.0, 3.0
@@ -204,13 +205,8 @@ class Session:
         return {"offers": [[label, "value" in offer] for label, offer in offers(self.now.problem, ids).items()]}
 
     def set_value(self, id: str, text: str) -> Json:
-        if isinstance(value := number_or_formula(text), float):
-            return self.edit(lambda editor: editor.set_value(id, value, keep=True, **self.options))
-        self.release()
-        problem = self.now.problem.copy()  # An editor takes only numbers.
-        problem.set_value(id, value)
-        self.commit(problem.editor(**self.options))
-        return {}
+        change = Editor.variable if isinstance(self.now.figure.variables.get(id), str) else Editor.set_value
+        return self.edit(lambda editor: change(editor, id, number_or_formula(text), keep=True, **self.options))
 
     def add(self, label: str, ids: list[str], text: str = "") -> Json:
         """A dimension without `text` takes the value that it has now."""
@@ -253,10 +249,13 @@ class Session:
                     "The plan was stopped." if now.plan.status else "No part is rigid, so there is no step."
                 )
             index %= len(blocks)
-            self.shown = Shown(now.figure, subjects.of_step(now.plan, index), mode, index, len(blocks))
+            marks = replace(subjects.of_step(now.plan, index), values=now.marks.values)
+            self.shown = Shown(now.figure, marks, mode, index, len(blocks))
         elif mode == "solutions":
             summary = now.every._summary(len(solutions := now.every.solutions))
-            if not solutions or now.every.status == "underconstrained":
+            if now.every.status == "underconstrained":
+                raise InputError("The figure can deform, so its solutions cannot be listed. Constrain what is blue.")
+            if not solutions:
                 raise InputError(" ".join(summary))
             solution = solutions[index := index % len(solutions)]
             marks = Marks([*summary, "This one is " + "not " * (not solution.certified) + "certified."])
@@ -266,6 +265,9 @@ class Session:
             self.show(now)
         if not self.scene.shows(self.shown.figure):
             self.fit()
+
+    def advance(self, by: int) -> None:
+        self.step(self.shown.mode, self.shown.place + by)
 
     def adopt(self) -> None:
         """Goes on from the solution that is shown."""
@@ -326,6 +328,7 @@ class Session:
             name, style = entry["id"], marks.style(entry["id"])
             row = {"id": name, "on": entry.get("on", []), "value": entry.get("value")}
             row["type"] = " ".join(entry[key] for key in ("kind", "type", "axis") if key in entry)
+            row["limits"] = " ".join(f"{key} {wording.term(entry[key])}" for key in ("min", "max") if key in entry)
             row["state"] = "conflict" if style is CONFLICT else "redundant" if style is REDUNDANT else ""
             if name in repairs:
                 row["reading"] = f"could be {repairs[name]:.10g}"

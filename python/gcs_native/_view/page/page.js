@@ -89,8 +89,13 @@ function showLists(latest) {
   $("adopt").hidden = mode !== "solutions";
   $("place").textContent = `${index + 1} of ${count}`;
   const background = lists.dim === 3 ? "to orbit, with Shift to pan" : "to pan";
-  $("hint").textContent = `Drag an object to move it, the background ${background}. Click objects to constrain them.`;
+  $("hint").textContent = {
+    edit: `Drag an object to move it, the background ${background}. Click objects to constrain them.`,
+    plan: `The arrow keys step through the plan. What is not solved yet is blue. Drag ${background}.`,
+    solutions: `The arrow keys step through the solutions. Drag ${background}.`,
+  }[mode];
   showRows();
+  if (lists.rows.some((row) => row.state === "conflict")) $("rows").scrollTop = 0; // Those rows come first.
 }
 
 function showRows() {
@@ -102,14 +107,15 @@ function showRows() {
 }
 
 function rowItem(row) {
-  const { id, type, on, value, reading } = row;
-  const detail = element("small", {}, [type, on.slice(0, 6).join(", "), reading].filter(Boolean).join(" · "));
+  const { id, type, on, value, limits, reading } = row;
+  const detail = element("small", {}, [type, on.slice(0, 6).join(", "), limits, reading].filter(Boolean).join(" · "));
   const item = element("li", { className: row.state, row }, element("span", {}, element("b", {}, id), detail));
   item.onpointerenter = () => highlight("pointed", on);
   item.onpointerleave = () => highlight("pointed", []);
   if (value !== null) {
     const shown = typeof value === "number" ? +value.toPrecision(12) : value;
     const input = element("input", { value: shown, ariaLabel: `Value of ${id}` });
+    if (typeof value === "string") Object.assign(input, { className: "formula", title: value });
     input.onchange = async () => (await edit("set_value", { id, text: input.value })).error && (input.value = shown);
     item.append(input);
   }
@@ -218,9 +224,9 @@ sheet.onwheel = (event) => {
   resting = setTimeout(() => ask("rest"), REST_MS);
 };
 
-const step = (by) => edit("step", { mode: lists.step.mode, index: lists.step.index + by });
+const step = (by) => edit("advance", { by });
 for (const action of ["undo", "redo", "adopt"]) $(action).onclick = () => edit(action);
-for (const mode of ["edit", "plan", "solutions"]) $(mode).onclick = () => edit("step", { mode });
+for (const mode of ["edit", "plan", "solutions"]) $(mode).onclick = () => (select([]), edit("step", { mode }));
 $("fit").onclick = () => ask("fit");
 $("previous").onclick = () => step(-1);
 $("next").onclick = () => step(1);
