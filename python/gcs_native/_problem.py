@@ -10,7 +10,7 @@ from gcs_native._curve_builder import CurveBuilder
 from gcs_native._display import Drawable
 from gcs_native._editor import Editor
 from gcs_native._expressions import Variable
-from gcs_native._handles import HANDLES, Constraint, Object, as_id
+from gcs_native._handles import HANDLES, Constraint, Object
 from gcs_native._network import Network
 from gcs_native._patterns import Patterns
 from gcs_native._reading import limit_of
@@ -181,7 +181,7 @@ class Problem(BodyBuilder, CurveBuilder, Patterns, Drawable):
 
     def range(self, name: str, **options: Unpack[CallOptions]) -> Range:
         """How far a dimension or an input can go on the drawn branch, while the others stay."""
-        return Range(self, _core.value_range(self._native, as_id(name), options))
+        return Range(self, name, options)
 
     def stack_up(self, of: str, tolerances: Mapping[str, float], **options: Unpack[CallOptions]) -> StackUp:
         """How much a reference dimension varies, where each dimension or input named may be off by that much."""

@@ -86,7 +86,7 @@ class RangeEnd(NamedTuple):
             "fold": "these cannot follow: {}",
             "collapse": "this shrinks to nothing: {}",
             "limit": "this is at its limit: {}",
-            "value": "this can take no value beyond: {}",
+            "value": "this would take a value that it cannot have: {}",
         }[self.cause].format(listed(self.ids, MOST_LINES))
 
 
@@ -107,6 +107,14 @@ class Range(Result):
     margin: float
     """This near to an end, the proof claims nothing."""
 
+    def __init__(self, problem: Problem, name: str, options: CallOptions) -> None:
+        """Internal: results come from `Problem.range`."""
+        self.name = as_id(name)
+        super().__init__(problem, _core.value_range(problem._native, self.name, options))
+
+    def __getstate__(self) -> dict[str, object]:
+        return {**super().__getstate__(), "name": self.name}
+
     def _read(self, name: str) -> object:
         found = super()._read(name)
         if self._data["status"] == "solved" and name in ("low", "high") and found is None:
@@ -117,10 +125,12 @@ class Range(Result):
         if self.status != "solved":
             return f"{self.status}: there is no solution to start from"
         proof = "proved" if self.proved else "not proved"
-        ends = [f"  at {self.low:.10g}, {self.low_end}", f"  at {self.high:.10g}, {self.high_end}"]
-        return "\n".join(
-            [f"solved: {self.value:.10g} can go from {self.low:.10g} to {self.high:.10g} ({proof})", *ends]
-        )
+        lines = [
+            f"solved: {self.name} is {self.value:.10g}, and can go from {self.low:.10g} to {self.high:.10g} ({proof})"
+        ]
+        for way, end, cause in (("below", self.low, self.low_end), ("above", self.high, self.high_end)):
+            lines.append(f"  {way if math.isinf(end) else f'at {end:.10g}'}, {cause}")
+        return "\n".join(lines)
 
 
 class StackUp(Result, Drawable):

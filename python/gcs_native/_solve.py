@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from gcs_native._problem import Problem
 
 MOST_LINES = 40
+ROUNDING = 1e-14  # A coordinate that is a smaller share of the largest is printed as 0.
 
 
 class ConstraintError(NamedTuple):
@@ -158,7 +159,7 @@ class SolveResult(CountedResult, Drawable):
             lines.append(f"The drawn branch ends before these values. On another side now: {flipped}")
         if self.active:
             lines.append(f"At a limit: {listed(self.active, MOST_LINES)}")
-        values = _shortened([f"  {name} = {value:.10g}" for name, value in self.values.items()])
+        values = _shortened([f"  {name} = {value + 0.0:.10g}" for name, value in self.values.items()])
         return lines + values + placement_lines(self.solution)
 
     def _tolerance_lines(self) -> list[str]:
@@ -184,17 +185,19 @@ class SolveResult(CountedResult, Drawable):
 def placement_lines(solution: Solution, most: int = MOST_LINES) -> list[str]:
     """A line for each object with numbers of its own."""
 
-    def text(field: Any) -> str:
+    farthest = max((abs(x) for fields in solution.objects.values() for x in fields.get("at", ())), default=0)
+
+    def text(field: Any, scale: float = 1) -> str:
         if not isinstance(field, list):
             return f"{field:.10g}"
         if isinstance(field[0], list):
             return "(" + ", ".join(map(text, field)) + ")"
-        noise = 1e-13 * max(map(abs, field))
-        return "(" + ", ".join(f"{x if abs(x) > noise else 0:.10g}" for x in field) + ")"
+        return "(" + ", ".join(f"{x if abs(x) > ROUNDING * scale else 0:.10g}" for x in field) + ")"
 
     width = min(24, max(map(len, solution.objects), default=0))
     lines = [
-        f"  {id:<{width}}  " + "  ".join(f"{key} {text(field)}" for key, field in fields.items())
+        f"  {id:<{width}}  "
+        + "  ".join(f"{key} {text(field, farthest if key == 'at' else 1)}" for key, field in fields.items())
         for id, fields in solution.objects.items()
         if "z" not in fields  # A frame goes with its body.
     ]

@@ -240,6 +240,7 @@ def test_the_commands_give_a_range_and_a_picture_of_the_zones(tmp_path, capsys):
 
     assert main(["range", file, "c", "--json"]) == 0
     assert json.loads(capsys.readouterr().out)["high"] == approx(7)
+    assert main(["range", file, "c"]) == 0 and capsys.readouterr().out.startswith("solved: c is 5, and can go from ")
     assert main(["tolerance", file, "height", "b=1%", "c=0.01", "-o", str(picture)]) == 0
     assert "worst case 2.97 to 3.03" in capsys.readouterr().out
     assert "<svg" in picture.read_text()
