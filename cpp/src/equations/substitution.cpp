@@ -43,7 +43,7 @@ struct Pieces {
   std::span<Piece> all() { return {pieces, static_cast<std::size_t>(size)}; }
 };
 
-/// The sum of pieces whose right sides are constant.
+/// A sum of multiples of sides.
 struct LinearSum {
   std::array<Index, 2 * most_terms> roots;
   std::array<double, 2 * most_terms> slopes;
@@ -51,11 +51,10 @@ struct LinearSum {
   double constant = 0;
   double steepest = 0;
 
-  [[gnu::always_inline]] void add(const Piece& piece) {
-    const double weight = piece.weight * piece.right.offset;
-    constant += weight * piece.left.offset;
-    if (piece.left.p != zero) add(piece.left.p, weight * piece.left.p_sign);
-    if (piece.left.q != zero) add(piece.left.q, weight * piece.left.q_sign);
+  [[gnu::always_inline]] void add(double weight, const Side& side) {
+    constant += weight * side.offset;
+    if (side.p != zero) add(side.p, weight * side.p_sign);
+    if (side.q != zero) add(side.q, weight * side.q_sign);
   }
 
   [[gnu::always_inline]] void add(Index root, double slope) {
@@ -101,11 +100,11 @@ class Reducer {
     }
     find_origins();
     start_ = out_.start();
+    start_.moves.resize(system_.numbers.size(), 0.0);  // Room for every column to come.
     std::size_t terms = 0;
     for (const Index equation : open_) terms += system_.equations[equation].size();
     out_.rows.items.reserve(terms);
     out_.columns.reserve(out_.columns.size() + open_.size());
-    start_.moves.reserve(out_.columns.capacity());
     out_.rows.ends.reserve(open_.size());
     out_.info.reserve(open_.size());
     for (const Index equation : open_) compile_row(equation);
@@ -148,51 +147,62 @@ class Reducer {
   Tie resolve(Index number) { return detail::resolve(out_.ties, number); }
 
   [[gnu::always_inline]] Side side_of(Index a, Index b) {
-    const Tie first = resolve(a);
-    if (b == zero) return {first.root, zero, first.root == zero ? 0 : first.sign, 0, first.offset, drawn_[a]};
-    const Tie second = resolve(b);
-    Side side{first.root, second.root, first.sign, -second.sign, first.offset - second.offset, drawn_[a] - drawn_[b]};
-    if (std::abs(side.offset) <= cancelled * std::abs(first.offset)) side.offset = 0;
-    if (side.p == zero) side.p_sign = 0;
-    if (side.q == zero) {
-      side.q_sign = 0;
-    } else if (side.p == zero || side.p == side.q) {
-      side.p_sign += side.q_sign;
-      side.p = side.p_sign == 0 ? zero : side.q;
-      side.q = zero;
-      side.q_sign = 0;
+    auto [p, p_sign, offset] = resolve(a);
+    if (p == zero) p_sign = 0;
+    Index q = zero;
+    float q_sign = 0;
+    if (b != zero) {
+      const Tie second = resolve(b);
+      const double gap = offset - second.offset;
+      offset = std::abs(gap) <= cancelled * std::abs(offset) ? 0 : gap;
+      if (second.root != zero && (p == zero || p == second.root)) {
+        p_sign -= second.sign;
+        p = p_sign == 0 ? zero : second.root;
+      } else if (second.root != zero) {
+        q = second.root;
+        q_sign = -second.sign;
+      }
     }
-    return side;
+    return {p, q, p_sign, q_sign, offset, drawn_[a] - drawn_[b]};
   }
 
   [[nodiscard]] bool is_parameter(Index root) const { return system_.numbers[root].role >= Role::value; }
 
-  /// False if the term vanishes. If only one side is constant, that is the right one.
-  [[gnu::always_inline]] bool make_piece(const Term& term, Piece& piece, bool& has_parameter) {
-    piece.left = side_of(term.a, term.b);
-    if (piece.left.vanishes()) return false;
-    piece.right = term.c == one ? Side{} : term.is_square() ? piece.left : side_of(term.c, term.d);
-    if (piece.right.vanishes()) return false;
-    piece.term = &term;
-    piece.weight = term.factor * drawn_[term.side];
-    if (term.scale != one && is_parameter(term.scale)) {
-      has_parameter = true;
-    } else {
-      piece.weight *= drawn_[term.scale];
+  /// Calls `visit(weight, term, left, right)` for each term that does not vanish, while that returns true. If only one
+  /// side is constant, that is the right one.
+  ///
+  /// Here and below, what was just written is read field by field. A copy of it whole would wait for those writes to
+  /// reach the cache, which took a third of the time of solving a strip of bars.
+  template <class Visit>
+  [[gnu::always_inline]] bool for_each_piece(std::span<const Term> terms, bool& has_parameter, Visit&& visit) {
+    for (const Term& term : terms) {
+      const Side first = side_of(term.a, term.b);
+      if (first.vanishes()) continue;
+      const bool is_product = term.c != one && !term.is_square();
+      const Side other = is_product ? side_of(term.c, term.d) : Side{};
+      if (other.vanishes()) continue;
+      const Side& second = term.c == one || is_product ? other : first;
+      double weight = term.factor * drawn_[term.side];
+      if (term.scale != one && is_parameter(term.scale)) {
+        has_parameter = true;
+      } else {
+        weight *= drawn_[term.scale];
+      }
+      if (!out_.parameters.empty()) {
+        has_parameter = has_parameter || is_parameter(first.p) || is_parameter(first.q) || is_parameter(second.p);
+      }
+      if (!visit(weight, term, first.constant() ? second : first, first.constant() ? first : second)) return false;
     }
-    if (!out_.parameters.empty()) {
-      has_parameter =
-          has_parameter || is_parameter(piece.left.p) || is_parameter(piece.left.q) || is_parameter(piece.right.p);
-    }
-    if (piece.left.constant()) std::swap(piece.left, piece.right);
     return true;
   }
 
-  void split(std::span<const Term> terms, Pieces& into) {
-    for (const Term& term : terms) {
-      if (!make_piece(term, into.pieces[into.size], into.has_parameter)) continue;
-      into.products += into.pieces[into.size++].right.constant() ? 0 : 1;
-    }
+  [[gnu::flatten]] void split(std::span<const Term> terms, Pieces& into) {
+    for_each_piece(terms, into.has_parameter,
+                   [&](double weight, const Term& term, const Side& left, const Side& right) {
+                     into.pieces[into.size++] = {weight, &term, left, right};
+                     into.products += right.constant() ? 0 : 1;
+                     return true;
+                   });
   }
 
   /// a^2 = constant and a^2 = b^2 are linear, on the sides that are drawn.
@@ -250,32 +260,33 @@ class Reducer {
 
   /// Whether the equation has become a tie, or a constant. Roots of lengths wait for a `later` round, in which signed
   /// offsets have had their say about the side.
-  bool take_out(Index index, bool later) {
+  [[gnu::flatten]] bool take_out(Index index, bool later) {
     const Tag& tag = system_.origins[index].tag;
     if (take_out_equality(tag)) return true;
     const std::span<const Term> terms = system_.equations[index];
     const Unit unit = system_.origins[index].unit;
     if (is_function_row(terms) || (unit == Unit::area && (!later || is_slanted_bar(tag)))) return false;
     LinearSum sum;
-    for (const Term& term : terms) {
-      Piece piece;
-      bool has_parameter = false;
-      if (!make_piece(term, piece, has_parameter)) continue;
-      if (has_parameter) return false;
-      if (!piece.right.constant()) return term.is_square() && take_out_root(terms, unit);
-      sum.add(piece);
-    }
-    return tie(sum, unit);
+    bool has_parameter = false;
+    bool has_square = false;
+    const auto add = [&](double weight, const Term& term, const Side& left, const Side& right) {
+      has_square = term.is_square();
+      if (has_parameter || !right.constant()) return false;
+      sum.add(weight * right.offset, left);
+      return true;
+    };
+    if (for_each_piece(terms, has_parameter, add)) return tie(sum, unit);
+    return has_square && !has_parameter && take_out_root(terms, unit);
   }
 
-  bool take_out_root(std::span<const Term> terms, Unit unit) {
+  [[gnu::noinline]] bool take_out_root(std::span<const Term> terms, Unit unit) {
     Pieces equation;
     equation.unit = unit;
     split(terms, equation);
     take_root(equation);
     if (equation.products > 0 || equation.has_parameter) return false;
     LinearSum sum;
-    for (const Piece& piece : equation.all()) sum.add(piece);
+    for (const Piece& piece : equation.all()) sum.add(piece.weight * piece.right.offset, piece.left);
     return tie(sum, equation.unit);
   }
 
@@ -311,35 +322,65 @@ class Reducer {
     }
   }
 
-  Index column_for(Index number) {
+  [[gnu::noinline]] void add_column(Index number) {
     Reduced::Root& root = out_.roots[number];
-    if (number != zero && root.column == zero) {
-      root.column = count(out_.columns);
-      out_.columns.push_back({number, root.mass, system_.numbers[number].is_length ? 1.0 : 0.0});
-      start_.moves.push_back(0);
-    }
-    return root.column;
+    root.column = count(out_.columns);
+    Reduced::Column& column = out_.columns.emplace_back();
+    column.number = number;
+    column.mass = root.mass;
+    column.lever = system_.numbers[number].is_length ? 1 : 0;
+  }
+
+  [[gnu::always_inline]] void write_factor(const Side& side, bool adds_columns, Factor& into) {
+    const Reduced::Root& p = out_.roots[side.p];
+    const Reduced::Root& q = out_.roots[side.q];
+    if (adds_columns && p.column == zero && side.p != zero) add_column(side.p);
+    if (adds_columns && q.column == zero && side.q != zero) add_column(side.q);
+    into.p = p.column;
+    into.q = q.column;
+    into.p_sign = side.p_sign;
+    into.q_sign = side.q_sign;
+    into.base = side.p_sign * p.origin + side.q_sign * q.origin + side.offset;
+    into.drift = side.drawn - into.base;
+    if (!out_.parameters.empty()) into.drift -= into.slope_along(start_.moves.data());
   }
 
   Factor factor_of(const Side& side, bool adds_columns) {
-    const auto column = [&](Index root) { return adds_columns ? column_for(root) : out_.roots[root].column; };
-    Factor factor{column(side.p), column(side.q), side.p_sign, side.q_sign};
-    factor.base = side.p_sign * out_.roots[side.p].origin + side.q_sign * out_.roots[side.q].origin + side.offset;
-    factor.drift = side.drawn - factor.base - factor.slope_along(start_.moves.data());
+    Factor factor;
+    write_factor(side, adds_columns, factor);
     return factor;
   }
 
-  Product product_of(const Piece& piece, bool adds_columns) {
-    const Index scale = is_parameter(piece.term->scale) ? out_.roots[piece.term->scale].column : one;
-    const bool is_square =
-        piece.term->is_square() && piece.left.p == piece.right.p && piece.left.drawn == piece.right.drawn;
-    const Factor left = factor_of(piece.left, adds_columns);
-    return {piece.weight, scale, is_square, left, is_square ? left : factor_of(piece.right, adds_columns)};
+  [[gnu::always_inline]] void add_product(double weight, const Term& term, const Side& left, const Side& right,
+                                          Lists<Product>& sums) {
+    static constexpr Product blank{};
+    Product& product = sums.items.emplace_back(blank);
+    product.weight = weight;
+    if (term.scale != one && is_parameter(term.scale)) product.scale = out_.roots[term.scale].column;
+    product.is_square = term.is_square() && left.p == right.p && left.drawn == right.drawn;
+    write_factor(left, &sums == &out_.rows, product.left);
+    write_factor(product.is_square ? left : right, &sums == &out_.rows, product.right);
+  }
+
+  /// Returns whether `take_root` may have a simpler form of them.
+  [[gnu::flatten]] bool add_products(std::span<const Term> terms, Lists<Product>& sums) {
+    bool has_parameter = false;
+    bool only_squares = true;
+    int moving = 0;
+    double weights = 0;
+    for_each_piece(terms, has_parameter, [&](double weight, const Term& term, const Side& left, const Side& right) {
+      add_product(weight, term, left, right, sums);
+      if (left.constant()) return true;
+      only_squares = only_squares && term.is_square();
+      weights += weight;
+      ++moving;
+      return true;
+    });
+    return only_squares && !has_parameter && (moving == 1 || (moving == 2 && weights == 0));
   }
 
   void compile_row(Index index) {
-    Pieces equation;
-    equation.unit = system_.origins[index].unit;
+    Unit unit = system_.origins[index].unit;
     std::span<const Term> terms = system_.equations[index];
     for (; is_function_row(terms); terms = terms.subspan(1)) {
       out_.rows.add({.weight = 0,
@@ -348,12 +389,24 @@ class Reducer {
                      .function = terms[0].function});
     }
     const bool has_arguments = terms.size() < system_.equations[index].size();
-    split(terms, equation);
-    if (has_arguments && equation.size == 0) out_.rows.add({.weight = 0, .left = {}, .right = {}});  // It must be 0.
-    take_root(equation);
-    for (const Piece& piece : equation.all()) out_.rows.add(product_of(piece, true));
+    const std::size_t first = out_.rows.items.size();
+    if (add_products(terms, out_.rows)) {
+      out_.rows.items.resize(first);
+      Pieces equation;
+      equation.unit = unit;
+      split(terms, equation);
+      take_root(equation);
+      for (const Piece& piece : equation.all())
+        add_product(piece.weight, *piece.term, piece.left, piece.right, out_.rows);
+      unit = equation.unit;
+    }
+    if (has_arguments && out_.rows.items.size() == first)
+      out_.rows.add({.weight = 0, .left = {}, .right = {}});  // It must be 0.
     out_.rows.close();
-    out_.info.push_back({index, equation.unit, sum_of(out_.rows[out_.rows.size() - 1], start_)});
+    Reduced::Row& row = out_.info.emplace_back();
+    row.equation = index;
+    row.unit = unit;
+    row.drawn_error = sum_of(out_.rows[out_.rows.size() - 1], start_);
   }
 
   /// By the rules that have no value, which a careful drawing meets.
@@ -375,15 +428,14 @@ class Reducer {
   }
 
   void compile_guards() {
+    out_.guards.items.reserve(system_.guards.items.size());
+    out_.guards.ends.reserve(system_.guards.size());
     for (Index index = 0; index < system_.guards.size(); ++index) {
-      Pieces guard;
-      split(system_.guards[index], guard);
-      const auto moves = [&](const Piece& piece) {
-        return out_.roots[piece.left.p].column != zero || out_.roots[piece.right.p].column != zero;
-      };
-      if (std::none_of(guard.all().begin(), guard.all().end(), moves)) continue;
-      for (const Piece& piece : guard.all()) out_.guards.add(product_of(piece, false));
-      out_.guards.close();
+      std::vector<Product>& products = out_.guards.items;
+      const std::size_t first = products.size();
+      add_products(system_.guards[index], out_.guards);
+      const auto moves = [](const Product& product) { return product.left.p != zero || product.right.p != zero; };
+      std::ranges::any_of(std::span(products).subspan(first), moves) ? out_.guards.close() : products.resize(first);
     }
   }
 

@@ -67,7 +67,7 @@ class Judge {
     return is_angular(dimension.constraint.type) ? reading : std::ldexp(reading, -power_);
   }
 
-  [[nodiscard]] Numbers at(Index object) const {
+  [[nodiscard, gnu::flatten]] Numbers at(Index object) const {
     while (model.objects[object].parts[0] != none) object = model.objects[object].parts[0];
     return vector_of(model.objects[object], 0, 1);
   }
@@ -75,7 +75,7 @@ class Judge {
     return vector_of(model.objects[object], 3 + column, 3);
   }
   [[nodiscard]] Numbers anchor(Index object) const { return at(object); }
-  Numbers way(Index object) {
+  [[gnu::flatten]] Numbers way(Index object) {
     if (model.type(object) == ObjectType::cylinder) object = model.objects[object].parts[0];
     const Object& o = model.objects[object];
     const bool is_segment = o.parts[0] != none;  // An ellipse's axis is like one.

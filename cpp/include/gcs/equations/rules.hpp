@@ -149,7 +149,7 @@ class Rules {
   }
 
   template <class T>
-  void has_length(const Vec<T, dim>& vector) {
+  [[gnu::flatten]] void has_length(const Vec<T, dim>& vector) {
     is_as_long_as(b_, vector, b_.value(norm(now(b_, vector))));
   }
 

@@ -5,6 +5,7 @@
 #include <array>
 #include <concepts>
 #include <cstddef>
+#include <utility>
 
 #include <gcs/equations/system.hpp>
 
@@ -89,10 +90,10 @@ auto operator*(Sign sign, const T& expression) {
 
 template <std::size_t M, std::size_t N>
 Sum<M + N> joined(const Sum<M>& a, const Sum<N>& b) {
-  Sum<M + N> sum;
-  for (std::size_t k = 0; k < M; ++k) sum.terms[k] = a.terms[k];
-  for (std::size_t k = 0; k < N; ++k) sum.terms[M + k] = b.terms[k];
-  return sum;
+  return [&]<std::size_t... I, std::size_t... J>(std::index_sequence<I...>, std::index_sequence<J...>) {
+    return Sum<M + N>{{a.terms[I]..., b.terms[J]...}};
+  }
+  (std::make_index_sequence<M>(), std::make_index_sequence<N>());
 }
 
 template <Symbolic A, Symbolic B>
