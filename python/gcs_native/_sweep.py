@@ -9,6 +9,7 @@ import math
 import os
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import nullcontext
 from functools import cached_property
 from typing import IO, TYPE_CHECKING, Any, overload
 
@@ -91,7 +92,8 @@ class SweepResult:
         """As a solution's `objects`, with an array in place of each field."""
         objects: dict[str, dict[str, NDArray[np.float64]]] = {}
         column = 0
-        for name in self._kept:
+        handles = self.problem.objects
+        for name in handles if handles == self._kept else self._kept:
             for field in _core.FIELD_KEYS[self.problem._native.object_type(name)]:
                 shape = {"radius": (), "rotation": (3, 3)}.get(field, (self.problem.dim,))
                 end = column + math.prod(shape)
@@ -233,6 +235,8 @@ def at_line(error: InputError, values: Mapping[str, ArrayLike]) -> InputError:
 
 def without_labels(problem: Problem, values: Any) -> tuple[Mapping[str, ArrayLike], list[Labels]]:
     """Parts the columns of text from the values, in a dict or a data frame as in a file."""
+    if type(values) is dict and not any(map(holds_text, values.values())):
+        return values, []
     from gcs_native._table import Dimensions, Labels, Table
 
     if isinstance(values, Table):
@@ -271,7 +275,7 @@ def columns_of(values: Mapping[str, ArrayLike], label_lengths: dict[str, int]) -
     columns = {}
     for key, column in values.items():
         name = as_id(key)
-        if isinstance(column, np.ndarray) and np.any(getattr(column, "mask", False)):
+        if isinstance(column, np.ndarray) and hasattr(column, "mask") and np.any(column.mask):
             warn(f'the mask of "{name}" is ignored, and the values under it are swept; leave those rows out.')
         try:
             if np.iscomplexobj(column):
@@ -289,13 +293,15 @@ def columns_of(values: Mapping[str, ArrayLike], label_lengths: dict[str, int]) -
     if len(set(lengths.values())) > 1:
         raise InputError(f"the columns differ in length: {lengths}.")
     rows = max(lengths.values(), default=1)
-    return {name: np.broadcast_to(column, rows) for name, column in columns.items()}
+    for column in columns.values():
+        column.setflags(write=False)
+    return {name: column if column.ndim else np.broadcast_to(column, rows) for name, column in columns.items()}
 
 
 def kept_objects(problem: Problem, objects: Iterable[str] | None) -> list[str]:
     """A segment or an arc has no numbers of its own, so its points are kept, after those that were named."""
     if objects is None:
-        return [*problem.objects]
+        return problem._native.object_ids()
     kept = [objects] if isinstance(objects, str) else [as_id(name) for name in objects]
     if made_of_points := [name for name in kept if not _core.FIELD_KEYS[problem._native.object_type(name)]]:
         described = problem.to_dict()["objects"]
@@ -322,9 +328,10 @@ def sweep(
     values, labels = without_labels(problem, values)
     columns = columns_of(values, {column.header: len(column.cells) for column in labels})
     kept = kept_objects(problem, objects)
-    table = np.column_stack(list(columns.values()))
+    arrays = list(columns.values())
+    table = np.column_stack(arrays) if len(arrays) > 1 else arrays[0][:, None]
     threads = worker_count("threads", threads)
-    with _progress.call_bar("sweeping", "solved") as bar:
+    with _progress.call_bar("sweeping", "solved") if _progress.on_terminal() else nullcontext() as bar:
         keywords = {**options, "progress": options.get("progress") or bar}
         try:
             codes, numbers = _core.sweep(problem._native, list(columns), table, follow, kept, threads, keywords)

@@ -6,22 +6,27 @@
 #include <utility>
 
 #include <gcs/math/angles.hpp>
+#include <gcs/support/short_text.hpp>
 
 namespace gcs::detail::numeric {
 namespace {
 
-/// The result of the step behind `a`, whatever sign `a` gives it.
-double unsigned_value(const Traced& a) { return a.negated ? -a.value : a.value; }
+/// Most figures need no more, so their tables never grow.
+constexpr std::size_t usual_steps = 1024;
 
-/// Moves the sign of a constant to `negated`, as that of a step is. Then x + c and -x - c are one step.
-Traced with_sign_apart(Traced a) {
-  if (a.is_constant()) a.negated = a.value < 0;
-  return a;
+/// A constant has its sign apart too, as a step has. Then x + c and -x - c are one step.
+bool is_negated(Traced a) { return a.is_constant() ? a.value < 0 : a.source->negated; }
+
+/// The step behind `a`, whatever sign `a` gives it.
+Index unsigned_step(Tape& tape, Traced a) {
+  return a.is_constant() ? tape.step_for(std::abs(a.value)) : a.source->step;
 }
 
-Tape& tape_of(const Traced& a, const Traced& b) { return a.is_constant() ? *b.tape : *a.tape; }
-
-Traced with_sign(Traced a, bool negated) { return negated ? -a : a; }
+/// Records an operation without the signs of its operands, where `value` is the result with them.
+Traced record_unsigned(Tape& tape, Operation operation, Traced a, Traced b, double value, bool negated) {
+  const Index first = unsigned_step(tape, a);
+  return {value, tape.record(operation, first, unsigned_step(tape, b), value).source + (negated ? 1 : 0)};
+}
 
 /// Adding and taking away 1.5 * 2^52 leaves no bit for a fraction.
 Traced nearest_integer(Traced a) { return (a + 0x1.8p52) - 0x1.8p52; }
@@ -36,27 +41,36 @@ Traced taylor_series(Traced squared, int first) {
   return sum;
 }
 
-/// Whether `a` comes first among the operands of a step in which their order is free.
-bool goes_first(const Traced& a, const Traced& b) { return a.step > b.step; }
+/// Whether `a`, which is a step, comes second among operands whose order is free.
+bool goes_second(Traced a, Traced b) { return !b.is_constant() && b.source->step > a.source->step; }
 
-/// Written out lane by lane, which compilers make vector instructions of, as wide as their target has.
-template <class Compute, std::size_t... K>
-void for_each_lane(double* __restrict target, const double* __restrict a, const double* __restrict b,
-                   const double* __restrict c, Compute compute, std::index_sequence<K...> /*lanes*/) {
-  ((target[K] = compute(a[K], b[K], c[K])), ...);
+/// An operand that is the same in every lane.
+struct Broadcast {
+  double value;
+  double operator[](std::size_t /*lane*/) const { return value; }
+};
+
+/// Compilers make vector instructions of it, as wide as their target has.
+template <class Compute, class... Operands>
+void for_each_lane(double* __restrict target, Compute compute, Operands... operands) {
+#pragma GCC unroll 16
+  for (std::size_t k = 0; k < Program::batch; ++k) target[k] = compute(operands[k]...);
 }
 
-/// A loop, since compilers vectorize a choice only there. The choice passes on a NaN in b, and the product one in a.
-void take_smaller(double* __restrict target, const double* __restrict a, const double* __restrict b) {
-  for (std::size_t k = 0; k < Program::batch; ++k) target[k] = (a[k] < b[k] ? a[k] : b[k]) + 0 * a[k];
-}
-
-void execute(std::span<const Program::Instruction> instructions, Program::Lanes* registers) {
+void execute(std::span<const Program::Instruction> instructions, Program::Lanes* registers, const double* constants) {
+  const auto with = [&](Index operand, auto use) {
+    operand < 0 ? use(Broadcast{constants[~operand]}) : use(registers[operand].data());
+  };
   for (const Program::Instruction& instruction : instructions) {
-    const auto apply = [&](auto compute) {
-      const auto [a, b, c] = instruction.operands;
-      for_each_lane(registers[instruction.target].data(), registers[a].data(), registers[b].data(), registers[c].data(),
-                    compute, std::make_index_sequence<Program::batch>());
+    double* target = registers[instruction.target].data();
+    const double* first = registers[instruction.operands[0]].data();
+    const auto binary = [&](auto compute) {
+      with(instruction.operands[1], [&](auto second) { for_each_lane(target, compute, first, second); });
+    };
+    const auto ternary = [&](auto compute) {
+      with(instruction.operands[1], [&](auto second) {
+        with(instruction.operands[2], [&](auto third) { for_each_lane(target, compute, first, second, third); });
+      });
     };
     // Comparisons, not a switch: where guards against Spectre keep a jump table from being predicted, as in many
     // virtual machines, it costs more than the arithmetic.
@@ -64,39 +78,41 @@ void execute(std::span<const Program::Instruction> instructions, Program::Lanes*
     const Operation operation = instruction.operation;
     if (operation >= multiply_add) {
       if (operation == multiply_add) {
-        apply([](double a, double b, double c) { return a * b + c; });
+        ternary([](double a, double b, double c) { return a * b + c; });
       } else if (operation == multiply_subtract) {
-        apply([](double a, double b, double c) { return a * b - c; });
+        ternary([](double a, double b, double c) { return a * b - c; });
       } else {
-        apply([](double a, double b, double c) { return c - a * b; });
+        ternary([](double a, double b, double c) { return c - a * b; });
       }
     } else if (operation <= multiply) {
       if (operation == multiply) {
-        apply([](double a, double b, double) { return a * b; });
+        binary([](double a, double b) { return a * b; });
       } else if (operation == add) {
-        apply([](double a, double b, double) { return a + b; });
+        binary([](double a, double b) { return a + b; });
       } else {
-        apply([](double a, double b, double) { return a - b; });
+        binary([](double a, double b) { return a - b; });
       }
     } else if (operation <= square_root) {
       if (operation == divide) {
-        apply([](double a, double b, double) { return a / b; });
+        binary([](double a, double b) { return a / b; });
       } else {
-        apply([](double a, double, double) { return std::sqrt(a); });
+        for_each_lane(
+            target, [](double a) { return std::sqrt(a); }, first);
       }
     } else if (operation == magnitude) {
-      apply([](double a, double, double) { return std::abs(a); });
+      for_each_lane(
+          target, [](double a) { return std::abs(a); }, first);
     } else {
-      take_smaller(registers[instruction.target].data(), registers[instruction.operands[0]].data(),
-                   registers[instruction.operands[1]].data());
+      // The choice passes on a NaN in b, and the product one in a.
+      binary([](double a, double b) { return (a < b ? a : b) + 0 * a; });
     }
   }
 }
 
 #if defined(__x86_64__) && defined(__GNUC__)
 [[gnu::target("avx2"), gnu::flatten]] void execute_wide(std::span<const Program::Instruction> instructions,
-                                                        Program::Lanes* registers) {
-  execute(instructions, registers);
+                                                        Program::Lanes* registers, const double* constants) {
+  execute(instructions, registers, constants);
 }
 #else
 constexpr auto execute_wide = execute;
@@ -121,59 +137,44 @@ void fuse_products(std::vector<Step>& steps, std::vector<Index>& uses) {
 
 }  // namespace
 
-Traced operator-(Traced a) {
-  a.value = -a.value;
-  a.negated = !a.is_constant() && !a.negated;
-  return a;
+Traced traced_sum(Traced a, Traced b) {
+  if (b.source == (-a).source) return 0;
+  if (goes_second(a, b)) std::swap(a, b);
+  const Operation operation = is_negated(a) == is_negated(b) ? Operation::add : Operation::subtract;
+  return record_unsigned(*a.source->tape, operation, a, b, a.value + b.value, is_negated(a));
 }
 
-Traced operator+(Traced a, Traced b) {
-  if (a.is_constant() && b.is_constant()) return a.value + b.value;
-  if (a.is(0) || b.is(0)) return a.is(0) ? b : a;
-  if (a.step == b.step && a.negated != b.negated) return 0;
-  if (!goes_first(a, b)) std::swap(a, b);
-  b = with_sign_apart(b);
-  const Operation operation = a.negated == b.negated ? Operation::add : Operation::subtract;
-  return with_sign(a.tape->record(operation, a, b, a.negated ? -(a.value + b.value) : a.value + b.value), a.negated);
-}
-
-Traced operator*(Traced a, Traced b) {
-  if (a.is_constant() && b.is_constant()) return a.value * b.value;
-  if (!goes_first(a, b)) std::swap(a, b);
+Traced traced_product(Traced a, Traced b) {
   if (b.is(0)) return 0;
-  if (b.is(1) || b.is(-1)) return with_sign(a, b.is(-1));
-  b = with_sign_apart(b);
-  return with_sign(a.tape->record(Operation::multiply, a, b, unsigned_value(a) * unsigned_value(b)),
-                   a.negated != b.negated);
+  if (b.is(-1)) return -a;
+  if (goes_second(a, b)) std::swap(a, b);
+  return record_unsigned(*a.source->tape, Operation::multiply, a, b, a.value * b.value, is_negated(a) != is_negated(b));
 }
 
 Traced operator/(Traced a, Traced b) {
   if (b.is_constant()) return a.is_constant() ? a.value / b.value : a * (1 / b.value);
   if (a.is(0)) return 0;
-  a = with_sign_apart(a);
-  return with_sign(b.tape->record(Operation::divide, a, b, unsigned_value(a) / unsigned_value(b)),
-                   a.negated != b.negated);
+  return record_unsigned(*b.source->tape, Operation::divide, a, b, a.value / b.value, is_negated(a) != is_negated(b));
 }
 
 Traced square_root(Traced a) {
   if (a.is_constant()) return std::sqrt(a.value);
-  a.step = a.tape->step_for(a);
-  return a.tape->record(Operation::square_root, a, a, std::sqrt(a.value));
+  const Index step = a.source->tape->step_for(a);
+  return a.source->tape->record(Operation::square_root, step, step, std::sqrt(a.value));
 }
 
 Traced magnitude(Traced a) {
-  return a.is_constant() ? std::abs(a.value) : a.tape->record(Operation::magnitude, a, a, std::abs(a.value));
+  if (a.is_constant()) return std::abs(a.value);
+  return record_unsigned(*a.source->tape, Operation::magnitude, a, a, std::abs(a.value), false);
 }
 
 Traced smaller(Traced a, Traced b) {
   const double least = std::isnan(a.value) || a.value < b.value ? a.value : b.value;
-  if (a.is_constant() && b.is_constant()) return least;
-  Tape& tape = tape_of(a, b);
-  for (Traced* operand : {&a, &b}) {
-    operand->step = tape.step_for(*operand);
-    operand->tape = &tape;
-  }
-  return tape.record(Operation::smaller, a, b, least);
+  if (a.is_constant()) std::swap(a, b);
+  if (a.is_constant()) return least;
+  Tape& tape = *a.source->tape;
+  const Index first = tape.step_for(a);
+  return tape.record(Operation::smaller, first, tape.step_for(b), least);
 }
 
 std::array<Traced, 2> cosine_and_sine(Traced degrees) {
@@ -188,44 +189,46 @@ std::array<Traced, 2> cosine_and_sine(Traced degrees) {
   return {along * cosine - across * sine, across * cosine + along * sine};
 }
 
+Tape::Tape() : slots_(2 * usual_steps, none) { steps_.reserve(usual_steps); }
+
 Traced Tape::input(double value) {
-  Traced made(value);
-  made.tape = this;
-  made.step = find_or_add({Operation::input, {none, none, none}, static_cast<double>(steps_.size())});
-  return made;
+  return {value, signed_[find_or_add(Operation::input, none, none, static_cast<double>(steps_.size()))].data()};
 }
 
-Traced Tape::record(Operation operation, Traced a, Traced b, double value) {
-  const auto operand = [&](const Traced& x) { return x.is_constant() ? step_for(unsigned_value(x)) : x.step; };
-  Traced made(value);
-  made.tape = this;
-  made.step = find_or_add({operation, {operand(a), operand(b), none}});
-  return made;
+Traced Tape::record(Operation operation, Index a, Index b, double value) {
+  return {value, signed_[find_or_add(operation, a, b, 0)].data()};
 }
 
 Index Tape::step_for(Traced a) {
-  if (a.is_constant()) return find_or_add({Operation::constant, {none, none, none}, a.value});
-  return a.negated ? record(Operation::subtract, 0, a, a.value).step : a.step;
+  if (a.is_constant()) return find_or_add(Operation::constant, none, none, a.value);
+  return a.source->negated ? find_or_add(Operation::subtract, step_for(0), a.source->step, 0) : a.source->step;
 }
 
-Index Tape::find_or_add(const Step& step) {
-  const auto slot_of = [&](const Step& wanted) -> Index& {
-    constexpr std::uint64_t golden = 0x9E3779B97F4A7C15;
-    std::uint64_t hash = std::bit_cast<std::uint64_t>(wanted.constant) + static_cast<std::uint64_t>(wanted.operation);
-    for (const Index operand : wanted.operands)
-      hash = (hash ^ hash >> 32 ^ static_cast<std::uint32_t>(operand)) * golden;
-    std::size_t at = hash >> 32;
-    while (slots_[at &= slots_.size() - 1] != none && !(steps_[slots_[at]] == wanted)) ++at;
-    return slots_[at];
-  };
-  if (2 * steps_.size() >= slots_.size()) {
-    slots_.assign(std::max<std::size_t>(1024, 4 * slots_.size()), none);
-    for (Index index = 0; index < count(steps_); ++index) slot_of(steps_[index]) = index;
+inline Index& Tape::slot_of(Operation operation, Index a, Index b, double constant) {
+  const auto bits = std::bit_cast<std::uint64_t>(constant);
+  const std::uint64_t operands = static_cast<std::uint64_t>(a) << 36 ^ static_cast<std::uint64_t>(b) << 4;
+  const std::uint64_t hash = scattered(bits ^ bits >> 32 ^ operands ^ static_cast<std::uint64_t>(operation));
+  for (std::size_t at = hash >> (64 - std::countr_zero(slots_.size()));; at = (at + 1) & (slots_.size() - 1)) {
+    if (slots_[at] == none) return slots_[at];
+    const Step& step = steps_[slots_[at]];
+    if (step.operands[0] == a && step.operands[1] == b && step.operation == operation && step.constant == constant)
+      return slots_[at];
   }
-  Index& slot = slot_of(step);
+}
+
+Index Tape::find_or_add(Operation operation, Index a, Index b, double constant) {
+  if (2 * steps_.size() >= slots_.size()) {
+    slots_.assign(4 * slots_.size(), none);
+    for (Index index = 0; index < count(steps_); ++index) {
+      const Step& step = steps_[index];
+      slot_of(step.operation, step.operands[0], step.operands[1], step.constant) = index;
+    }
+  }
+  Index& slot = slot_of(operation, a, b, constant);
   if (slot == none) {
     slot = count(steps_);
-    steps_.push_back(step);
+    steps_.emplace_back() = {operation, {a, b, none}, constant};
+    signed_.emplace_back() = {{{this, slot, false}, {this, slot, true}}};
   }
   return slot;
 }
@@ -244,40 +247,45 @@ Program::Program(Tape& tape, std::span<const Traced> results) {
 
   std::vector<Index> register_of(steps.size(), none);
   Index registers = 0;
-  for (const Operation lasting : {Operation::input, Operation::constant}) {
-    for (Index index = 0; index < count(steps); ++index) {
-      if (steps[index].operation == lasting && (lasting == Operation::input || uses[index] > 0)) {
-        register_of[index] = registers++;
-      }
-    }
-  }
-  const Index first_scratch = registers;
-  std::vector<Index> unused;
   for (Index index = 0; index < count(steps); ++index) {
-    if (uses[index] == 0 || register_of[index] != none) continue;
+    if (steps[index].operation == Operation::input) register_of[index] = registers++;
+  }
+  // A constant needs a register only as a first operand or as a result.
+  std::vector<Index> filled;
+  const auto in_register = [&](Index step) {
+    if (register_of[step] == none) register_of[filled.emplace_back(step)] = registers++;
+    return register_of[step];
+  };
+  std::vector<Index> unused;
+  instructions_.reserve(steps.size());
+  for (Index index = 0; index < count(steps); ++index) {
+    if (uses[index] == 0 || steps[index].operation <= Operation::constant) continue;
     // The target is taken before the operands are given up, so it is none of them.
     if (unused.empty()) unused.push_back(registers++);
-    Instruction instruction{steps[index].operation, register_of[index] = unused.back(), {}};
+    Instruction& instruction = instructions_.emplace_back();
+    instruction.operation = steps[index].operation;
+    instruction.target = register_of[index] = unused.back();
     unused.pop_back();
-    for (std::size_t k = 0; k < instruction.operands.size(); ++k) {
+    for (std::size_t k = 0; k < instruction.operands.size() && steps[index].operands[k] != none; ++k) {
       const Index operand = steps[index].operands[k];
-      instruction.operands[k] = operand == none ? instruction.operands[0] : register_of[operand];
-      if (operand != none && --uses[operand] == 0 && register_of[operand] >= first_scratch) {
-        unused.push_back(register_of[operand]);
+      if (k > 0 && steps[operand].operation == Operation::constant) {
+        instruction.operands[k] = ~count(constants_);
+        constants_.push_back(steps[operand].constant);
+        continue;
       }
+      instruction.operands[k] = in_register(operand);
+      if (--uses[operand] == 0 && steps[operand].operation > Operation::constant)
+        unused.push_back(register_of[operand]);
     }
-    instructions_.push_back(instruction);
   }
 
+  for (Index& result : results_) result = in_register(result);
   registers_.resize(registers);
-  for (Index index = 0; index < count(steps); ++index) {
-    if (steps[index].operation == Operation::constant && register_of[index] != none) {
-      registers_[register_of[index]].fill(steps[index].constant);
-    }
-  }
-  for (Index& result : results_) result = register_of[result];
+  for (const Index step : filled) registers_[register_of[step]].fill(steps[step].constant);
 }
 
-void Program::run(bool has_avx2) { (has_avx2 ? execute_wide : execute)(instructions_, registers_.data()); }
+void Program::run(bool has_avx2) {
+  (has_avx2 ? execute_wide : execute)(instructions_, registers_.data(), constants_.data());
+}
 
 }  // namespace gcs::detail::numeric

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstring>
 #include <limits>
 #include <numbers>
 
@@ -262,9 +263,21 @@ void RowProgram::read(std::size_t rows, std::span<const Index> entries, double* 
     const Placement& whole = placement(row);
     for (const Index entry : entries) *into++ = whole[entry];
   }
-  for (std::size_t k = 0; !copied_from_.empty() && k < entries.size(); ++k) {
-    const numeric::Program::Lanes& lanes = program_.result(copied_from_[entries[k]]);
-    for (std::size_t row = 0; row < rows; ++row) into[row * entries.size() + k] = lanes[row];
+  if (copied_from_.empty()) return;
+  // Two columns at a time, which makes one store of each pair.
+  const std::size_t width = entries.size();
+  for (std::size_t k = 0; k < width; k += 2) {
+    const double* first = program_.result(copied_from_[entries[k]]).data();
+    if (k + 1 == width) {
+      for (std::size_t row = 0; row < rows; ++row) into[row * width + k] = first[row];
+      break;
+    }
+    const double* second = program_.result(copied_from_[entries[k + 1]]).data();
+#pragma GCC unroll 4
+    for (std::size_t row = 0; row < rows; ++row) {
+      const std::array pair{first[row], second[row]};
+      std::memcpy(&into[row * width + k], pair.data(), sizeof pair);
+    }
   }
 }
 

@@ -34,7 +34,7 @@ constexpr std::size_t longest_run = 8192;
 constexpr std::size_t steps_for_a_row = 100;
 constexpr std::size_t least_rows_to_compile = 32;
 constexpr std::size_t most_program_steps = 1'000'000;
-constexpr std::size_t batches_between_polls = 16;
+constexpr std::size_t batches_between_polls = 8;
 constexpr double guess_share = 1e-3;  ///< Of the tolerance.
 
 /// The entries of a Placement that the result keeps.
@@ -284,7 +284,7 @@ class Crew {
         }
       }
       if (was_slow) solver.finish();
-      if (was_slow || first == end || first - counted >= RowProgram::batch * rows_between_polls_ / 4) {
+      if (was_slow || first == end || first - counted >= RowProgram::batch * rows_between_polls_ / 8) {
         count_done(std::exchange(counted, first), first, is_caller);
       }
     }
@@ -318,7 +318,7 @@ class Crew {
       std::fill_n(&table_.statuses[row], passed, Status::solved);
       row += passed;
       if (passed > 0) last = program.placement(passed - 1);
-      if (row - counted < RowProgram::batch * rows_between_polls_ / 4) continue;
+      if (row - counted < RowProgram::batch * rows_between_polls_ / 8) continue;
       count_done(std::exchange(counted, row), row, true);
       if (control_.stopped()) break;
     }
