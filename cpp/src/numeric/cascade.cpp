@@ -257,8 +257,8 @@ Motions Cascade::motions() const {
   Motions all{reduced.idle};
   for (const Outcome& outcome : outcomes_) {
     const Motions& own = outcome.motions;
-    all = {all.count + own.count, all.exact && own.exact, all.known && own.known, all.stuck + own.stuck,
-           all.uneven || own.uneven};
+    all = {all.count + own.count, all.exact && own.exact,   all.known && own.known,
+           all.stuck + own.stuck, all.uneven || own.uneven, all.rough || own.rough};
   }
   return all;
 }

@@ -22,6 +22,13 @@ constexpr double saved_error = 1e-10;
 constexpr double least_even_ratio = 1e-4;
 /// The rows' scales hardly change over this share of a length.
 constexpr double nudge = 1e-4;
+/// In shortest lengths, the residual at which a trial ends: under the first it has found a motion, under the second it
+/// may have missed one, and under the third it gets more steps.
+constexpr double moving_residual = 1e-11, close_residual = 1e-7, hopeful_residual = 1e-6;
+/// The errors of a saved sketch leave no larger slope in a row that depends on the others.
+constexpr double saved_slope = 10 * saved_error;
+/// Deflation's rows are dependent, so its steps are damped by this.
+constexpr double deflation_shift = 1e-10;
 
 /// Elimination that leaves out dependent rows, and so names columns that span the kernel.
 class Kernel {
@@ -156,8 +163,12 @@ class Study {
       return {moving, true, true, strict_nullity - moving, true};
     }
     const bool agrees = strict_nullity == nullity || tried.count == strict_nullity;
-    return {std::min(tried.count, strict_nullity), tried.exact && agrees, tried.known,
-            std::max(strict_nullity - tried.count, 0)};
+    return {std::min(tried.count, strict_nullity),
+            tried.exact && agrees,
+            tried.known,
+            std::max(strict_nullity - tried.count, 0),
+            false,
+            rough_ && tried.count > block_.width() - block_.height()};
   }
 
  private:
@@ -250,13 +261,14 @@ class Study {
     for (const Index column : moved) block_.scales[column] = 0;
     for (const Index column : held) block_.scales[column] = 0;
     Root root = correct(block_, state_, 3);
-    if (!root.found && root.residual < 1e-6 * block_.shortest) root = correct(block_, state_, 20);
+    if (!root.found && root.residual < hopeful_residual * block_.shortest) root = correct(block_, state_, 20);
     use_plain_scales(block_);
     block_.restore(state_, root_);
-    const bool moves = root.found || root.residual <= 1e-11 * block_.shortest + 4 * residual_;
+    const bool moves = root.found || root.residual <= moving_residual * block_.shortest + 4 * residual_;
     // A slope that is tiny but not 0 can pass for a motion, or keep Newton from finding one.
-    const bool barely = root.residual > 8 * block_.noise(state_) && root.residual < 1e-7 * block_.shortest;
-    doubt_ = doubt_ || (barely && (!moves || dropped_ > 1e-9));
+    const bool barely = root.residual > 8 * block_.noise(state_) && root.residual < close_residual * block_.shortest;
+    doubt_ = doubt_ || (barely && (!moves || dropped_ > saved_slope));
+    rough_ = rough_ || (moves && (barely || dropped_ > rounding_pivot));
     return moves;
   }
 
@@ -320,7 +332,7 @@ class Study {
             slopes.push_back(here[k] * turns[narrow.items[k]]);
         }
       }
-      solver.factor(slopes, 1e-10);
+      solver.factor(slopes, deflation_shift);
       solver.solve(residuals, correction);
       block_.step.assign(correction.begin(), correction.begin() + width);
       block_.apply(state_, -1);
@@ -339,7 +351,7 @@ class Study {
   std::vector<double> shares_;
   double dropped_ = 0;  ///< The largest entry that was taken for 0.
   double trials_ = 0;
-  bool doubt_ = false;
+  bool doubt_ = false, rough_ = false;
 };
 
 }  // namespace

@@ -24,7 +24,8 @@ bool may_have_exact_witness(const Model& model) {
     });
   }
   if (pins.size() != 2) return pins.size() < 2;
-  const double near = 1e-8 * extent_of(model);
+  constexpr double clear_gap = 1e-8;  // In extents: ten times what a saved solution may be off.
+  const double near = clear_gap * extent_of(model);
   for (int k = 0; k < model.dim; ++k) {
     const double gap = std::abs(model.drawing[pins[0] + k] - model.drawing[pins[1] + k]);
     if (gap > 0 && gap < near) return false;

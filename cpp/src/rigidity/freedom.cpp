@@ -339,7 +339,8 @@ std::optional<Findings> examine_exactly(const Request& request) {
 /// Whether a rank may be wrong with no close call: doubles hardly tell the objects apart, or a `rigid` group has been
 /// torn, so that its axes mean nothing.
 bool is_misleading(const Model& model, const Witness& witness) {
-  const auto is_noisy = [](const Noisy& x) { return !(x.spread() < 1e-3); };
+  constexpr double most_noise = 1e-3;  // In typical lengths. A shake is only some tens of times that.
+  const auto is_noisy = [](const Noisy& x) { return !(x.spread() < most_noise); };
   const auto is_group = [&](Index rule) {
     return rule < count(model.constraints) && model.constraints[rule].type == ConstraintType::rigid;
   };

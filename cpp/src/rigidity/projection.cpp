@@ -18,6 +18,14 @@ namespace {
 using Found = Witness::Found;
 
 constexpr double usual_shake = 0.03;
+/// In extents: the default tolerance, within which a saved sketch meets its rules.
+constexpr double saved_miss = 1e-9;
+/// A size under the first, in typical lengths, or a distance under the second, in extents, is being driven to 0.
+constexpr double collapsed_size = 1e-6, collapsed_distance = 1e-8;
+/// A rule with this share of the largest residual has a part in a conflict.
+constexpr double noticed_share = 1e-3;
+/// In typical lengths: a shake leaves objects far further apart than this, unless the rules make them one.
+constexpr double merged_gap = 1e-6;
 
 /// The size of the smallest segment, radius or distance that each object takes part in, and a typical one.
 /// Dimensions are free in a witness, so none counts as less than the least feature.
@@ -138,11 +146,11 @@ class Projection {
 
  private:
   /// Fixed objects of a saved sketch may disagree with its other rules by what its solver let pass.
-  [[nodiscard]] bool is_met(double residual) const { return residual * found_.unit <= 1e-9 * system_.extent; }
+  [[nodiscard]] bool is_met(double residual) const { return residual * found_.unit <= saved_miss * system_.extent; }
 
   /// The size of an object, or a distance, whose gradient says nothing once it is zero.
   [[nodiscard]] bool size_has_collapsed(Index number) const {
-    return number != none && std::abs(values_[number]) < 1e-6 * found_.unit;
+    return number != none && std::abs(values_[number]) < collapsed_size * found_.unit;
   }
   [[nodiscard]] bool distance_has_collapsed(Index equation) const {
     if (system_.origins[equation].unit != Unit::area) return false;
@@ -150,7 +158,7 @@ class Projection {
     for (const Term& term : system_.equations[equation]) {
       if (term.factor > 0) squared += evaluate<double>({&term, 1}, values_.data());
     }
-    return squared < 1e-16 * system_.extent * system_.extent;
+    return std::sqrt(squared) < collapsed_distance * system_.extent;
   }
   [[nodiscard]] Index guarded_size(const Origin& guard) const {
     return guard.rule == none ? system_.slots[guard.object].size : none;
@@ -183,7 +191,7 @@ class Projection {
       if (c.type == ConstraintType::fixed || c.type == ConstraintType::rigid) return 3;
       return !is_incidence(c) && counts[rule] == 1 ? 2 : counts[rule] > 1 ? 1 : 0;
     };
-    const double noticed = 1e-3 * found_.error / found_.unit;
+    const double noticed = noticed_share * found_.error / found_.unit;
     for (int level = 0; level <= 3; ++level) {
       for (Index row = 0; row < count(equations_); ++row) {
         const Index rule = system_.origins[equations_[row]].rule;
@@ -248,7 +256,7 @@ Index merged_objects(const Model& model, const Placement& placement, double unit
   }
   std::ranges::sort(marks);
   Index merged = 0;
-  for (Index k = 1; k < count(marks); ++k) merged += marks[k] - marks[k - 1] < 1e-6 ? 1 : 0;
+  for (Index k = 1; k < count(marks); ++k) merged += marks[k] - marks[k - 1] < merged_gap ? 1 : 0;
   return merged;
 }
 

@@ -8,6 +8,12 @@
 namespace gcs::detail {
 namespace {
 
+/// What is read from the drawing may be off by the default tolerance, in extents; but by no more than the second, in
+/// typical lengths, or small features would drown.
+constexpr double drawn_error = 1e-9, most_drawn_error = 1e-7;
+/// Well above what a projection leaves: in typical lengths, in the largest coordinate, and in its own residual.
+constexpr double projection_error = 1e-11, coordinate_error = 1e-14, residual_margin = 100;
+
 /// `project` on the model with its close givens spread, unless rules without a value need them where they are.
 template <class Project>
 Witness::Found well_proportioned(const Model& model, Project&& project) {
@@ -28,8 +34,9 @@ std::vector<Noisy> noisy_values(const Witness::Found& found) {
     reads_drawing = reads_drawing || system.numbers[number].role == Role::given;
   }
   // What `fixed` and `rigid` read is only as exact as a saved solution, while the rest is exact to rounding.
-  const double drawn = reads_drawing ? std::min(1e-9 * system.extent, 1e-7 * found.unit) : 0.0;
-  const double found_noise = std::max({1e-11 * found.unit, 1e-14 * reach, 100 * found.error}) / found.unit;
+  const double drawn = reads_drawing ? std::min(drawn_error * system.extent, most_drawn_error * found.unit) : 0.0;
+  const double found_noise =
+      std::max({projection_error * found.unit, coordinate_error * reach, residual_margin * found.error}) / found.unit;
   // A line or a plane has a direction of its own, which does not come from two points a typical length apart.
   const auto drawn_noise = [&](const Number& kind) {
     return drawn / (!kind.is_length && kind.role != Role::helper ? system.extent : found.unit);

@@ -32,9 +32,11 @@ Freedom freedom_at(const Model& model, const Tracked& solution, Control& control
   if (motions.count > 0 && has_sliding_contact(model, solution.placement))
     return {.dof = motions.count, .reliable = false};
   const bool is_counted = motions.known && !has_sliding_gap(model, solution.placement);
-  if (is_counted && !motions.uneven) return {.dof = motions.count, .reliable = motions.exact};
+  if (is_counted && !motions.uneven && !motions.rough) return {.dof = motions.count, .reliable = motions.exact};
   const Freedom generic = generic_freedom(model, solution.placement, control);
   if (!is_counted) return {.dof = generic.dof, .reliable = false};
+  // A motion that generic values have too needs no better evidence.
+  if (!motions.uneven) return {.dof = motions.count, .reliable = motions.exact && motions.count <= generic.dof};
   // Where the rank is the generic one it is constant nearby, so every first-order motion is a finite one.
   return {.dof = std::max(motions.count, generic.dof),
           .reliable = motions.exact && generic.reliable && generic.dof == motions.count + motions.stuck};
@@ -47,7 +49,7 @@ bool deforms_at(const Model& model, const Placement& solution, const Job& job) {
   const numeric::Motions motions = review(model, solution, job).motions;
   if (!motions.known || motions.uneven) return false;
   const Freedom generic = generic_freedom(model, solution, job.control);
-  return motions.count > generic.dof - generic.deformations;
+  return (motions.rough ? std::min(motions.count, generic.dof) : motions.count) > generic.dof - generic.deformations;
 }
 
 Verdict solve_drawing(const Model& model, const Job& job) {

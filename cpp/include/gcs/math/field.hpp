@@ -13,6 +13,10 @@ namespace gcs::detail {
 inline bool is_zero(Modular x) { return x.value() == 0; }
 inline bool is_zero(const Noisy& x) { return std::abs(x.value) <= x.spread(); }
 
+/// Whether it has not even noise, so that its multiples change nothing.
+inline bool is_blank(Modular x) { return is_zero(x); }
+inline bool is_blank(const Noisy& x) { return x.value == 0 && x.spread() == 0; }
+
 /// Whether `is_zero` was a close call.
 inline bool is_doubtful(Modular /*x*/) { return false; }
 inline bool is_doubtful(const Noisy& x) {
@@ -48,7 +52,7 @@ class SmallSpan {
       if (is_zero(factor)) continue;
       for (int column = 0; column < Width; ++column) {
         if constexpr (std::is_same_v<T, Modular>) row[column] = row[column] * rows_[k][pivots_[k]];
-        row[column] = row[column] - factor * rows_[k][column];
+        if (column != pivots_[k] && !is_blank(rows_[k][column])) row[column] = row[column] - factor * rows_[k][column];
       }
       row[pivots_[k]] = T();
     }

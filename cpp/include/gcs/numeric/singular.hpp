@@ -12,6 +12,8 @@ struct Motions {
   Index stuck = 0;    ///< The first-order motions that are not in `count`.
   /// Whether its lengths are so unequal that the trials may mislead. `count + stuck` is still the Jacobian's nullity.
   bool uneven = false;
+  /// Whether a motion holds only as nearly as a saved sketch would. A stiffness that is real but tiny looks the same.
+  bool rough = false;
 };
 
 /// Tries each first-order motion for a finite distance. It also takes a double root to full accuracy.

@@ -125,7 +125,9 @@ class Kinematics {
   }
 
   static void add_to(Row& sum, const T& factor, const Row& row) {
-    for (int k = 0; k < twist_size; ++k) sum[k] = sum[k] + factor * row[k];
+    for (int k = 0; k < twist_size; ++k) {
+      if (!is_blank(row[k])) sum[k] = sum[k] + factor * row[k];
+    }
   }
 
   /// The velocity of an unknown. The helpers of a segment or an arc count too, and those of a rule stand still.
