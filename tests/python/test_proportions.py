@@ -70,8 +70,6 @@ def test_planted_figures_with_lengths_over_seven_decades_have_their_freedoms():
             assert problem.plan().deforms == (expected["deformations"] > 0), seed
 
 
-@pytest.mark.parametrize(
-    "seed", [1066, 1262, pytest.param(1205, marks=pytest.mark.xfail(strict=True, reason="failed"))]
-)
+@pytest.mark.parametrize("seed", [1066, 1205, 1262])
 def test_a_point_that_is_sighted_from_a_base_of_a_ten_millionth_is_found(seed):
     assert Problem.from_dict(extreme.PlaneFigure(seed).problem).solve_all().status == "solved"

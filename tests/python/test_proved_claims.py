@@ -15,6 +15,7 @@ from gcs_native import Problem
 
 PLANNERS = ("auto", "shared", "hoffmann", "dtree", "equational", "none")
 FOUND_A_FAULT = (81, 260, 289, 304, 346, 355, 360, 364, 370, 1066, 1119, 1169, 1205, 1262, 1310)
+MIXED_THAT_FOUND_A_FAULT = (1884, 2652, 4364, 4655, 4905, 4971, 5483)
 VIEWS = [(0, 1), (30, 1), (117, 1e-4), (-71, 3e5)]
 
 
@@ -119,7 +120,7 @@ def test_parallel_lines_do_not_meet(view):
 
 @pytest.fixture(scope="module")
 def trials():
-    return [extreme.trial(seed, timeout=0.1).run() for seed in range(96)] + [
+    return [extreme.trial(seed, timeout=0.1).run() for seed in [*range(96), *MIXED_THAT_FOUND_A_FAULT]] + [
         extreme.CountTrial(extreme.PlaneFigure(seed), timeout=0.1).run() for seed in FOUND_A_FAULT
     ]
 

@@ -4,13 +4,11 @@
 #include <cmath>
 #include <numeric>
 
-#include <gcs/equations/context.hpp>
 #include <gcs/equations/lower.hpp>
-#include <gcs/math/angles.hpp>
 #include <gcs/planning/make_plan.hpp>
+#include <gcs/search/caveats.hpp>
 #include <gcs/search/refutation.hpp>
 #include <gcs/search/side_presolve.hpp>
-#include <gcs/support/text.hpp>
 
 namespace gcs::detail {
 namespace {
@@ -20,6 +18,10 @@ constexpr int most_attempts = 3;
 constexpr double costly_search = 4096;
 /// Fewer are counted one by one in less time than their presolve takes.
 constexpr int many_sides = 8;
+/// In extents. A root that polishing moves further has become another solution.
+constexpr double longest_polish = 1e-3;
+/// In extents: what rounding leaves between two copies of one placement.
+constexpr double placement_rounding = 1e-13;
 
 /// A guess at the work in the blocks that have no closed form: it doubles with each quadratic equation.
 double search_cost(const Unfolded& unfolded) {
@@ -40,70 +42,10 @@ double search_cost(const Unfolded& unfolded) {
   return cost;
 }
 
-/// Whether some value is so near to the one at which its two sides meet that one placement may pass for both.
-bool has_blurred_sides(const Model& model, const System& system, const Allowance& allowed) {
-  constexpr double near = 128, degrees = 1 / one_degree;
-  return std::ranges::any_of(system.numbers, [&](const Number& number) {
-    if (number.role != Role::side) return false;
-    const Constraint& c = model.constraints[number.owner];
-    if (c.type == ConstraintType::distance) return c.value > 0 && c.value <= near * allowed.length;
-    const double gap = c.type == ConstraintType::angle ? std::abs(std::remainder(c.value, 90)) : 0;
-    return gap > 0 && gap <= near * degrees * allowed.angle;
-  });
-}
-
 bool has_spare_equations(const Unfolded& unfolded) {
   return std::ranges::any_of(unfolded.stages, [](const Stage& stage) {
     return stage.kind == StageKind::fit || stage.equations.size > stage.unknowns.size;
   });
-}
-
-/// For a message. A model that is only a part of a computation has no ids.
-std::string name_of(const Model& model, const Origin& origin) {
-  if (model.object_ids.empty()) return "a rule";
-  return in_quotes(origin.rule != none ? model.rule_id(origin.rule) : model.object_ids[origin.object]);
-}
-
-/// Why the equations cannot be searched, or nothing.
-std::string reason_to_decline(const Model& model, const System& system) {
-  for (Index row = 0; row < system.equations.size() && !system.functions.empty(); ++row) {
-    if (!is_function_row(system.equations[row])) continue;
-    return name_of(model, system.origins[row]) + " is not polynomial, so only the drawn solution is sought";
-  }
-  const bool has_pose =
-      std::ranges::any_of(model.objects, [](const Object& o) { return atom_of(o.type) == Atom::pose; });
-  return has_pose ? "of these bodies, only the drawn solution is sought" : "";
-}
-
-/// Whether a constraint is a tangency of an ellipse or a spline that names no point.
-bool touches_anywhere(const Model& model, Index rule) {
-  const auto is_curve = [&](Index object) { return is_free_form(model.shape(object)); };
-  const Constraint& c = model.constraints[rule];
-  return c.type == ConstraintType::tangent && c.at == none && std::ranges::any_of(model.operands[rule], is_curve);
-}
-
-/// Such a tangency that is written at a point which the curves share, though they may cross there and touch elsewhere;
-/// or `none`. A line that shares a point with an ellipse can touch it nowhere else.
-Index narrowed_tangency(const Model& model) {
-  std::vector<Index> contacts;
-  for (Index rule = 0; rule < count(model.constraints); ++rule) {
-    if (!touches_anywhere(model, rule)) continue;
-    const auto shapes = std::minmax({model.shape(model.operands[rule][0]), model.shape(model.operands[rule][1])});
-    if (shapes == std::pair(Shape::line, Shape::ellipse)) continue;
-    if (contacts.empty()) contacts = contact_points(model);
-    if (!contacts.empty() && contacts[rule] != none) return rule;
-  }
-  return none;
-}
-
-/// Whether one placement may go with several values of the auxiliary variables: two points of contact, say.
-bool has_ambiguous_helpers(const Model& model) {
-  for (Index rule = 0; rule < count(model.constraints); ++rule) {
-    const ConstraintType type = model.constraints[rule].type;
-    if (type == ConstraintType::relation || type == ConstraintType::tied_relation) return true;
-    if (touches_anywhere(model, rule)) return true;
-  }
-  return false;
 }
 
 /// Calls `visit(k, is_way)` for each entry of a placement.
@@ -164,10 +106,11 @@ bool Enumeration::prepare(Control& control) {
   };
   const bool has_only_bars = std::ranges::all_of(model_.constraints, is_bar) &&
                              std::ranges::all_of(system_.slots, [](const Slots& slots) { return slots.way == none; });
-  if (counting_) options_.locate = nullptr;  // The order is of no matter.
-  if (!has_only_bars) start_at_drawn_solution(control);
+  const bool has_order = !counting_ && options_.locate;
+  if (has_order && !has_only_bars) start_at_drawn_solution(control, true);
   unfolded_ = unfold(model_, system_, *plan_, unfolding_, control);
-  if (unfolded_ && options_.locate && search_cost(*unfolded_) > costly_search && start_at_drawn_solution(control)) {
+  if (unfolded_ && has_order && options_.locate && search_cost(*unfolded_) > costly_search &&
+      start_at_drawn_solution(control, false)) {
     unfolded_ = unfold(model_, system_, *plan_, unfolding_, control);
   }
   if (unfolded_ && !unfolded_->rigid && !flat_) {
@@ -205,26 +148,36 @@ bool Enumeration::prepare(Control& control) {
 }
 
 /// Makes the solution that the drawing means the one that each stage tries first. False where that changes nothing.
-bool Enumeration::start_at_drawn_solution(Control& control) {
-  const std::optional<Placement> solution = options_.locate ? options_.locate(control) : std::nullopt;
-  if (!control.stopped()) options_.locate = nullptr;
-  if (solution) system_ = lower(model_, *solution);
-  return solution.has_value();
+bool Enumeration::start_at_drawn_solution(Control& control, bool briefly) {
+  if (!options_.locate) return false;
+  drawn_solution_ = options_.locate(control, briefly);
+  if (drawn_solution_ || (!briefly && !control.stopped())) options_.locate = nullptr;
+  if (drawn_solution_) system_ = lower(model_, *drawn_solution_);
+  return drawn_solution_.has_value();
 }
 
-/// In place of a search.
-Enumeration::Event Enumeration::give_drawn_solution(Control& control) {
+/// Once the search is over, or was declined. If it gave nothing, the drawing may still lead to a solution: one on a
+/// branch that was set aside, or one that is no exact root.
+Enumeration::Event Enumeration::finish(Control& control) {
+  is_searched_ = true;
   if (found_ == 0) {
-    const std::optional<Placement> solution = options_.locate ? options_.locate(control) : std::nullopt;
+    if (!declined_.empty() || stages_->lossy() || unverified_) start_at_drawn_solution(control, false);
     if (control.stopped()) return Event::interrupted;
-    if (solution || is_solution(model_, model_.drawing, options_.search.allowed)) {
-      placement_ = solution.value_or(model_.drawing);
+    if (drawn_solution_ || is_solution(model_, model_.drawing, options_.search.allowed)) {
+      placement_ = drawn_solution_.value_or(model_.drawing);
+      error_bound_.reset();
       all_certified_ = false;
-      found_ = isolated_ = 1;
+      unverified_ = true;
+      found_ = 1;
+      isolated_ = declined_.empty() && deforms_here(control) ? 0 : 1;
       return Event::solution;
     }
   }
   return conclude(control) ? Event::end : Event::interrupted;
+}
+
+bool Enumeration::deforms_here(Control& control) const {
+  return options_.deforms_at && options_.deforms_at(placement_, control);
 }
 
 /// A planner counts freedoms, and keeps objects and bodies whole. But a body's turn costs the search as much as its
@@ -270,7 +223,7 @@ bool Enumeration::restart() {
 
 Enumeration::Event Enumeration::next(Control& control, bool can_forget) {
   while (!status_) {
-    if (!declined_.empty()) return give_drawn_solution(control);
+    if (!declined_.empty() || is_searched_) return finish(control);
     if (!stages_) {
       if (!prepare(control)) return Event::interrupted;
       continue;
@@ -287,7 +240,7 @@ Enumeration::Event Enumeration::next(Control& control, bool can_forget) {
     if (const bool gave_some = found_ > 0; in_doubt && (can_forget || !gave_some) && restart()) {
       if (gave_some) return Event::restarted;
     } else if (ended) {
-      if (!conclude(control)) return Event::interrupted;
+      return finish(control);
     } else if (!backtracker_->bring_together(control)) {
       return Event::interrupted;
     } else if (accept(control)) {
@@ -311,7 +264,7 @@ bool Enumeration::accept(Control& control) {
     const bool solved = polish(model_, allowed, control, placement_);
     const Spread moved = largest_difference(model_, placement_, before);
     // One that has moved far is some other solution, which comes in its own turn.
-    if (!solved || moved.over(extent) > 1e-3 * extent) {
+    if (!solved || moved.over(extent) > longest_polish * extent) {
       unverified_ |= (doubt & Doubt::missed) == 0 || (doubt & Doubt::rounded) != 0;
       return false;
     }
@@ -323,7 +276,7 @@ bool Enumeration::accept(Control& control) {
     const std::optional<double> gap = gap_to_earlier(certified ? 4 * bound.over(extent) : same);
     // Boxes that overlap may hold two roots. A side that only a spare equation reads repeats a root to the last bit; a
     // symmetry repeats it within its box, which says so only if it is narrower than the tolerance.
-    if (gap && *gap <= same + 1e-13 * extent) {
+    if (gap && *gap <= same + placement_rounding * extent) {
       all_certified_ &= certified && (*gap == 0 || (is_symmetric_ && 4 * bound.over(extent) <= allowed.length));
       return false;
     }
@@ -333,8 +286,7 @@ bool Enumeration::accept(Control& control) {
   error_bound_ = certified ? std::optional(std::max(bound.length, bound.way)) : std::nullopt;
   all_certified_ &= certified;
   // Boxes that do not shrink only hint at a motion: it may be a helper's, or they may be too coarse.
-  const bool moves =
-      (doubt & Doubt::moving) != 0 && isolated_ == 0 && options_.deforms_at && options_.deforms_at(placement_, control);
+  const bool moves = (doubt & Doubt::moving) != 0 && isolated_ == 0 && deforms_here(control);
   isolated_ += moves ? 0 : 1;
   on_edge_ += (doubt & Doubt::gauge) != 0 ? 1 : 0;
   // Where its box is too wide to show that a spare equation is off, the errors at its middle do.
@@ -349,7 +301,7 @@ bool Enumeration::accept(Control& control) {
 /// How far the nearest earlier solution is, if one is within `bound`. All solutions are in one frame, with one
 /// direction for each line, so a repeat has the same numbers.
 std::optional<double> Enumeration::gap_to_earlier(double bound) const {
-  bound += 1e-13 * unfolded_->extent;
+  bound += placement_rounding * unfolded_->extent;
   const double mark = mark_of(model_, placement_, unfolded_->extent);
   const double reach = bound * static_cast<double>(placement_.size());
   std::optional<double> least;
@@ -414,7 +366,7 @@ CountResult Enumeration::count(Control& control) {
   tally.doubt &= ~(tally.shared_doubt & Doubt::inexact);
   const bool in_doubt = tally.finished && (tally.doubt != 0 || unfolded_->may_repeat || tally.digits == "0");
   if (in_doubt && tally.digits.size() <= most_digits_to_list) {
-    if (tally.digits == "0") conclude(control);
+    is_searched_ = tally.digits == "0";
     for (Event event{}; event != Event::end && event != Event::interrupted;) event = next(control, true);
     return {result(), std::to_string(found_)};
   }

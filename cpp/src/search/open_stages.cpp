@@ -12,6 +12,8 @@ namespace {
 constexpr std::int64_t short_search = 20'000, long_search = 10'000'000;
 /// A block with no more quadratic rows than this is searched in about the time that a few starts take.
 constexpr Index few_quadrics = 12, few_bars = 18;
+/// With no more than this, in the time that one start takes.
+constexpr Index fewest_quadrics = 5;
 /// Newton's step and Krawczyk's test are dense.
 constexpr Index most_dense_unknowns = 400;
 /// Each pair of clusters takes precise residuals. More than this many are the scraps of a continuum.
@@ -25,7 +27,8 @@ Index Stages::starts(Index stage) {
   if (options_.refuting || states_[stage].is_quick || size > most_dense_unknowns) return 0;
   const Index quadrics = closed_.quadratic_rows({rows_, unknowns(stage)});
   if (quadrics <= (unfolded_.only_bars ? few_bars : few_quadrics) || options_.budget > 0)
-    return unfolded_.only_bars && size <= few_quadrics ? 0 : 1;
+    return size <= few_quadrics && (unfolded_.only_bars || (quadrics <= fewest_quadrics && options_.budget == 0)) ? 0
+                                                                                                                  : 1;
   // The search of a large block may never end, so it is worth more starts to have one root to show.
   const bool is_empty_handed = roots(stage) == 0 && quadrics > few_bars;
   constexpr std::int64_t most_operations = 100'000'000;

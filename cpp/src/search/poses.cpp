@@ -13,6 +13,8 @@ using Spot = algebra::Vec<Interval, 3>;
 
 /// Bounds the rounding of a product of 3 by 3 matrices of norm about 1, or of one with a unit vector, in norm.
 constexpr double rounding = 0x1p-49;
+/// In typical lengths: a vector that is shorter than the first gives no axis, and one under the second is rounding.
+constexpr double least_feature = 1e-7, no_feature = 1e-12;
 /// Covers the rounding in the sums that make a bound, and underflow.
 double bound(double error) { return error * (1 + 0x1p-48) + 1e-150; }
 
@@ -92,7 +94,8 @@ class JointSolver {
         x_(numbers),
         dim_(unfolded.dim),
         grain_(unfolded.grain),
-        target_(inverted ? 1 : 0) {
+        target_(inverted ? 1 : 0),
+        is_symmetric_(joint.symmetric) {
     for (Index k = 0; k < objects(); ++k) {
       if (site(0, k).type < site(0, base_).type) base_ = k;
     }
@@ -144,13 +147,14 @@ class JointSolver {
       const auto rest = [&](int frame, const Spot& v) { return axis == 0 ? v : cross(axes[frame][0], v); };
       // With no point, a reach turns with the objects only between parallel lines, that is, where no second way does.
       Index best = none;
-      double longest = 1e-7;
+      double longest = least_feature, most = 0;
       for (const int kind : {0, 1}) {
         if (kind == 1 && atom_of(site(0, base_).type) != Atom::point && (best != none || axis == 0)) break;
         for (Index which = kind; which < 2 * objects(); which += 2) {
           const bool is_point = atom_of(site(0, which / 2).type) == Atom::point;
           if (kind == 0 ? is_point : which / 2 == base_ || is_flat(site(0, which / 2), dim_)) continue;
           const Interval length = length_of(rest(0, feature(0, which)));
+          most = std::max(most, length.hi);
           if (!(length.lo - length.width() > longest)) continue;
           longest = length.lo;
           best = which;
@@ -159,7 +163,10 @@ class JointSolver {
       for (int frame = 0; frame < 2; ++frame) {
         Spot v = best == none ? Spot{} : rest(frame, feature(frame, best));
         if (!(length_of(v).lo > 0)) {
-          // Either the objects leave a turn, or they do not fit, which `misfit` will show.
+          // Either the objects leave a turn, or they do not fit, which `misfit` will show, or their boxes hide the
+          // turn. A symmetric body leaves the turn about its first axis, and any turn only if it is a point.
+          const double hidden = best == none ? most : length_of(v).hi;
+          pose_.blurred |= !(hidden <= (axis == 0 ? no_feature : is_symmetric_ ? infinity : 2 * least_feature));
           const Vec3 any = axis == 0 ? Vec3{{1, 0, 0}} : algebra::across(middle(axes[frame][0]));
           v = rest(frame, vec_of<3>([&](int k) { return Interval(any[k]); }));
           pose_.determined = false;
@@ -207,6 +214,7 @@ class JointSolver {
   int dim_;
   double grain_;
   int target_;
+  bool is_symmetric_;
   Index base_ = 0;
   Pose pose_;
 };
@@ -215,7 +223,7 @@ class JointSolver {
 
 Pose joint_pose(const Unfolded& unfolded, const Joint& joint, bool inverted, const Interval* numbers) {
   Pose pose = JointSolver(unfolded, joint, inverted, numbers).solve();
-  pose.determined |= joint.symmetric;
+  pose.determined |= joint.symmetric && !pose.blurred;
   return pose;
 }
 

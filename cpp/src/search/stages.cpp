@@ -131,7 +131,7 @@ void Stages::fit(Index stage) {
   // Where the shared objects leave a turn, another one may fit, if they only just do.
   const double leeway = pose.determined ? 0 : 1e-6;
   if (length.lo > far * allowed.length + leeway * unfolded_.extent || angle.lo > far * allowed.angle + leeway) {
-    if (!pose.determined && options_.refuting) give_up(stage);
+    if (pose.blurred || (!pose.determined && options_.refuting)) give_up(stage);
     return;
   }
   const bool met = length.hi <= clearly_met * allowed.length && angle.hi <= clearly_met * allowed.angle;

@@ -27,10 +27,11 @@ using detail::tracking::assembly_modes;
 constexpr std::array<std::string_view, 4> method_names{"auto", "backtrack", "propagate", "global"};
 
 /// What `solve` reaches along the drawn branch. Nothing where the drawing is a solution already, or is not whole.
-std::optional<detail::Placement> drawn_solution(const detail::Model& model, const detail::tracking::Job& job) {
+std::optional<detail::Placement> drawn_solution(const detail::Model& model, const detail::tracking::Job& job,
+                                                bool briefly) {
   const auto is_missing = [](double number) { return std::isnan(number); };
   if (std::ranges::any_of(model.drawing, is_missing) || is_solution(model, model.drawing, job.allowed)) return {};
-  detail::tracking::Tracked tracked = track(model, model.drawing, job);
+  detail::tracking::Tracked tracked = track(model, model.drawing, job, briefly);
   return tracked.solved ? std::optional(std::move(tracked.placement)) : std::nullopt;
 }
 
@@ -88,8 +89,9 @@ class Listing {
     settings.search.allowed = detail::allowance_for(detail::model_of(problem), options.tolerance);
     settings.search.midpoints = options.midpoints;
     settings.search.threads = options.threads;
-    settings.locate = [&model = detail::model_of(problem), allowed = settings.search.allowed](Control& control) {
-      return drawn_solution(model, {allowed, control});
+    settings.locate = [&model = detail::model_of(problem), allowed = settings.search.allowed](Control& control,
+                                                                                              bool briefly) {
+      return drawn_solution(model, {allowed, control}, briefly);
     };
     settings.deforms_at = [&model = detail::model_of(problem), allowed = settings.search.allowed](
                               const detail::Placement& solution, Control& control) {

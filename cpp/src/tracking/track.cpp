@@ -55,14 +55,15 @@ void try_without_branch(const Model& model, const Placement& start, const Job& j
 
 }  // namespace
 
-bool follow(numeric::Cascade& cascade, Control& control) {
+bool follow(numeric::Cascade& cascade, Control& control, bool briefly) {
+  const int most_failures = briefly ? 3 : 150;
   double longest = 1;
   for (const Reduced::Parameter& parameter : cascade.reduced.parameters) {
     const double turn = parameter.is_angle ? std::abs(parameter.to - parameter.from) : 0;
     if (turn * longest > 45) longest = 45 / turn;
   }
   double step = longest;
-  for (int failures = 0, steps = 0; failures < 150 && steps < 1000; ++steps) {
+  for (int failures = 0, steps = 0; failures < most_failures && steps < 1000; ++steps) {
     const double rest = cascade.state.rest;
     if (cascade.advance(step * 1.001 >= rest ? 0 : rest - step)) {
       if (cascade.state.rest == 0) return !cascade.left_branch();
@@ -87,9 +88,9 @@ Track::Track(const Model& model, const Placement& start, const Job& job, const R
                   std::ranges::count_if(system.numbers, [](const Number& number) { return number.unknown(); }));
 }
 
-bool Track::run() {
-  on_branch_ = follow(cascade, job_.control);
-  if (!on_branch_ && job_.control.stopped()) return false;
+bool Track::run(bool briefly) {
+  on_branch_ = follow(cascade, job_.control, briefly);
+  if (!on_branch_ && ((briefly && cascade.state.rest != 0) || job_.control.stopped())) return false;
   bool found = on_branch_ || cascade.force();
   if (!cascade.regular() && cascade.join_singular()) {
     if (!on_branch_) {
@@ -112,10 +113,11 @@ Tracked Track::result() const {
   return tracked;
 }
 
-Tracked track(const Model& model, const Placement& start, const Job& job) {
+Tracked track(const Model& model, const Placement& start, const Job& job, bool briefly) {
   if (std::optional<Tracked> assembled = track_assembly(model, start, job)) return std::move(*assembled);
   Track first(model, start, job);
-  const bool found = first.run();
+  const bool found = first.run(briefly);
+  if (briefly && !found) return {};
   if (found) first.cascade.settle();
   Tracked plain = first.result();
   if (found && !plain.solved && (!first.system.bounds.empty() || !limits_of(model).empty()))

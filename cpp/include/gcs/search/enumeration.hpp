@@ -16,8 +16,9 @@ struct EnumerationOptions {
   Method method = Method::automatic;
   SearchOptions search;
   bool may_replan = true;  ///< Whether a plan by `auto` may give way to one that searches faster.
-  /// Gives the solution that the drawing means, if it can. The search begins there.
-  std::function<std::optional<Placement>(Control&)> locate;
+  /// Gives the solution that the drawing means, if it can. The search begins there. Asked `briefly`, it gives
+  /// up on a drawing that is hard to follow.
+  std::function<std::optional<Placement>(Control&, bool briefly)> locate;
   /// Whether the figure is seen to deform at a solution. Without it, none is said to.
   std::function<bool(const Placement&, Control&)> deforms_at;
 };
@@ -72,8 +73,9 @@ class Enumeration {
  private:
   bool prepare(Control& control);
   void try_matching_alone(Control& control);
-  bool start_at_drawn_solution(Control& control);
-  Event give_drawn_solution(Control& control);
+  bool start_at_drawn_solution(Control& control, bool briefly);
+  Event finish(Control& control);
+  bool deforms_here(Control& control) const;
   void begin_search();
   void report(Control& control, double part);
   bool restart();
@@ -98,6 +100,8 @@ class Enumeration {
   bool trusted_ = false;       ///< Enclosures alone can show that a placement is a solution.
 
   std::string declined_;  ///< Why there is no search, if there is none.
+  bool is_searched_ = false;
+  std::optional<Placement> drawn_solution_;  ///< Where `locate` has given one.
   std::optional<Status> status_;
   Placement placement_;
   std::optional<double> error_bound_;

@@ -17,6 +17,7 @@ struct Pose {
   double turn_error = 0;
   double shift_error = 0;
   bool determined = true;  ///< Else the shared objects leave a motion, and this is one of the poses.
+  bool blurred = false;    ///< They may hold a turn that their boxes do not show, so this may be none of the poses.
 };
 
 /// From the frame of the joint's body to that of its host, or back if `inverted`.

@@ -23,7 +23,8 @@ struct Tracked {
 };
 
 /// Takes the longest steps that keep the branch. False where the branch ends; the state is then the last reached.
-bool follow(numeric::Cascade& cascade, Control& control);
+/// `briefly`, it gives up after a few steps that fail, where finding the very end would take dozens.
+bool follow(numeric::Cascade& cascade, Control& control, bool briefly = false);
 
 /// A model, lowered at a placement and ready to move.
 class Track {
@@ -31,7 +32,8 @@ class Track {
   Track(const Model& model, const Placement& start, const Job& job, const ReduceOptions& options = {});
 
   /// Along the branch as far as that goes, and from there by any means. False if some block has no root.
-  bool run();
+  /// `briefly`, it only follows the branch, and is false if that is hard.
+  bool run(bool briefly = false);
   [[nodiscard]] Tracked result() const;
 
   const System system;
@@ -45,7 +47,7 @@ class Track {
 
 /// One run from `start`. A loose segment or radius that would shrink to nothing or turn over is held, so that it does
 /// not.
-Tracked track(const Model& model, const Placement& start, const Job& job);
+Tracked track(const Model& model, const Placement& start, const Job& job, bool briefly = false);
 
 /// Whether an object has numbers of its own that a solve can change. Those of a body's member or a frame are constant.
 inline bool has_unknowns(const Model& model, Index object) {

@@ -17,6 +17,9 @@ using algebra::axis_vector;
 /// the least hold on it counts; a whole turn against the second moves nothing by as much as the default tolerance.
 constexpr double least_shift = 1e-13;
 constexpr double least_spin = 1e-10;
+/// In extents. Fixed points that are nearer than the first may be meant as one. From the second on, their plain
+/// conditions are clear of `vanishing`.
+constexpr double least_arm = 1e-9, short_arm = 10 * vanishing;
 
 /// Linear conditions on a velocity field `shift + spin x position`, kept orthonormal. Those that no translation can
 /// make up for are conditions on the rotation.
@@ -116,7 +119,11 @@ GroundFreedom find_ground_freedom(const Survey& survey, Variables& variables) {
       if (model.atom(object) == Atom::point) {
         for (int k = 0; k < dim; ++k) hold(spot, axis_vector(k));
         fixed_points.push_back(object);
-        steady.push_back(scaled(spot) - scaled(read(model.drawing, model.objects[fixed_points[0]].place)));
+        const Vec3 arm = scaled(spot) - scaled(read(model.drawing, model.objects[fixed_points[0]].place));
+        // Two fixed points leave only the turn about their line, however close they are.
+        const bool is_short = norm(arm) > least_arm && norm(arm) < short_arm;
+        for (int k = 0; k < 3 && is_short; ++k) conditions.add({}, cross(unit(arm), axis_vector(k)));
+        steady.push_back(is_short ? unit(arm) : arm);
         continue;
       }
       const Vec3 way = unit(read(model.drawing, model.objects[object].place + dim));

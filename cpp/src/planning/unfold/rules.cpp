@@ -136,7 +136,9 @@ void RuleWriter::note_rigid_group(Cluster& cluster, Index rule) {
     }
   }
   if (!survey_.is_solid(group)) {
-    out_.may_repeat = true;
+    // Points tell their axes, however close they are. A line or a plane fits either way round.
+    const auto has_way = [&](Index member) { return direction_key(model_.atom(member)) != nullptr; };
+    out_.may_repeat |= std::ranges::any_of(group.members, has_way);
     return;
   }
   const Index origin = copy_in(cluster, group.base);
