@@ -7,6 +7,7 @@ from pytest import approx
 from gcs_native import Problem
 from oracle import assemblies as asm
 from oracle.assemblies import X, Z, frame, turn
+from test_assemblies import ring
 
 
 def stroke(degrees, throw=30, rod=100):
@@ -238,6 +239,40 @@ def test_an_arm_gives_every_posture_with_proof(name):
             assert min(np.abs(np.exp(1j * (posture - drawn)) - angles).max() for angles in found) < 1e-6
         assert found[0] == approx(np.ones(6))
         assert all(made.error(made.poses(s.objects)) < 1e-9 and s.error_bound < 1e-6 for s in result.solutions)
+
+
+@pytest.mark.parametrize("letters", ["RRRS", "RSRR", "SUR", "UUU", "RURU", "RRURR"])
+def test_a_loop_with_balls_and_universal_joints_gives_every_posture_with_proof(letters):
+    for seed in range(2):
+        made = ring([{"R": "revolute", "U": "universal", "S": "ball"}[letter] for letter in letters], seed)
+
+        result = Problem.from_dict(made.to_joints()).solve_all()
+
+        found = [np.array([made.poses(s.objects)[j.b] for j in made.joints]) for s in result.solutions]
+        expected = asm.ring_postures(made)
+        assert result.complete and result.certified and len(found) == len(expected)
+        assert all(min(np.abs(poses - other).max() for other in found) < 1e-6 for poses in expected)
+
+
+def leg(foot):
+    """A hip that turns about z and then about a level axis, a thigh of 50 and a shin of 40."""
+    p = Problem(3)
+    hip, thigh, shin = p.body(), p.body(id="thigh"), p.body((50, 0, 0))
+    p.joint("revolute", p.frame(), p.frame(hip))
+    p.joint("revolute", p.frame(hip, z=asm.Y), p.frame(thigh, z=asm.Y))
+    p.joint("revolute", p.frame(thigh, 50 * X, z=asm.Y, id="knee"), p.frame(shin, z=asm.Y))
+    p.joint("ball", p.frame(shin, 40 * X), p.frame(at=foot))
+    return p
+
+
+def test_a_leg_reaches_a_spot_in_four_ways_or_is_proved_too_short():
+    result = leg((30, 0, 0)).solve_all()  # The triangle has a right angle at the foot.
+
+    assert result.complete and result.certified
+    assert sorted(s["knee"].at.round(6).tolist() for s in result.solutions) == [[30, 0, -40]] * 2 + [[30, 0, 40]] * 2
+    assert leg((5, 5, 5)).solve_all().status == leg((60, 60, 60)).solve_all().status == "infeasible"
+    assert leg((0, 0, -70)).solve_all().status == "underconstrained"  # It spins about the first axis.
+    assert not leg((90, 0, 0)).solve_all().certified  # The knee is straight.
 
 
 def arm_with_a_tool(reach):

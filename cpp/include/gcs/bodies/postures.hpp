@@ -1,4 +1,5 @@
 // Every posture of a mechanism that is one loop of six hinges, once what is held together has been merged.
+// A universal joint counts as two hinges, and a ball as three.
 #pragma once
 
 #include <optional>
