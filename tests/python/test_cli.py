@@ -31,6 +31,17 @@ def gcs(capsys, monkeypatch):
     return run
 
 
+@pytest.mark.parametrize("command", ["solve", "count", "draw -o -", "batch -o - -j 1"])
+def test_a_tolerance_can_be_given_in_the_units_of_the_figure(gcs, tmp_path, command):
+    gcs_native.framework([(0, 1), (0, 1)], [100, 100.001], positions=[[0, 0], [99, 0]]).save(
+        file := tmp_path / "a.json"
+    )
+    name, *options = command.split()
+
+    assert "solved" not in gcs(name, file, *options, "--absolute-tolerance", 1e-4)[1].lower()
+    assert "solved" in gcs(name, file, *options, "--absolute-tolerance", 1e-2, "--angle-tolerance", 1e-6)[1].lower()
+
+
 def test_json_is_the_result_of_the_call(gcs):
     problem = gcs_native.load(EXAMPLES / "triangle.json")
 

@@ -177,6 +177,19 @@ def test_a_variable_and_an_expression_are_typed_over():
     assert session.now.result.values["side"] == 9
 
 
+def test_a_tolerance_holds_for_the_first_solve_and_for_each_edit():
+    p = rectangle()
+    p.distance("top", 8.001)
+    session = Session(p, "figure", "unused.json", is_source=False, absolute_tolerance=0.01)
+    session.open(800, 600)
+
+    drag(session, "C", (8, 5), (8, 3))
+    session.add("distance", ["left"])
+    session.step("solutions")
+
+    assert (session.now.result.status, session.now.data["constraints"][-1]["value"]) == ("solved", approx(3, abs=0.05))
+
+
 def test_an_edit_that_leaves_the_window_is_brought_into_it():
     p = Problem()
     p.radius(p.circle(p.point(0, 0), 5), 5, id="size")

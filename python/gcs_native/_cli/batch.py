@@ -42,8 +42,8 @@ def run(arguments: argparse.Namespace) -> int:
         import logging
 
         logging.disable(logging.ERROR)  # Dask logs a traceback for each connection that it loses.
-    names = ("all", "jobs", "timeout", "resume", "overwrite", "scheduler", "tolerance", "max_bytes", "set")
+    names = ("all", "jobs", "resume", "overwrite", "scheduler", "max_bytes", "set")
     options = {name: getattr(arguments, name) for name in names} | solve.search_options(arguments)
-    summary = batch(arguments.inputs, arguments.out, **options)
+    summary = batch(arguments.inputs, arguments.out, **options, **common.call_options(arguments))
     print(summary.to_json() if arguments.json else summary, file=sys.stderr if arguments.out == "-" else sys.stdout)
     return common.ANSWERED if set(summary.counts) == {"solved"} else common.UNANSWERED

@@ -10,7 +10,7 @@ import os
 import re
 import stat
 import sys
-from typing import Protocol, TextIO
+from typing import Any, Protocol, TextIO
 
 import gcs_native
 from gcs_native._core import MAX_BYTES
@@ -81,6 +81,16 @@ def add_max_bytes(parser: argparse.ArgumentParser) -> None:
 def add_tolerance(parser: argparse.ArgumentParser) -> None:
     meaning = "for lengths, as a share of the figure's extent (default: 1e-9)"
     parser.add_argument("--tolerance", type=positive_float, metavar="SHARE", help=meaning)
+    meaning = "the same in the figure's units, in place of --tolerance"
+    parser.add_argument("--absolute-tolerance", type=positive_float, metavar="LENGTH", help=meaning)
+    meaning = "for directions (default: 1e-9)"
+    parser.add_argument("--angle-tolerance", type=positive_float, metavar="RADIANS", help=meaning)
+
+
+def call_options(arguments: argparse.Namespace) -> dict[str, Any]:
+    """The keywords that the arguments of `add_timeout` and `add_tolerance` stand for."""
+    names = ("timeout", "tolerance", "absolute_tolerance", "angle_tolerance")
+    return {name: getattr(arguments, name) for name in names}
 
 
 def add_json(parser: argparse.ArgumentParser) -> None:

@@ -18,6 +18,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     common.add_problem(parser)
     common.add_json(parser)
     common.add_timeout(parser)
+    common.add_tolerance(parser)
     parser.add_argument("--planner", choices=PLANNERS)
     parser.add_argument("--threads", type=common.positive_int, metavar="N", help="search on N threads (default: 1)")
 
@@ -26,6 +27,6 @@ def run(arguments: argparse.Namespace) -> int:
     problem = common.read_problem(arguments)
     with call_bar("counting") as progress:
         result = problem.count_solutions(
-            planner=arguments.planner, threads=arguments.threads, timeout=arguments.timeout, progress=progress
+            planner=arguments.planner, threads=arguments.threads, progress=progress, **common.call_options(arguments)
         )
     return common.report(result, arguments)

@@ -28,6 +28,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     common.add_problem(parser)
     parser.add_argument("-o", "--out", required=True, help="a .svg or .dxf file; - for SVG on standard output")
     common.add_timeout(parser)
+    common.add_tolerance(parser)
     what = parser.add_argument_group("what to show").add_mutually_exclusive_group()
     what.add_argument("--as-drawn", action="store_true", help="the drawing, without solving it")
     what.add_argument("--all", action="store_true", help="a gallery of every solution")
@@ -75,4 +76,4 @@ def work_out(problem: gcs_native.Problem, arguments: argparse.Namespace) -> Any:
         return problem.plan(planner=arguments.plan, timeout=arguments.timeout)
     with call_bar("solving") as progress:
         call = problem.solve_all if arguments.all else problem.solve
-        return call(timeout=arguments.timeout, progress=progress)
+        return call(progress=progress, **common.call_options(arguments))

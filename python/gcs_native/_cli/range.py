@@ -22,5 +22,5 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     problem = common.read_problem(arguments)
-    result = problem.range(arguments.name, timeout=arguments.timeout, tolerance=arguments.tolerance)
+    result = problem.range(arguments.name, **common.call_options(arguments))
     return common.report(result, arguments)

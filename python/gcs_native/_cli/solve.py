@@ -53,7 +53,7 @@ def run(arguments: argparse.Namespace) -> int:
     problem = common.read_problem(arguments)
     call = problem.solve_all if arguments.all else problem.solve
     with call_bar("solving") as progress:
-        result = call(timeout=arguments.timeout, tolerance=arguments.tolerance, progress=progress, **options)
+        result = call(progress=progress, **common.call_options(arguments), **options)
     if arguments.stats:
         print(result.statistics, file=sys.stderr)
     return common.report(result, arguments)

@@ -45,8 +45,8 @@ def run(arguments: argparse.Namespace) -> int:
     table, limit = arguments.table, arguments.max_table_bytes
     if table == "-":
         table = table_of(problem, standard_input(), "<stdin>", limit)
-    names = ("follow", "objects", "threads", "timeout", "tolerance")
-    result = problem.sweep(table, max_bytes=limit, **{name: getattr(arguments, name) for name in names})
+    options = {name: getattr(arguments, name) for name in ("follow", "objects", "threads")}
+    result = problem.sweep(table, max_bytes=limit, **options, **common.call_options(arguments))
     if arguments.out == "-":
         sys.stdout.buffer.write(result.to_csv().encode())
     else:

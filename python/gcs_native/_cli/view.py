@@ -32,6 +32,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--no-browser", action="store_true", help="only print the address")
     parser.add_argument("-o", "--out", metavar="OUT.json", help="where to save (default: FILE, as .json)")
     common.add_timeout(parser, "each edit or search ", DEFAULT_TIMEOUT)
+    common.add_tolerance(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -46,7 +47,7 @@ def run(arguments: argparse.Namespace) -> int:
     if not out.lower().endswith(".json"):
         raise InputError(f"{out}: the figure is saved as gcs/1; give --out a name that ends in .json")
     problem = common.read_problem(arguments)
-    session = Session(problem, os.path.basename(source), out, is_source=out == source, timeout=arguments.timeout)
+    session = Session(problem, os.path.basename(source), out, is_source=out == source, **common.call_options(arguments))
     server = Server(session, arguments.port)
     print(server.address, flush=True)
     if not arguments.no_browser:  # A browser in the terminal would not return before it is closed.

@@ -34,8 +34,8 @@ SWING = 60  # A length that meets no limit is played this many frames each way.
 class Version:
     """The figure after one edit. It never changes, so the history holds these, and each works out a thing once."""
 
-    def __init__(self, editor: Editor, timeout: float, cancel: CancelToken) -> None:
-        self.editor, self.timeout, self.cancel = editor, timeout, cancel
+    def __init__(self, editor: Editor, options: dict[str, Any]) -> None:
+        self.editor, self.options = editor, options
         self.result, self.problem = editor.result(), editor.problem()
 
     @cached_property
@@ -52,11 +52,11 @@ class Version:
 
     @cached_property
     def plan(self) -> Plan:
-        return self.problem.plan(timeout=self.timeout, cancel=self.cancel)
+        return self.problem.plan(**self.options)
 
     @cached_property
     def every(self) -> SolveAllResult:
-        return self.problem.solve_all(limit=MOST_SOLUTIONS, timeout=self.timeout, cancel=self.cancel)
+        return self.problem.solve_all(limit=MOST_SOLUTIONS, **self.options)
 
 
 class Shown(NamedTuple):
@@ -72,9 +72,10 @@ class Shown(NamedTuple):
 class Session:
     """An edit that cannot be solved is kept, so that its conflict can be seen, and then undone or mended."""
 
-    def __init__(self, problem: Problem, title: str, out: str, *, is_source: bool, timeout: float) -> None:
-        """`out` is where to save. `is_source` says that the problem came from there."""
-        self.title, self.out, self.timeout, self.cancel = title, out, timeout, CancelToken()
+    def __init__(self, problem: Problem, title: str, out: str, *, is_source: bool, **options: Any) -> None:
+        """`out` is where to save. `is_source` says that the problem came from there. Each call gets `options`."""
+        self.title, self.out, self.cancel = title, out, CancelToken()
+        self.options: dict[str, Any] = options | {"cancel": self.cancel}
         self.stamp = self.stamp_on_disk() if is_source else None
         self.source = problem
         self.past: deque[Version] = deque(maxlen=MOST_UNDOS)
@@ -88,17 +89,13 @@ class Session:
         self.told: Shown | None = None
 
     @property
-    def options(self) -> dict[str, Any]:
-        return {"timeout": self.timeout, "cancel": self.cancel}
-
-    @property
     def is_saved(self) -> bool:
         return not self.is_open or self.now is self.saved
 
     def open(self, width: float, height: float) -> None:
         """The first solve waits for the page, so that the address can be printed at once."""
         if not self.is_open:
-            self.now = self.saved = Version(self.source.editor(**self.options), self.timeout, self.cancel)
+            self.now = self.saved = Version(self.source.editor(**self.options), self.options)
             self.scene, self.is_open = Scene(self.now.figure), True
             self.show(self.now)
         self.told = None
@@ -190,7 +187,7 @@ class Session:
     def commit(self, editor: Editor) -> None:
         self.past.append(self.now)
         self.future.clear()
-        self.show(Version(editor, self.timeout, self.cancel))
+        self.show(Version(editor, self.options))
 
     def edit(self, change: Callable[[Editor], SolveResult]) -> Json:
         self.release()
