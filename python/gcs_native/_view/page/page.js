@@ -91,7 +91,7 @@ function showLists(latest) {
   const background = lists.dim === 3 ? "to orbit, with Shift to pan" : "to pan";
   $("hint").textContent = {
     edit: `Drag an object to move it, the background ${background}. Click objects to constrain them.`,
-    plan: `The arrow keys step through the plan. What is not solved yet is blue. Drag ${background}.`,
+    plan: `The arrow keys step through the plan. Amber is this step; blue lines come later. Drag ${background}.`,
     solutions: `The arrow keys step through the solutions. Drag ${background}.`,
   }[mode];
   showRows();
