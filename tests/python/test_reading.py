@@ -425,7 +425,7 @@ def test_damaged_json_lines_are_refused_or_read_in_full(tmp_path_factory, encodi
 def hard_decimals():
     """Midpoints of neighbouring doubles and the decimals next to them, where a sloppy reader rounds the wrong way."""
     chance = random.Random(1)
-    with decimal.localcontext(prec=1200):
+    with decimal.localcontext(decimal.Context(prec=1200)):
         for _ in range(1500):
             low = chance.uniform(1, 10) * 10.0 ** chance.choice([0, 0, 2, chance.randint(-322, 70)])
             middle = (decimal.Decimal(low) + decimal.Decimal(math.nextafter(low, math.inf))) / 2
