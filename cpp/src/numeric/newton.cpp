@@ -75,13 +75,13 @@ struct BlockFit {
 
   [[nodiscard]] double error() const { return std::sqrt(sum_of_squares(block.residuals)) / block.longest; }
   [[nodiscard]] bool is_done(double /*error*/) const { return residual <= 1e-7 * block.shortest || interrupted(block); }
-  double try_step(double shift) {
+  Attempt try_step(double last_error, double shift) {
     block.factor(shift, true);
     block.solve();
     block.save(state, before);
     block.apply(state);
     residual = block.linearize(state);
-    return error();
+    return {last_error, error()};
   }
   void take_back() {
     block.restore(state, before);

@@ -104,11 +104,11 @@ struct Fitting {
     last_error = error;
     return has_stalled || !(error > rounding) || !fit.can_move() || control.should_stop();
   }
-  double try_step(double shift) {
+  numeric::Attempt try_step(double error, double shift) {
     last_values = values;
     residuals.swap(last_residuals);
     fit.step(values, last_residuals, shift);
-    return fit.measure(values, residuals);
+    return {error, fit.measure(values, residuals)};
   }
   void take_back() {
     values.swap(last_values);
