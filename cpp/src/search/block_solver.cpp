@@ -17,6 +17,8 @@ using Ending = BoxSearch::Ending;
 constexpr Index most_unknowns = 400;
 /// Past this share of the way to infinity, roots are not sought, but must be ruled out.
 constexpr double outer_shell = 0x1p-24;
+/// Where that fails, boxes crowd on the way out, and there is no proof left to keep. So the search ends here.
+constexpr double inner_shell = 0x1p-6;
 
 /// Renumbers the block to the numbers that it uses, and gives those.
 std::vector<Index> make_compact(Block& block, BlockHints& hints) {
@@ -53,7 +55,7 @@ class BlockSolver::State {
     if (count(block_.unknowns) <= most_unknowns) quadrics_.emplace(block_, count(used_));
   }
 
-  const BlockRoots& solve(std::span<const Interval> numbers, const BlockOptions& options, Control& control) {
+  void begin(std::span<const Interval> numbers, const BlockOptions& options, Control& control) {
     options_ = &options;
     control_ = &control;
     search_.on_work = options.on_work;
@@ -65,15 +67,39 @@ class BlockSolver::State {
     mirror_ = {};
     given_.resize(used_.size());
     for (Index number = 0; number < count(used_); ++number) given_[number] = numbers[used_[number]];
-
     numbers_ = given_;
+  }
+
+  const BlockRoots& prove(const Lists<Interval>& boxes) {
+    for (Index box = 0; box < boxes.size(); ++box) {
+      numbers_ = given_;
+      for (Index j = 0; j < count(block_.unknowns); ++j) numbers_[block_.unknowns[j]] = boxes[box][j];
+      if (!contractor_.contract(numbers_, options_->leeway)) continue;
+      for (const Index number : block_.unknowns) settled_.add(numbers_[number]);
+      settled_.close();
+    }
+    if (settled_.empty()) return roots_;
+    // The domain gives the proof only its scales.
+    numbers_ = given_;
+    for (Index j = 0; j < count(block_.unknowns); ++j) {
+      numbers_[block_.unknowns[j]] = widened(settled_[0][j].mid(), is_length(j) ? extent() : 1);
+    }
+    if (quadrics_ && quadrics_->bind(numbers_, options_->leeway)) {
+      collector_.collect({block_, *quadrics_, given_, options_->leeway, mirror_}, settled_, *control_, roots_);
+    } else {
+      lower_to(BlockEnding::undecided);
+    }
+    return roots_;
+  }
+
+  const BlockRoots& solve(const BlockOptions& options, Control& control) {
     if (std::ranges::any_of(numbers_, &Interval::empty)) return roots_;
     if (!contractor_.contract(numbers_, options.leeway, &control)) return roots_;
     std::vector<Index> far;
     std::vector<double> reaches;
     const double length = extent();
     for (Index j = 0; j < count(block_.unknowns); ++j) {
-      const double size = hints_.is_length.empty() || hints_.is_length[j] != 0 ? length : 1;
+      const double size = is_length(j) ? length : 1;
       const double widest = 0x1p12 * (hints_.is_length.empty() ? std::max(size, 1.0) : size);
       if (numbers_[block_.unknowns[j]].width() < widest) continue;
       far.push_back(block_.unknowns[j]);
@@ -89,6 +115,10 @@ class BlockSolver::State {
   }
 
  private:
+  [[nodiscard]] bool is_length(Index unknown) const {
+    return hints_.is_length.empty() || hints_.is_length[unknown] != 0;
+  }
+
   [[nodiscard]] double extent() const {
     if (options_->extent > 0) return options_->extent;
     double most = 0;
@@ -97,6 +127,8 @@ class BlockSolver::State {
     }
     return most > 0 ? most : 1;
   }
+
+  [[nodiscard]] std::int64_t most_settled() const { return options_->crowd > 0 ? options_->crowd : crowd; }
 
   void lower_to(BlockEnding ending) { roots_.ending = std::max(roots_.ending, ending); }
 
@@ -162,10 +194,10 @@ class BlockSolver::State {
     std::vector<Interval> numbers;
     Lists<Interval> boxes;
     for (Index part = 0; part < 2 * chart.faces() && !given_up(); ++part) {
-      const bool beyond = part >= chart.faces();
-      if (beyond && !roots_.complete()) break;
+      const bool beyond = part < chart.faces();
+      if (beyond && !roots_.complete()) continue;
       if (control_->should_stop()) lower_to(BlockEnding::stopped);
-      const Interval w = beyond ? Interval(0, outer_shell) : Interval(outer_shell, 1);
+      const Interval w = beyond ? Interval(0, outer_shell) : Interval(roots_.complete() ? outer_shell : inner_shell, 1);
       if (!chart.face(part % chart.faces(), w, numbers) || !contractor.contract(numbers)) continue;
       if (count(chart.block().unknowns) > 2 * most_unknowns) return false;
       if (!quadrics) quadrics.emplace(chart.block(), count(numbers));
@@ -210,7 +242,7 @@ class BlockSolver::State {
   void find(const Quadrics& quadrics, std::span<const Interval> domain, Lists<Interval>& boxes) {
     if (options_->refute_only) return refute(quadrics, domain);
     const Index before = boxes.size();
-    if (run({&quadrics}, domain, {}, boxes) != Ending::crowded) return;
+    if (run({&quadrics}, domain, {.settled = most_settled()}, boxes) != Ending::crowded) return;
     boxes.items.resize(boxes.start(before));
     boxes.ends.resize(before);
     lower_to(BlockEnding::continuum);
@@ -222,7 +254,8 @@ class BlockSolver::State {
     Lists<Interval> coarse, parts;
     for (const double resolution : {0x1p-7, 0x1p-4, 0x1p-2, 2.0}) {
       coarse.clear();
-      if (run({&quadrics, nullptr, resolution}, domain, {.settled = crowd / 8}, coarse) != Ending::crowded) break;
+      if (run({&quadrics, nullptr, resolution}, domain, {.settled = most_settled() / 8}, coarse) != Ending::crowded)
+        break;
     }
     cluster_boxes(coarse, quadrics.scales, {}, parts);
     for (Index part = 0; part < parts.size() && !given_up(); ++part) {
@@ -260,7 +293,15 @@ BlockSolver::~BlockSolver() = default;
 
 const BlockRoots& BlockSolver::solve(std::span<const Interval> numbers, const BlockOptions& options, Control& control) {
   const FloatEnvironment environment;
-  return state_->solve(numbers, options, control);
+  state_->begin(numbers, options, control);
+  return state_->solve(options, control);
+}
+
+const BlockRoots& BlockSolver::prove(const Lists<Interval>& boxes, std::span<const Interval> numbers,
+                                     const BlockOptions& options, Control& control) {
+  const FloatEnvironment environment;
+  state_->begin(numbers, options, control);
+  return state_->prove(boxes);
 }
 
 }  // namespace gcs::detail

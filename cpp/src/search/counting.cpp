@@ -23,7 +23,14 @@ Lists<> stage_tree(const Unfolded& unfolded) {
     }
   }
   for (Index stage = 1; stage <= size; ++stage) above.ends.push_back(stage);
-  return transposed(above, size + 1);
+  // The smaller groups come first, so that a check which fails spares the others their search.
+  std::vector<Index> sizes(size + 1, 1);
+  for (Index stage = size - 1; stage >= 0; --stage) sizes[above.items[stage]] += sizes[stage];
+  Lists<> below = transposed(above, size + 1);
+  for (Index stage = 0; stage <= size; ++stage) {
+    std::ranges::sort(below[stage], {}, [&](Index child) { return std::pair(sizes[child], child); });
+  }
+  return below;
 }
 
 struct Level {

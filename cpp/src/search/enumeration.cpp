@@ -17,7 +17,7 @@ constexpr int most_attempts = 3;
 /// Blocks of bars that cost more than this take far longer to search than the drawing takes to solve.
 constexpr double costly_search = 4096;
 /// Fewer are counted one by one in less time than their presolve takes.
-constexpr int many_sides = 8;
+constexpr Index many_stages = 24;
 /// In extents. A root that polishing moves further has become another solution.
 constexpr double longest_polish = 1e-3;
 /// In extents: what rounding leaves between two copies of one placement.
@@ -138,8 +138,7 @@ bool Enumeration::prepare(Control& control) {
     Counters::add(control.tally.after_presolve, stage.unknowns.size);
     Counters::raise(control.tally.largest_block, stage.unknowns.size);
   }
-  const auto is_side = [](const Stage& stage) { return stage.kind == StageKind::side; };
-  if (counting_ && std::ranges::count_if(unfolded_->stages, is_side) >= many_sides) {
+  if (counting_ && !unfolded_->only_bars && unfolded_->first_output >= many_stages) {
     unfolded_ = presolve_sides(*unfolded_, options_.search, control);
   }
   stages_.emplace(*unfolded_, options_.search);

@@ -2,8 +2,15 @@
 
 #include <algorithm>
 
+#include <gcs/search/block_algebra.hpp>
+
 namespace gcs::detail {
 namespace {
+
+/// The proof of each root is dense.
+constexpr Index most_eliminated = 256;
+/// What boxes may spend on a block of which algebra has set a branch aside, in the unit of `box_work`.
+constexpr std::int64_t second_opinion = 20'000;
 
 void append(Lists<Term>& into, const Lists<Term>& from, Span span) {
   for (Index row = span.first; row < span.first + span.size; ++row) {
@@ -17,10 +24,15 @@ std::span<const Term> terms_of(const Lists<Term>& sums, Span span) {
       .subspan(sums.start(span.first), sums.start(span.first + span.size) - sums.start(span.first));
 }
 
+std::vector<Index> part_of(const std::vector<Index>& all, Span span) {
+  return {all.begin() + span.first, all.begin() + span.first + span.size};
+}
+
 }  // namespace
 
-OpenBlock::OpenBlock(const Unfolded& unfolded, const Stage& stage, std::vector<double> floors)
-    : unfolded_(unfolded), stage_(stage), floors_(std::move(floors)) {
+OpenBlock::OpenBlock(const Unfolded& unfolded, const Stage& stage, std::vector<double> floors,
+                     std::optional<double> horizon)
+    : unfolded_(unfolded), stage_(stage), floors_(std::move(floors)), horizon_(horizon) {
   for (const auto terms : {terms_of(unfolded.equations, stage.equations), terms_of(unfolded.guards, stage.guards)}) {
     for (const Term& t : terms) inputs_.insert(inputs_.end(), {t.scale, t.side, t.a, t.b, t.c, t.d});
   }
@@ -48,29 +60,49 @@ void OpenBlock::find_mirror() {
   }
 }
 
-const BlockRoots& OpenBlock::run(bool with_spares, std::span<const Interval> numbers, const BlockOptions& options,
-                                 Control& control) {
+Block OpenBlock::as_block(bool with_spares) const {
+  Block block;
+  append(block.equations, unfolded_.equations,
+         {stage_.equations.first, with_spares ? stage_.equations.size : stage_.unknowns.size});
+  append(block.guards, unfolded_.guards, stage_.guards);
+  block.unknowns = part_of(unfolded_.unknowns, stage_.unknowns);
+  return block;
+}
+
+BlockSolver& OpenBlock::solver(bool with_spares) {
   std::optional<BlockSolver>& solver = solvers_[with_spares ? 1 : 0];
   if (!solver) {
-    const auto own = [&](const std::vector<Index>& all) {
-      return std::vector(all.begin() + stage_.unknowns.first,
-                         all.begin() + stage_.unknowns.first + stage_.unknowns.size);
-    };
-    Block block;
-    append(block.equations, unfolded_.equations,
-           {stage_.equations.first, with_spares ? stage_.equations.size : stage_.unknowns.size});
-    append(block.guards, unfolded_.guards, stage_.guards);
-    block.unknowns = own(unfolded_.unknowns);
+    Block block = as_block(with_spares);
     BlockHints hints;
     hints.dim = unfolded_.dim;
     for (const HeldShape& held : std::span(unfolded_.shapes).subspan(stage_.shapes.first, stage_.shapes.size)) {
       hints.bodies.push_back({held.at, held.shape});
     }
     for (const Index number : block.unknowns) hints.is_length.push_back(unfolded_.is_length[number]);
-    if (stage_.tiered) hints.tiers = own(unfolded_.tiers);
+    if (stage_.tiered) hints.tiers = part_of(unfolded_.tiers, stage_.unknowns);
     solver.emplace(std::move(block), hints);
   }
-  return solver->solve(numbers, options, control);
+  return *solver;
+}
+
+std::optional<BlockRoots> OpenBlock::eliminate(std::span<const Interval> numbers, const BlockOptions& options,
+                                               Control& control) {
+  using enum Enclosures::Ending;
+  if (!horizon_ || stage_.unknowns.size > most_eliminated) return std::nullopt;
+  const Block block = as_block(false);
+  std::vector<Interval> bounds(numbers.begin(), numbers.end());
+  if (!Contractor(block).contract(bounds, options.leeway)) return BlockRoots{};
+  const Enclosures found = enclose_roots({unfolded_, stage_, bounds, floors_, *horizon_}, control);
+  if (found.ending == too_large) {
+    horizon_.reset();
+    return std::nullopt;
+  }
+  BlockRoots roots = solver(false).prove(found.boxes, numbers, options, control);
+  if (found.ending != complete) {
+    roots.ending = std::max(roots.ending, found.ending == stopped ? BlockEnding::stopped : BlockEnding::undecided);
+  }
+  roots.work += found.work;
+  return roots;
 }
 
 const BlockRoots& OpenBlock::solve(std::span<const Interval> numbers, BlockOptions options, const Allowance& allowed,
@@ -96,26 +128,41 @@ const BlockRoots& OpenBlock::solve(std::span<const Interval> numbers, BlockOptio
     return answer_;
   }
 
-  const bool is_loose = stage_.kind == StageKind::loose;
   options.leeway.floors = floors_;
-  options.refute_only = is_loose;
-  const BlockRoots* roots = &run(is_loose, numbers, options, control);
-  std::int64_t work = roots->work;
-  if (!roots->complete() && !control.stopped() && !is_loose && stage_.equations.size > stage_.unknowns.size) {
-    std::vector<double> slack(stage_.equations.size);
-    for (Index k = 0; k < count(slack); ++k) {
-      const Unit unit = unfolded_.origins[stage_.equations.first + k].unit;
-      slack[k] = unit == Unit::angle ? allowed.angle : allowed.length * (unit == Unit::area ? 2 * unfolded_.extent : 1);
-    }
-    options.leeway.slack = slack;
-    roots = &run(true, numbers, options, control);
-    work += roots->work;
+  std::optional<BlockRoots> roots = eliminate(numbers, options, control);
+  if (!roots) {
+    roots = search(numbers, options, allowed, control);
+  } else if (!roots->complete() && !control.stopped() && (boxes_may_help_ || roots->size() == 0)) {
+    // What was set aside may have no real root, or none that the guards and the spare equations allow.
+    const std::int64_t boxes = 1 + second_opinion / box_work(stage_);
+    options.budget = options.budget > 0 ? std::min(options.budget, boxes) : boxes;
+    const BlockRoots& other = search(numbers, options, allowed, control);
+    const std::int64_t work = roots->work + other.work;
+    boxes_may_help_ = other.complete();
+    if (other.complete() || other.ending == BlockEnding::stopped || roots->size() == 0) roots = other;
+    roots->work = work;
   }
-  if (roots->ending == BlockEnding::stopped) return *roots;
-  held_ += key.size() + 2 * roots->boxes.items.size() + 32;
-  known_.emplace(std::move(key), *roots).first->second.work = 0;
-  answer_ = *roots;
-  answer_.work = work;
+  answer_ = std::move(*roots);
+  if (answer_.ending == BlockEnding::stopped) return answer_;
+  held_ += key.size() + 2 * answer_.boxes.items.size() + 32;
+  known_.emplace(std::move(key), answer_).first->second.work = 0;
+  return answer_;
+}
+
+const BlockRoots& OpenBlock::search(std::span<const Interval> numbers, BlockOptions options, const Allowance& allowed,
+                                    Control& control) {
+  const bool is_loose = stage_.kind == StageKind::loose;
+  options.refute_only = is_loose;
+  const BlockRoots& roots = solver(is_loose).solve(numbers, options, control);
+  if (roots.complete() || control.stopped() || is_loose || stage_.equations.size == stage_.unknowns.size) return roots;
+  std::vector<double> slack(stage_.equations.size);
+  for (Index k = 0; k < count(slack); ++k) {
+    const Unit unit = unfolded_.origins[stage_.equations.first + k].unit;
+    slack[k] = unit == Unit::angle ? allowed.angle : allowed.length * (unit == Unit::area ? 2 * unfolded_.extent : 1);
+  }
+  options.leeway.slack = slack;
+  answer_ = solver(true).solve(numbers, options, control);
+  answer_.work += roots.work;
   return answer_;
 }
 

@@ -75,15 +75,17 @@ bool Stages::search_boxes(Index stage, bool singular, Control& control) {
     std::vector<double> floors(s.guards.size);
     for (Index k = 0; k < s.guards.size; ++k) floors[k] = floor_of(s.guards.first + k);
     state.open = count(open_);
-    open_.push_back(std::make_unique<OpenBlock>(unfolded_, s, std::move(floors)));
+    // Bars have the locus method, and a refutation must hold past the horizon too.
+    const bool is_for_algebra = !unfolded_.only_bars && !options_.refuting && !s.tiered && s.kind == StageKind::block;
+    const auto reach = is_for_algebra ? std::optional(closed_.reach()) : std::nullopt;
+    open_.push_back(std::make_unique<OpenBlock>(unfolded_, s, std::move(floors), reach));
   }
   OpenBlock& open = *open_[state.open];
   if (s.kind == StageKind::block) take_all_rows(stage);
   state.chosen = none;
   for (const Index number : unknowns(stage)) numbers_[number] = Interval::whole();
 
-  // A box costs about as much as its Newton step.
-  const std::int64_t cost = 1 + std::int64_t{s.unknowns.size} * s.unknowns.size / 20;
+  const std::int64_t cost = box_work(s);
   BlockOptions options;
   options.extent = unfolded_.extent;
   options.threads = options_.threads;

@@ -2,19 +2,13 @@
 
 #include <algorithm>
 #include <map>
-#include <numeric>
+#include <queue>
 
 #include <gcs/search/stages.hpp>
+#include <gcs/search/tight_intervals.hpp>
 
 namespace gcs::detail {
 namespace {
-
-/// Whether sums and products of two such numbers are exact.
-bool is_short(Interval x) {
-  return x.lo == x.hi && std::abs(x.lo) < 0x1p10 && x.lo * 0x1p10 == std::round(x.lo * 0x1p10);
-}
-Interval sum_of(Interval a, Interval b) { return is_short(a) && is_short(b) ? a.lo + b.lo : a.is_zero() ? b : a + b; }
-Interval product_of(Interval a, Interval b) { return is_short(a) && is_short(b) ? a.lo * b.lo : a * b; }
 
 /// A sum of numbers, each times a constant and up to two sides; or `opaque`, for what is no such sum. The numbers are
 /// given lengths, the roots of stages that are not linear, and `one`. With those kept apart, the constants of a
@@ -42,7 +36,7 @@ struct InSides {
 
   /// What has cancelled but for rounding no longer reads its sides.
   void add(const Product& product, Interval factor) {
-    const Interval sum = sum_of(products[product], factor);
+    const Interval sum = tight_sum(products[product], factor);
     products[product] = sum;
     if (sum.contains(0.0) && (sum.is_zero() || product.sides[0] != one)) {
       products.erase(product);
@@ -75,7 +69,7 @@ InSides operator*(const InSides& a, const InSides& b) {
       std::array<Index, 4> sides{one, one, one, one};
       std::ranges::set_symmetric_difference(left.sides, right.sides, sides.begin(), std::greater{});
       if (sides[2] != one || (left.number != one && right.number != one)) return InSides::unknown();
-      result.add({std::max(left.number, right.number), {sides[0], sides[1]}}, product_of(u, v));
+      result.add({std::max(left.number, right.number), {sides[0], sides[1]}}, tight_product(u, v));
     }
   }
   return result;
@@ -106,9 +100,10 @@ class Presolver {
         is_constant[stage] = read_only_root(stage, control) ? 1 : 0;
       }
       if (is_block && is_constant[stage] == 0 && solve_linear(s)) {
-        split(stage, parents);
+        split(stage);
       } else {
         moved_to_.push_back(add_stage(s, parents, stage < old_.first_output));
+        branches_.back() = is_constant[stage] == 0 && s.unknowns.size > 0 && s.kind != StageKind::carry ? 1 : 0;
         for (const Index number : unknowns(s).first(is_constant[stage] != 0 ? 0 : s.unknowns.size)) {
           values_[number] = InSides(s.kind == StageKind::side ? Product{one, {number, one}} : Product{number});
         }
@@ -137,6 +132,7 @@ class Presolver {
     out_.parents.close();
     out_.stages.push_back(stage);
     may_fail_.push_back(may_fail ? 1 : 0);
+    branches_.push_back(0);
     return count(may_fail_) - 1;
   }
 
@@ -152,17 +148,7 @@ class Presolver {
     if (!stages_.enter(stage, control) || stages_.has_more(stage) || stages_.roots(stage) != 1) return false;
     stages_.choose(stage, 0);
     if (stages_.doubt(stage, 0) != 0) return false;
-    const Stage& s = old_.stages[stage];
-    for (const Index number : unknowns(s)) values_[number] = known(number, stages_.numbers()[number]);
-    if (s.unknowns.size != 1) return true;
-    // A direction along an axis is exactly 0 or 1, if that is in its box and meets its equation exactly.
-    InSides& value = values_[unknowns(s)[0]];
-    const InSides found = value;
-    const double whole = std::round(found.constant().mid());
-    if (!found.is_constant() || !found.constant().contains(whole)) return true;
-    value = InSides(whole);
-    const InSides rest = sum_at(s.equations.first);
-    if (rest.opaque || !rest.products.empty()) value = found;
+    for (const Index number : unknowns(old_.stages[stage])) values_[number] = known(number, stages_.numbers()[number]);
     return true;
   }
 
@@ -181,21 +167,31 @@ class Presolver {
     constexpr Index most_unknowns = 32;
     if (size > most_unknowns) return false;
     std::vector<Interval> matrix(static_cast<std::size_t>(size) * size);
+    std::vector<InSides> signs(size, InSides(1.0));
     bool is_linear = true;
     for (Index row = 0; row < size; ++row) {
+      // A row with one side on all of its unknowns is multiplied by that side.
+      const auto terms = old_.equations[s.equations.first + row];
+      const auto is_moving = [&](const Term& t) {
+        return std::ranges::any_of(own, [&](Index x) { return x == t.a || x == t.b || x == t.c || x == t.d; });
+      };
+      if (const auto first = std::ranges::find_if(terms, is_moving); first != terms.end()) {
+        if (producers_[first->side] != none) signs[row] = values_[first->side];
+      }
       // The unknowns are still opaque, and so is the derivative of a product of two.
-      differentiate(old_.equations[s.equations.first + row], values_.data(), [&](Index number, const InSides& slope) {
+      differentiate(terms, values_.data(), [&](Index number, const InSides& unsigned_slope) {
         const auto column = std::ranges::find(own, number);
         if (column == own.end()) return;
+        const InSides slope = signs[row] * unsigned_slope;
         is_linear &= slope.is_constant();
         Interval& entry = matrix[row * size + (column - own.begin())];
-        entry = sum_of(entry, slope.constant());
+        entry = tight_sum(entry, slope.constant());
       });
     }
     if (!is_linear) return false;
     std::vector<InSides> rests(size), roots(size);
     for (const Index number : own) values_[number] = {};
-    for (Index row = 0; row < size; ++row) rests[row] = sum_at(s.equations.first + row);
+    for (Index row = 0; row < size; ++row) rests[row] = signs[row] * sum_at(s.equations.first + row);
     LinearSystem system;
     std::vector<Interval> column(size);
     for (Index row = 0; row < size && is_linear; ++row) {
@@ -231,29 +227,31 @@ class Presolver {
   }
 
   /// A linear stage cannot fail, once its guards and spare equations are stages of their own.
-  void split(Index stage, std::vector<Index> parents) {
+  void split(Index stage) {
     const Stage& s = old_.stages[stage];
     Stage solved{.unknowns = s.unknowns, .equations = {s.equations.first, s.unknowns.size}};
+    std::vector<Index> parents;
     if (const Index own = own_side(stage); own != none) {
       // As that side takes both values, so does its product with others.
       InSides& value = values_[unknowns(s)[0]];
       const auto [product, factor] = *value.products.begin();
       value = InSides(factor) * InSides(Product{product.number, {own, one}});
       solved.equations = {out_.equations.size(), 1};
-      parents.clear();
       define(unknowns(s)[0], value, parents);
+    } else {
+      for (Index k = 0; k < s.unknowns.size; ++k) add_producers(old_.equations[s.equations.first + k], parents);
     }
-    // What reads the stage may rely on its checks, so those come first where they can.
-    const auto add_checks = [&](bool early) {
-      const auto add = [&](const Lists<Term>& rows, Index row, bool is_guard) {
-        if (is_opaque(rows[row]) != early) parents.push_back(add_check(row, is_guard));
-      };
-      for (Index k = s.unknowns.size; k < s.equations.size; ++k) add(old_.equations, s.equations.first + k, false);
-      for (Index k = 0; k < s.guards.size; ++k) add(old_.guards, s.guards.first + k, true);
-    };
-    add_checks(true);
     moved_to_.push_back(add_stage(solved, parents, false));
-    add_checks(false);
+    for (Index k = s.unknowns.size; k < s.equations.size; ++k) add_check(s.equations.first + k, false);
+    for (Index k = 0; k < s.guards.size; ++k) add_check(s.guards.first + k, true);
+  }
+
+  void add_producers(std::span<const Term> terms, std::vector<Index>& parents) const {
+    for (const Term& t : terms) {
+      for (const Index number : {t.scale, t.side, t.a, t.b, t.c, t.d}) {
+        if (producers_[number] != none) parents.push_back(producers_[number]);
+      }
+    }
   }
 
   [[nodiscard]] bool is_opaque(std::span<const Term> terms) const {
@@ -280,7 +278,7 @@ class Presolver {
   }
 
   /// Adds a guard or a spare equation as a stage that reads only the sides that are left in its differences.
-  Index add_check(Index index, bool is_guard) {
+  void add_check(Index index, bool is_guard) {
     const auto row = is_guard ? old_.guards[index] : old_.equations[index];
     std::vector<Term> terms(row.begin(), row.end());
     Stage stage{.unknowns = {count(out_.unknowns), 0}, .equations = {out_.equations.size(), 0}};
@@ -295,11 +293,7 @@ class Presolver {
       stage.equations.size = ++stage.unknowns.size;
     };
     if (is_opaque(terms)) {
-      for (const Term& t : terms) {
-        for (const Index number : {t.scale, t.side, t.a, t.b, t.c, t.d}) {
-          if (producers_[number] != none) parents.push_back(producers_[number]);
-        }
-      }
+      add_producers(terms, parents);
     } else {
       for (Term& t : terms) {
         for (const Index number : {t.scale, t.side}) {
@@ -315,7 +309,34 @@ class Presolver {
     (is_guard ? out_.guard_origins : out_.origins).push_back((is_guard ? old_.guard_origins : old_.origins)[index]);
     for (const Term& term : terms) into.add(term);
     into.close();
-    return add_stage(stage, parents, true);
+    add_stage(stage, parents, true);
+  }
+
+  /// A stage that does not branch comes as soon as it can. Of the others, the one that most depends on comes first,
+  /// since the rest may then fall apart into groups that are counted alone.
+  [[nodiscard]] std::vector<Index> branching_order() const {
+    const Index size = count(out_.stages);
+    const Lists<> readers = transposed(out_.parents, size);
+    std::vector<double> paths(size, 0);
+    for (Index stage = size - 1; stage >= 0; --stage) {
+      for (const Index reader : readers[stage]) paths[stage] += paths[reader];
+      paths[stage] = std::max<double>(paths[stage], may_fail_[stage]);
+    }
+    std::priority_queue<std::pair<double, Index>> ready;
+    const auto offer = [&](Index stage) { ready.emplace(branches_[stage] == 0 ? infinity : paths[stage], -stage); };
+    std::vector<Index> waiting(size), order;
+    for (Index stage = 0; stage < size; ++stage) {
+      waiting[stage] = count(out_.parents[stage]);
+      if (waiting[stage] == 0) offer(stage);
+    }
+    while (!ready.empty()) {
+      order.push_back(-ready.top().second);
+      ready.pop();
+      for (const Index reader : readers[order.back()]) {
+        if (--waiting[reader] == 0) offer(reader);
+      }
+    }
+    return order;
   }
 
   /// What neither branches nor fails, and is read by nothing that does, is only needed to list a solution.
@@ -324,8 +345,7 @@ class Presolver {
     for (Index stage = size - 1; stage >= 0; --stage) {
       for (const Index parent : out_.parents[stage]) may_fail_[parent] |= may_fail_[stage];
     }
-    std::vector<Index> order(size), place(size);
-    std::iota(order.begin(), order.end(), 0);
+    std::vector<Index> order = branching_order(), place(size);
     const auto idle =
         std::stable_partition(order.begin(), order.end(), [&](Index stage) { return may_fail_[stage] != 0; });
     out_.first_output = static_cast<Index>(idle - order.begin());
@@ -357,6 +377,7 @@ class Presolver {
   std::vector<Index> moved_to_;   ///< For each old stage, the new one.
   std::vector<Index> producers_;  ///< For each number, its new stage.
   std::vector<char> may_fail_;    ///< For each new stage: whether it may have other than one root.
+  std::vector<char> branches_;    ///< Likewise, more than one.
 };
 
 }  // namespace

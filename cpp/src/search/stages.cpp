@@ -7,6 +7,7 @@
 #include <gcs/search/local_roots.hpp>
 #include <gcs/search/open_block.hpp>
 #include <gcs/search/propagator.hpp>
+#include <gcs/search/tight_intervals.hpp>
 
 namespace gcs::detail {
 namespace {
@@ -207,10 +208,32 @@ bool Stages::try_spare_rows(Index stage) {
 void Stages::take(Index stage, const FewRoots& roots) {
   const std::size_t size = rows_.size();
   for (Index root = 0; root < roots.size; ++root) {
-    offer(stage, std::span(roots.boxes).subspan(root * size, size), roots.simple ? 0 : Doubt::multiple,
-          roots.far[root]);
+    const auto box = std::span(roots.boxes).subspan(root * size, size);
+    const bool is_exact = roots.simple && take_axis(stage, box);
+    offer(stage, is_exact ? std::span<const Interval>() : box, roots.simple ? 0 : Doubt::multiple, roots.far[root]);
   }
   put_nearest_first(stage);
+}
+
+/// A direction along an axis is exactly 0 and 1, if that is in its box and meets its equations exactly. What it
+/// multiplies can then cancel exactly. True where `numbers_` has that root.
+bool Stages::take_axis(Index stage, std::span<const Interval> box) {
+  const auto own = unknowns(stage);
+  for (Index k = 0; k < count(own); ++k) {
+    if (unfolded_.is_length[own[k]] != 0) return false;
+    const double whole = std::round(box[k].mid());
+    if (!box[k].contains(whole)) return false;
+    numbers_[own[k]] = whole;
+  }
+  return std::ranges::all_of(rows_, [&](Index row) {
+    Interval sum;
+    for (const Term& t : unfolded_.equations[row]) {
+      Interval product = tight_product(t.factor, tight_product(numbers_[t.scale], numbers_[t.side]));
+      product = tight_product(product, tight_sum(numbers_[t.a], -numbers_[t.b]));
+      sum = tight_sum(sum, tight_product(product, tight_sum(numbers_[t.c], -numbers_[t.d])));
+    }
+    return sum.is_zero();
+  });
 }
 
 double Stages::allowed_error(Index row) const {
@@ -277,10 +300,11 @@ std::uint8_t Stages::round_if_wide(Index stage) {
   return Doubt::rounded;
 }
 
-/// A `far` root could not be verified in doubles, so it is not followed, unless to refute it.
+/// An empty box stands for the one in `numbers_`. A `far` root could not be verified in doubles, so it is not followed,
+/// unless to refute it.
 void Stages::offer(Index stage, std::span<const Interval> box, std::uint8_t doubt, bool far) {
   const auto numbers = unknowns(stage);
-  for (Index k = 0; k < count(numbers); ++k) numbers_[numbers[k]] = box[k];
+  for (Index k = 0; k < count(box); ++k) numbers_[numbers[k]] = box[k];
   const auto more = judge(stage);
   if (!more) return;
   if (far && !options_.refuting) {

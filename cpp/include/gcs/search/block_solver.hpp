@@ -48,6 +48,7 @@ struct BlockOptions {
   double extent = 0;
   int threads = 1;           ///< Started only once a search has proved long.
   std::int64_t budget = 0;   ///< The most boxes to try (about a microsecond each), on one thread; 0 for no limit.
+  std::int64_t crowd = 0;    ///< More boxes that stay open than this are taken for a continuum; 0 for the usual number.
   bool refute_only = false;  ///< Stop at the first small box that cannot be ruled out, and list no root.
   BlockMethod method = BlockMethod::automatic;
   InstructionSet instruction_set = widest_instruction_set();
@@ -99,6 +100,9 @@ class BlockSolver {
   /// `numbers` holds a bounded interval for each known number, and for each unknown its domain, which may be infinite.
   /// The result lasts until the next run.
   const BlockRoots& solve(std::span<const Interval> numbers, const BlockOptions& options, Control& control);
+  /// In place of a search, where it is known that these small boxes hold all roots between them.
+  const BlockRoots& prove(const Lists<Interval>& boxes, std::span<const Interval> numbers, const BlockOptions& options,
+                          Control& control);
 
  private:
   class State;

@@ -58,6 +58,8 @@ class ClosedForms {
 
   /// Whether a root past the horizon has ever been taken for one at infinity, and so for none.
   [[nodiscard]] bool used_horizon() const { return used_horizon_; }
+  /// The horizon, as a length.
+  [[nodiscard]] double reach() const { return reach_; }
 
  private:
   struct Monomial {
@@ -88,7 +90,7 @@ class ClosedForms {
 
   const Unfolded& unfolded_;
   double near_;
-  double reach_ = 0;  ///< The horizon, as a length.
+  double reach_ = 0;
   bool used_horizon_ = false;
   std::vector<Index> column_;
   std::vector<Monomial> lead_, other_;

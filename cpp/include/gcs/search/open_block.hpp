@@ -11,12 +11,17 @@
 
 namespace gcs::detail {
 
+/// What one box of the stage takes, in about microseconds: as much as its Newton step.
+inline std::int64_t box_work(const Stage& stage) {
+  return 1 + std::int64_t{stage.unknowns.size} * stage.unknowns.size / 20;
+}
+
 /// It remembers its roots by the values that it read, since backtracking comes back to the same ones. For a block of
 /// bars, the mirror image of those values has the mirror images of the roots.
 class OpenBlock {
  public:
-  /// `floors` are those of the stage's guards.
-  OpenBlock(const Unfolded& unfolded, const Stage& stage, std::vector<double> floors);
+  /// `floors` are those of the stage's guards. Given the `horizon` as a length, it tries algebra before boxes.
+  OpenBlock(const Unfolded& unfolded, const Stage& stage, std::vector<double> floors, std::optional<double> horizon);
 
   /// The stage's spare equations are used only where the others leave the search undecided, and then within `allowed`.
   /// The result lasts until the next call.
@@ -29,14 +34,20 @@ class OpenBlock {
 
  private:
   void find_mirror();
-  const BlockRoots& run(bool with_spares, std::span<const Interval> numbers, const BlockOptions& options,
-                        Control& control);
+  [[nodiscard]] Block as_block(bool with_spares) const;
+  const BlockRoots& search(std::span<const Interval> numbers, BlockOptions options, const Allowance& allowed,
+                           Control& control);
+  BlockSolver& solver(bool with_spares);
+  /// Nothing where algebra does not help, and is then not tried again.
+  std::optional<BlockRoots> eliminate(std::span<const Interval> numbers, const BlockOptions& options, Control& control);
 
   const Unfolded& unfolded_;
   const Stage& stage_;
   std::vector<double> floors_;
-  std::vector<Index> inputs_;   ///< Every number that it names, in rising order.
-  std::vector<Index> heights_;  ///< Those that a mirror turns over; none unless the block is all bars.
+  std::optional<double> horizon_;  ///< While algebra is worth a try.
+  bool boxes_may_help_ = true;     ///< Where algebra has set a branch aside.
+  std::vector<Index> inputs_;      ///< Every number that it names, in rising order.
+  std::vector<Index> heights_;     ///< Those that a mirror turns over; none unless the block is all bars.
   std::array<std::optional<BlockSolver>, 2> solvers_;  ///< Without and with the spare equations.
   std::map<std::vector<double>, BlockRoots> known_;
   BlockRoots answer_;

@@ -9,7 +9,7 @@ namespace gcs::detail {
 
 struct SearchOptions;
 
-/// Stages with the same solutions, in another order.
+/// Stages with the same solutions, in an order that lets them come apart early.
 Unfolded presolve_sides(const Unfolded& unfolded, const SearchOptions& options, Control& control);
 
 }  // namespace gcs::detail

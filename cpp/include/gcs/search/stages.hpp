@@ -129,6 +129,7 @@ class Stages {
   bool solve_block(Index stage, Control& control);
   bool try_spare_rows(Index stage);
   void take(Index stage, const FewRoots& roots);
+  bool take_axis(Index stage, std::span<const Interval> box);
   // open_stages.cpp
   [[nodiscard]] Index starts(Index stage);
   LocalRoots& local_roots(Index stage);
