@@ -5,7 +5,6 @@ from __future__ import annotations
 import csv
 import difflib
 import io
-import json
 import math
 import re
 from array import array
@@ -14,11 +13,15 @@ from collections.abc import Collection, Iterator
 from itertools import islice, takewhile
 from typing import NamedTuple
 
+import chardet
+
 from gcs_native._core import InputError
 from gcs_native._reading import warn
 from gcs_native._words import listed
 
 DELIMITERS = ";\t,"
+# Unicode, and what Excel saves by default. A table has too little text to tell more code pages apart.
+ENCODINGS = ("utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-16-le", "utf-32", "utf-32-be", "utf-32-le", "cp1252")
 MAX_TABLE_BYTES = 1 << 28
 MOST_TITLE_LINES = 50
 MOST_GUESSES = 1000  # Of the cells that are tried as a misspelt id.
@@ -146,13 +149,12 @@ def read_table(content: bytes, ids: Collection[str], source: str = "") -> Table:
 
 
 def decoded(content: bytes) -> str:
-    encoding = json.detect_encoding(content)
+    encoding = chardet.detect(content, include_encodings=ENCODINGS, max_bytes=len(content) + 1)["encoding"]
     try:
-        return content.decode(encoding)
+        # Windows-1252 has five unused bytes, which a label in another code page may hold.
+        return content.decode(encoding or "utf-8", "replace" if encoding == "Windows-1252" else "strict")
     except UnicodeDecodeError:
-        if encoding != "utf-8":
-            raise InputError("the file is cut off, or is no text.") from None
-        return content.decode("cp1252", "replace")  # What Excel saves by default.
+        raise InputError("the file is cut off, or is no text.") from None
 
 
 def rows(text: str, delimiter: str, is_whole: bool = False) -> Iterator[Row]:

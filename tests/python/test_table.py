@@ -43,6 +43,13 @@ def test_each_way_to_save_a_table_gives_the_same_values(text, encoding):
     assert read(text, encoding) == CLEAN
 
 
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16-le", "utf-16-be", "utf-32-le", "cp1252"])
+def test_a_label_keeps_its_letters_however_late_they_come(encoding):
+    table = read_table(("width,name\n" + "1,plate\n" * 30_000 + "2,Müller\n").encode(encoding), DIMENSIONS)
+
+    assert table.labels[0].cells[-1] == "Müller"
+
+
 def test_one_column_needs_no_separator():
     assert read("Sweep, first try\nwidth\n1,5\n20\n") == read("width\n1.500\n20.000") == {"width": [1.5, 20]}
 
