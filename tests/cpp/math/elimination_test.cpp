@@ -3,6 +3,7 @@
 #include <limits>
 
 #include <gcs/math/elimination.hpp>
+#include <gcs/math/row_space.hpp>
 
 using namespace gcs;
 using namespace gcs::detail;
@@ -75,4 +76,19 @@ TEST_CASE("a span holds no more rows than it has columns, even rows that are no 
   for (int row = 0; row < 5; ++row) span.add({broken, broken, broken});
 
   CHECK(span.rank() <= 2);
+}
+
+TEST_CASE("a dependent row names the rows that it combines, whatever their scales") {
+  RowSpace space(4, 1e-8, 0.5);
+  const auto keeps = [&](std::array<double, 4> row) {
+    for (Index column = 0; column < 4; ++column) space.add(column, row[column]);
+    return space.keep();
+  };
+  REQUIRE(keeps({0, 0, 1, 1}));
+  REQUIRE(keeps({1e12, 0, 0, 1e12}));
+  REQUIRE(keeps({0, 1, 0, 1}));
+
+  CHECK_FALSE(keeps({1, -1, 0, 0}));  // The first row was taken from both of the others, and cancels.
+  CHECK(space.circuit() == std::vector<Index>{2, 1});
+  CHECK(keeps({1, -1, 1e-6, 0}));
 }

@@ -1,79 +1,11 @@
 #include "independent_rows.hpp"
 
 #include <algorithm>
-#include <cmath>
 #include <queue>
 
+#include <gcs/math/row_space.hpp>
+
 namespace gcs::detail::unfolding {
-namespace {
-
-/// Gaussian elimination, a row at a time.
-class RowSpace {
- public:
-  explicit RowSpace(Index columns) : values_(columns, 0), present_(columns, 0), pivot_of_(columns, none) {}
-
-  void add(Index column, double value) {
-    if (std::exchange(present_[column], 1) == 0) {
-      touched_.push_back(column);
-      if (pivot_of_[column] != none) due_.push(pivot_of_[column]);
-    }
-    values_[column] += value;
-    note(value);
-  }
-
-  /// A slope by a known number, beside which the others may be mere noise.
-  void note(double value) { largest_ = std::max(largest_, std::abs(value)); }
-
-  /// Ends the row that `add` built, and keeps it if it is independent of those kept before.
-  bool keep() {
-    while (!due_.empty()) {
-      const Index pivot = due_.top();
-      due_.pop();
-      const double factor = std::exchange(values_[pivot_columns_[pivot]], 0);
-      if (std::abs(factor) <= rounding * largest_) continue;
-      for (const Entry& entry : rows_[pivot]) add(entry.column, -factor * entry.value);
-    }
-    double best = 0;
-    for (const Index column : touched_) best = std::max(best, std::abs(values_[column]));
-    const bool independent = best > noise * largest_;
-    if (independent) {
-      // The column that came last has been in the fewest rows.
-      Index pivot = none;
-      for (const Index column : touched_) {
-        if (std::abs(values_[column]) >= 0.05 * best) pivot = std::max(pivot, column);
-      }
-      for (const Index column : touched_) {
-        if (column != pivot && std::abs(values_[column]) > rounding * largest_) {
-          rows_.add({column, values_[column] / values_[pivot]});
-        }
-      }
-      rows_.close();
-      pivot_of_[pivot] = count(pivot_columns_);
-      pivot_columns_.push_back(pivot);
-    }
-    for (const Index column : touched_) values_[column] = present_[column] = 0;
-    touched_.clear();
-    largest_ = 0;
-    return independent;
-  }
-
- private:
-  struct Entry {
-    Index column;
-    double value;
-  };
-  static constexpr double rounding = 1e-14;  ///< Of a row's largest entry: anything smaller is dropped.
-  static constexpr double noise = 1e-8;      ///< Likewise: a row that is reduced to less is dependent.
-
-  std::vector<double> values_;
-  std::vector<char> present_;
-  std::vector<Index> pivot_of_, pivot_columns_, touched_;
-  Lists<Entry> rows_;
-  std::priority_queue<Index, std::vector<Index>, std::greater<>> due_;
-  double largest_ = 0;
-};
-
-}  // namespace
 
 /// Takes the copies one at a time, by step, and then the one that is left with the least freedom. Returns the cluster's
 /// rows (by their place) as they close, and numbers the columns in that order too.
@@ -159,7 +91,8 @@ std::vector<Index> RowChooser::independent_rows(const Cluster& cluster) {
   if (survey_.only_bars && cluster.members.size() > short_chain && std::ranges::all_of(cluster.rows, is_bar))
     return independent_bars(cluster, chain_order(cluster, order));
   const std::vector<double>& values = variables_.witness();
-  RowSpace space(count(cluster.unknowns));
+  constexpr double witness_noise = 1e-8, least_pivot = 0.05;
+  RowSpace space(count(cluster.unknowns), witness_noise, least_pivot);
   std::vector<Index> chosen;
   for (Index done = 0; done < count(order); ++done) {
     if (done % 64 == 63 && control_.should_stop()) break;

@@ -1,7 +1,7 @@
 // Chooses independent equations among redundant ones, by the rank at the witness.
 //
 // The choice decides how large the blocks are, so rows are offered in the order in which a construction would close
-// them. That is why this elimination keeps to a given order, where the one in math/ looks for the sparsest.
+// them.
 #pragma once
 
 #include <span>
