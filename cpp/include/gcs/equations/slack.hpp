@@ -1,4 +1,4 @@
-// What the tolerance lets each equation be off by. Both proofs of `infeasible` widen their equations by this.
+// What the tolerance lets each equation be off by. Every proof of `infeasible` widens its equations by this.
 #pragma once
 
 #include <vector>
