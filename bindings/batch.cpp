@@ -110,6 +110,13 @@ void append_line(std::string& lines, const Task& task, const Answer& answer) {
   lines += '\n';
 }
 
+/// The line feeds. Where lines are long, it is many times as fast as `bytes.count`.
+std::size_t count_lines(std::string_view text) {
+  std::size_t lines = 0;
+  for (std::size_t at = text.find('\n'); at != std::string_view::npos; at = text.find('\n', at + 1)) ++lines;
+  return lines;
+}
+
 /// Ends early once `seconds` have passed. An answer that a cancel may have cut short is dropped.
 py::tuple solve_chunk(const std::vector<Task>& tasks, const py::dict& options, double seconds,
                       const std::optional<CancelToken>& cancel) {
@@ -133,6 +140,9 @@ py::tuple solve_chunk(const std::vector<Task>& tasks, const py::dict& options, d
 
 }  // namespace
 
-void bind_batch(py::module_& module) { module.def("solve_chunk", &solve_chunk); }
+void bind_batch(py::module_& module) {
+  module.def("count_lines", &count_lines);
+  module.def("solve_chunk", &solve_chunk);
+}
 
 }  // namespace gcs::python

@@ -5,6 +5,7 @@ namespace gcs::python {
 // One for each file here.
 void bind_plan(pybind11::module_& module);
 void bind_problem(pybind11::module_& module);
+void bind_solution(pybind11::module_& module);
 void bind_batch(pybind11::module_& module);
 void bind_solve(pybind11::module_& module);
 void bind_solve_all(pybind11::module_& module);
@@ -24,6 +25,7 @@ PYBIND11_MODULE(_core, module) {
   module.attr("__version__") = GCS_VERSION;
 
   bind_problem(module);
+  bind_solution(module);
   bind_batch(module);
   bind_plan(module);
   bind_solve(module);

@@ -1,11 +1,7 @@
-#include <pybind11/numpy.h>
-
-#include <algorithm>
 #include <system_error>
 
 #include <gcs/model/edit.hpp>
 #include <gcs/model/kinds.hpp>
-#include <gcs/model/poses.hpp>
 #include <gcs/model/read.hpp>
 #include <gcs/support/float_environment.hpp>
 #include <gcs/values.hpp>
@@ -105,58 +101,12 @@ void bind_problem_class(py::module_& module) {
       .def("save", [](const Problem& self, const std::string& path) { save(self, path); });
 }
 
-py::tuple geometry(const Solution& solution, std::string_view id) {
-  const Problem& problem = solution.problem();
-  const ObjectRef object = problem.object(id);
-  const Geometry found = solution[object];
-  const auto row = [&](const Coords& c) -> py::tuple {
-    if (problem.dim() == 2) return py::make_tuple(c.x, c.y);
-    return py::make_tuple(c.x, c.y, c.z);
-  };
-  return py::make_tuple(problem.type(object), row(found.at), row(found.direction), found.radius);
-}
-
-/// A row for each point, in world coordinates.
-py::array_t<double> points_of(const Solution& solution) {
-  const detail::Model& model = model_of(solution.problem());
-  const py::ssize_t points = std::ranges::count(model.objects, detail::ObjectType::point, &detail::Object::type);
-  py::array_t<double> rows({points, py::ssize_t{model.dim}});
-  double* into = rows.mutable_data();
-  const detail::Placement world = has_bodies(model) ? in_world(model, solution.numbers()) : detail::Placement();
-  const double* numbers = world.empty() ? solution.numbers().data() : world.data();
-  for (const detail::Object& object : model.objects) {
-    for (int k = 0; object.type == detail::ObjectType::point && k < model.dim; ++k) *into++ = numbers[object.place + k];
-  }
-  return rows;
-}
-
-void bind_solution_class(py::module_& module) {
-  py::class_<Solution>(module, "Solution")
-      .def(py::init([](const Problem& problem, std::vector<double> numbers, bool certified, double error_bound) {
-        restore_constants(model_of(problem), numbers);
-        return Solution(problem, std::move(numbers), certified, error_bound);
-      }))
-      .def("pose",
-           [](const Solution& self, std::string_view id) {
-             return in_world(model_of(self.problem()), self.numbers(), self.problem().object(id).index);
-           })
-      .def("certified", &Solution::certified)
-      .def("error_bound", &Solution::error_bound)
-      .def("numbers", &Solution::numbers)
-      .def("problem", [](const Solution& self) { return self.problem(); })
-      .def("redrawn", &Solution::redrawn)
-      .def("geometry", geometry)
-      .def("points", points_of)
-      .def("to_json", [](const Solution& self) { return to_json(self); });
-}
-
 }  // namespace
 
 void bind_problem(py::module_& module) {
   bind_errors(module);
   bind_options(module);
   bind_problem_class(module);
-  bind_solution_class(module);
   bind_reading(module);
 }
 

@@ -24,7 +24,7 @@ class BodyBuilder(Builder):
         self, at: Vector | None = None, rotation: Collection[Vector] | None = None, *, id: str | None = None
     ) -> Body:
         """It takes a local point `p` to `rotation @ p + at`."""
-        return Body(self._object("body", id, at=at, rotation=rotation))
+        return Body(self._object(id, {"type": "body", "at": at, "rotation": rotation}))
 
     def frame(
         self,
@@ -36,10 +36,10 @@ class BodyBuilder(Builder):
         id: str | None = None,
     ) -> Frame:
         """It is constant in `body`, or on the ground for `None`. Its origin and axes default to those of the body."""
-        return Frame(self._object("frame", id, body=body, at=at, z=z, x=x))
+        return Frame(self._object(id, {"type": "frame", "body": body, "at": at, "z": z, "x": x}))
 
     def joint(self, kind: JointKind, f: str, g: str, *, id: str | None = None) -> Constraint:
-        return self._constraint("joint", (f, g), id, kind=kind)
+        return self._constraint({"type": "joint", "on": (f, g), "id": id, "kind": kind})
 
     def turn(
         self,
@@ -52,13 +52,13 @@ class BodyBuilder(Builder):
         **measured: Unpack[Measured],
     ) -> Constraint:
         """The degrees about the z axis of `f`, from its x axis to that of `g`. It counts whole turns from `drawn`."""
-        return self._constraint("turn", (f, g), id, value=value, drawn=drawn, **measured)
+        return self._dimension({"type": "turn", "on": (f, g), "id": id, "value": value, "drawn": drawn}, measured)
 
     def slide(
         self, f: str, g: str, value: Value | None = None, *, id: str | None = None, **measured: Unpack[Measured]
     ) -> Constraint:
         """How far the origin of `g` is along the z axis of `f`."""
-        return self._constraint("slide", (f, g), id, value=value, **measured)
+        return self._dimension({"type": "slide", "on": (f, g), "id": id, "value": value}, measured)
 
     def gear(
         self, driver: str, f: str, g: str, teeth: tuple[Value, Value], *, phase: Value = 0, id: str | None = None

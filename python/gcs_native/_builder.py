@@ -39,7 +39,7 @@ class Measured(TypedDict, total=False):
     max: Value | None
 
 
-MEASURED = frozenset(Measured.__annotations__)
+NUMBERS = (float, int)
 
 
 class Builder:
@@ -83,25 +83,31 @@ class Builder:
         """Refused while an expression reads it."""
         _core.remove_variable(self._native, name)
 
-    def _object(self, type: str, id: str | None, **fields: object) -> str:
-        return self._native.add_object(_new_id(id), {"type": type, **fields})
+    def _object(self, id: str | None, data: dict[str, Any]) -> str:
+        return self._native.add_object(_new_id(id), data)
 
-    def _constraint(self, type: str, on: Collection[str], id: str | None, **fields: object) -> Constraint:
-        data = {"type": type, "on": on, "id": id, **fields}
-        return self.add_constraint(data) if "value" in fields else Constraint(self._native.add_constraint(data))
+    def _constraint(self, data: dict[str, Any]) -> Constraint:
+        return Constraint(self._native.add_constraint(data))
 
-    def _measure(self, type: str, operands: tuple[object, ...], value: object, **fields: object) -> Constraint:
+    def _dimension(self, data: dict[str, Any], measured: Mapping[str, object]) -> Constraint:
+        if not measured and isinstance(data["value"], NUMBERS):
+            return Constraint(self._native.add_constraint(data))
+        if "type" in measured:
+            raise TypeError(f"{data['type']}() got an unexpected keyword argument 'type'")
+        return self.add_constraint({**data, **measured})
+
+    def _measure(self, data: dict[str, Any], measured: Mapping[str, object]) -> Constraint:
         """The value may follow the objects, or be a keyword."""
-        if value is None and operands and isinstance(operands[-1], (float, int)) and MEASURED.isdisjoint(fields):
-            plain = {"type": type, "on": operands[:-1], "value": operands[-1], **fields}
-            return Constraint(self._native.add_constraint(plain))
-        is_measured = fields.get("reference") or fields.get("min") is not None or fields.get("max") is not None
-        if value is None and operands and not is_measured and self._is_value(operands[-1], len(operands)):
-            operands, value = operands[:-1], operands[-1]
-        return self.add_constraint({"type": type, "on": operands, "value": value, **fields})
+        operands = data["on"]
+        is_measured = measured and (
+            measured.get("reference") or measured.get("min") is not None or measured.get("max") is not None
+        )
+        if data["value"] is None and operands and not is_measured and self._is_value(operands[-1], len(operands)):
+            data["on"], data["value"] = operands[:-1], operands[-1]
+        return self._dimension(data, measured)
 
     def _is_value(self, last: object, count: int) -> bool:
-        if isinstance(last, Quantity) or not isinstance(last, str):
+        if not isinstance(last, str) or isinstance(last, Quantity):
             return True
         with suppress(_core.InputError):
             self._native.object_type(last)
@@ -110,7 +116,7 @@ class Builder:
 
     def point(self, *at: float | Vector, body: str | None = None, id: str | None = None) -> Point:
         """`point(x, y)`, `point(x, y, z)`, `point(array)`, or `point()` for one that is not drawn."""
-        return Point(self._object("point", id, at=at[0] if len(at) == 1 else at or None, body=body))
+        return Point(self._object(id, {"type": "point", "at": at[0] if len(at) == 1 else at or None, "body": body}))
 
     def line(
         self,
@@ -121,36 +127,36 @@ class Builder:
         id: str | None = None,
     ) -> Line:
         """An infinite line. For the one through two points, use `segment`."""
-        return Line(self._object("line", id, at=at, direction=direction, body=body))
+        return Line(self._object(id, {"type": "line", "at": at, "direction": direction, "body": body}))
 
     def plane(
         self, at: Vector | None = None, normal: Vector | None = None, *, body: str | None = None, id: str | None = None
     ) -> Plane:
-        return Plane(self._object("plane", id, at=at, normal=normal, body=body))
+        return Plane(self._object(id, {"type": "plane", "at": at, "normal": normal, "body": body}))
 
     def segment(self, start: str, end: str, *, id: str | None = None) -> Segment:
-        return Segment(self._object("segment", id, ends=(start, end)))
+        return Segment(self._object(id, {"type": "segment", "ends": (start, end)}))
 
     def circle(self, center: str, radius: float | None = None, *, id: str | None = None) -> Circle:
-        return Circle(self._object("circle", id, center=center, radius=radius))
+        return Circle(self._object(id, {"type": "circle", "center": center, "radius": radius}))
 
     def arc(self, center: str, start: str, end: str, *, id: str | None = None) -> Arc:
         """Counterclockwise from `start` to `end`."""
-        return Arc(self._object("arc", id, center=center, ends=(start, end)))
+        return Arc(self._object(id, {"type": "arc", "center": center, "ends": (start, end)}))
 
     def sphere(
         self, center: str, radius: float | None = None, *, body: str | None = None, id: str | None = None
     ) -> Sphere:
-        return Sphere(self._object("sphere", id, center=center, radius=radius, body=body))
+        return Sphere(self._object(id, {"type": "sphere", "center": center, "radius": radius, "body": body}))
 
     def cylinder(
         self, axis: str, radius: float | None = None, *, body: str | None = None, id: str | None = None
     ) -> Cylinder:
-        return Cylinder(self._object("cylinder", id, axis=axis, radius=radius, body=body))
+        return Cylinder(self._object(id, {"type": "cylinder", "axis": axis, "radius": radius, "body": body}))
 
     def coincident(self, a: str, b: str, *, facing: Facing | None = None, id: str | None = None) -> Constraint:
         """Two points, two lines or two planes are the same."""
-        return self._constraint("coincident", (a, b), id, facing=facing)
+        return self._constraint({"type": "coincident", "on": (a, b), "id": id, "facing": facing})
 
     def incident(
         self, a: str, b: str, *, parameter: float | None = None, within: bool = False, id: str | None = None
@@ -159,7 +165,7 @@ class Builder:
 
         `parameter` pins it to a spot of a spline. `within` keeps it between the ends of a segment or an arc.
         """
-        return self._constraint("incident", (a, b), id, parameter=parameter, within=within)
+        return self._constraint({"type": "incident", "on": (a, b), "id": id, "parameter": parameter, "within": within})
 
     def distance(
         self,
@@ -171,7 +177,9 @@ class Builder:
         **measured: Unpack[Measured],
     ) -> Constraint:
         """`distance(a, b, 5)`, or `distance(segment, 5)`. To a circle or a sphere, it is the gap to the rim."""
-        return self._measure("distance", operands, value, side=side, facing=facing, id=id, **measured)
+        return self._measure(
+            {"type": "distance", "on": operands, "value": value, "side": side, "facing": facing, "id": id}, measured
+        )
 
     def offset(
         self,
@@ -182,7 +190,7 @@ class Builder:
         **measured: Unpack[Measured],
     ) -> Constraint:
         """`offset(a, 5, axis="x")` sets a coordinate of `a`, and `offset(a, b, 5, axis="x")` one of `b - a`."""
-        return self._measure("offset", operands, value, axis=axis, id=id, **measured)
+        return self._measure({"type": "offset", "on": operands, "value": value, "axis": axis, "id": id}, measured)
 
     def angle(
         self,
@@ -198,14 +206,17 @@ class Builder:
     ) -> Constraint:
         """In degrees. A signed angle runs counterclockwise from `a` to `b`. `angle(arc, 90)` is the sweep of an arc."""
         on = (a,) if b is None else (a, b)
-        return self._measure("angle", on, value, signed=signed, side=side, facing=facing, id=id, **measured)
+        return self._measure(
+            {"type": "angle", "on": on, "value": value, "signed": signed, "side": side, "facing": facing, "id": id},
+            measured,
+        )
 
     def parallel(self, a: str, b: str, *, facing: Facing | None = None, id: str | None = None) -> Constraint:
-        return self._constraint("parallel", (a, b), id, facing=facing)
+        return self._constraint({"type": "parallel", "on": (a, b), "id": id, "facing": facing})
 
     def perpendicular(self, a: str, b: str, *, at: str | None = None, id: str | None = None) -> Constraint:
         """Two lines, or a line and a circle. With `at`, any two curves, which other constraints put that point on."""
-        return self._constraint("perpendicular", (a, b), id, at=at)
+        return self._constraint({"type": "perpendicular", "on": (a, b), "id": id, "at": at})
 
     def tangent(
         self,
@@ -218,55 +229,57 @@ class Builder:
         id: str | None = None,
     ) -> Constraint:
         """With `at`, the curves have one direction at that point, which other constraints put on both."""
-        return self._constraint("tangent", (a, b), id, at=at, internal=internal, side=side)
+        return self._constraint(
+            {"type": "tangent", "on": (a, b), "id": id, "at": at, "internal": internal, "side": side}
+        )
 
     def radius(
         self, of: str, value: Value | None = None, *, id: str | None = None, **measured: Unpack[Measured]
     ) -> Constraint:
-        return self._constraint("radius", (of,), id, value=value, **measured)
+        return self._dimension({"type": "radius", "on": (of,), "id": id, "value": value}, measured)
 
     def diameter(
         self, of: str, value: Value | None = None, *, id: str | None = None, **measured: Unpack[Measured]
     ) -> Constraint:
-        return self._constraint("diameter", (of,), id, value=value, **measured)
+        return self._dimension({"type": "diameter", "on": (of,), "id": id, "value": value}, measured)
 
     def equal(self, a: str, b: str, *, id: str | None = None) -> Constraint:
         """The same length, or the same radius."""
-        return self._constraint("equal", (a, b), id)
+        return self._constraint({"type": "equal", "on": (a, b), "id": id})
 
     def concentric(self, a: str, b: str, *, id: str | None = None) -> Constraint:
         """Two of circle, arc and ellipse have one center."""
-        return self._constraint("concentric", (a, b), id)
+        return self._constraint({"type": "concentric", "on": (a, b), "id": id})
 
     def length(
         self, of: str, value: Value | None = None, *, id: str | None = None, **measured: Unpack[Measured]
     ) -> Constraint:
         """Of a segment or a curve."""
-        return self._constraint("length", (of,), id, value=value, **measured)
+        return self._dimension({"type": "length", "on": (of,), "id": id, "value": value}, measured)
 
     def midpoint(self, point: str, segment: str, *, id: str | None = None) -> Constraint:
         """Of a segment or an arc."""
-        return self._constraint("midpoint", (point, segment), id)
+        return self._constraint({"type": "midpoint", "on": (point, segment), "id": id})
 
     def symmetric(self, a: str, b: str, mirror: str, *, id: str | None = None) -> Constraint:
         """Two points, segments, circles or arcs are mirror images in a point, a 2D line or a plane."""
-        return self._constraint("symmetric", (a, b, mirror), id)
+        return self._constraint({"type": "symmetric", "on": (a, b, mirror), "id": id})
 
     def horizontal(self, *on: str, id: str | None = None) -> Constraint:
         """A line, or two points."""
-        return self._constraint("horizontal", on, id)
+        return self._constraint({"type": "horizontal", "on": on, "id": id})
 
     def vertical(self, *on: str, id: str | None = None) -> Constraint:
         """A line, or two points."""
-        return self._constraint("vertical", on, id)
+        return self._constraint({"type": "vertical", "on": on, "id": id})
 
     def fixed(self, what: str, *, id: str | None = None) -> Constraint:
         """It stays as drawn, with the objects that define it."""
-        return self._constraint("fixed", (what,), id)
+        return self._constraint({"type": "fixed", "on": (what,), "id": id})
 
     def rigid(self, *objects: str, id: str | None = None) -> Constraint:
         """They keep their drawn positions relative to each other."""
-        return self._constraint("rigid", objects, id)
+        return self._constraint({"type": "rigid", "on": objects, "id": id})
 
 
 def _new_id(id: object) -> str:

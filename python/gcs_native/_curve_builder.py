@@ -16,11 +16,11 @@ class CurveBuilder(Builder):
 
     def ellipse(self, center: str, vertex: str, radius: float | None = None, *, id: str | None = None) -> Ellipse:
         """One semi-axis ends at `vertex`, and `radius` is the other, longer or shorter."""
-        return Ellipse(self._object("ellipse", id, center=center, vertex=vertex, radius=radius))
+        return Ellipse(self._object(id, {"type": "ellipse", "center": center, "vertex": vertex, "radius": radius}))
 
     def elliptic_arc(self, ellipse: str, start: str, end: str, *, id: str | None = None) -> EllipticArc:
         """Counterclockwise from `start` to `end`, which it keeps on the ellipse."""
-        return EllipticArc(self._object("elliptic_arc", id, ellipse=ellipse, ends=(start, end)))
+        return EllipticArc(self._object(id, {"type": "elliptic_arc", "ellipse": ellipse, "ends": (start, end)}))
 
     def spline(
         self,
@@ -35,7 +35,15 @@ class CurveBuilder(Builder):
         """A B-spline. `knots` is the full vector; by default they are uniform from 0 to 1, and clamped if open."""
         return Spline(
             self._object(
-                "spline", id, poles=list(poles), degree=degree, knots=knots, weights=weights, periodic=periodic
+                id,
+                {
+                    "type": "spline",
+                    "poles": list(poles),
+                    "degree": degree,
+                    "knots": knots,
+                    "weights": weights,
+                    "periodic": periodic,
+                },
             )
         )
 
@@ -47,7 +55,7 @@ class CurveBuilder(Builder):
 
     def curvature(self, a: str, b: str, *, at: str, id: str | None = None) -> Constraint:
         """Two curves that are tangent at a point have one center of curvature there."""
-        return self._constraint("curvature", (a, b), id, at=at)
+        return self._constraint({"type": "curvature", "on": (a, b), "id": id, "at": at})
 
     def foci(self, ellipse: str) -> tuple[Point, Point]:
         """Adds two points that stay at the foci, on the axis that is drawn longer, with construction geometry."""
@@ -69,10 +77,10 @@ class CurveBuilder(Builder):
 
         def point(offset: complex, construction: bool = False) -> Point:
             at = middle + offset
-            return Point(self._object("point", None, at=(at.real, at.imag), construction=construction))
+            return Point(self._object(None, {"type": "point", "at": (at.real, at.imag), "construction": construction}))
 
         def segment(*ends: str) -> str:
-            return self._object("segment", None, ends=ends, construction=True)
+            return self._object(None, {"type": "segment", "ends": ends, "construction": True})
 
         covertex, first, second = point(across, construction=True), point(to_focus), point(-to_focus)
         axes = segment(center, vertex), segment(center, covertex)

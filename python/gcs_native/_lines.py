@@ -34,7 +34,7 @@ def after_comments(text: bytes) -> bytes:
 
 
 def is_comment(line: bytes) -> bool:
-    return b"/*" in line[:100] and not after_comments(line)
+    return not line.startswith(b"{") and b"/*" in line[:100] and not after_comments(line)
 
 
 def is_opening(line: bytes) -> bool:
@@ -44,6 +44,8 @@ def is_opening(line: bytes) -> bool:
 
 def _holds_a_problem(line: bytes) -> bool:
     """What this passes has an index in a batch, which stored results rely on."""
+    if line.startswith(b"{"):
+        return True
     start = line[:4096].removeprefix(codecs.BOM_UTF8).strip()
     return not start.startswith(b"//") if start else len(line) > 4096
 
@@ -68,6 +70,9 @@ def _split(
     A plain `readline(max_bytes)` would take over a gigabyte of memory to refuse a line at the default limit.
     """
     while piece := readline(PIECE):
+        if piece.endswith(b"\n") and len(piece) <= max_bytes:
+            yield piece[:-1]
+            continue
         pieces, size = [piece], len(piece)
         while not piece.endswith(b"\n") and size <= max_bytes and (piece := readline(PIECE)):
             size += len(piece)

@@ -14,6 +14,19 @@ class NativeResult(Protocol):
     def to_json(self) -> str: ...
 
 
+class Lazy:
+    """An attribute of a Result that is read once. Through `__getattr__` that would cost a microsecond more."""
+
+    def __init__(self, name: str) -> None:
+        self._name = name
+
+    def __get__(self, result: Result | None, owner: type) -> Any:
+        if result is None:
+            return self
+        value = result.__dict__[self._name] = result._read(self._name)
+        return value
+
+
 class Result:
     """The answer of a call. The keys of `to_dict()` are its attributes, and each is worked out when it is first read.
 

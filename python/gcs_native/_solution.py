@@ -16,6 +16,8 @@ if TYPE_CHECKING:
 
     from gcs_native._problem import Problem
 
+OWN_KEYS = ("objects", "certified", "error_bound")
+
 
 class Geometry(NamedTuple):
     """Where an object other than a point is. What its type does not have is 0."""
@@ -68,7 +70,7 @@ class Solution(Mapping[str, Any], Drawable):
     def objects(self) -> dict[str, dict[str, Any]]:
         """For each object with numbers of its own, its `at`, `direction`, `normal` or `radius`, as in a file."""
         if self._objects is None:
-            self._objects = self.to_dict()["objects"]
+            self._objects = self._native.objects()
         return self._objects
 
     @property
@@ -88,12 +90,7 @@ class Solution(Mapping[str, Any], Drawable):
 
     def points(self, ids: Iterable[str] | None = None) -> NDArray[np.float64]:
         """An array with a row for each of these points, or for every point in the problem's order."""
-        if ids is None:
-            return self._native.points()
-        import numpy as np
-
-        dim = self._native.problem().dim()
-        return np.array([self._native.geometry(id)[1] for id in ids], dtype=np.float64).reshape(-1, dim)
+        return self._native.points() if ids is None else self._native.named_points(list(ids))
 
     def curve(self, id: str) -> Curve:
         """The points, directions, curvatures and length of an ellipse, an arc of one, or a spline."""
@@ -125,7 +122,7 @@ class Solution(Mapping[str, Any], Drawable):
         return data
 
     def _keys(self) -> tuple[str, ...]:
-        return ("objects", "certified", "error_bound") if self.certified else ("objects", "certified")
+        return OWN_KEYS if self.certified else OWN_KEYS[:2]
 
     @overload
     def __getitem__(self, key: Point) -> NDArray[np.float64]: ...
@@ -136,20 +133,16 @@ class Solution(Mapping[str, Any], Drawable):
     @overload
     def __getitem__(self, key: str) -> Any: ...
     def __getitem__(self, key: str) -> Any:
-        if not isinstance(key, Object) and key in self._keys():
-            return getattr(self, key)
         if not isinstance(key, str):
             raise KeyError(key)
-        try:
-            kind, at, direction, radius = self._native.geometry(key)
-        except _core.InputError:
-            raise KeyError(key) from None
-        import numpy as np  # Here, so that a program that never asks for an array starts sooner.
-
-        if kind in ("body", "frame"):
-            rows = np.array(self._native.pose(key)).reshape(4, 3)
-            return Pose(rows[0], rows[1:])
-        return np.array(at) if kind == "point" else Geometry(np.array(at), np.array(direction), radius)
+        if key in OWN_KEYS and not isinstance(key, Object) and key in self._keys():
+            return getattr(self, key)
+        found = self._native.item(key)
+        if found is None:
+            raise KeyError(key)
+        if type(found) is tuple:
+            return Pose(*found) if len(found) == len(Pose._fields) else Geometry(*found)
+        return found
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._keys())

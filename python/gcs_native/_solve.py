@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from gcs_native import _core
 from gcs_native._display import Drawable
+from gcs_native._result import Lazy
 from gcs_native._sensitivity import Derivatives, derivatives
 from gcs_native._solution import Solution
 from gcs_native._statistics import CountedResult
@@ -75,6 +76,9 @@ class SolveResult(CountedResult, Drawable):
     moved: list[str]
     """The objects that an edit has moved, resized or added. It is not in `to_dict()`."""
 
+    if not TYPE_CHECKING:  # What nearly every caller reads.
+        status, solutions, dof = Lazy("status"), Lazy("solutions"), Lazy("dof")
+
     _problem_class: type[Problem] | None = None  # None after pickling.
 
     def __init__(self, problem: Problem, native: _core.SolveResult) -> None:
@@ -95,9 +99,7 @@ class SolveResult(CountedResult, Drawable):
     @property
     def solution(self) -> Solution:
         """The one solution. Raises ValueError, with the report, unless the status is `solved`."""
-        solutions: list[Solution] | None = vars(self).get("solutions")
-        if solutions is None:  # As `self.solutions`, without the microseconds that a missing attribute costs.
-            solutions = self.solutions = self._read("solutions")
+        solutions = self.solutions
         if not solutions:
             raise ValueError(f"there is no solution to read; the result is {self}")
         return solutions[0]

@@ -37,11 +37,14 @@ bool Ids::add(std::string_view id, std::uint64_t tag) {
   std::size_t at = table.slot_of(id, hash);
   if (table.slots[at].index != none) return false;
   if (2 * table.names.size() >= table.slots.size()) {
-    table.rehash(2 * table.slots.size(), none);
+    constexpr std::size_t small = 4096;  // Up to here memory is cheap, and rehashing is not.
+    table.rehash((table.slots.size() < small ? 4 : 2) * table.slots.size(), none);
     at = table.slot_of(id, hash);
   }
-  table.tags.reserve(table.slots.size() / 2);
-  if (table.names.empty()) table.names.reserve(table.slots.size() / 2);
+  if (table.names.size() == table.names.capacity() || table.tags.size() == table.tags.capacity()) {
+    table.tags.reserve(table.slots.size() / 2);
+    table.names.reserve(table.slots.size() / 2);
+  }
   table.names.emplace_back(id);
   table.slots[at] = {hash, count(table.tags)};
   table.tags.push_back(tag);

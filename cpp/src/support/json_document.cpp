@@ -1,7 +1,6 @@
 #include <gcs/support/json_document.hpp>
 
 #include <algorithm>
-#include <bit>
 #include <charconv>
 #include <cmath>
 
@@ -9,46 +8,7 @@
 #include <gcs/support/short_text.hpp>
 #include <gcs/support/text.hpp>
 
-#include "rapid_json.hpp"
-
-namespace gcs::detail {
-
-/// UTF-8, in a buffer that has `padding` null characters after the text.
-struct PaddedUtf8 : rapid::UTF8<> {
-  static constexpr std::size_t padding = 8;
-};
-
-}  // namespace gcs::detail
-
-/// RapidJSON calls this for each plain character of a string. It takes the whole run of them, 8 bytes at a time.
-template <>
-struct gcs_rapidjson::Transcoder<gcs::detail::PaddedUtf8, gcs::detail::PaddedUtf8> {
-  // NOLINTBEGIN(readability-identifier-naming): RapidJSON fixes these names.
-  static bool Transcode(InsituStringStream& text, InsituStringStream& /*the same*/) {
-    if (text.src_ != text.dst_ || std::endian::native != std::endian::little) {  // After an escape, they move.
-      text.Put(text.Take());
-      return true;
-    }
-    constexpr std::uint64_t each = 0x0101010101010101;
-    std::uint64_t stops = 0;
-    for (; stops == 0; text.src_ += sizeof stops) {
-      // The lowest high bit that is set marks the first control character, quote or backslash.
-      const std::uint64_t word = gcs::detail::word_at<std::uint64_t>(text.src_);
-      stops = (((word ^ each * 2) - each * '!') | ((word ^ each * '\\') - each)) & ~word & each * 0x80;
-    }
-    text.dst_ = text.src_ -= sizeof stops - std::countr_zero(stops) / 8;
-    return true;
-  }
-  template <class... Streams>
-  static bool Transcode(Streams&... streams) {
-    return Transcoder<UTF8<>, UTF8<>>::Transcode(streams...);
-  }
-  template <class... Streams>
-  static bool Validate(Streams&... streams) {
-    return UTF8<>::Validate(streams...);
-  }
-  // NOLINTEND(readability-identifier-naming)
-};
+#include "json_stream.hpp"
 
 namespace gcs::detail {
 namespace {
@@ -186,13 +146,13 @@ class JsonDocument::Parser {
     return true;
   }
 
-  bool String(const char* first, std::size_t size, bool /*copy*/) {
+  [[gnu::always_inline]] bool String(const char* first, std::size_t size, bool /*copy*/) {
     if (in_opaque_ || !is_plain_) return unusual_string(first, size);
     add_string(static_cast<std::size_t>(first - copy_), size);
     return true;
   }
 
-  bool Key(const char* first, std::size_t size, bool copy) {
+  [[gnu::always_inline]] bool Key(const char* first, std::size_t size, bool copy) {
     String(first, size, copy);
     if (in_opaque_ || depth_ == 1) after_unusual_key({first, size});
     return true;
@@ -262,14 +222,14 @@ class JsonDocument::Parser {
                                     ". To read them, raise max_depth."}));
   }
 
-  bool open(JsonNode::Kind kind, std::string_view bracket) {
+  [[gnu::always_inline]] bool open(JsonNode::Kind kind, std::string_view bracket) {
     if (depth_++ == max_depth_) refuse_depth();
     if (in_opaque_) return opaque_value(bracket);
     at(stream_.Tell()).open(kind);
     return true;
   }
 
-  bool close(std::size_t members, char bracket) {
+  [[gnu::always_inline]] bool close(std::size_t members, char bracket) {
     --depth_;
     if (in_opaque_) return close_opaque(bracket);
     builder_.close(members);
@@ -340,7 +300,7 @@ class JsonDocument::Parser {
   std::string_view text_;
   Builder builder_;
   char* copy_;
-  rapid::InsituStringStream stream_;
+  JsonStream stream_;
   std::size_t max_depth_;
   std::string_view opaque_key_;
   bool is_plain_;

@@ -72,10 +72,13 @@ void JsonWriter::write_number(double number) {
     return;
   }
   Digits digits;
-  const std::string_view text = print(digits, number);
-  raw(text);
+  std::size_t size = print(digits, number).size();
   // So that a reader with separate integers gets a float, and -0 keeps its sign.
-  if (std::none_of(text.begin(), text.end(), [](char c) { return c == '.' || c == 'e'; })) text_ += ".0";
+  if (number == std::floor(number) && std::string_view(digits.data(), size).find('e') == std::string_view::npos) {
+    digits[size++] = '.';
+    digits[size++] = '0';
+  }
+  raw({digits.data(), size});
 }
 
 void JsonWriter::write_number(std::int64_t number) {

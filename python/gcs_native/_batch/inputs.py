@@ -84,7 +84,7 @@ def survey(files: Iterable[Path], most_read: int) -> tuple[bytes, int]:
                     file.seek(0, os.SEEK_END)  # It will be refused unread, whatever it holds.
                 while block := file.read(BLOCK):
                     own.update(block)
-                    lines += block.count(b"\n")
+                    lines += _core.count_lines(block)
         except OSError:  # It gets a refusal of its own when its turn comes.
             own.update(b"unreadable")
         digest.update(own.digest())

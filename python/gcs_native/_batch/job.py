@@ -78,7 +78,10 @@ class Job:
                 continue
             if entry.follows and index - 1 in whole:
                 continue
-            source, error = (text.encode(errors="backslashreplace") for text in (entry.source, entry.error))
+            source, error = (
+                entry.source.encode(errors="backslashreplace"),
+                entry.error.encode(errors="backslashreplace"),
+            )
             yield Task(index, common if self.sealed else self.digest(entry.text or error), source, entry.text, error)
             index += 1
 
