@@ -76,9 +76,9 @@ def beside_mdjeep(report: Report) -> None:
     if not files:
         raise harness.Skip("set MDJEEP to a checkout of MD-jeep")
     rows, ratios, unproved = [], [], 0
-    for file in files:
+    for file in sorted(files, key=lambda file: file.stat().st_size):
         data = protein(file)
-        if len(data["objects"]) > (150 if report.quick else 500):
+        if report.quick and len(data["objects"]) > 150:
             continue
         call = partial(gcs_native.Problem.from_dict(data).solve_all, timeout=10)
         result, ours = call(), cpu_seconds(call, 3)

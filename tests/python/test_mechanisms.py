@@ -304,7 +304,6 @@ def test_an_arm_with_a_straight_wrist_is_not_said_to_be_complete():
     assert not Problem.from_dict(made.to_joints()).solve_all().complete
 
 
-@pytest.mark.xfail(strict=True, run=False, reason="the general search does not end on a loop with cylindrical joints")
 def test_a_driven_slider_crank_can_be_assembled_in_two_ways():
     p = engine()
     assert p.solve_all().status == "underconstrained"
@@ -313,6 +312,7 @@ def test_a_driven_slider_crank_can_be_assembled_in_two_ways():
     result = p.solve_all(plan=p.plan())
 
     pin = 30 * np.cos(np.radians(70))
+    assert result.complete and result.certified
     assert sorted(s["piston0"].at[0] for s in result.solutions) == approx([2 * pin - stroke(70), stroke(70)])
 
 

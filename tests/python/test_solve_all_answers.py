@@ -53,6 +53,28 @@ def test_a_folded_chain_with_all_its_short_distances_has_one_shape(seed):
     assert proved_count(undrawn(hard_figures.framework([spot.tolist() for spot in at], near))) == 2
 
 
+def test_a_globule_of_thousands_of_atoms_keeps_its_proof():
+    """The chain turns back at the wall of a ball, so that most of its short distances are between far parts of it."""
+    rng, at = random.Random(1), [np.zeros(3), np.array([1.5, 0, 0]), np.array([2.0, 1.4, 0])]
+    while len(at) < 2400:
+        along = (at[-1] - at[-2]) / np.linalg.norm(at[-1] - at[-2])
+        normal = np.cross(at[-2] - at[-3], along)
+        normal /= np.linalg.norm(normal)
+        twists = [math.pi + rng.gauss(0, 1e-3)] if len(at) % 3 == 0 else [rng.uniform(-3, 3) for _ in range(3)]
+        steps = [0.55 * along + 1.35 * (math.cos(t) * np.cross(normal, along) + math.sin(t) * normal) for t in twists]
+        at.append(at[-1] + min(steps, key=lambda step: max(np.linalg.norm(at[-1] + step), 40)))
+    spots = np.array(at)
+    near = [(i, j) for i, p in enumerate(at) for j in np.flatnonzero(np.linalg.norm(spots - p, axis=1) < 6) if i < j]
+    data = undrawn(hard_figures.framework(spots.tolist(), near))
+
+    result = Problem.from_dict(data).solve_all(timeout=20)
+
+    assert (len(result.solutions), result.complete, result.certified) == (2, True, True)
+    for solution in result.solutions:
+        gaps = distances(solution.points()[::40]) - distances(spots[::40])
+        assert np.abs(gaps).max() < 4 * solution.error_bound < 1e-3
+
+
 @pytest.mark.parametrize("points", [26, 36])
 def test_a_taut_strip_is_stretched_out(points):
     """Only the strip as drawn reaches. It has a mirror image, and the last point two places."""

@@ -98,7 +98,7 @@ bool Backtracker::at_last() const {
 
 double Backtracker::fraction(double part) const {
   double done = 0, share = 1;
-  for (Index stage = 0; stage < depth_ && share > 1e-4; ++stage) {
+  for (Index stage = 0; stage < depth_ && share > least_progress; ++stage) {
     share /= stages_.roots(stage) + (stages_.has_more(stage) ? 1 : 0);
     done += share * choices_[stage];
   }

@@ -86,7 +86,7 @@ Tally count_combinations(Stages& stages, Control& control) {
     }
     if (turn % 4096 != 4095) continue;
     double done = 0, share = 1;
-    for (auto at = path.begin(); at != path.end() && share > 1e-4 && at->roots > 0; ++at) {
+    for (auto at = path.begin(); at != path.end() && share > least_progress && at->roots > 0; ++at) {
       share /= at->roots * std::max(1.0, static_cast<double>(below[at->stage].size()));
       done += share * (at->root * std::max(1.0, static_cast<double>(below[at->stage].size())) + at->child);
     }

@@ -27,6 +27,9 @@ constexpr double quad_rounding = 0x1p-100;
 /// Data are rounded, so two roots that a change of the inputs by this share could merge are one double root.
 constexpr double last_digits = 0x1p-51;
 
+/// After a step that fails. Less would not shorten the next one.
+constexpr double least_damping = 1e-4;
+
 /// An upper bound on each entry of |I - Y A|.
 MatrixXd defect(const MatrixXd& inverse, std::span<const IntervalEntry> matrix) {
   const Eigen::Index size = inverse.rows();
@@ -288,7 +291,7 @@ class LocalRoots::State {
         x = next;
         errors = after;
       }
-      damping = gain < 1 ? damping / 4 : std::max(8 * damping, 1e-4);
+      damping = gain < 1 ? damping / 4 : std::max(8 * damping, least_damping);
       if (!(step.norm() > short_step) || (gain < 1 && gain > stalled && k > least_steps)) break;
     }
     return errors.norm() < small_error * std::max(1.0, x.cwiseQuotient(units_).squaredNorm());

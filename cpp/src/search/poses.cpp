@@ -1,6 +1,8 @@
 #include <gcs/search/poses.hpp>
 
+#include <algorithm>
 #include <cmath>
+#include <optional>
 
 #include <gcs/search/linear_system.hpp>
 
@@ -15,8 +17,10 @@ using Spot = algebra::Vec<Interval, 3>;
 constexpr double rounding = 0x1p-49;
 /// In typical lengths: a vector that is shorter than the first gives no axis, and one under the second is rounding.
 constexpr double least_feature = 1e-7, no_feature = 1e-12;
+/// More than a norm can lose where its squares underflow.
+constexpr double lost_to_underflow = 1e-150;
 /// Covers the rounding in the sums that make a bound, and underflow.
-double bound(double error) { return error * (1 + 0x1p-48) + 1e-150; }
+double bound(double error) { return error * (1 + 0x1p-48) + lost_to_underflow; }
 
 Spot read(const std::array<Index, 3>& numbers, const Interval* x) {
   return vec_of<3>([&](int k) { return x[numbers[k]]; });
@@ -87,6 +91,34 @@ void set_shift(Pose& pose, const Spot& shift) {
   pose.shift_error = bound(std::sqrt(squared_radius(shift)));
 }
 
+/// Orthonormal axes, as the rows of a matrix that is within `error` of the true one in the spectral norm.
+struct Triad {
+  std::array<Vec3, 3> axes;
+  double error = 0;
+};
+
+/// Along the first side of a triangle, along its normal, and across. Nothing if it is too thin for its errors.
+[[gnu::flatten]] std::optional<Triad> triad_of(const std::array<Spot, 3>& corners) {
+  const auto& [p, q, r] = corners;
+  const auto is_zero = [](Interval x) { return x.is_zero(); };
+  if (std::ranges::all_of(std::array{p[0], p[1], p[2], q[1], q[2], r[2]}, is_zero) && q[0].lo > 0 && r[1].lo > 0) {
+    return Triad{{Vec3{{1, 0, 0}}, Vec3{{0, 0, 1}}, Vec3{{0, -1, 0}}}};
+  }
+  const Vec3 u = middle(q) - middle(p), v = middle(r) - middle(p);
+  const double length = norm(u), reach = norm(v), blur = std::sqrt(squared_radius(p));
+  const Vec3 along = (1 / length) * u, normal = cross(along, v);
+  const double height = norm(normal);
+  // A vector of length l that is off by e has its direction off by e / (l - e) at most. The true axes are those of the
+  // middles, tilted until the first is right, and then twisted about it.
+  const double u_error = bound(blur + std::sqrt(squared_radius(q)) + 0x1p-53 * length);
+  const double tilt = u_error / (length - u_error);
+  const double v_error = bound(blur + std::sqrt(squared_radius(r)) + (tilt + rounding) * reach);
+  constexpr double clearly = 1024;
+  if (!(length > clearly * u_error && height > clearly * v_error)) return std::nullopt;
+  const Vec3 up = (1 / height) * normal;
+  return Triad{{along, up, cross(along, up)}, bound(tilt + v_error / (height - 2 * v_error) + rounding)};
+}
+
 class JointSolver {
  public:
   JointSolver(const Unfolded& unfolded, const Joint& joint, bool inverted, const Interval* numbers)
@@ -103,7 +135,9 @@ class JointSolver {
 
   Pose solve() {
     if (objects() == 0) return {.rows = {Vec3{{1, 0, 0}}, Vec3{{0, 1, 0}}, Vec3{{0, 0, 1}}}, .determined = false};
-    if (dim_ != 2 || objects() != 2 || atom_of(site(0, 1 - base_).type) != Atom::point || !turn_on_bar()) find_turn();
+    const auto is_point = [](const Site& site) { return atom_of(site.type) == Atom::point; };
+    const bool is_simplex = objects() == dim_ && std::ranges::all_of(sites_, is_point);
+    if (!is_simplex || !(dim_ == 2 ? turn_on_bar() : turn_on_triangle())) find_turn();
     if (atom_of(site(0, base_).type) == Atom::point) {
       set_shift(pose_, read(site(0, base_).at, x_) - moved(pose_, read(site(1, base_).at, x_), false, dim_));
     } else {
@@ -129,6 +163,20 @@ class JointSolver {
     const Interval cosine = c / length, sine = s / length;
     pose_.rows = {Vec3{{cosine.mid(), -sine.mid(), 0}}, Vec3{{sine.mid(), cosine.mid(), 0}}, Vec3{{0, 0, 1}}};
     pose_.turn_error = bound(cosine.radius() + sine.radius());
+    return true;
+  }
+
+  /// Its like in space. In doubles with one bound, it is quicker than in intervals, and sharper.
+  bool turn_on_triangle() {
+    const auto triad = [&](int frame) {
+      return triad_of({read(site(frame, 0).at, x_), read(site(frame, 1).at, x_), read(site(frame, 2).at, x_)});
+    };
+    const std::optional<Triad> to = triad(0), from = triad(1);
+    if (!to || !from) return false;
+    for (int k = 0; k < 3; ++k) {
+      pose_.rows[k] = to->axes[0][k] * from->axes[0] + to->axes[1][k] * from->axes[1] + to->axes[2][k] * from->axes[2];
+    }
+    pose_.turn_error = bound(to->error + (1 + to->error) * (from->error + rounding * (1 + from->error)));
     return true;
   }
 

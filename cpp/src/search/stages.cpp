@@ -18,6 +18,8 @@ constexpr double near_miss = 64;
 constexpr double clearly_met = 0.125;
 /// Rounded data keep a spare equation from holding exactly, but by less than this share of the extent.
 constexpr double data_rounding = 1e-13;
+/// Of the extent, or in radians. Objects that only just hold a body may fit this much better after a turn.
+constexpr double loose_fit = 1e-6;
 /// One equation's turns in a propagation take about as long as this many stages.
 constexpr std::int64_t work_of_a_row = 32;
 /// A box wider than this share of a typical length is of no use to later blocks.
@@ -129,8 +131,7 @@ void Stages::fit(Index stage) {
   const auto [length, angle] = misfit(unfolded_, joint, pose, numbers_.data());
   const double far = is_widened() ? 0 : near_miss;
   const Allowance& allowed = options_.allowed;
-  // Where the shared objects leave a turn, another one may fit, if they only just do.
-  const double leeway = pose.determined ? 0 : 1e-6;
+  const double leeway = pose.determined ? 0 : loose_fit;
   if (length.lo > far * allowed.length + leeway * unfolded_.extent || angle.lo > far * allowed.angle + leeway) {
     if (pose.blurred || (!pose.determined && options_.refuting)) give_up(stage);
     return;

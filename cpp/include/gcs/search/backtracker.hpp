@@ -8,6 +8,9 @@
 
 namespace gcs::detail {
 
+/// A branch with a smaller share of the search than this does not show in its progress.
+inline constexpr double least_progress = 1e-4;
+
 class Backtracker {
  public:
   enum class Outcome : std::uint8_t { found, exhausted, interrupted };

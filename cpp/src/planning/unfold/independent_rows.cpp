@@ -85,11 +85,11 @@ std::vector<Index> RowChooser::closing_order(const Cluster& cluster) {
 }
 
 std::vector<Index> RowChooser::independent_rows(const Cluster& cluster) {
-  const std::vector<Index> order = closing_order(cluster);
   const auto is_bar = [&](Index row) { return rows_[row].bar.a != none; };
   constexpr std::size_t short_chain = 12;  // Its rounding does not grow far.
   if (survey_.only_bars && cluster.members.size() > short_chain && std::ranges::all_of(cluster.rows, is_bar))
-    return independent_bars(cluster, chain_order(cluster, order));
+    return independent_bars(cluster);
+  const std::vector<Index> order = closing_order(cluster);
   const std::vector<double>& values = variables_.witness();
   constexpr double witness_noise = 1e-8, least_pivot = 0.05;
   RowSpace space(count(cluster.unknowns), witness_noise, least_pivot);

@@ -21,8 +21,8 @@ class RowChooser : Pass {
  private:
   std::vector<Index> closing_order(const Cluster& cluster);
   // In independent_bars.cpp.
-  std::vector<Index> chain_order(const Cluster& cluster, std::vector<Index> order);
-  std::vector<Index> independent_bars(const Cluster& cluster, std::span<const Index> order);
+  std::vector<Index> independent_bars(const Cluster& cluster);
+  std::vector<Index> bars_by_rank(const Cluster& cluster, std::span<const Index> order, Index most);
 };
 
 }  // namespace gcs::detail::unfolding

@@ -40,6 +40,22 @@ Index Localizer::frame_on_base(Cluster& cluster, Index host, std::span<const Ind
   return frame;
 }
 
+Index Localizer::carried_into(Index frame, Index solved) {
+  const Index object = clusters_.copies[solved].object;
+  if (const Index copy = clusters_.find_copy(frame, object); copy != none) return copy;
+  const Index copy = clusters_.new_copy(frame, object, State::carried);
+  clusters_.copies[copy].origin = solved;
+  return copy;
+}
+
+/// Carries points into the frame of the latest one. That is as a rule a few joints from the others, and the root many.
+Index Localizer::gather(Cluster& cluster, std::span<const Index> points) {
+  Index frame = none;
+  for (const Index point : points) frame = std::max(frame, clusters_.copies[clusters_.held(cluster, point)].frame);
+  for (const Index point : points) carried_into(frame, clusters_.held(cluster, point));
+  return frame;
+}
+
 bool Localizer::localize(Cluster& cluster, std::span<const Index> unknowns, std::span<const Index> rows) {
   const auto is_moved = [&](Index copy) {
     for (int k = 0; k < dim_; ++k) {
@@ -72,6 +88,7 @@ bool Localizer::localize(Cluster& cluster, std::span<const Index> unknowns, std:
   if (frame != none && !clusters_.have_bars(frame, base_) && cluster.members.size() > long_chain && is_spanned(0) &&
       is_spanned(1) && is_spanned(dim_ - 1)) {
     frame = clusters_.frame_holding(cluster, base_, false);
+    if (frame == root) frame = gather(cluster, base_);
     for (int i = 0; i < dim_; ++i) {
       const Index from = clusters_.copy_at(frame, base_[i]), to = clusters_.copy_at(frame, base_[(i + 1) % dim_]);
       if (clusters_.bars.find_unordered(from, to) == none)
@@ -115,17 +132,13 @@ Index Localizer::localize_check(Index row) {
     return clusters_.copies[copy].origin == none ? copy : clusters_.copies[copy].origin;
   };
   if (clusters_.copies[home(bar.a)].frame < clusters_.copies[home(bar.b)].frame) std::swap(bar.a, bar.b);
-  const Index moved = home(bar.a), object = clusters_.copies[moved].object;
+  const Index moved = home(bar.a);
   constexpr int most_joints = 2;
   Index frame = clusters_.copies[moved].frame;
   for (int joints = 0; joints <= most_joints && frame != none; ++joints, frame = clusters_.frames[frame].parent) {
     const Index other = clusters_.find_copy(frame, clusters_.copies[bar.b].object);
     if (other == none || clusters_.copies[other].origin != none) continue;
-    Index own = clusters_.find_copy(frame, object);
-    if (own == none) {
-      own = clusters_.new_copy(frame, object, State::carried);
-      clusters_.copies[own].origin = moved;
-    }
+    const Index own = carried_into(frame, moved);
     rows_[row].moved = true;
     return rows_.add_bar({own, other, bar.length}, check.origin);
   }

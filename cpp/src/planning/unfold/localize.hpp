@@ -21,6 +21,8 @@ class Localizer : Pass {
   Index localize_check(Index row);
 
  private:
+  Index carried_into(Index frame, Index solved);
+  Index gather(Cluster& cluster, std::span<const Index> points);
   Index frame_on_base(Cluster& cluster, Index host, std::span<const Index> base);
 
   StageWriter& stages_;
