@@ -15,6 +15,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <type_traits>
 #include <vector>
 
 #include <gcs/equations/symbols.hpp>
@@ -155,10 +156,14 @@ void turns_by(B& b, const Vector<B>& u, const Vector<B>& v, Factor cosine, Facto
 }
 
 /// Two ways in space make an angle that is no multiple of 90 degrees.
-template <class B, class Cosine>
-void slants_by(B& b, const Vector<B>& u, const Vector<B>& v, const Cosine& cosine) {
-  const double wanted_sine = std::sqrt(std::max(0.0, 1 - b.now(cosine) * b.now(cosine)));
-  b.require_turn(dot(u, v) - cosine, (wanted_sine + norm(cross(now(b, u), now(b, v)))) / 2, Unit::angle);
+template <class B, class Cosine, class Sine>
+void slants_by(B& b, const Vector<B>& u, const Vector<B>& v, const Cosine& cosine, [[maybe_unused]] const Sine& sine) {
+  if constexpr (std::is_same_v<typename B::Scalar, double>) {
+    // A cosine does not show the error of an angle under 1e-7. The angle is off by no less than its cosine is.
+    b.require(Unit::angle, std::atan2(norm(cross(u, v)), dot(u, v)) - std::atan2(std::abs(sine), cosine));
+  } else {
+    b.require(Unit::angle, dot(u, v) - cosine);
+  }
 }
 
 /// Two circles or spheres touch: their centers are r + side * s apart.

@@ -249,7 +249,7 @@ class Rules {
       const double acute = std::atan2(mixed ? std::abs(along) : across, mixed ? across : std::abs(along)) / one_degree;
       const auto [cosine, sine] = b_.angle((directed ? along < 0 : value > 90) ? 180 - acute : acute);
       const auto side = b_.side(!mixed && value > 90 ? -along : along, directed ? 1 : 0);
-      slants_by(b_, u, v, side * ((mixed ? sine : cosine) * b_.unity()));
+      slants_by(b_, u, v, side * ((mixed ? sine : cosine) * b_.unity()), mixed ? cosine : sine);
     }
   }
 

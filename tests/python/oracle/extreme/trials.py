@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import itertools
+import math
 import random
 from collections import Counter
 
 import mpmath
+import numpy as np
 
 import gcs_native
 import unequal
@@ -51,7 +54,8 @@ class CountTrial(Trial):
     def run(self):
         problem, (least, most) = gcs_native.Problem.from_dict(self.figure.problem), self.figure.count_between()
         dof = self.figure.dof if least > 0 and self.figure.is_distinct() else None
-        self.judge_solved(problem.solve(timeout=self.timeout), dof, exists=least > 0)
+        self.judge_solved(solved := problem.solve(timeout=self.timeout), dof, exists=least > 0)
+        self.judge_angles(solved.solutions)
         if dof is not None:
             self.judge_analysis(problem, dof, 0)
         for planner in ("auto", self.figure.rng.choice(PLANNERS)):
@@ -63,9 +67,20 @@ class CountTrial(Trial):
                 if result.complete and result.certified:
                     self.expect(least <= count <= most, "a proved count is wrong", f"{count} for {least} by {planner}")
                     self.seen["proved counts compared"] += 1
+            self.judge_angles(listed.solutions[:4])
             if self.figure.footing == "fixed" and not self.figure.spare:
                 self.judge_bounds([s for s in listed.solutions[:4] if s.certified], planner)
         return self
+
+    def judge_angles(self, solutions):
+        """The narrow ones are beyond a cosine."""
+        angles = [c for c in self.figure.constraints if c["type"] == "angle"]
+        for solution, angle in itertools.product(solutions, angles):
+            ends = (self.figure.others[side]["ends"] for side in angle["on"])
+            u, v = (np.append(solution[b] - solution[a], 0)[:3] for a, b in ends)
+            error = math.atan2(np.linalg.norm(np.cross(u, v)), u @ v) - math.radians(angle["value"])
+            self.expect(abs(error) < 1.01e-9, "a solution breaks an angle", error)
+            self.seen["angles compared"] += 1
 
     def judge_bounds(self, solutions, planner):
         def is_within(solution, branch):
