@@ -16,7 +16,7 @@ using algebra::Vec3;
 /// Below this share of a group's size, members count as in line or in one plane. It is under the default tolerance.
 constexpr double flatness = 1e-10;
 /// The share of its coordinates by which a fitted origin may be off.
-constexpr double spot_rounding = 1e-14;
+constexpr double spot_rounding = 1e-13;
 
 bool has_way(ObjectType type) { return type == ObjectType::line || type == ObjectType::plane; }
 
@@ -160,7 +160,7 @@ double RigidGroup::misfit(const Placement& placement, const BodyFrame& frame) co
   return sum;
 }
 
-BodyFrame RigidGroup::fit(const Placement& placement) const {
+BodyFrame RigidGroup::fit(const Placement& placement, double leeway) const {
   // Without a point, the origin is found by least squares: conjugate gradients end in three steps, and do not slide.
   const auto settle = [&](BodyFrame& frame) {
     const auto pull = [&](const Vec3& origin) {
@@ -193,7 +193,7 @@ BodyFrame RigidGroup::fit(const Placement& placement) const {
     BodyFrame frame = frame_at(placement, (signs & 1) != 0 ? -1 : 1, (signs & 2) != 0 ? -1 : 1);
     if (model_.type(base) != ObjectType::point) settle(frame);
     const double error = misfit(placement, frame);
-    const double rounding = std::max(flatness, spot_rounding * norm(frame.origin) / size_);
+    const double rounding = std::max({leeway, flatness, spot_rounding * norm(frame.origin) / size_});
     if (signs != 0 && !(error < least / 2 - rounding * rounding)) continue;
     least = error;
     best = frame;

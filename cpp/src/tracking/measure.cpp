@@ -114,7 +114,9 @@ Displacement displacement(const Solution& solution, ConstraintRef rigid) {
   if (model.atom(model.operands[index][0]) == Atom::pose)
     refuse({constraint_place(model, index), "it holds bodies; read their poses from the solution."});
   const RigidGroup group(model, index);
-  BodyFrame now = group.fit(solution.numbers());
+  // A solution's directions have turned with their group, so they decide unless another group has reversed one.
+  constexpr double plain_misfit = 1e-3;
+  BodyFrame now = group.fit(solution.numbers(), plain_misfit);
   if (group.axes == 1 && model.dim == 3) {
     // Any turn about the group's one axis would do. This takes none: it mirrors twice, which turns the shortest way.
     const algebra::Vec3 halfway = group.drawn.axes[0] + now.axes[0];

@@ -36,7 +36,9 @@ class RigidGroup {
   [[nodiscard]] bool is_directed(Index member) const { return !directed_.empty() && directed_[member] != 0; }
 
   /// The frame that fits the members at `placement` best. It is exact where the group has kept its shape.
-  [[nodiscard]] BodyFrame fit(const Placement& placement) const;
+  /// It follows the members' directions, unless turning one round fits better by more than `leeway` of the group's
+  /// size.
+  [[nodiscard]] BodyFrame fit(const Placement& placement, double leeway = 0) const;
 
   /// In the drawn frame: a point, or the point of a line or a plane that is nearest to the origin; and the way.
   [[nodiscard]] algebra::Vec3 local_spot(Index member) const;
