@@ -139,6 +139,20 @@ def test_equal_concentric_ellipses_differ_by_a_turn():
     assert p.solve().dof == 1
 
 
+@pytest.mark.parametrize("drawn", [5, 4.5])
+def test_a_circle_that_touches_a_round_ellipse_all_around_cannot_move(drawn):
+    p = Problem()
+    p.fixed(ellipse := p.ellipse(p.point(0, 0), p.point(5, 0), 5))
+    circle = p.circle(p.point(0.1, 0.1), drawn)
+    p.concentric(ellipse, circle)
+    p.tangent(ellipse, circle)
+
+    listed = p.solve_all()
+
+    assert (p.solve().dof, p.analyze().dof, listed.status) == (0, 0, "solved")
+    assert listed.solutions[0][circle].radius == approx(5)
+
+
 @pytest.mark.parametrize(("drawn", "x"), [(7.5, 7), (-6.5, -7)])
 def test_two_ellipses_touch_at_their_vertices(drawn, x):
     p = Problem()

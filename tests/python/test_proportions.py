@@ -1,5 +1,6 @@
 """A rank does not depend on how unequal the lengths are."""
 
+import cmath
 import math
 
 import pytest
@@ -73,3 +74,39 @@ def test_planted_figures_with_lengths_over_seven_decades_have_their_freedoms():
 @pytest.mark.parametrize("seed", [1066, 1205, 1262])
 def test_a_point_that_is_sighted_from_a_base_of_a_ten_millionth_is_found(seed):
     assert Problem.from_dict(extreme.PlaneFigure(seed).problem).solve_all().status == "solved"
+
+
+@pytest.mark.parametrize("small", [1e-4, 4e-7])
+@pytest.mark.parametrize("seed", range(6))
+def test_a_far_point_that_is_sighted_from_a_pin_on_a_tiny_wheel_is_held(seed, small):
+    """B is on two circles, and D on two lines that cross at an angle of the order of `small`."""
+    a, b, c, d = 0, small * cmath.rect(1, 3.05), 5e-4 * cmath.rect(1, -1.5), cmath.rect(1, 3.4)
+    objects = {name: [z.real + 0.2, z.imag + 0.4] for name, z in zip("ABCD", (a, b, c, d), strict=True)}
+    objects |= {u + v: {"type": "segment", "ends": [u, v]} for u, v in ("DA", "BD", "BA")}
+    objects |= {"wheel": {"type": "circle", "center": "B", "radius": small}}
+    rules = [rule("fixed", "A"), rule("rigid", "A", "C"), *lengths(BC=abs(b - c)), rule("incident", "A", "wheel")]
+    rules += [rule("radius", "wheel", value=small), rule("distance", "B", "DA", value=abs((b / d).imag))]
+    rules += [rule("angle", "BD", "BA", value=abs(math.degrees(cmath.phase((d - b) / (a - b)))))]
+    problem = Problem.from_dict(unequal.turned(figure(2, objects, *rules), seed))
+    analysis = problem.analyze(check_values=False)
+
+    assert (analysis.dof, analysis.deformations, analysis.redundancy) == (1, 0, 0)
+    assert problem.solve_all(limit=1).status != "underconstrained"
+
+
+def test_the_rank_of_a_figure_whose_pivot_is_a_product_of_short_lengths_is_right():
+    data = unequal.figure(266)
+    analysis = Problem.from_dict(data).analyze()
+
+    assert (analysis.dof, analysis.deformations, analysis.reliable) == (*data["meta"].values(), True)
+
+
+@pytest.mark.parametrize("degrees", [1e-4, 1e-6, 2e-7])
+def test_the_error_of_a_narrow_angle_in_space_is_measured(degrees):
+    def drawn_at(slope):
+        rails = {"l": line([0, 0, 0], [1, 0, 0]), "m": line([0, 0, 0], [1, slope, 0])}
+        held = [rule("fixed", "l"), rule("fixed", "m"), rule("angle", "l", "m", value=degrees)]
+        return Problem.from_dict(figure(3, rails, *held)).solve().status
+
+    assert drawn_at(math.radians(degrees)) == "solved"
+    assert drawn_at(math.radians(degrees) + 5e-9) != "solved"

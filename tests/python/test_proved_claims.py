@@ -15,7 +15,7 @@ from gcs_native import Problem
 
 PLANNERS = ("auto", "shared", "hoffmann", "dtree", "equational", "none")
 FOUND_A_FAULT = (81, 260, 289, 304, 346, 355, 360, 364, 370, 1066, 1119, 1169, 1205, 1262, 1310)
-MIXED_THAT_FOUND_A_FAULT = (1884, 2652, 4364, 4655, 4905, 4971, 5483)
+MIXED_THAT_FOUND_A_FAULT = (1884, 2652, 4364, 4655, 4905, 4971, 5483, 7235, 9295)
 VIEWS = [(0, 1), (30, 1), (117, 1e-4), (-71, 3e5)]
 
 

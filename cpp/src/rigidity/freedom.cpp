@@ -2,6 +2,7 @@
 #include <algorithm>
 #include <numeric>
 
+#include <gcs/equations/contacts.hpp>
 #include <gcs/equations/context.hpp>
 #include <gcs/equations/lower.hpp>
 #include <gcs/equations/vectors.hpp>
@@ -347,11 +348,23 @@ bool is_misleading(const Model& model, const Witness& witness) {
   return std::ranges::any_of(witness.kinematics().values, is_noisy) || std::ranges::any_of(witness.unmet(), is_group);
 }
 
+/// Where two curves are forced to run together, their point of contact slides, which is no motion of the figure.
+void discount_sliding_contacts(const Model& model, const System& witness, Freedom& freedom) {
+  const Index most = std::min(freedom.deformations, freedom.redundancy);
+  if (most == 0) return;
+  const Index idle = std::min(most, sliding_contacts(model, raise(model, witness, witness.values)));
+  freedom.dof -= idle;
+  freedom.deformations -= idle;
+  freedom.redundancy -= idle;
+  freedom.reliable = freedom.reliable && idle == 0;
+}
+
 Findings examine_as_stated(const Request& request, const Witness& witness) {
   if (request.control.should_stop()) return {};
   RankAtWitness<Noisy> rank(request, witness.kinematics());
   Findings findings = examine_with(request, rank);
   findings.reliable = findings.reliable && !is_misleading(request.model, witness);
+  discount_sliding_contacts(request.model, witness.system(), findings);
   if (request.counts_only || request.control.should_stop()) return findings;
   findings.unmet.assign(witness.unmet().begin(), witness.unmet().end());
   if (needs_directions(request, findings)) {

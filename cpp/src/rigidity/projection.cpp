@@ -37,7 +37,6 @@ struct Features {
     constexpr double rounding = 1e-12;
     const auto note = [&](Index object, double size) {
       if (size < rounding * extent) return;  // A length of 0 is an incidence.
-      size = std::max(size, least);
       for_each_owner(model, object, [&](Index owner) { sizes[owner] = std::min(sizes[owner], size); });
     };
     const auto spot = [&](Index point) { return algebra::padded(&placement[model.objects[point].place], model.dim); };
@@ -59,8 +58,12 @@ struct Features {
     std::vector<double> known;
     std::ranges::copy_if(sizes, std::back_inserter(known), [](double size) { return size < HUGE_VAL; });
     std::nth_element(known.begin(), known.begin() + count(known) / 2, known.end());
-    typical = known.empty() ? extent / std::sqrt(1.0 + count(sizes)) : known[known.size() / 2];
-    std::ranges::replace(sizes, HUGE_VAL, typical);
+    typical = known.empty() ? extent / std::sqrt(1.0 + count(sizes)) : std::max(known[known.size() / 2], least);
+    for (double& size : sizes) {
+      // Any shake scrambles so small a feature, so it may as well be one that opens it wide.
+      const bool is_tiny = size < usual_shake * least;
+      size = size == HUGE_VAL ? typical : is_tiny ? least / (2 * usual_shake) : std::max(size, least);
+    }
   }
 
   std::vector<double> sizes;
@@ -340,6 +343,7 @@ bool holds_dimension(const Model& model, const System& system, Index equation) {
   const bool is_fitted = model.constraints[rule].type == ConstraintType::angle;  // By `fit_angle`.
   bool holds = false;
   for (const Term& t : system.equations[equation]) {
+    holds = holds || (is_dimension(t.b) && t.c == one && t.d == zero);  // A radius or an offset, less its value.
     if (!is_dimension(t.scale) && !is_dimension(t.a) && !is_dimension(t.c)) continue;
     if (!is_fitted && std::ranges::any_of(std::array{t.a, t.b, t.c, t.d}, is_unknown)) return false;
     holds = true;

@@ -6,7 +6,6 @@
 #include <numeric>
 #include <utility>
 
-#include <gcs/equations/contacts.hpp>
 #include <gcs/equations/lower.hpp>
 #include <gcs/model/poses.hpp>
 #include <gcs/rigidity/freedom.hpp>
@@ -172,7 +171,7 @@ Analysis named(const Model& model, const Findings& findings) {
   analysis.dof = findings.dof;
   analysis.deformations = findings.deformations;
   analysis.redundancy = findings.redundancy;
-  analysis.reliable = findings.reliable && (findings.dof == 0 || !has_sliding_contact(model, complete_drawing(model)));
+  analysis.reliable = findings.reliable;
   for (const auto& set : findings.dependent) analysis.dependent.push_back(ids_of(set, rule_id));
   analysis.dependent_truncated = findings.dependent_truncated;
   for (const auto& part : findings.rigid_parts) analysis.rigid_parts.push_back(ids_of(part, object_id));

@@ -26,13 +26,29 @@ namespace gcs {
 namespace detail::tracking {
 namespace {
 
+/// Whether the motions are known, and none of them is only that of a helper that slides.
+bool counts_only_objects(const Model& model, const Placement& solution, const numeric::Motions& motions) {
+  return motions.known && !has_sliding_gap(model, solution) &&
+         (motions.count == 0 || sliding_contacts(model, solution) == 0);
+}
+
+/// Whether the trials may have taken a tiny stiffness for none. An angle in space is lowered by its cosine, in which a
+/// narrow one is lost to rounding.
+bool is_rough(const Model& model, const numeric::Motions& motions) {
+  constexpr double narrow_degrees = 1e-3;
+  const auto is_narrow = [](const Constraint& c) {
+    const double slant = c.type == ConstraintType::angle ? std::abs(std::remainder(c.value, 90)) : 0;
+    return slant > 0 && slant < narrow_degrees;
+  };
+  return motions.rough || (model.dim == 3 && motions.count > 0 && std::ranges::any_of(model.constraints, is_narrow));
+}
+
 /// The motions of a solution; `reliable` says whether their number is exact.
 Freedom freedom_at(const Model& model, const Tracked& solution, Control& control) {
   const numeric::Motions& motions = solution.motions;
-  if (motions.count > 0 && has_sliding_contact(model, solution.placement))
-    return {.dof = motions.count, .reliable = false};
-  const bool is_counted = motions.known && !has_sliding_gap(model, solution.placement);
-  if (is_counted && !motions.uneven && !motions.rough) return {.dof = motions.count, .reliable = motions.exact};
+  const bool is_counted = counts_only_objects(model, solution.placement, motions);
+  if (is_counted && !motions.uneven && !is_rough(model, motions))
+    return {.dof = motions.count, .reliable = motions.exact};
   const Freedom generic = generic_freedom(model, solution.placement, control);
   if (!is_counted) return {.dof = generic.dof, .reliable = false};
   // A motion that generic values have too needs no better evidence.
@@ -45,11 +61,11 @@ Freedom freedom_at(const Model& model, const Tracked& solution, Control& control
 }  // namespace
 
 bool deforms_at(const Model& model, const Placement& solution, const Job& job) {
-  if (has_sliding_contact(model, solution) || has_sliding_gap(model, solution)) return false;
   const numeric::Motions motions = review(model, solution, job).motions;
-  if (!motions.known || motions.uneven) return false;
+  if (!counts_only_objects(model, solution, motions) || motions.uneven) return false;
   const Freedom generic = generic_freedom(model, solution, job.control);
-  return (motions.rough ? std::min(motions.count, generic.dof) : motions.count) > generic.dof - generic.deformations;
+  return (is_rough(model, motions) ? std::min(motions.count, generic.dof) : motions.count) >
+         generic.dof - generic.deformations;
 }
 
 Verdict solve_drawing(const Model& model, const Job& job) {

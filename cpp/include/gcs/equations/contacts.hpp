@@ -4,8 +4,8 @@
 
 namespace gcs::detail {
 
-/// Whether an ellipse or a spline touches another curve with the same curvature, as where they run together for a
-/// stretch. Their contact may then slide, which a rank counts as a motion.
-bool has_sliding_contact(const Model& model, const Placement& placement);
+/// How many times an ellipse or a spline touches another curve with the same curvature, as where they run together for
+/// a stretch. Their contact may then slide, which a rank counts as a motion.
+Index sliding_contacts(const Model& model, const Placement& placement);
 
 }  // namespace gcs::detail
