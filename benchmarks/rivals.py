@@ -23,6 +23,7 @@ import harness  # First: it puts the oracles on the path.
 # isort: split
 import numpy as np
 
+import documents
 import families
 import gcs_native
 from solve import first_solve
@@ -164,17 +165,27 @@ def text_to_answer(report: harness.Report) -> None:
     harness.require("orjson")
     import orjson
 
-    def answer(text: bytes) -> object:
-        return gcs_native.Problem.from_json(text).solve().solution.points()
+    def solution(text: bytes) -> gcs_native.Solution:
+        return gcs_native.Problem.from_json(text).solve().solution
 
-    times = []
-    for sketch in list(harness.cases("sketches/freecad.jsonl").values())[:: 20 if report.quick else 1]:
-        figure = families.nudge(sketch, 0.05, 1) | {"meta": None}
+    def each_point(text: bytes, ids: list[str]) -> object:
+        found = solution(text)
+        return [found[id] for id in ids]
+
+    def calls_on(figure: Json) -> dict[str, Callable[[], object]]:
         text = json.dumps(figure, separators=(",", ":")).encode()
-        steps = [orjson.loads, answer, gcs_native.Problem.from_json]
-        calls = [functools.partial(step, text) for step in steps]
-        times.append(in_turns([*calls, functools.partial(gcs_native.Problem.from_dict, figure)], 5))
-    names = ["`orjson.loads`", "`from_json`, `solve` and `points()`", "`from_json` alone", "`from_dict` alone"]
+        ids = [id for id, o in figure["objects"].items() if o["type"] == "point"]
+        return {
+            "`orjson.loads`": lambda: orjson.loads(text),
+            "`from_json`, `solve` and `points()`": lambda: solution(text).points(),
+            "the same with `objects`": lambda: solution(text).objects,
+            "the same with `solution[id]` for each point": lambda: each_point(text, ids),
+            "`from_json` alone": lambda: gcs_native.Problem.from_json(text),
+            "`from_dict` alone": lambda: gcs_native.Problem.from_dict(figure),
+        }
+
+    calls = [calls_on(families.nudge(sketch, 0.05, 1) | {"meta": None}) for sketch in documents.sample(report)]
+    names, times = list(calls[0]), [in_turns(list(each.values()), 5) for each in calls]
     rows = [
         [name, harness.duration(statistics.median(t[k] for t in times)), statistics.median(t[k] / t[0] for t in times)]
         for k, name in enumerate(names)
