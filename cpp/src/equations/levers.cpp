@@ -11,6 +11,9 @@ namespace {
 
 using algebra::Vec3;
 
+/// Of the extent. A direction with a shorter lever moves no length, and takes the extent for its scale.
+constexpr double least_lever = 1e-8;
+
 /// For each line and plane, the sum over its constraints of the mean squared distance to their other objects.
 /// It is read from the figure, not from the equations, so that the order of objects and operands has no say in it.
 std::vector<double> squared_arms(const Model& model, const System& system) {
@@ -94,7 +97,7 @@ class Levers {
     for (Index column = reduced_.first_unknown; column < count(reduced_.columns); ++column) {
       if (!is_direction(column)) continue;
       const double length = std::sqrt(lever(column));
-      lever(column) = length < 1e-8 * system_.extent ? system_.extent : length;
+      lever(column) = length < least_lever * system_.extent ? system_.extent : length;
     }
     for (Index row = 0; row < reduced_.rows.size(); ++row) {
       if (reduced_.info[row].unit == Unit::area) continue;

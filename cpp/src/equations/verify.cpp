@@ -183,7 +183,8 @@ void magnify(const Model& model, int power, Placement& placement) {
 template <class Take>
 bool judge(const Model& model, const Placement& placement, const Allowance& allowed, Take&& take) {
   // The squares of a tiny figure's errors would underflow to 0, so it is judged at a larger scale.
-  const int power = allowed.length < 1e-100 ? -std::ilogb(extent_of(model)) : 0;
+  constexpr double tiny = 1e-100;
+  const int power = allowed.length < tiny ? -std::ilogb(extent_of(model)) : 0;
   std::optional<std::pair<Model, Placement>> large;
   Allowance limit = allowed;
   if (power > 100) {
@@ -233,7 +234,8 @@ double widest_gap(const Model& model) {
     gap = std::max(gap, o.type == ObjectType::line ? norm(cross(unit(way), apart)) : std::abs(dot(unit(way), apart)));
   }
   for (const Constraint& c : model.constraints) far = std::max(far, has_length_value(c) ? std::abs(c.value) : 0);
-  return gap > 1e-4 * far ? gap : 0;
+  constexpr double least_share = 1e-4;  // Below it, the default tolerance of the gap nears the rounding of `far`.
+  return gap > least_share * far ? gap : 0;
 }
 
 /// Whether an assembly has all its features at one spot, as a gimbal does. Their `spread` is then the rounding of an

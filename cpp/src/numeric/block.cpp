@@ -17,6 +17,16 @@ constexpr double least_safe_pivot = 1e-5;
 constexpr double negligible_band_shift = 1e-9;
 /// Helpers should cost nothing to move, but a much larger scale would drown the rank test in rounding.
 constexpr double helper_scale = 16;
+/// Of the extent. A block whose lengths are all below the default tolerance has no size of its own.
+constexpr double sizeless = 1e-9;
+/// Of a block's longest length. A shorter one would ask for steps that are lost in the rounding of the longest.
+constexpr double least_shortest = 1e-6;
+/// Of a block's shortest length. It bounds the scale of a bar whose ends have come together.
+constexpr double least_bar = 1e-2;
+/// A vector whose square grows or shrinks by more than this was, or is, too short to have a direction.
+constexpr double least_square_ratio = 1e-8;
+/// Slopes are about 1, so a smaller pivot is rounding, and its sign is chance.
+constexpr double rounding_pivot = 1e-13;
 
 /// A NaN counts as largest.
 double larger(double so_far, double value) {
@@ -65,8 +75,8 @@ void Block::open(std::span<const Index> rows, std::span<const Index> columns, co
     if (length > 0) shortest = std::min(shortest, length);
     longest = std::max(longest, length);
   }
-  if (!(longest > 1e-9 * reduced_.extent)) longest = reduced_.extent;
-  shortest = std::clamp(shortest, 1e-6 * longest, longest);
+  if (!(longest > sizeless * reduced_.extent)) longest = reduced_.extent;
+  shortest = std::clamp(shortest, least_shortest * longest, longest);
   slopes.resize(pattern.items.size());
   residuals.resize(rows.size());
   row_scales_.resize(rows.size());
@@ -139,7 +149,7 @@ double Block::fill(Visit&& visit) {
     }
     // By the whole equation's slope, not the block's, so that a slope near 0 still shows.
     double scale = 1;
-    if (info.unit == Unit::area) scale = 1 / std::max(std::sqrt(2 * size), 1e-2 * shortest);
+    if (info.unit == Unit::area) scale = 1 / std::max(std::sqrt(2 * size), least_bar * shortest);
     if (info.unit == Unit::angle) scale = info.lever > 0 ? info.lever : longest;
     row_scales_[k] = scale;
     residuals[k] = scale * (sum - visit.rest * info.drawn_error);
@@ -324,7 +334,8 @@ bool Block::turned_little(const State& before, const State& after) const {
       new_square += is * is;
     }
     for (const auto& [both, old_square, new_square] : sums) {
-      const bool has_direction = old_square > 1e-8 * new_square && new_square > 1e-8 * old_square;
+      const bool has_direction =
+          old_square > least_square_ratio * new_square && new_square > least_square_ratio * old_square;
       if (has_direction && (both < 0 || 4 * both * both < old_square * new_square)) return false;
     }
   }
@@ -353,7 +364,7 @@ Fold Block::fold() {
     full_.close();
   }
   lu_.factor(full_, spare_);
-  if (!(lu_.least_pivot() > 1e-13) || lu_.determinant_sign() >= 0) return Fold::not_seen;
+  if (!(lu_.least_pivot() > rounding_pivot) || lu_.determinant_sign() >= 0) return Fold::not_seen;
   return lu_.least_pivot() > least_safe_pivot ? Fold::passed : Fold::perhaps;
 }
 

@@ -9,6 +9,12 @@ namespace gcs::detail::numeric {
 namespace {
 
 constexpr Index blocks_between_polls = 256;
+/// Of a block's shortest length. Newton's method leaves no more at a regular root.
+constexpr double root_residual = 1e-12;
+/// Of the extent's square. The ends of an arc that are drawn so close have no order to keep.
+constexpr double closed_chord = 1e-16;
+/// A step may take a guard to this share of what it was. Any less counts as reaching 0.
+constexpr double least_guard_share = 1e-6;
 
 }  // namespace
 
@@ -61,7 +67,7 @@ void Cascade::conclude(Index block) {
     outcome.motions = study_singular_root(block_, state);
   } else if (outcome.motions.count > 0 && !block_.linear) {
     // With full rank, Newton reaches a root. Where it only came within the tolerance, a singular one is near.
-    outcome.motions.exact = block_.linearize(state) <= 1e-12 * block_.shortest + 64 * block_.noise(state);
+    outcome.motions.exact = block_.linearize(state) <= root_residual * block_.shortest + 64 * block_.noise(state);
   }
 }
 
@@ -94,7 +100,7 @@ bool Cascade::keeps(Index limit, const State& start, const State& before, const 
            chord[1].at(a.moves.data(), a.rest) * chord[1].at(b.moves.data(), b.rest);
   };
   const double was = product(start, start);
-  return was < 1e-16 * reduced.extent * reduced.extent ||
+  return was < closed_chord * reduced.extent * reduced.extent ||
          (product(before, after) > 0 && product(after, after) > share * share * was);
 }
 
@@ -140,7 +146,8 @@ bool Cascade::advance(double rest) {
     if (block % blocks_between_polls == blocks_between_polls - 1 && control_.should_stop()) kept = false;
   }
   report_steps();
-  for (Index limit = 0; kept && limit < limit_count(); ++limit) kept = keeps(limit, before_, before_, state, 1e-6);
+  for (Index limit = 0; kept && limit < limit_count(); ++limit)
+    kept = keeps(limit, before_, before_, state, least_guard_share);
   if (!kept) {
     std::swap(state, before_);
     return false;

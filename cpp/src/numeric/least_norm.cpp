@@ -14,6 +14,8 @@ namespace {
 
 constexpr Index largest_dense = 40;
 constexpr double rounding_shift = 2e-15;
+/// Of J J', whose entries are about 1: a least singular value of 1e-5, as for a safe pivot.
+constexpr double least_safe_eigenvalue = 1e-10;
 
 using Matrix = Eigen::SparseMatrix<double, Eigen::ColMajor, Index>;
 
@@ -196,7 +198,8 @@ bool LeastNorm::clearly_full_rank() {
         sum += left[row] * left[row];
       }
     }
-    return squares[1] <= 1e-8 * squares[0];
+    constexpr double shrunk = 1e-8;  // So it does where each eigenvalue is 10,000 times the shift or more.
+    return squares[1] <= shrunk * squares[0];
   }
   // Two rounds of inverse iteration: pivots alone can hide a small singular value.
   work_.resize(size_);
@@ -208,7 +211,7 @@ bool LeastNorm::clearly_full_rank() {
   }
   const double least_eigenvalue = std::sqrt(lengths[0] / lengths[1]);
   // A long, slender block is regular and yet has small singular values.
-  return least_eigenvalue > std::max(size_ > 200 ? 0 : 1e-10, 64 * floor_);
+  return least_eigenvalue > std::max(size_ > 200 ? 0 : least_safe_eigenvalue, 64 * floor_);
 }
 
 }  // namespace gcs::detail::numeric

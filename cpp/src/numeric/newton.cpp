@@ -13,6 +13,10 @@ namespace {
 /// Newton halves the error at a double root, and gains more anywhere else.
 constexpr double contraction = 0.6;
 constexpr int most_steps = 80;
+/// Of a block's shortest length. The error after such a step is about its square, which is rounding.
+constexpr double last_step_size = 1e-8;
+/// Likewise: what such a step leaves at a root, even where it was damped.
+constexpr double converged_residual = 1e-12;
 
 /// A shift that falls with the square of the residual keeps the convergence quadratic where equations are redundant
 /// (Yamashita and Fukushima 2001).
@@ -22,21 +26,25 @@ constexpr int most_steps = 80;
 /// is nearest.
 double shift_for(Block& block, double residual) {
   if (block.linear) return 0;
+  constexpr double largest_share = 1e-3;  // Its square hardly changes a step where the slopes have full rank.
   const double share = block.is_band() ? std::min(0.75 * residual / block.longest, 0.05)
-                                       : std::min(0.02 * residual / block.longest, 1e-3);
+                                       : std::min(0.02 * residual / block.longest, largest_share);
   return share * share;
 }
 
 /// Whether the last exact factors of a band still serve (the chord method). After a Newton step the residual is the
 /// square of how far anything has turned, so here the Jacobian has changed by less than 1e-4.
 bool keeps_factors(const Block& block, double residual, double last_residual) {
-  return residual < 1e-8 * block.shortest && residual < 1e-2 * last_residual;
+  constexpr double settled = 1e-8;
+  constexpr double fast_gain = 1e-2;  // A step that gains less shows that the factors are stale.
+  return residual < settled * block.shortest && residual < fast_gain * last_residual;
 }
 
 /// Whether most equations hold, as where a value of a solved figure has changed. Its branch is then exactly known, and
 /// only exact steps follow it.
 bool is_edit(const Block& block, double residual) {
-  const auto is_met = [&](double own) { return std::abs(own) < 1e-3 * residual; };
+  constexpr double met = 1e-3;  // Of the largest residual. Few of a rough drawing's are so small by chance.
+  const auto is_met = [&](double own) { return std::abs(own) < met * residual; };
   return 2 * std::ranges::count_if(block.residuals, is_met) > block.height();
 }
 
@@ -63,7 +71,8 @@ bool has_two_roots(Block& block, const State& state) {
   block.curvature(state, random_step(block, random, 1), first);
   block.curvature(state, random_step(block, random, 1), second);
   const double both = std::inner_product(first.begin(), first.end(), second.begin(), 0.0);
-  return both * both >= (1 - 1e-12) * sum_of_squares(first) * sum_of_squares(second);
+  constexpr double parallel = 1e-12;  // The squared sine that rounding can leave between multiples.
+  return both * both >= (1 - parallel) * sum_of_squares(first) * sum_of_squares(second);
 }
 
 /// A block, as `minimize` takes it. It stops where Newton's method can finish.
@@ -74,7 +83,10 @@ struct BlockFit {
   std::vector<double> before{};
 
   [[nodiscard]] double error() const { return std::sqrt(sum_of_squares(block.residuals)) / block.longest; }
-  [[nodiscard]] bool is_done(double /*error*/) const { return residual <= 1e-7 * block.shortest || interrupted(block); }
+  [[nodiscard]] bool is_done(double /*error*/) const {
+    constexpr double one_step_away = 1e-7;
+    return residual <= one_step_away * block.shortest || interrupted(block);
+  }
   Attempt try_step(double last_error, double shift) {
     block.factor(shift, true);
     block.solve();
@@ -106,11 +118,11 @@ Root correct(Block& block, State& state, int patience) {
     if (residual <= noise) return {true, residual};
     const double step = block.solve();
     const bool exact = block.determinant_sign() != 0;
-    if (step <= 1e-8 * block.shortest + 4 * noise || (exact && block.linear)) {
+    if (step <= last_step_size * block.shortest + 4 * noise || (exact && block.linear)) {
       block.apply(state);
       if (exact) return {true, 0};
       const double left = block.linearize(state);
-      if (left <= 1e-12 * block.shortest + 16 * noise) return {true, left};
+      if (left <= converged_residual * block.shortest + 16 * noise) return {true, left};
       if (left > contraction * residual) return {false, left};
       continue;
     }
@@ -174,7 +186,8 @@ Root relax(Block& block, State& state, Random& random) {
     const double cost = std::pow(minimize(fit, fit.error(), settings), 2);
     const double residual = fit.residual;
     block.save(state, saved);
-    if (residual <= 1e-4 * block.longest) {
+    constexpr double near_a_root = 1e-4;  // At a singular root, damped steps stall about this far off.
+    if (residual <= near_a_root * block.longest) {
       const Root root = correct(block, state, 2);
       if (root.found) return root;
       if (!(root.residual < residual)) block.restore(state, saved);

@@ -36,6 +36,8 @@ constexpr std::size_t least_rows_to_compile = 32;
 constexpr std::size_t most_program_steps = 1'000'000;
 constexpr std::size_t batches_between_polls = 8;
 constexpr double guess_share = 1e-3;  ///< Of the tolerance.
+/// Of the extent. A guess that meets its constraints is far closer to its own root, and another root is far further.
+constexpr double same_branch = 1e-7;
 
 /// The entries of a Placement that the result keeps.
 std::vector<Index> kept_entries(const Model& model, const std::optional<std::vector<ObjectRef>>& objects) {
@@ -194,7 +196,7 @@ class RowSolver {
     const std::size_t first = last_solved_ + 1;
     const std::size_t last = last_solved_ + std::exchange(guessed_, 0);
     curve_.guess(table_.parameter(last), guess_);
-    const double near = 1e-7 * extent_of(model_);
+    const double near = same_branch * extent_of(model_);
     const auto agree = [near](double a, double b) { return std::abs(a - b) <= near; };
     if ((solve(last) && std::ranges::equal(guess_, follower_.placement(), agree)) || table_.options.follow) return;
     curve_.clear();

@@ -13,6 +13,15 @@
 namespace gcs::detail::tracking {
 namespace {
 
+/// Of the extent. A shorter length is drawn as nothing, so it has no size to keep.
+constexpr double undrawn_size = 1e-8;
+/// Of its drawn size. A collapse is a double root, which is found to no better than about this.
+constexpr double collapsed_size = 1e-5;
+/// Of the way to the nearer end. Where no step this long keeps the branch, it has come to a fold.
+constexpr double shortest_step = 1e-3;
+/// That way counts as at least this share of the whole, so that a branch can end at the drawing too.
+constexpr double shortest_way = 1e-6;
+
 /// Lengths and radii that may move, and have come to nothing or turned over. Each is to keep `share` of its drawn size.
 bool add_holds(const Track& run, double share, std::vector<Hold>& holds) {
   const System& system = run.system;
@@ -20,11 +29,12 @@ bool add_holds(const Track& run, double share, std::vector<Hold>& holds) {
   for (Index guard = 0; guard < system.guards.size() && holds.size() < known + 1000; ++guard) {
     if (system.guard_origins[guard].rule != none) continue;
     const Index number = system.guards[guard][0].a;
-    const double drawn = system.values[number] > 1e-8 * system.extent ? system.values[number] : system.extent / 4;
+    const double drawn =
+        system.values[number] > undrawn_size * system.extent ? system.values[number] : system.extent / 4;
     const double now = run.cascade.reduced.value(number, run.cascade.state);
-    if (now > 1e-5 * drawn || !run.cascade.can_move(number)) continue;
+    if (now > collapsed_size * drawn || !run.cascade.can_move(number)) continue;
     // One that was only turned square to itself has no reason to be shorter.
-    holds.push_back({number, drawn * (now > -1e-5 * drawn ? std::min(1.0, 4 * share) : share)});
+    holds.push_back({number, drawn * (now > -collapsed_size * drawn ? std::min(1.0, 4 * share) : share)});
   }
   return holds.size() > known;
 }
@@ -72,7 +82,7 @@ bool follow(numeric::Cascade& cascade, Control& control, bool briefly) {
       ++failures;
       // A value that changes by orders of magnitude needs its shortest steps at one end of the way.
       step = std::min(step, rest) / (rest == 1 && failures > 2 ? 8 : 2);
-      if (step < 1e-3 * std::max(std::min(rest, 1 - rest), 1e-6)) return false;
+      if (step < shortest_step * std::max(std::min(rest, 1 - rest), shortest_way)) return false;
     }
     if (control.should_stop()) return false;
   }
