@@ -50,6 +50,22 @@ def test_a_solution_is_the_mapping_of_the_format():
     assert set(result.solutions[0]) == {"objects", "certified", "error_bound"}
 
 
+def test_the_objects_of_a_solution_are_those_of_its_json():
+    p = Problem(3)
+    body = p.body((1, 2, 3), [[0, -1, 0], [1, 0, 0], [0, 0, 1]], id="body")
+    p.frame(body, (1, 0, 0), z=(1, 0, 0), x=(0, 1, 0), id="frame")
+    p.segment(p.point(2, 0, 0, body=body, id="tip"), p.point(0, 0, 0, id="é"))
+    p.sphere("é", 2)
+    p.cylinder(p.line((0, 1, 0), (0, 0, 1)), 3)
+    p.plane((0, 0, 5), (0, 0, 1))
+    solution = p.solve().solution
+
+    assert json.dumps(solution.objects) == json.dumps(solution.to_dict()["objects"])
+    assert solution.objects["frame"] == {"at": [1, 3, 3], "z": [0, 1, 0], "x": [-1, 0, 0]}
+    assert solution["frame"].rotation.T.tolist() == [[-1, 0, 0], [0, 0, 1], [0, 1, 0]]
+    assert solution["tip"].tolist() == solution.points()[0].tolist() == [1, 4, 3]
+
+
 def test_a_handle_names_its_object_even_if_that_is_called_objects():
     p = Problem()
     point = p.point(1, 2, id="objects")

@@ -11,6 +11,13 @@ namespace gcs::detail {
 namespace {
 
 constexpr std::size_t columns_of_a_sketch = 48;
+/// Of the terms that make it up. A smaller square has lost half its digits.
+constexpr double least_rooted_square = 1e-8;
+/// A tie divides by a slope, and so magnifies rounding. That must keep this share of the slopes that it is the sum of,
+constexpr double least_net_slope = 1e-3;
+constexpr double least_tied_slope = 1e-6;  ///< and this share of the figure's scale.
+/// In radians, or fifths of the extent. A drawing that was solved and then saved meets its rules better.
+constexpr double drawn_exactly = 1e-7;
 
 /// A difference in terms of roots: p_sign * p + q_sign * q + offset. If it has one root, that is p.
 struct Side {
@@ -235,7 +242,7 @@ class Reducer {
     } else {
       const double square = -constant * squares[0]->weight;
       // A root near 0 magnifies rounding, which the other equations may then not bear.
-      if (square != 0 && square < 1e-8 * size) return;
+      if (square != 0 && square < least_rooted_square * size) return;
       const double was = std::sqrt(std::max(0.0, -drawn * squares[0]->weight));
       equation.pieces[1] = {-1, first.term, Side{.offset = std::sqrt(square), .drawn = was}, Side{}};
     }
@@ -251,6 +258,11 @@ class Reducer {
     return tag.kind == Tag::bar && moves(0) && moves(1);
   }
 
+  /// Whether a unit vector has two entries that are not constant. It has no root to take either.
+  bool is_slanted_direction(const Tag& tag) {
+    return tag.kind == Tag::unit && resolve(tag.a).root != zero && resolve(tag.a + 1).root != zero;
+  }
+
   /// Most rows of a sketch are equalities, which need no expansion. A parameter stays a column of its own.
   bool take_out_equality(const Tag& tag) {
     if (tag.kind != Tag::equality || is_parameter(resolve(tag.a).root) || is_parameter(resolve(tag.b).root))
@@ -263,6 +275,7 @@ class Reducer {
   [[gnu::flatten]] bool take_out(Index index, bool later) {
     const Tag& tag = system_.origins[index].tag;
     if (take_out_equality(tag)) return true;
+    if (is_slanted_direction(tag)) return false;
     const std::span<const Term> terms = system_.equations[index];
     const Unit unit = system_.origins[index].unit;
     if (is_function_row(terms) || (unit == Unit::area && (!later || is_slanted_bar(tag)))) return false;
@@ -297,7 +310,8 @@ class Reducer {
     const bool is_length = system_.numbers[roots[0]].is_length;
     const int lengths = (unit == Unit::area ? 2 : unit == Unit::length ? 1 : 0) - (is_length ? 1 : 0);
     const double usual = lengths == 0 ? 1 : system_.extent;
-    if (used > 2 || std::abs(slopes[0]) < 1e-3 * steepest || std::abs(slopes[0]) < 1e-6 * usual) return false;
+    if (used > 2 || std::abs(slopes[0]) < least_net_slope * steepest || std::abs(slopes[0]) < least_tied_slope * usual)
+      return false;
     if (used == 1) {
       out_.ties[roots[0]] = {zero, 1, -constant / slopes[0] + 0.0};
       return true;
@@ -421,7 +435,7 @@ class Reducer {
       if (c.type == ConstraintType::fixed || c.type == ConstraintType::rigid || has_value(c.type)) continue;
       const double error = std::abs(evaluate(system_.equations[index], drawn_.data())) *
                            (origin.unit == Unit::angle ? 1 : 5 / system_.extent);
-      ++(error > 1e-7 ? missed : met);
+      ++(error > drawn_exactly ? missed : met);
       worst = std::max(worst, error);
     }
     out_.roughness = missed >= 6 && missed > 2 * met ? std::min(worst, 0.3) : 0;

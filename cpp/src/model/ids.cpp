@@ -5,6 +5,13 @@
 #include <gcs/support/short_text.hpp>
 
 namespace gcs::detail {
+namespace {
+
+constexpr std::size_t first_slots = 512;
+/// A table with fewer slots is at most a quarter full: its memory is cheap, and each collision is a missed branch.
+constexpr std::size_t sparse_slots = 8192;
+
+}  // namespace
 
 inline std::size_t Ids::Table::slot_of(std::string_view id, std::uint32_t hash) const {
   const std::size_t mask = slots.size() - 1;
@@ -14,7 +21,7 @@ inline std::size_t Ids::Table::slot_of(std::string_view id, std::uint32_t hash) 
   return at;
 }
 
-void Ids::Table::rehash(std::size_t slot_count, Index without) {
+[[gnu::noinline]] void Ids::Table::rehash(std::size_t slot_count, Index without) {
   std::vector<Slot> fresh(slot_count);
   for (Slot slot : slots) {
     if (slot.index == none || slot.index == without) continue;
@@ -26,24 +33,24 @@ void Ids::Table::rehash(std::size_t slot_count, Index without) {
   slots = std::move(fresh);
 }
 
-Index Ids::find(std::string_view id) const {
+[[gnu::flatten]] Index Ids::find(std::string_view id) const {
   return empty() ? none : table_->slots[table_->slot_of(id, hash_of_text(id))].index;
 }
 
-bool Ids::add(std::string_view id, std::uint64_t tag) {
+[[gnu::flatten]] bool Ids::add(std::string_view id, std::uint64_t tag) {
   const std::uint32_t hash = hash_of_text(id);
   Table& table = table_.change();
-  if (table.slots.empty()) table.slots.resize(128);
+  if (table.slots.empty()) table.slots.resize(first_slots);
   std::size_t at = table.slot_of(id, hash);
   if (table.slots[at].index != none) return false;
-  if (2 * table.names.size() >= table.slots.size()) {
-    constexpr std::size_t small = 4096;  // Up to here memory is cheap, and rehashing is not.
-    table.rehash((table.slots.size() < small ? 4 : 2) * table.slots.size(), none);
+  const std::size_t slots_for_each = table.slots.size() < sparse_slots ? 4 : 2;
+  if (slots_for_each * table.names.size() >= table.slots.size()) {
+    table.rehash(slots_for_each * table.slots.size(), none);
     at = table.slot_of(id, hash);
   }
   if (table.names.size() == table.names.capacity() || table.tags.size() == table.tags.capacity()) {
-    table.tags.reserve(table.slots.size() / 2);
-    table.names.reserve(table.slots.size() / 2);
+    table.tags.reserve(std::max(2 * table.tags.size(), first_slots / 4));
+    table.names.reserve(table.tags.capacity());
   }
   table.names.emplace_back(id);
   table.slots[at] = {hash, count(table.tags)};

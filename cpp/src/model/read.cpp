@@ -145,7 +145,7 @@ class Reader {
  private:
   /// That of the next constraint: in a file its position, and else one that has never been used.
   std::string_view default_id() {
-    return own_id_ = is_whole_ ? "c" + std::to_string(model_.constraints.size()) : new_constraint_id(model_);
+    return own_id_ = is_whole_ ? join({"c", std::to_string(model_.constraints.size())}) : new_constraint_id(model_);
   }
 
   std::string_view given_id(const Fields& fields) {

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <charconv>
 #include <cmath>
+#include <limits>
 
 #include <gcs/support/number.hpp>
 #include <gcs/support/short_text.hpp>
@@ -57,6 +58,12 @@ bool is_plain(std::string_view text) {
     bits |= word(0) | word(1) | word(2) | word(3);
   }
   return (bits & 0x8080808080808080U) == 0 && is_utf8(text.substr(at)) && text.find('\\') == std::string_view::npos;
+}
+
+/// Of a number's text.
+bool is_surely_finite(std::string_view digits) {
+  return digits.size() < std::numeric_limits<double>::max_exponent10 && digits.find('e') == std::string_view::npos &&
+         digits.find('E') == std::string_view::npos;
 }
 
 /// Whether it has a slash other than that of "gcs/1". Looking for comments slows the parser between all tokens.
@@ -138,6 +145,7 @@ class JsonDocument::Parser {
       add_string(start, size);
       return true;
     }
+    if (in_opaque_ && is_surely_finite(digits)) return opaque_value(digits);
     double number = 0;
     read_number(digits, number);
     if (std::isinf(number)) explain(rapid::kParseErrorNumberTooBig, start);
@@ -194,7 +202,7 @@ class JsonDocument::Parser {
   [[gnu::noinline]] bool unusual_string(const char* first, std::size_t size) {
     const auto start = static_cast<std::size_t>(first - copy_);
     if (!is_plain_ && !is_utf8({first, size})) refuse_at(start, "the text is not UTF-8 or UTF-16. Save it as UTF-8.");
-    if (in_opaque_) return opaque_value(literal_at(start));
+    if (in_opaque_) return opaque_value(is_plain_ ? text_.substr(start - 1, size + 2) : literal_at(start));
     add_string(start, size);
     return true;
   }
@@ -249,10 +257,9 @@ class JsonDocument::Parser {
     in_opaque_ = true;
   }
 
-  [[gnu::noinline]] bool opaque_value(std::string_view token) {
-    if (!opaque_text_.empty() && std::string_view("[{:").find(opaque_text_.back()) == std::string_view::npos) {
-      opaque_text_ += ',';
-    }
+  [[gnu::noinline, gnu::flatten]] bool opaque_value(std::string_view token) {
+    const char last = opaque_text_.empty() ? ':' : opaque_text_.back();
+    if (last != '[' && last != '{' && last != ':') opaque_text_ += ',';
     opaque_text_ += token;
     in_opaque_ = depth_ > 1;
     return true;

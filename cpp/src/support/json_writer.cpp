@@ -1,13 +1,14 @@
 // Not RapidJSON's writer: its digits are not always the shortest, and it has no layout with one record on each line.
 #include <gcs/support/json_writer.hpp>
 
-#include <algorithm>
 #include <array>
 #include <charconv>
 #include <cmath>
 
 namespace gcs::detail {
 namespace {
+
+constexpr std::size_t first_room = 1000;  ///< In bytes: about what the solution of a sketch takes.
 
 using Digits = std::array<char, 32>;
 
@@ -18,9 +19,20 @@ std::string_view print(Digits& digits, Number number) {
 
 bool needs_escape(char c) { return c == '"' || c == '\\' || static_cast<unsigned char>(c) < 0x20; }
 
+[[gnu::noinline]] void add_escaped(char special, std::string& text) {
+  text += '\\';
+  if (special == '"' || special == '\\') {
+    text += special;
+  } else {
+    text += "u00";
+    text += "01"[special >> 4];
+    text += "0123456789abcdef"[special & 15];
+  }
+}
+
 }  // namespace
 
-void JsonWriter::break_line() {
+[[gnu::noinline]] void JsonWriter::break_line() {
   text_ += '\n';
   text_.append(2 * static_cast<std::size_t>(depth_), ' ');
 }
@@ -37,7 +49,9 @@ void JsonWriter::separate() {
   after_ = After::value;
 }
 
-JsonWriter& JsonWriter::begin(char bracket) {
+// These are flattened, since compilers leave a call of std::string's members for each character.
+[[gnu::flatten]] JsonWriter& JsonWriter::begin(char bracket) {
+  if (text_.empty()) text_.reserve(first_room);
   separate();
   text_ += bracket;
   ++depth_;
@@ -45,14 +59,14 @@ JsonWriter& JsonWriter::begin(char bracket) {
   return *this;
 }
 
-JsonWriter& JsonWriter::end(char bracket) {
+[[gnu::flatten]] JsonWriter& JsonWriter::end(char bracket) {
   if (--depth_ < open_levels_ && after_ == After::value) break_line();
   text_ += bracket;
   after_ = After::value;
   return *this;
 }
 
-JsonWriter& JsonWriter::key(std::string_view name) {
+[[gnu::flatten]] JsonWriter& JsonWriter::key(std::string_view name) {
   write_string(name);
   text_ += ':';
   if (open_levels_ > 0) text_ += ' ';
@@ -60,7 +74,7 @@ JsonWriter& JsonWriter::key(std::string_view name) {
   return *this;
 }
 
-JsonWriter& JsonWriter::raw(std::string_view json) {
+[[gnu::flatten]] JsonWriter& JsonWriter::raw(std::string_view json) {
   separate();
   text_ += json;
   return *this;
@@ -91,24 +105,10 @@ void JsonWriter::write_number(std::uint64_t number) {
   raw(print(digits, number));
 }
 
-void JsonWriter::write_string(std::string_view text) {
+[[gnu::flatten]] void JsonWriter::write_string(std::string_view text) {
   separate();
   text_ += '"';
-  while (true) {
-    const auto plain = static_cast<std::size_t>(std::find_if(text.begin(), text.end(), needs_escape) - text.begin());
-    text_ += text.substr(0, plain);
-    if (plain == text.size()) break;
-    const char special = text[plain];
-    text_ += '\\';
-    if (special == '"' || special == '\\') {
-      text_ += special;
-    } else {
-      text_ += "u00";
-      text_ += "01"[special >> 4];
-      text_ += "0123456789abcdef"[special & 15];
-    }
-    text.remove_prefix(plain + 1);
-  }
+  for (const char c : text) needs_escape(c) ? add_escaped(c, text_) : text_.push_back(c);
   text_ += '"';
 }
 

@@ -78,10 +78,8 @@ class Job:
                 continue
             if entry.follows and index - 1 in whole:
                 continue
-            source, error = (
-                entry.source.encode(errors="backslashreplace"),
-                entry.error.encode(errors="backslashreplace"),
-            )
+            source = entry.source.encode(errors="backslashreplace")
+            error = entry.error.encode(errors="backslashreplace") if entry.error else b""
             yield Task(index, common if self.sealed else self.digest(entry.text or error), source, entry.text, error)
             index += 1
 
