@@ -3,42 +3,77 @@
 namespace gcs::detail {
 namespace {
 
-constexpr std::int64_t first_try = 24'000;  ///< Cells. Nearly every block with one driver needs fewer.
+constexpr std::int64_t first_try = 4000;  ///< Cells. Most blocks with one driver need fewer.
 constexpr int rounds = 3;
-constexpr double sampling_share = 0.04;                 ///< Of the best estimate so far.
-constexpr double most_sampling = 5e7, hopeless = 1e13;  // Nanoseconds.
+constexpr double overrun = 16;  ///< How many times its estimate an attempt may take.
+// As shares of the best estimate so far.
+constexpr double sampling_share = 0.15, leader_share = 0.03;
+constexpr double least_sample = 64, most_sample = 1024, cells_per_sample = 1500;
+// In nanoseconds.
+constexpr double most_sampling = 1e8, worth_boxes = 2.5e7, hopeless = 1e13;
 
 }  // namespace
 
-// Samples miss the thin, deep parts of a search, where a construction folds. So each attempt gets a few times its
-// estimate, and one that overruns counts against all constructions in the next round, whose samples are larger.
+// Samples miss the thin, deep parts of a search. So each attempt gets several times its estimate, and one that overruns
+// counts against all constructions in the next round, which samples more.
 bool Race::run(Lists<Interval>& settled) {
   const Index first = compile_from(0);
   if (first == none) return false;
   if (attempt(first_try, settled)) return true;
 
-  std::vector<double> floors(field_.planner.plans());
-  floors[first] = 2 * first_try * cell_cost(program_);
+  entries_ = {{.plan = first, .floor = 1.5 * first_try * cell_cost(program_)}};
+  sample(entries_[0], static_cast<Index>(least_sample), hopeless);
   for (int round = 0; round < rounds; ++round) {
-    const Index sample = 128 << round;
-    double least = infinity;
-    Index best = first;
-    sampling_ = 0;
-    for (Index plan = compile_from(first); plan != none; plan = compile_from(plan + 1)) {
-      const double cost = std::max(floors[plan], estimate(&program_, sample, std::min(least, hopeless)));
-      if (cost < least) best = plan;
-      least = std::min(least, cost);
-      if (sampling_ > std::min(sampling_share * least, most_sampling) || control_.stopped()) break;
-    }
-    const double expected = least * (1 << (2 * round));
-    const bool rivals = field_.options.method == BlockMethod::automatic && expected > most_sampling / 2;
-    if (rivals && estimate(nullptr, sample / 2, expected) < expected) return false;
-
-    compile_from(best);
-    if (attempt(static_cast<std::int64_t>(5 * expected / cell_cost(program_)) + first_try, settled)) return true;
-    floors[best] = 10 * expected;
+    const double doubt = 1 << (2 * round);
+    sample_boxes(doubt * std::min(leader().expected(), hopeless));
+    Entry& best = choose(doubt * sampling_share);
+    const double expected = doubt * std::min(best.expected(), hopeless);
+    if (boxes_ < expected) return false;
+    compile_from(best.plan);
+    if (attempt(static_cast<std::int64_t>(overrun * expected / cell_cost(program_)) + first_try, settled)) return true;
+    best.floor = overrun * expected;
   }
   return false;
+}
+
+/// Samples further plans while that costs a small share of the best. The best of many estimates is likely to be too
+/// low, so now and then, and at the end, the leader is sampled again until it has had its own share.
+Race::Entry& Race::choose(double share) {
+  sampling_ = 0;
+  while (!control_.stopped()) {
+    Entry& best = leader();
+    const double least = std::min({best.expected(), boxes_, hopeless});
+    const bool spent = sampling_ > std::min(share * least, most_sampling);
+    const bool unsure = best.expected() == least && best.spent < std::min(leader_share * least, most_sampling / 8);
+    if (unsure && best.samples < 16 * most_sample && (spent || entries_.size() % 4 == 0)) {
+      compile_from(best.plan);
+      sample(best, static_cast<Index>(2 * best.samples), hopeless);
+      continue;
+    }
+    const Index next = spent ? none : compile_from(entries_.back().plan + 1);
+    if (next == none) break;
+    const double size = std::clamp(least / (cells_per_sample * cell_cost(program_)), least_sample, most_sample);
+    entries_.push_back({.plan = next});
+    sample(entries_.back(), static_cast<Index>(size), least);
+  }
+  return leader();
+}
+
+/// Of the plan that is compiled. An estimate that was cut short is taken to have been half done.
+void Race::sample(Entry& entry, Index size, double enough) {
+  const BoxSearch::Estimate found = estimate(&program_, size, enough);
+  entry.samples += size;
+  entry.cost += (found.total * (found.total > enough ? 2 : 1) - entry.cost) * size / entry.samples;
+  entry.spent += found.spent;
+  sampling_ += found.spent;
+}
+
+/// A small sample of boxes often dies out early, so a larger one must agree.
+void Race::sample_boxes(double enough) {
+  if (field_.options.method != BlockMethod::automatic || enough < worth_boxes || boxes_ < infinity) return;
+  if (estimate(nullptr, 32, enough).total > enough) return;
+  const double total = estimate(nullptr, 256, enough).total;
+  if (total < enough) boxes_ = total;
 }
 
 /// Compiles the first plan from this one on that suits the values.
@@ -59,11 +94,9 @@ bool Race::attempt(std::int64_t cells, Lists<Interval>& settled) {
   return done;
 }
 
-double Race::estimate(const LocusProgram* program, Index sample, double enough) {
-  const BoxSearch::Estimate found = search_.estimate({&field_.quadrics, program}, field_.domain, sample, enough,
-                                                     kernels_for(field_.options.instruction_set), control_);
-  sampling_ += found.spent;
-  return found.total;
+BoxSearch::Estimate Race::estimate(const LocusProgram* program, Index sample, double enough) {
+  return search_.estimate({&field_.quadrics, program}, field_.domain, sample, enough,
+                          kernels_for(field_.options.instruction_set), control_);
 }
 
 }  // namespace gcs::detail

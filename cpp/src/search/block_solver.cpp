@@ -155,6 +155,7 @@ class BlockSolver::State {
       const std::optional<Platform> platform = Platform::find(planner->linkage());
       if (platform) return search_platform(*platform);
     }
+    planner->bind();
     Race race({*quadrics_, *planner, domain_, mirror_.unknowns, *options_}, search_, *control_);
     const bool done = race.run(settled_);
     roots_.work += race.work();

@@ -23,6 +23,47 @@ void make_ready(const BoxTask& task, const Kernels& kernels, Frontier& frontier)
   kernels.prepare(task, frontier);
 }
 
+/// Keeps about `sample` cells, and gives the number that they stand for. This is priority sampling, by the cells'
+/// values and not their order. Those with many open signs are preferred: they are rare, and most of the work is below
+/// them.
+double resample(ItemStack& cells, const LocusProgram& program, Index sample, std::uint64_t salt) {
+  constexpr double promise_of_a_sign = 1.6;
+  double* const weights = cells.field(cells.fields() - 1);
+  if (cells.size > sample) {
+    std::vector<std::uint64_t> hashes(cells.size, salt);
+    std::vector<double> promises(cells.size, 1), priorities(cells.size);
+    for (Index k = 0; k < cells.fields(); ++k) {
+      const double* const values = cells.field(k);
+      const double factors[2] = {1, k >= 2 * program.drivers ? promise_of_a_sign : 1};
+      for (Index item = 0; item < cells.size; ++item) {
+        hashes[item] =
+            (hashes[item] ^ hashes[item] >> 29 ^ std::bit_cast<std::uint64_t>(values[item])) * 0x9E3779B97F4A7C15;
+        promises[item] *= factors[values[item] == 0 ? 1 : 0];
+      }
+    }
+    for (Index item = 0; item < cells.size; ++item) {
+      const std::uint64_t draw = (hashes[item] ^ hashes[item] >> 29) * 0x9E3779B97F4A7C15 >> 32;
+      priorities[item] = weights[item] * promises[item] / (static_cast<double>(draw + 1) * 0x1p-32);
+    }
+    std::vector<double> sorted = priorities;
+    std::ranges::nth_element(sorted, sorted.end() - sample - 1);
+    const double bar = sorted[cells.size - sample - 1];
+    std::vector<Index> kept;
+    for (Index item = 0; item < cells.size; ++item) {
+      if (priorities[item] <= bar) continue;
+      kept.push_back(item);
+      weights[item] = std::max(weights[item], bar / promises[item]);
+    }
+    for (Index k = 0; k < cells.fields(); ++k) {
+      for (Index item = 0; item < count(kept); ++item) cells.field(k)[item] = cells.field(k)[kept[item]];
+    }
+    cells.size = count(kept);
+  }
+  double sum = 0;  // Of whole numbers, so that the order does not matter.
+  for (Index item = 0; item < cells.size; ++item) sum += std::floor(weights[item] + 0.5);
+  return sum;
+}
+
 /// One run: what its threads share. A thread that runs dry says so, and the next one to notice gives it half of its
 /// own.
 class Crew {
@@ -222,6 +263,7 @@ void BoxSearch::start(const BoxTask& task, std::span<const Interval> domain, con
     cells.field(0)[cells.size] = quarter_turn * (2 * cells.size + 1 - batch) / batch;
     cells.field(drivers)[cells.size] = quarter_turn / batch;
     cells.field(2 * drivers)[cells.size] = task.locus->halved ? 1 : 0;
+    cells.field(cells.fields() - 1)[cells.size] = 1;
   }
 }
 
@@ -230,32 +272,36 @@ double box_cost(const Quadrics& quadrics) {
 }
 
 double cell_cost(const LocusProgram& program) {
-  return 15 + 1.1 * count(program.steps) * (program.drivers + 2) * program.dim * program.dim;
+  return 15 + count(program.steps) * (2 + 0.08 * program.symbols) * program.dim * program.dim;
 }
 
 BoxSearch::Estimate BoxSearch::estimate(const BoxTask& task, std::span<const Interval> domain, Index sample,
                                         double enough, const Kernels& kernels, Control& control) {
-  const double per_box = box_cost(*task.quadrics), per_cell = task.locus == nullptr ? 0 : cell_cost(*task.locus);
+  constexpr double boxes_per_handover = 8;  // A guess: they are too rare to sample.
+  const double per_box = box_cost(*task.quadrics);
   start(task, domain, kernels);
+  ItemStack &cells = frontier_.cells, &boxes = frontier_.fresh;
   Estimate result;
-  double weight = 1;
-  for (std::uint64_t salt = 1; result.total <= enough && !control.should_stop(); ++salt) {
-    const Index items = frontier_.cells.size + frontier_.fresh.size;
-    if (items == 0) break;
-    if (items > sample) {
-      frontier_.cells.thin(salt);
-      frontier_.fresh.thin(salt);
+  double weight = 1;  // Of each box.
+  for (std::uint64_t salt = 1; result.total <= enough && cells.size + boxes.size > 0 && !control.should_stop();
+       ++salt) {
+    if (task.locus != nullptr) {
+      const double stood_for = resample(cells, *task.locus, sample, salt), taken = cells.size;
+      level_.reset(cells.fields());
+      cells.move_onto(level_);
+      while (level_.size > 0) kernels.trace(task, level_, frontier_);
+      result.total += stood_for * (cell_cost(*task.locus) + boxes_per_handover * per_box * boxes.size / taken);
+      result.spent += taken * cell_cost(*task.locus);
+      boxes.size = 0;
+    } else if (boxes.size > sample) {
+      boxes.thin(salt);
       weight *= 2;
-      continue;
+    } else {
+      result.total += weight * boxes.size * per_box;
+      result.spent += boxes.size * per_box;
+      while (boxes.size > 0) kernels.contract(task, frontier_);
+      while (frontier_.contracted.size > 0) kernels.newton(task, frontier_);
     }
-    const double cost = frontier_.cells.size * per_cell + frontier_.fresh.size * per_box;
-    result.total += weight * cost;
-    result.spent += cost;
-    while (frontier_.fresh.size > 0) kernels.contract(task, frontier_);
-    while (frontier_.contracted.size > 0) kernels.newton(task, frontier_);
-    level_.reset(frontier_.cells.fields());
-    frontier_.cells.move_onto(level_);
-    while (level_.size > 0) kernels.trace(task, level_, frontier_);
     frontier_.settled.size = 0;
   }
   return result;

@@ -4,7 +4,6 @@ namespace gcs::detail {
 namespace {
 
 constexpr Index most_effort = 20'000;  ///< Constructions tried.
-constexpr Index most_plans = 256;
 
 constexpr auto only = Linkage::only;
 constexpr auto take = Linkage::take;
@@ -21,6 +20,24 @@ bool dual_basis(int dim, const std::array<Spot, 3>& corners, std::array<Spot, 3>
     axis = (1 / volume) * axis;
   }
   return true;
+}
+
+/// Tells each check which points are worth narrowing by it.
+void mark_needed(LocusProgram& program) {
+  Linkage::Set needed = 0;
+  Index check = count(program.checks);
+  for (Index index = count(program.steps) - 1; index >= 0; --index) {
+    for (; check > (index > 0 ? program.steps[index - 1].checks_end : 0); --check) {
+      LocusCheck& next = program.checks[check - 1];
+      next.needed = needed;
+      needed |= only(next.a) | only(next.b);
+    }
+    needed &= ~only(program.steps[index].point);
+    for (const Index from : program.steps[index].from) needed |= from == none ? 0 : only(from);
+  }
+  for (LocusCheck& next : program.checks) {
+    for (const auto& [point, spot] : program.start) next.needed &= ~only(point);
+  }
 }
 
 }  // namespace
@@ -44,13 +61,30 @@ LocusPlanner::Set LocusPlanner::construct(Set placed, Place&& place) const {
         placed |= only(point);
       }
     }
-    for (Set rest = linkage_.held & ~placed; rest != 0 && placed == before;) {
+    // A point with a bar to spare goes first, since it rules out the most.
+    Index next = none;
+    for (Set rest = placed == before ? linkage_.held & ~placed : 0; rest != 0;) {
       const Index point = take(rest);
-      if (!at_least(linkage_.neighbours[point] & placed, dim_)) continue;
-      place(point, none, placed);
-      placed |= only(point);
+      const Set held = linkage_.neighbours[point] & placed;
+      if (!at_least(held, next == none ? dim_ : dim_ + 1)) continue;
+      next = point;
+      if (at_least(held, dim_ + 1)) break;
+    }
+    if (next != none) {
+      place(next, none, placed);
+      placed |= only(next);
     }
     if (placed == before) return placed;
+  }
+}
+
+/// Calls `place` as `construct` does, for the driven points too.
+template <class Place>
+void LocusPlanner::follow(const Plan& plan, Place&& place) const {
+  Set placed = construct(plan.start, place);
+  for (Index k = 0; k < plan.driven_count; ++k) {
+    place(plan.driven[k], none, placed);
+    placed = construct(placed | only(plan.driven[k]), place);
   }
 }
 
@@ -78,15 +112,11 @@ void LocusPlanner::list_plans() {
   for (Index drivers = 1; drivers <= most_drivers && plans_.empty(); ++drivers) {
     for (const Plan& start : starts) extend(start, start.start, drivers);
   }
-  std::ranges::stable_sort(plans_, {}, &Plan::cost);
-  if (plans() > most_plans) plans_.resize(most_plans);
 }
 
 void LocusPlanner::extend(Plan plan, Set placed, Index drivers) {
   if (++effort_ > most_effort) return;
-  // Errors grow with each step that a driver moves, and the more so the more drivers do.
-  placed = construct(placed,
-                     [&](Index, Index body, Set) { plan.cost += body == none ? 1 + plan.drivers * plan.drivers : 0; });
+  placed = construct(placed, [](Index, Index, Set) {});
   if (placed == linkage_.held && plan.drivers > 0) plans_.push_back(plan);
   for (Set rest = plan.drivers < drivers ? linkage_.held & ~placed : 0; rest != 0;) {
     const Index point = take(rest);
@@ -97,6 +127,64 @@ void LocusPlanner::extend(Plan plan, Set placed, Index drivers) {
     next.driven[next.driven_count++] = point;
     extend(next, placed | only(point), drivers);
   }
+}
+
+void LocusPlanner::bind() {
+  const Index points = count(linkage_.points);
+  std::vector<Interval> lengths(static_cast<std::size_t>(points) * points, Interval::nothing());
+  for (Set firsts = plans_.empty() ? 0 : linkage_.held; firsts != 0;) {
+    const Index a = take(firsts);
+    for (Set seconds = linkage_.neighbours[a] & firsts; seconds != 0;) {
+      const Index b = take(seconds);
+      lengths[a * points + b] = lengths[b * points + a] = linkage_.length(a, b);
+    }
+  }
+  if (lengths == lengths_) return;
+  lengths_ = std::move(lengths);
+  ranking_.resize(plans_.size());
+  for (Index plan = 0; plan < plans(); ++plan) ranking_[plan] = {guess_cost(plans_[plan]), plan};
+  std::ranges::sort(ranking_);
+}
+
+// Cells must be small enough that no point moves by much of its shortest bar, and each step about doubles the speed
+// that it gets from its anchors. Until a spare bar closes, each step also multiplies the branches. A long base keeps
+// the frame steady. The factors are fitted to random frameworks, where the best of the eight likeliest plans takes
+// about a third more cells than the best of all. This gives the square of the cost, as do the speeds.
+double LocusPlanner::guess_cost(const Plan& plan) const {
+  constexpr double speedup = 4, branching = 1.45, moving_circle = 2.7;
+  std::array<double, Linkage::most_points> speeds{};
+  double haste = 0, cost = 1;
+  int drivers = 0;
+  bool closed = false;
+  follow(plan, [&](Index point, Index body, Set placed) {
+    Set rest = placed & (body == none ? linkage_.neighbours[point] : linkage_.bodies[body].members);
+    std::array<Index, 3> from{};
+    double speed = 0, shortest = infinity;
+    int held = 0;
+    for (; held < dim_ && rest != 0; ++held) {
+      from[held] = take(rest);
+      speed += speeds[from[held]];
+      shortest = std::min(shortest, length(point, from[held]).hi);
+    }
+    speeds[point] = speed /= held;
+    if (body != none) return;
+    drivers += dim_ - held;
+    speeds[point] = held == dim_ ? speedup * speed : speed + 1;
+    haste += speeds[point] / shortest;
+    for (int k = 0; k < drivers && held == dim_ && !closed; ++k) cost *= branching;
+    if (held == 2 && dim_ == 3 && length(from[0], from[1]).empty()) cost *= moving_circle;
+    closed = closed || rest != 0;
+  });
+  Set corners = plan.start;
+  const Index a = take(corners), b = take(corners);
+  double base = length(a, b).hi;
+  if (dim_ == 3) {
+    const Index c = take(corners);
+    const double product = 0.5 * (base + length(a, c).hi - length(b, c).hi);
+    base = base * length(a, c).hi - product * product;
+  }
+  cost *= haste / std::sqrt(base);
+  return cost < infinity ? cost : infinity;
 }
 
 std::array<Index, 3> LocusPlanner::widest_frame(const Body& body, Set among) const {
@@ -119,8 +207,8 @@ std::array<Index, 3> LocusPlanner::widest_frame(const Body& body, Set among) con
   return frame;
 }
 
-bool LocusPlanner::compile(Index index, std::span<const Index> mirrored, LocusProgram& program) const {
-  const Plan& plan = plans_[index];
+bool LocusPlanner::compile(Index rank, std::span<const Index> mirrored, LocusProgram& program) const {
+  const Plan& plan = plans_[ranking_[rank].second];
   program.dim = dim_;
   program.points = count(linkage_.points);
   program.drivers = program.signs = 0;
@@ -145,16 +233,14 @@ bool LocusPlanner::compile(Index index, std::span<const Index> mirrored, LocusPr
                    std::ranges::all_of(linkage_.points, last_is_mirrored);
 
   bool sound = compile_start(plan, program);
-  const auto place = [&](Index point, Index body, Set placed) {
-    sound = sound && compile_step(point, body, placed, program);
-  };
-  Set placed = construct(plan.start, place);
-  for (Index k = 0; k < plan.driven_count; ++k) {
-    place(plan.driven[k], none, placed);
-    placed = construct(placed | only(plan.driven[k]), place);
-  }
-  program.frame[0] = none;
-  return sound && count(program.checks) >= program.drivers && (plan.body == 0 || compile_frame(program));
+  follow(plan,
+         [&](Index point, Index body, Set placed) { sound = sound && compile_step(point, body, placed, program); });
+  if (!sound) return false;
+  mark_needed(program);
+  const auto bars = static_cast<Index>(std::ranges::count(program.checks, true, &LocusCheck::is_bar));
+  program.symbols = program.drivers + bars + dim_ * count(program.steps);
+  program.moved = plan.body != 0;
+  return bars >= program.drivers && (compile_frame(program) || !program.moved);
 }
 
 bool LocusPlanner::compile_start(const Plan& plan, LocusProgram& program) const {
@@ -167,15 +253,14 @@ bool LocusPlanner::compile_start(const Plan& plan, LocusProgram& program) const 
     return true;
   }
   const Index a = take(rest), b = take(rest);
-  const Interval base = linkage_.length(a, b);
+  const Interval base = length(a, b);
   if (!(base.lo > underflow && base.bounded())) return false;
   program.start = {{a, {}}, {b, {{sqrt(base), 0, 0}}}};
   if (dim_ == 2) return true;
   const Index c = take(rest);
-  const Interval along = (base + linkage_.length(a, c) - linkage_.length(b, c)) / (2 * sqrt(base)),
-                 across = linkage_.length(a, c) - square(along);
+  const Interval along = (base + length(a, c) - length(b, c)) / (2 * sqrt(base)), across = length(a, c) - square(along);
   program.start.emplace_back(c, Spot{{along, sqrt(across), 0}});
-  return across.lo > 0x1p-20 * linkage_.length(a, c).hi;
+  return across.lo > 0x1p-20 * length(a, c).hi;
 }
 
 bool LocusPlanner::compile_step(Index point, Index body, Set placed, LocusProgram& program) const {
@@ -195,11 +280,10 @@ bool LocusPlanner::compile_step(Index point, Index body, Set placed, LocusProgra
     int held = 0;
     for (; held < dim_ && unused != 0; ++held) step.from[held] = take(unused);
     // The shortest bar leads, for the point is within its length of A whatever else happens.
-    std::sort(step.from.begin(), step.from.begin() + held, [&](Index a, Index b) {
-      return std::pair(linkage_.length(point, a).hi, a) < std::pair(linkage_.length(point, b).hi, b);
-    });
+    std::sort(step.from.begin(), step.from.begin() + held,
+              [&](Index a, Index b) { return std::pair(length(point, a).hi, a) < std::pair(length(point, b).hi, b); });
     for (int k = 0; k < held; ++k) {
-      step.lengths[k] = linkage_.length(point, step.from[k]);
+      step.lengths[k] = length(point, step.from[k]);
       if (!(step.lengths[k].lo > underflow && step.lengths[k].bounded())) return false;
     }
     const Interval aa = step.lengths[0], bb = step.lengths[1], cc = step.lengths[2];
@@ -208,7 +292,8 @@ bool LocusPlanner::compile_step(Index point, Index body, Set placed, LocusProgra
     step.mean = 0.5 * (aa + bb);
     step.product = aa * bb;
     step.least_span = square(step.reach - sqrt(bb)).lo;
-    program.size = std::max(program.size, std::sqrt(step.lengths[held - 1].hi));
+    step.longest = std::sqrt(step.lengths[held - 1].hi);
+    program.size = std::max(program.size, step.longest);
     step.kind = held == dim_ ? LocusStep::Kind::meet : held == 1 ? LocusStep::Kind::swing : LocusStep::Kind::turn;
     step.sign = program.signs++;
     step.driver = program.drivers;
@@ -220,17 +305,33 @@ bool LocusPlanner::compile_step(Index point, Index body, Set placed, LocusProgra
       const Set both = either & linkage_.neighbours[a] & linkage_.neighbours[b];
       step.from[2] = std::countr_zero(both != 0 ? both : either != 0 ? either : others);
     }
-    if (held > 1) step.spans[0] = linkage_.length(a, b);
-    if (held > 1 && dim_ == 3)
-      step.spans = {{step.spans[0], linkage_.length(a, step.from[2]), linkage_.length(b, step.from[2])}};
+    if (held > 1) step.spans[0] = length(a, b);
+    if (held > 1 && dim_ == 3) step.spans = {{step.spans[0], length(a, step.from[2]), length(b, step.from[2])}};
   }
   while (unused != 0) {
     const Index other = take(unused);
-    program.checks.push_back({point, other, linkage_.length(point, other)});
+    program.checks.push_back({point, other, length(point, other)});
   }
+  add_ranges(point, placed, program);
   step.checks_end = count(program.checks);
   program.steps.push_back(step);
   return true;
+}
+
+/// The triangle inequalities of later points rule a branch out before the steps between are taken.
+void LocusPlanner::add_ranges(Index point, Set placed, LocusProgram& program) const {
+  for (Set others = placed & ~linkage_.neighbours[point]; others != 0;) {
+    const Index other = take(others);
+    Set between = linkage_.neighbours[point] & linkage_.neighbours[other] & ~placed;
+    if (between == 0) continue;
+    Interval range = Interval::whole();
+    while (between != 0) {
+      const Index later = take(between);
+      const Interval a = sqrt(length(later, point)), b = sqrt(length(later, other));
+      range = {std::max(range.lo, square(a - b).lo), std::min(range.hi, square(a + b).hi)};
+    }
+    program.checks.push_back({point, other, range, false});
+  }
 }
 
 bool LocusPlanner::compile_frame(LocusProgram& program) const {

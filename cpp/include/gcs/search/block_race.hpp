@@ -26,15 +26,32 @@ class Race {
   [[nodiscard]] bool stopped() const { return stopped_; }
 
  private:
+  /// What is known of one plan's cost, in nanoseconds.
+  struct Entry {
+    Index plan;
+    double cost = 0;     ///< The mean of its estimates, each weighted by its sample.
+    double samples = 0;  ///< Their sum.
+    double spent = 0;
+    double floor = 0;  ///< From the attempts that overran.
+
+    [[nodiscard]] double expected() const { return std::max(cost, floor); }
+  };
+
+  Entry& leader() { return *std::ranges::min_element(entries_, {}, &Entry::expected); }
+  Entry& choose(double share);
+  void sample(Entry& entry, Index size, double enough);
+  void sample_boxes(double enough);
   Index compile_from(Index plan);
   bool attempt(std::int64_t cells, Lists<Interval>& settled);
-  double estimate(const LocusProgram* program, Index sample, double enough);
+  BoxSearch::Estimate estimate(const LocusProgram* program, Index sample, double enough);
 
   Field field_;
   BoxSearch& search_;
   Control& control_;
   LocusProgram program_;
-  double sampling_ = 0;  ///< What estimates have cost, in their own unit.
+  std::vector<Entry> entries_;  ///< The first plans that compile.
+  double boxes_ = infinity;     ///< The cost of the box search, where that may be the least.
+  double sampling_ = 0;         ///< What the estimates of this round have cost.
   std::int64_t work_ = 0;
   bool stopped_ = false;
 };

@@ -20,25 +20,24 @@ struct BoxKernels {
   Real* cut;
 };
 
-template <int K = 1>
-void prepare_tracer(const BoxTask& task, Frontier& frontier) {
-  if constexpr (K < most_drivers) {
-    if (task.locus->drivers > K) return prepare_tracer<K + 1>(task, frontier);
+/// With no `from`, it only makes room for the tracer.
+template <int Dim = 2, int K = 1>
+Index run_tracer(const BoxTask& task, ItemStack* from, Frontier& frontier) {
+  if constexpr (Dim == 2) {
+    if (task.locus->dim == 3) return run_tracer<3, K>(task, from, frontier);
   }
-  Carver needed(nullptr);
-  static_cast<void>(Tracer<K>(task, needed));
-  frontier.locus_scratch.resize(needed.vectors());
-  Carver memory(frontier.locus_scratch.data());
-  Tracer<K>(task, memory).set_known();
+  if constexpr (K < most_drivers) {
+    if (task.locus->drivers > K) return run_tracer<Dim, K + 1>(task, from, frontier);
+  }
+  Carver memory(from == nullptr ? nullptr : frontier.locus_scratch.data());
+  Tracer<Dim, K> tracer(task, memory);
+  if (from != nullptr) return tracer.trace(*from, frontier);
+  frontier.locus_scratch.resize(memory.vectors());
+  return 0;
 }
 
-template <int K = 1>
-Index trace(const BoxTask& task, ItemStack& from, Frontier& frontier) {
-  if constexpr (K < most_drivers) {
-    if (task.locus->drivers > K) return trace<K + 1>(task, from, frontier);
-  }
-  Carver memory(frontier.locus_scratch.data());
-  return Tracer<K>(task, memory).trace(from, frontier.cells, frontier);
+inline Index trace(const BoxTask& task, ItemStack& from, Frontier& frontier) {
+  return run_tracer(task, &from, frontier);
 }
 
 inline void prepare(const BoxTask& task, Frontier& frontier) {
@@ -46,7 +45,7 @@ inline void prepare(const BoxTask& task, Frontier& frontier) {
   const BoxKernels kernels(task, frontier.scratch.data());
   kernels.contractor.set_known();
   kernels.newton.set_known();
-  if (task.locus != nullptr) prepare_tracer(task, frontier);
+  if (task.locus != nullptr) run_tracer(task, nullptr, frontier);
 }
 
 inline void contract(const BoxTask& task, Frontier& frontier) {
@@ -85,6 +84,6 @@ inline void newton(const BoxTask& task, Frontier& frontier) {
   if (width != batch) later.move_onto(frontier.fresh);
 }
 
-inline constexpr Kernels table{prepare, contract, newton, trace<>};
+inline constexpr Kernels table{prepare, contract, newton, trace};
 
 }  // namespace gcs::detail::GCS_LANES
