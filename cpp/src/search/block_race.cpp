@@ -10,7 +10,7 @@ constexpr double overrun = 16;  ///< How many times its estimate an attempt may 
 constexpr double sampling_share = 0.15, leader_share = 0.03;
 constexpr double least_sample = 64, most_sample = 1024, cells_per_sample = 1500;
 // In nanoseconds.
-constexpr double most_sampling = 1e8, worth_boxes = 2.5e7, hopeless = 1e13;
+constexpr double most_sampling = 1e8, worth_boxes = 2.5e7, brief_run = 5e7, hopeless = 1e13;
 
 }  // namespace
 
@@ -23,14 +23,16 @@ bool Race::run(Lists<Interval>& settled) {
 
   entries_ = {{.plan = first, .floor = 1.5 * first_try * cell_cost(program_)}};
   sample(entries_[0], static_cast<Index>(least_sample), hopeless);
-  for (int round = 0; round < rounds; ++round) {
+  const bool brief = field_.options.brief;
+  for (int round = 0; round < (brief ? 1 : rounds); ++round) {
     const double doubt = 1 << (2 * round);
-    sample_boxes(doubt * std::min(leader().expected(), hopeless));
+    if (!brief) sample_boxes(doubt * std::min(leader().expected(), hopeless));
     Entry& best = choose(doubt * sampling_share);
     const double expected = doubt * std::min(best.expected(), hopeless);
-    if (boxes_ < expected) return false;
+    if (boxes_ < expected || (brief && expected > brief_run)) return false;
     compile_from(best.plan);
-    if (attempt(static_cast<std::int64_t>(overrun * expected / cell_cost(program_)) + first_try, settled)) return true;
+    const double limit = std::min(overrun * expected, brief ? 4 * brief_run : infinity);
+    if (attempt(static_cast<std::int64_t>(limit / cell_cost(program_)) + first_try, settled)) return true;
     best.floor = overrun * expected;
   }
   return false;
@@ -43,6 +45,7 @@ Race::Entry& Race::choose(double share) {
   while (!control_.stopped()) {
     Entry& best = leader();
     const double least = std::min({best.expected(), boxes_, hopeless});
+    if (field_.options.brief && sampling_ > share * brief_run && least > brief_run) break;
     const bool spent = sampling_ > std::min(share * least, most_sampling);
     const bool unsure = best.expected() == least && best.spent < std::min(leader_share * least, most_sampling / 8);
     if (unsure && best.samples < 16 * most_sample && (spent || entries_.size() % 4 == 0)) {

@@ -106,6 +106,10 @@ class BlockSolver::State {
       reaches.push_back(4 * size);
     }
     if (block_.unknowns.empty()) settled_.close();
+    if (options.brief && !far.empty()) {
+      lower_to(BlockEnding::postponed);
+      return roots_;
+    }
     if (!quadrics_ || !(far.empty() ? search_bounded() : search_unbounded(far, reaches))) {
       lower_to(control.stopped() ? BlockEnding::stopped : BlockEnding::undecided);
     } else if (!options.refute_only) {
@@ -142,7 +146,12 @@ class BlockSolver::State {
 
     // The order of cells depends on the lanes, and so would what a budget finds.
     const bool plain = options_->method == BlockMethod::boxes || options_->budget > 0 || !hints_.tiers.empty();
-    if (plain || !search_linkage()) find(*quadrics_, domain_, settled_);
+    if (!plain && search_linkage()) return true;
+    if (options_->brief) {
+      lower_to(BlockEnding::postponed);
+    } else {
+      find(*quadrics_, domain_, settled_);
+    }
     return true;
   }
 
@@ -153,7 +162,7 @@ class BlockSolver::State {
     if (!planner) planner.emplace(Linkage(*quadrics_, hints_, exact));
     if (planner->drivers() != 1 && mirror_.halved == none && options_->method == BlockMethod::automatic) {
       const std::optional<Platform> platform = Platform::find(planner->linkage());
-      if (platform) return search_platform(*platform);
+      if (platform) return !options_->brief && search_platform(*platform);
     }
     planner->bind();
     Race race({*quadrics_, *planner, domain_, mirror_.unknowns, *options_}, search_, *control_);

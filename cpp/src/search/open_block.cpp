@@ -143,7 +143,7 @@ const BlockRoots& OpenBlock::solve(std::span<const Interval> numbers, BlockOptio
     roots->work = work;
   }
   answer_ = std::move(*roots);
-  if (answer_.ending == BlockEnding::stopped) return answer_;
+  if (answer_.ending >= BlockEnding::postponed) return answer_;
   held_ += key.size() + 2 * answer_.boxes.items.size() + 32;
   known_.emplace(std::move(key), answer_).first->second.work = 0;
   return answer_;
@@ -154,13 +154,15 @@ const BlockRoots& OpenBlock::search(std::span<const Interval> numbers, BlockOpti
   const bool is_loose = stage_.kind == StageKind::loose;
   options.refute_only = is_loose;
   const BlockRoots& roots = solver(is_loose).solve(numbers, options, control);
-  if (roots.complete() || control.stopped() || is_loose || stage_.equations.size == stage_.unknowns.size) return roots;
+  const bool is_last_word = roots.complete() || roots.ending == BlockEnding::postponed || control.stopped();
+  if (is_last_word || is_loose || stage_.equations.size == stage_.unknowns.size) return roots;
   std::vector<double> slack(stage_.equations.size);
   for (Index k = 0; k < count(slack); ++k) {
     const Unit unit = unfolded_.origins[stage_.equations.first + k].unit;
     slack[k] = unit == Unit::angle ? allowed.angle : allowed.length * (unit == Unit::area ? 2 * unfolded_.extent : 1);
   }
   options.leeway.slack = slack;
+  options.brief = false;
   answer_ = solver(true).solve(numbers, options, control);
   answer_.work += roots.work;
   return answer_;

@@ -59,6 +59,11 @@ bool Stages::look_further(Index stage, Control& control) {
   state.chosen = none;  // Offering a root writes over the chosen one.
   const Index known = state.roots;
   for (const Index most = starts(stage); state.start < most && state.roots == known; ++state.start) {
+    if (state.start == 1 &&
+        unfolded_.only_bars) {  // Many frameworks are searched sooner than the other starts are run.
+      if (!search_boxes(stage, false, control, true)) return false;
+      if (!has_more(stage)) return true;
+    }
     const Box box = local_roots(stage).find(state.start, numbers_, control);
     if (control.stopped()) return false;
     if (!box.empty() && root_that_meets(stage, box, known) == none) offer(stage, box, 0);
@@ -67,8 +72,8 @@ bool Stages::look_further(Index stage, Control& control) {
 }
 
 /// Adds all the roots that the stage does not have yet. `singular` blocks are likely to have a continuum, and get only
-/// a short search.
-bool Stages::search_boxes(Index stage, bool singular, Control& control) {
+/// a short search. A `brief` one may leave the stage as it was.
+bool Stages::search_boxes(Index stage, bool singular, Control& control, bool brief) {
   const Stage& s = unfolded_.stages[stage];
   State& state = states_[stage];
   if (state.open == none) {
@@ -88,6 +93,7 @@ bool Stages::search_boxes(Index stage, bool singular, Control& control) {
   const std::int64_t cost = box_work(s);
   BlockOptions options;
   options.extent = unfolded_.extent;
+  options.brief = brief;
   options.threads = options_.threads;
   options.budget = options_.budget > 0 ? std::max<std::int64_t>(1, (options_.budget - work_) / cost) : 0;
   if (singular) options.budget = options.budget > 0 ? std::min(options.budget, short_search) : short_search;
@@ -101,6 +107,7 @@ bool Stages::search_boxes(Index stage, bool singular, Control& control) {
   Counters::add(control.tally.boxes, roots.work);
   if (roots.ending == BlockEnding::stopped) return false;
   work_ += cost * roots.work;
+  if (roots.ending == BlockEnding::postponed) return true;
   state.start = none;
   state.is_quick = roots.work < short_search;
 

@@ -68,9 +68,10 @@ class BarBlock {
   [[nodiscard]] std::string drivers() const {
     Quadrics quadrics(block_, count(numbers_));
     if (!quadrics.bind(numbers_, {})) return {};
-    const LocusPlanner planner(Linkage(quadrics, hints_, true));
+    LocusPlanner planner(Linkage(quadrics, hints_, true));
     LocusProgram program;
     if (planner.plans() == 0 || (planner.drivers() != 1 && Platform::find(planner.linkage()))) return {};
+    planner.bind();
     if (!planner.compile(0, {}, program)) return {};
     const auto name = [&](Index point) {
       const auto is_it = [&](const auto& entry) {

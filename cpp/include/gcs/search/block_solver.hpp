@@ -50,6 +50,7 @@ struct BlockOptions {
   std::int64_t budget = 0;   ///< The most boxes to try (about a microsecond each), on one thread; 0 for no limit.
   std::int64_t crowd = 0;    ///< More boxes that stay open than this are taken for a continuum; 0 for the usual number.
   bool refute_only = false;  ///< Stop at the first small box that cannot be ruled out, and list no root.
+  bool brief = false;        ///< Search only by the locus method, and only if that takes some hundredths of a second.
   BlockMethod method = BlockMethod::automatic;
   InstructionSet instruction_set = widest_instruction_set();
   /// Called now and then on the caller's thread, with the boxes tried since it last was.
@@ -70,6 +71,7 @@ enum class BlockEnding : std::uint8_t {
   complete,   ///< No root lies outside the boxes listed.
   undecided,  ///< The budget ran out, `refute_only` failed to, or roots at infinity could not be told from far ones.
   continuum,  ///< The roots seem to fill a curve or more, which is not proved. Some of them are listed.
+  postponed,  ///< The search would not have been `brief`. No root is listed.
   stopped,    ///< By the Control.
 };
 

@@ -136,7 +136,7 @@ class Stages {
   void take_all_rows(Index stage);
   [[nodiscard]] Index root_that_meets(Index stage, std::span<const Interval> box, Index among) const;
   bool look_further(Index stage, Control& control);
-  bool search_boxes(Index stage, bool singular, Control& control);
+  bool search_boxes(Index stage, bool singular, Control& control, bool brief = false);
 
   [[nodiscard]] bool is_widened() const { return !unfolded_.rule_of_value.empty(); }
   void fit(Index stage);
