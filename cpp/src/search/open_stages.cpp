@@ -130,12 +130,14 @@ bool Stages::search_boxes(Index stage, bool singular, Control& control, bool bri
     }
     std::vector<Box> parts;
     if (may_resolve && roots.kinds[root] == RootKind::cluster) parts = local_roots(stage).resolve(box, numbers_);
-    // What lies beside the cluster may be the root of another box.
+    // The cluster has no root but these. One that lies beside it is in another box.
     const auto is_inside = [&](const Box& part) {
       return std::ranges::equal(box, part, [](Interval outer, Interval inner) { return outer.meets(inner); });
     };
-    if (!parts.empty() && std::ranges::all_of(parts, is_inside)) {
-      for (const Box& part : parts) offer_certified(part);
+    if (!parts.empty()) {
+      for (const Box& part : parts) {
+        if (is_inside(part)) offer_certified(part);
+      }
     } else if (!moving || state.roots == 0) {
       offer(stage, box, Doubt::multiple | (moving && singular ? Doubt::moving : 0));
     }
