@@ -26,7 +26,7 @@ constexpr double least_bar = 1e-2;
 /// A vector whose square grows or shrinks by more than this was, or is, too short to have a direction.
 constexpr double least_square_ratio = 1e-8;
 /// Slopes are about 1, so a smaller pivot is rounding, and its sign is chance.
-constexpr double rounding_pivot = 1e-13;
+constexpr double least_signed_pivot = 1e-13;
 
 /// A NaN counts as largest.
 double larger(double so_far, double value) {
@@ -364,7 +364,7 @@ Fold Block::fold() {
     full_.close();
   }
   lu_.factor(full_, spare_);
-  if (!(lu_.least_pivot() > rounding_pivot) || lu_.determinant_sign() >= 0) return Fold::not_seen;
+  if (!(lu_.least_pivot() > least_signed_pivot) || lu_.determinant_sign() >= 0) return Fold::not_seen;
   return lu_.least_pivot() > least_safe_pivot ? Fold::passed : Fold::perhaps;
 }
 

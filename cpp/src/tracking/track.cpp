@@ -16,7 +16,7 @@ namespace {
 /// Of the extent. A shorter length is drawn as nothing, so it has no size to keep.
 constexpr double undrawn_size = 1e-8;
 /// Of its drawn size. A collapse is a double root, which is found to no better than about this.
-constexpr double collapsed_size = 1e-5;
+constexpr double vanished_share = 1e-5;
 /// Of the way to the nearer end. Where no step this long keeps the branch, it has come to a fold.
 constexpr double shortest_step = 1e-3;
 /// That way counts as at least this share of the whole, so that a branch can end at the drawing too.
@@ -32,9 +32,9 @@ bool add_holds(const Track& run, double share, std::vector<Hold>& holds) {
     const double drawn =
         system.values[number] > undrawn_size * system.extent ? system.values[number] : system.extent / 4;
     const double now = run.cascade.reduced.value(number, run.cascade.state);
-    if (now > collapsed_size * drawn || !run.cascade.can_move(number)) continue;
+    if (now > vanished_share * drawn || !run.cascade.can_move(number)) continue;
     // One that was only turned square to itself has no reason to be shorter.
-    holds.push_back({number, drawn * (now > -collapsed_size * drawn ? std::min(1.0, 4 * share) : share)});
+    holds.push_back({number, drawn * (now > -vanished_share * drawn ? std::min(1.0, 4 * share) : share)});
   }
   return holds.size() > known;
 }
