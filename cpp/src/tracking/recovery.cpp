@@ -18,6 +18,9 @@
 namespace gcs::detail::tracking {
 namespace {
 
+/// Of the interval search. The first lets it go through the sides of a sketch of a hundred constraints.
+constexpr std::int64_t budget_for_solution = 400'000, budget_for_verdict = 3'000;
+
 class Recovery {
  public:
   Recovery(const Model& model, const Placement& start, Tracked first, const Job& job)
@@ -49,9 +52,9 @@ class Recovery {
     } else if (purpose == Purpose::glance) {
       split_into_cases(1);
     } else if (purpose == Purpose::solution) {
-      (void)(gently() || split_into_cases(24) || search(100'000) || wildly(0, wild_pushes));
+      (void)(gently() || split_into_cases(24) || search(budget_for_solution) || wildly(0, wild_pushes));
     } else {
-      (void)(split_into_cases(3) || gently() || wildly(0, 2) || search(3'000) || wildly(2, wild_pushes));
+      (void)(split_into_cases(3) || gently() || wildly(0, 2) || search(budget_for_verdict) || wildly(2, wild_pushes));
     }
     return std::move(verdict_);
   }
