@@ -150,9 +150,10 @@ def read_table(content: bytes, ids: Collection[str], source: str = "") -> Table:
 
 def decoded(content: bytes) -> str:
     encoding = chardet.detect(content, include_encodings=ENCODINGS, max_bytes=len(content) + 1)["encoding"]
+    encoding = encoding or "Windows-1252"  # It names none for a short text with a control character.
     try:
         # Windows-1252 has five unused bytes, which a label in another code page may hold.
-        return content.decode(encoding or "utf-8", "replace" if encoding == "Windows-1252" else "strict")
+        return content.decode(encoding, "replace" if encoding == "Windows-1252" else "strict")
     except UnicodeDecodeError:
         raise InputError("the file is cut off, or is no text.") from None
 

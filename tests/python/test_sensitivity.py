@@ -159,6 +159,21 @@ def test_a_range_ends_at_a_limit_a_collapse_or_a_value_that_cannot_be():
     assert problem.range(x).low == approx(2, abs=1e-6)
 
 
+@pytest.mark.parametrize("radius", [10, 7.3])
+def test_an_offset_ends_where_its_arc_shrinks_to_nothing(radius):
+    p = gcs_native.Problem()
+    a, b, c, d = p.point(0, 0), p.point(40, 0), p.point(40 + radius, radius), p.point(40 + radius, 30)
+    chain = [p.segment(a, b), p.arc(p.point(40, radius), b, c), p.segment(c, d)]
+    p.fixed(chain[0])
+    p.fixed(chain[2])
+    p.tangent(chain[0], chain[1])
+    p.offset_chain(chain, p.variable("t", 3))
+
+    found = p.range("t")
+
+    assert (found.high, found.high_end.cause) == (approx(radius, abs=1e-5), "collapse")
+
+
 def test_a_root_of_a_negative_number_ends_a_range():
     problem = fan()
     problem.angle("arc", 70)

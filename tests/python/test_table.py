@@ -50,6 +50,10 @@ def test_a_label_keeps_its_letters_however_late_they_come(encoding):
     assert table.labels[0].cells[-1] == "Müller"
 
 
+def test_a_control_character_in_a_label_does_not_make_a_table_binary():
+    assert read("width,name\n1,°\x1a\n", "cp1252") == {"width": [1]}
+
+
 def test_one_column_needs_no_separator():
     assert read("Sweep, first try\nwidth\n1,5\n20\n") == read("width\n1.500\n20.000") == {"width": [1.5, 20]}
 

@@ -5,6 +5,7 @@
 
 #include <gcs/equations/limits.hpp>
 #include <gcs/equations/lower.hpp>
+#include <gcs/equations/vectors.hpp>
 #include <gcs/model/edit.hpp>
 #include <gcs/model/kinds.hpp>
 #include <gcs/sensitivity.hpp>
@@ -104,6 +105,19 @@ class Ranger {
     return following > 1;
   }
 
+  /// Whether the vector that gives an arc its radius points backwards at `placement`. A radius is never negative, so
+  /// that is all that shows of a stride over a collapse.
+  static bool turns_a_spoke_round(const Model& model, const Placement& placement) {
+    const System before = lower(model, model.drawing), after = lower(model, placement);
+    return std::ranges::any_of(before.origins, [&](const Origin& row) {
+      if (row.rule != none || row.tag.kind != Tag::bar) return false;
+      const auto spoke = [&](const System& at) {
+        return algebra::padded(&at.values[row.tag.a], at.dim) - algebra::padded(&at.values[row.tag.b], at.dim);
+      };
+      return dot(spoke(before), spoke(after)) < 0;
+    });
+  }
+
   enum class Outcome : std::uint8_t { reached, too_far, blocked };
 
   Outcome advance(Stop& stop, double value) {
@@ -113,6 +127,7 @@ class Ranger {
     // The tolerance must not grow with the figure, or a short bar would pass for collapsed.
     Tracked tracked = track(*model, model->drawing, {job_for(start_.model).allowed, control_});
     if (!tracked.solved || !tracked.on_branch) return Outcome::blocked;
+    if (turns_a_spoke_round(*model, tracked.placement)) return Outcome::too_far;
     model->drawing = std::move(tracked.placement);
     stop = {value, std::move(*model)};
     return Outcome::reached;
