@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import os
+import re
 import tempfile
 from collections import Counter
 from functools import partial
@@ -38,13 +39,13 @@ def real_sketches(report: Report) -> None:
         for first in problem.solve_all(limit=1, timeout=0.2).solutions:
             drawn_first += first.certified and bool(np.abs(first.points() - wanted).max() < 1e-6 * (1 + np.ptp(wanted)))
         counted = problem.count_solutions(timeout=0.1 if report.quick else 1)
-        is_named = "set aside" in (counted.reason or "")
-        endings["complete" if counted.complete else "a named branch set aside" if is_named else counted.status] += 1
+        is_named = bool(re.search(r'singular at "|" deforms', counted.reason or ""))
+        endings["complete" if counted.complete else "a branch is named" if is_named else counted.status] += 1
     report.table(
         "Counts of the fully constrained real sketches, within 1 s", ["ending", "sketches"], endings.most_common()
     )
     report.at_least("sketches whose drawn solution comes first, certified", 100 * drawn_first / len(sketches), 99, "%")
-    ended = endings["complete"] + endings["a named branch set aside"]
+    ended = endings["complete"] + endings["a branch is named"]
     report.at_least("sketches that are counted within 1 s", 100 * ended / len(sketches), 97, "%")
 
 

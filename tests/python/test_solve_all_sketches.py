@@ -120,3 +120,22 @@ def test_a_chain_of_equal_steps_is_counted_by_its_signs():
     counted = Problem.from_dict(figure(2, objects, *rules)).count_solutions(timeout=20)
 
     assert (counted.count, counted.complete, counted.certified) == (2 ** (steps - 1), True, True)
+
+
+def test_a_span_that_shrinks_to_a_point_is_named():
+    """Two circles touch, so their inner tangents are one, and have no length. Two outer ones remain in either place."""
+    objects = {"a": [0, 0], "b": [2.5, 1.8], "p": [-0.5, 1], "q": [1, 3], "s": segment("p", "q")}
+    objects |= {"small": circle("a", 1.1), "large": circle("b", 1.9)}
+    rules = [
+        rule("fixed", "small"),
+        rule("radius", "large", value=1.9),
+        rule("tangent", "small", "large", side="outside"),
+    ]
+    rules += [rule("offset", "a", "b", axis="x", value=2.5)]
+    for end, pulley in ("p", "small"), ("q", "large"):
+        rules += [rule("incident", end, pulley), rule("tangent", "s", pulley)]
+
+    counted = Problem.from_dict(figure(2, objects, *rules)).count_solutions()
+
+    assert counted.count == 4
+    assert counted.complete or 'singular at "' in counted.reason

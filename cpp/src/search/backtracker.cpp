@@ -89,6 +89,13 @@ bool Backtracker::bring_together(Control& control) {
   return true;
 }
 
+Index Backtracker::first_multiple() const {
+  for (Index stage = 0; stage < size_; ++stage) {
+    if ((doubts_[stage + 1] & Doubt::multiple) != 0) return stage;
+  }
+  return none;
+}
+
 bool Backtracker::at_last() const {
   for (Index stage = 0; stage < size_; ++stage) {
     if (choices_[stage] + 1 < stages_.roots(stage) || stages_.has_more(stage)) return false;

@@ -20,6 +20,9 @@ constexpr double outer_shell = 0x1p-24;
 /// Where that fails, boxes crowd on the way out, and there is no proof left to keep. So the search ends here.
 constexpr double inner_shell = 0x1p-6;
 
+/// As a share of an unknown's size. The contractor would only shave such a box, at more cost than its proof.
+constexpr double narrow_box = 0x1p-26;
+
 /// Renumbers the block to the numbers that it uses, and gives those.
 std::vector<Index> make_compact(Block& block, BlockHints& hints) {
   const auto each_number = [&](auto&& visit) {
@@ -72,15 +75,17 @@ class BlockSolver::State {
 
   const BlockRoots& prove(const Lists<Interval>& boxes) {
     for (Index box = 0; box < boxes.size(); ++box) {
-      numbers_ = given_;
-      for (Index j = 0; j < count(block_.unknowns); ++j) numbers_[block_.unknowns[j]] = boxes[box][j];
-      if (!contractor_.contract(numbers_, options_->leeway)) continue;
+      bool is_wide = false;
+      for (Index j = 0; j < count(block_.unknowns); ++j) {
+        numbers_[block_.unknowns[j]] = boxes[box][j];
+        is_wide |= boxes[box][j].width() > narrow_box * (is_length(j) ? extent() : 1);
+      }
+      if (is_wide ? !contractor_.contract(numbers_, options_->leeway) : misses_an_equation()) continue;
       for (const Index number : block_.unknowns) settled_.add(numbers_[number]);
       settled_.close();
     }
     if (settled_.empty()) return roots_;
     // The domain gives the proof only its scales.
-    numbers_ = given_;
     for (Index j = 0; j < count(block_.unknowns); ++j) {
       numbers_[block_.unknowns[j]] = widened(settled_[0][j].mid(), is_length(j) ? extent() : 1);
     }
@@ -133,6 +138,14 @@ class BlockSolver::State {
   }
 
   [[nodiscard]] std::int64_t most_settled() const { return options_->crowd > 0 ? options_->crowd : crowd; }
+
+  [[nodiscard]] bool misses_an_equation() const {
+    for (Index row = 0; row < block_.equations.size(); ++row) {
+      const double slack = options_->leeway.slack.empty() ? 0 : options_->leeway.slack[row];
+      if (evaluate(block_.equations[row], numbers_.data()).mignitude() > slack) return true;
+    }
+    return false;
+  }
 
   void lower_to(BlockEnding ending) { roots_.ending = std::max(roots_.ending, ending); }
 

@@ -49,6 +49,7 @@ Tally count_combinations(Stages& stages, Control& control) {
   const Lists<> below = stage_tree(stages.unfolded());
   std::vector<Level> path{{.stage = stages.unfolded().first_output}};
   std::vector<Index> chosen;
+  Index singular = none;
   const auto start_root = [&](Level& level) {
     level.child = 0;
     level.product = 1;
@@ -65,7 +66,7 @@ Tally count_combinations(Stages& stages, Control& control) {
   for (unsigned turn = 0;; ++turn) {
     Level& level = path.back();
     if (level.root == level.roots) {
-      if (path.size() == 1) return {level.sum.str(), level.doubt, level.shared};
+      if (path.size() == 1) return {level.sum.str(), level.doubt, level.shared, singular};
       Level& above = path[path.size() - 2];
       above.product *= level.sum;
       above.root_doubt |= level.doubt;
@@ -74,8 +75,11 @@ Tally count_combinations(Stages& stages, Control& control) {
       path.pop_back();
     } else if (level.child == count(below[level.stage]) || level.product == 0) {
       level.sum += level.product;
-      if (level.product != 0) level.doubt |= level.root_doubt;
-      if (level.product != 0) level.shared &= level.root_shared;
+      if (level.product != 0) {
+        level.doubt |= level.root_doubt;
+        level.shared &= level.root_shared;
+        if (path.size() > 1 && (stages.doubt(level.stage, level.root) & Doubt::multiple) != 0) singular = level.stage;
+      }
       if (level.followed) stages.end_branch(level.stage, level.product != 0);
       ++level.root;
       start_root(level);

@@ -3,6 +3,7 @@
 #include <gcs/search/elimination.hpp>
 
 #include <algorithm>
+#include <utility>
 
 #include <gcs/search/factoring.hpp>
 #include <gcs/search/subsystem.hpp>
@@ -10,8 +11,8 @@
 namespace gcs::detail {
 namespace {
 
-/// A block with more cases or roots than this is left to the boxes.
-constexpr Index most_cases = 1 << 16, most_roots = 1 << 12;
+/// A block with more cases, or with more intervals in its roots, is left to the boxes.
+constexpr Index most_cases = 1 << 20, most_intervals = 1 << 22;
 /// Each round of isolation may free a few more variables.
 constexpr Index most_isolations = 4;
 /// A case takes about as long as this many boxes, for each row.
@@ -24,12 +25,12 @@ class Eliminator {
     Branch& first = waiting_.emplace_back();
     for (const SumOfProducts& sum : system.equations) first.rows.push_back({sum, sum.expanded()});
     first.choices = system.choices;
-    first.guards = system.guards;
+    for (const QuadraticSystem::Guard& guard : system.guards) first.guards.push_back({guard});
   }
 
   Enclosures run() {
     for (Index cases = 0; !waiting_.empty() && result_.ending < Ending::too_large; ++cases) {
-      if (cases == most_cases || result_.boxes.size() > most_roots) result_.lower_to(Ending::too_large);
+      if (cases == most_cases || count(result_.boxes.items) > most_intervals) result_.lower_to(Ending::too_large);
       if (control_.should_stop()) result_.lower_to(Ending::stopped);
       Branch branch = std::move(waiting_.back());
       waiting_.pop_back();
@@ -46,10 +47,13 @@ class Eliminator {
     Quadratic expanded;
     bool is_stale = false;  ///< Then `expanded` is that of an earlier sum.
   };
+  struct Guard : QuadraticSystem::Guard {
+    bool is_stale = true;  ///< It has changed since it was last tried.
+  };
   struct Branch {
     std::vector<Row> rows;
     std::vector<QuadraticSystem::Choice> choices;
-    std::vector<QuadraticSystem::Guard> guards;
+    std::vector<Guard> guards;
     std::vector<Quadratic> linear;                    ///< To be substituted.
     std::vector<std::pair<Index, Quadratic>> values;  ///< Each in terms of the later ones.
     std::array<Index, 2> kept{};                      ///< A direction, in terms of which to write the others.
@@ -64,10 +68,7 @@ class Eliminator {
       result_.work += work_of_a_pass * count(branch.rows);
       if (!substitute_linear_rows(branch)) return;
     } while (take_linear_rows(branch));
-    const auto fails = [&](const QuadraticSystem::Guard& guard) {
-      return guard.sum.range(domain_).value.hi < guard.floor;
-    };
-    if (std::ranges::any_of(branch.guards, fails)) return;
+    if (!meets_guards(branch)) return;
 
     // A row of one variable comes first, since it blurs nothing.
     for (const Row& row : branch.rows) {
@@ -80,6 +81,18 @@ class Eliminator {
     if (branch.rows.empty()) return finish(branch);
     if (++branch.isolations <= most_isolations && isolate(branch)) return waiting_.push_back(std::move(branch));
     combine_rows(branch);
+  }
+
+  /// Drops those that surely hold.
+  bool meets_guards(Branch& branch) const {
+    for (Index k = count(branch.guards) - 1; k >= 0; --k) {
+      Guard& guard = branch.guards[k];
+      if (!std::exchange(guard.is_stale, false)) continue;
+      const Interval margin = guard.sum.range(domain_).value;
+      if (margin.hi < guard.floor) return false;
+      if (margin.lo > guard.floor) branch.guards.erase(branch.guards.begin() + k);
+    }
+    return true;
   }
 
   /// False where one cannot hold.
@@ -99,7 +112,7 @@ class Eliminator {
       const Coefficient coefficient = row.remove({0, pivot});
       Quadratic value = -inverse(coefficient) * row;
       for (Row& other : branch.rows) other.is_stale |= other.sum.substitute(pivot, value);
-      for (QuadraticSystem::Guard& guard : branch.guards) guard.sum.substitute(pivot, value);
+      for (Guard& guard : branch.guards) guard.is_stale |= guard.sum.substitute(pivot, value);
       for (QuadraticSystem::Choice& choice : branch.choices) {
         for (std::vector<SumOfProducts>& sums : choice) {
           for (SumOfProducts& sum : sums) sum.substitute(pivot, value);
@@ -187,10 +200,11 @@ class Eliminator {
     if (!found) return false;
     branch.is_singular |= found->is_singular;
     branch.isolations = 0;
-    for (std::vector<Quadratic>& linear : found->cases) {
-      waiting_.push_back(&linear == &found->cases.back() ? std::move(branch) : branch);
-      waiting_.back().linear = std::move(linear);
-    }
+    if (found->cases.empty()) return true;
+    waiting_.insert(waiting_.end(), found->cases.size() - 1, branch);
+    waiting_.push_back(std::move(branch));
+    const auto added = std::span(waiting_).last(found->cases.size());
+    for (std::size_t k = 0; k < added.size(); ++k) added[k].linear = std::move(found->cases[k]);
     return true;
   }
 

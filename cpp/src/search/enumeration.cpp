@@ -198,6 +198,7 @@ void Enumeration::begin_search() {
   found_ = isolated_ = on_edge_ = inexact_ = 0;
   all_certified_ = true;
   unverified_ = false;
+  singular_ = none;
   seen_.clear();
 }
 
@@ -264,7 +265,9 @@ bool Enumeration::accept(Control& control) {
     const Spread moved = largest_difference(model_, placement_, before);
     // One that has moved far is some other solution, which comes in its own turn.
     if (!solved || moved.over(extent) > longest_polish * extent) {
-      unverified_ |= (doubt & Doubt::missed) == 0 || (doubt & Doubt::rounded) != 0;
+      const bool is_open = (doubt & Doubt::missed) == 0 || (doubt & Doubt::rounded) != 0;
+      unverified_ |= is_open;
+      if (is_open && singular_ == none) singular_ = backtracker_->first_multiple();
       return false;
     }
     bound = {bound.length + 2 * moved.length, bound.way + 2 * moved.way};
@@ -375,6 +378,7 @@ CountResult Enumeration::count(Control& control) {
     if (has_one) status_ = Status::solved;
     if (!has_one) tally.digits = "0";
     unverified_ |= in_doubt && (tally.doubt & (Doubt::check | Doubt::inexact)) != 0;
+    if ((tally.doubt & Doubt::multiple) != 0) singular_ = tally.singular;
     if ((tally.doubt & Doubt::gauge) != 0) on_edge_ = 2;  // Or more: they were not listed.
   }
   all_certified_ = tally.doubt == 0 && !in_doubt;
@@ -383,22 +387,22 @@ CountResult Enumeration::count(Control& control) {
   return {result(), tally.digits};
 }
 
-/// In words, the branch on which roots may have been lost.
-std::string Enumeration::loss() const {
-  if (stages_->lost_at() == none) {
-    return "some branch deforms, is singular, or is too deep for its errors to be bounded";
-  }
-  const Span rows = unfolded_->stages[stages_->lost_at()].equations;
+/// The first few rules and objects of a stage, as a phrase that may be empty.
+std::string Enumeration::place_of(Index stage) const {
+  const Stage& s = unfolded_->stages[stage];
   std::vector<std::string> names;
   constexpr std::size_t most_names = 4;
-  for (const Origin& origin : std::span(unfolded_->origins).subspan(rows.first, rows.size)) {
-    if (names.size() == most_names || origin.rule < none || (origin.rule == none && origin.object == none)) continue;
-    const std::string name = name_of(model_, origin);
-    if (std::ranges::count(names, name) == 0) names.push_back(name);
+  for (const auto origins : {std::span(unfolded_->origins).subspan(s.equations.first, s.equations.size),
+                             std::span(unfolded_->guard_origins).subspan(s.guards.first, s.guards.size)}) {
+    for (const Origin& origin : origins) {
+      if (names.size() == most_names || origin.rule < none || (origin.rule == none && origin.object == none)) continue;
+      const std::string name = name_of(model_, origin);
+      if (std::ranges::count(names, name) == 0) names.push_back(name);
+    }
   }
-  std::string words = "some branch deforms or is singular";
+  std::string words;
   for (std::size_t k = 0; k < names.size(); ++k) words += (k == 0 ? " at " : ", ") + names[k];
-  return words + "; it is set aside";
+  return words;
 }
 
 SearchResult Enumeration::result() const {
@@ -419,8 +423,12 @@ SearchResult Enumeration::result() const {
     result.reason += in_words(unfolded_->gauge_flaw);
   } else if (stages_->left_far_root()) {
     result.reason = "some branch leads too far from the figure to be followed";
+  } else if (stages_->lost_at() != none) {
+    result.reason = "some branch deforms or is singular" + place_of(stages_->lost_at()) + "; it is set aside";
   } else if (stages_->lossy()) {
-    result.reason = loss();
+    result.reason = "some branch deforms, is singular, or is too deep for its errors to be bounded";
+  } else if (unverified_ && singular_ != none) {
+    result.reason = "some branch is singular" + place_of(singular_) + ", and too near to a solution to be ruled out";
   } else if (unverified_ || result.status == Status::failed) {
     result.reason = "some branch comes too near to a solution to be ruled out";
   } else if (unfolded_->folding != none) {

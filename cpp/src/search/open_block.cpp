@@ -92,6 +92,9 @@ std::optional<BlockRoots> OpenBlock::eliminate(std::span<const Interval> numbers
   const Block block = as_block(false);
   std::vector<Interval> bounds(numbers.begin(), numbers.end());
   if (!Contractor(block).contract(bounds, options.leeway)) return BlockRoots{};
+  // The box solver has its own methods for bodies that bars hold.
+  const auto is_bounded = [&](Index number) { return bounds[number].bounded(); };
+  if (stage_.shapes.size > 0 && std::ranges::all_of(block.unknowns, is_bounded)) return std::nullopt;
   const Enclosures found = enclose_roots({unfolded_, stage_, bounds, floors_, *horizon_}, control);
   if (found.ending == too_large) {
     horizon_.reset();

@@ -287,9 +287,21 @@ bool Stages::follows(Index stage, std::uint8_t bit) const {
   return lossy_ && std::ranges::any_of(unfolded_.parents[stage], has_it);
 }
 
+Index Stages::multiple_before(Index stage) const {
+  std::vector<char> is_read(stage + 1, 0);
+  is_read[stage] = 1;
+  for (Index at = stage; at >= 0; --at) {
+    if (is_read[at] == 0) continue;
+    const Index root = states_[at].chosen;
+    if (at != stage && root != none && (doubt(at, root) & Doubt::multiple) != 0) return at;
+    for (const Index parent : unfolded_.parents[at]) is_read[parent] = 1;
+  }
+  return none;
+}
+
 /// Replaces the stage's box in `numbers_` by its midpoint, where it is too wide to be of use. After that there is no
 /// proof left to keep, and the midpoints of narrow boxes are the more exact, so all that follow are rounded too.
-std::uint8_t Stages::round_if_wide(Index stage) {
+std::uint8_t Stages::round_if_wide(Index stage, bool is_multiple) {
   const auto is_wide = [&](Index number) {
     return numbers_[number].width() > too_wide * (unfolded_.is_length[number] != 0 ? unfolded_.grain : 1);
   };
@@ -297,6 +309,8 @@ std::uint8_t Stages::round_if_wide(Index stage) {
   if (!options_.midpoints && !follows(stage, Doubt::rounded) && std::ranges::none_of(unknowns(stage), is_wide))
     return 0;
   for (const Index number : unknowns(stage)) numbers_[number] = numbers_[number].mid();
+  // What follows a double root has only half the digits.
+  if (!lossy_ && !options_.midpoints) lost_at_ = is_multiple ? stage : multiple_before(stage);
   lossy_ = true;
   return Doubt::rounded;
 }
@@ -312,7 +326,7 @@ void Stages::offer(Index stage, std::span<const Interval> box, std::uint8_t doub
     lossy_ = left_far_root_ = true;
     return;
   }
-  add_root(stage, {}, doubt | *more | round_if_wide(stage));
+  add_root(stage, {}, doubt | *more | round_if_wide(stage, (doubt & Doubt::multiple) != 0));
 }
 
 void Stages::put_nearest_first(Index stage) {

@@ -27,6 +27,8 @@ class Backtracker {
 
   /// Those of all the roots chosen.
   [[nodiscard]] std::uint8_t doubt() const { return doubts_.back() | output_doubt_; }
+  /// The first stage whose chosen root may be multiple, or `none`.
+  [[nodiscard]] Index first_multiple() const;
   /// Whether it is plain that nothing follows the combination that was found.
   [[nodiscard]] bool at_last() const;
   /// The share of the search that is behind, if all branches were alike, and `part` of the one in hand is.
@@ -53,6 +55,7 @@ struct Tally {
   std::string digits;             ///< Where it was interrupted, a lower bound.
   std::uint8_t doubt = 0;         ///< Those of all that were counted.
   std::uint8_t shared_doubt = 0;  ///< Those that each of them has.
+  Index singular = none;          ///< A stage at which one of them may have a multiple root.
   bool finished = true;
 };
 

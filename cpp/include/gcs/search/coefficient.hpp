@@ -17,13 +17,19 @@ struct Coefficient {
 
   Coefficient() = default;
   Coefficient(double exact) : value(exact), image(exact) {}
-  Coefficient(Interval enclosure, Modular formula)
-      : value(formula == Modular() && enclosure.contains(0.0) ? Interval() : enclosure), image(formula) {}
+  Coefficient(Interval enclosure, Modular formula) : value(enclosure), image(formula) {
+    constexpr double tiny = 0x1p-200;  // Products of smaller ends soon underflow, which is slow.
+    if (image == Modular() && value.contains(0.0)) {
+      value = {};
+    } else if (value.magnitude() < tiny && !value.is_zero()) {
+      value = {-tiny, tiny};
+    }
+  }
   /// The same kind and name must be the same real number.
   Coefficient(Interval enclosure, Symbol kind, std::uint64_t name)
-      : value(enclosure),
-        image(enclosure.lo == enclosure.hi ? Modular(enclosure.lo)
-                                           : Modular::from_bits(Random(4 * name + static_cast<int>(kind)).next())) {}
+      : Coefficient(enclosure, enclosure.lo == enclosure.hi
+                                   ? Modular(enclosure.lo)
+                                   : Modular::from_bits(Random(4 * name + static_cast<int>(kind)).next())) {}
 
   [[nodiscard]] bool is_zero() const { return value.is_zero(); }
   [[nodiscard]] bool is_exact() const { return value.lo == value.hi; }
@@ -41,7 +47,9 @@ inline Coefficient operator+(const Coefficient& a, const Coefficient& b) {
   return {tight_sum(a.value, b.value), a.image + b.image};
 }
 inline Coefficient operator*(const Coefficient& a, const Coefficient& b) {
-  return {tight_product(a.value, b.value), a.image * b.image};
+  if (a.is_exact() && a.value.lo == 1) return b;
+  if (b.is_exact() && b.value.lo == 1) return a;
+  return {a.is_exact() || b.is_exact() ? tight_product(a.value, b.value) : a.value * b.value, a.image * b.image};
 }
 inline Coefficient square(const Coefficient& a) {
   return a.is_exact() ? a * a : Coefficient(square(a.value), square(a.image));

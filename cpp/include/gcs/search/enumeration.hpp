@@ -83,7 +83,7 @@ class Enumeration {
   [[nodiscard]] std::optional<double> gap_to_earlier(double bound) const;
   void remember();
   bool conclude(Control& control);
-  [[nodiscard]] std::string loss() const;
+  [[nodiscard]] std::string place_of(Index stage) const;
 
   const Model& model_;
   EnumerationOptions options_;
@@ -111,6 +111,7 @@ class Enumeration {
   double fraction_ = 0;      ///< The latest that was reported.
   bool all_certified_ = true;
   bool unverified_ = false;                ///< Some root that could not be ruled out was no solution.
+  Index singular_ = none;                  ///< A stage at which such a root may be multiple.
   std::multimap<double, Placement> seen_;  ///< Those that may come twice, by a projection.
   std::vector<Index> conflict_;
 };

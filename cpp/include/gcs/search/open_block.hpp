@@ -38,7 +38,7 @@ class OpenBlock {
   const BlockRoots& search(std::span<const Interval> numbers, BlockOptions options, const Allowance& allowed,
                            Control& control);
   BlockSolver& solver(bool with_spares);
-  /// Nothing where algebra does not help, and is then not tried again.
+  /// Nothing where algebra does not help. Once it has failed, it is not tried again.
   std::optional<BlockRoots> eliminate(std::span<const Interval> numbers, const BlockOptions& options, Control& control);
 
   const Unfolded& unfolded_;

@@ -8,6 +8,8 @@
 #include <span>
 #include <vector>
 
+#include <boost/container/small_vector.hpp>
+
 #include <gcs/search/coefficient.hpp>
 #include <gcs/support/index.hpp>
 
@@ -31,7 +33,7 @@ class Quadratic {
   static Quadratic variable(Index index) { return Quadratic(1, {0, index}); }
 
   /// The constant, then the linear terms, then the others. None is exactly 0.
-  [[nodiscard]] std::span<const Entry> entries() const { return entries_; }
+  [[nodiscard]] std::span<const Entry> entries() const { return {entries_.data(), entries_.size()}; }
   [[nodiscard]] Coefficient operator[](Powers powers) const;
   /// Of the significant terms.
   [[nodiscard]] int degree() const;
@@ -54,7 +56,7 @@ class Quadratic {
   [[nodiscard]] Quadratic linearized(std::span<const Coefficient> domain) const;
 
  private:
-  std::vector<Entry> entries_;
+  boost::container::small_vector<Entry, 2> entries_;  ///< Most are factors, with one or two.
 };
 
 Quadratic operator*(Coefficient factor, const Quadratic& polynomial);

@@ -143,7 +143,9 @@ class Stages {
   void give_up(Index stage);
   /// Whether the chosen root of some parent has this bit of Doubt, which must be one that makes the search lossy.
   [[nodiscard]] bool follows(Index stage, std::uint8_t bit) const;
-  std::uint8_t round_if_wide(Index stage);
+  /// A stage that this one reads, however far back, whose chosen root may be multiple; or `none`.
+  [[nodiscard]] Index multiple_before(Index stage) const;
+  std::uint8_t round_if_wide(Index stage, bool is_multiple = false);
   void offer(Index stage, std::span<const Interval> box, std::uint8_t doubt, bool far = false);
   [[nodiscard]] std::optional<std::uint8_t> judge(Index stage);
   void add_root(Index stage, std::span<const Interval> box, std::uint8_t doubt);
