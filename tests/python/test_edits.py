@@ -203,7 +203,7 @@ def test_constraints_added_one_by_one_count_as_a_fresh_solve_does(seed):
         result, fresh = editor.add(constraint), editor.problem().solve()
 
         assert result.status == "solved"
-        assert result.dof == fresh.dof or not fresh.dof_exact
+        assert result.dof == fresh.dof
 
 
 def test_removal_can_cascade():

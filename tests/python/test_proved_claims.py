@@ -52,6 +52,16 @@ def test_only_the_exact_roots_of_redundant_constraints_make_a_proved_count(view)
     assert set(proved_counts(drawn) + proved_counts(undrawn)) == {2}
 
 
+@pytest.mark.parametrize("view", VIEWS)
+@pytest.mark.parametrize(("name", "dof"), [("merged-roots", 0), ("redundant-drawn", 3), ("redundant-undrawn", 3)])
+def test_those_figures_are_rigid(name, dof, view):
+    problem = Problem.from_dict(seen(cases.read(f"claims/{name}"), *view))
+    solved, analysis = problem.solve(), problem.analyze()
+
+    assert (solved.status, solved.dof, solved.dof_exact) == ("solved", dof, True)
+    assert (analysis.dof, analysis.deformations, analysis.reliable) == (dof, 0, True)
+
+
 def platform_with_close_poses(apart, rigid):
     """A 3-RPR platform whose legs, in one pose, all but meet in a point. The other pose is `apart` extents from it."""
     top, center = [4 + 3j, 10 + 3.5j, 5 + 7j], 6 + 4.5j

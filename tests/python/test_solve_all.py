@@ -327,7 +327,7 @@ def test_a_chain_too_deep_to_prove_is_still_solved_and_says_so():
     first = next(Problem.from_dict(data).iter_solutions(timeout=10))
 
     assert check.worst_error(data, first["objects"]) < 1e-9
-    assert not first.certified or families.deviation(data, first["objects"], families.drawing(data)) < 1e-6
+    assert families.deviation(data, first["objects"], families.drawing(data)) < 1e-6
 
 
 def test_independent_triangles_multiply():
