@@ -7,6 +7,7 @@
 #include <gcs/equations/lower.hpp>
 #include <gcs/equations/slack.hpp>
 #include <gcs/equations/vectors.hpp>
+#include <gcs/math/angles.hpp>
 #include <gcs/model/kinds.hpp>
 #include <gcs/tracking/polynomial.hpp>
 
@@ -23,6 +24,35 @@ constexpr double entry_rounding = 1e-15, product_rounding = 1e-14;
 /// Of the extent: what rounding leaves of a size that the equations make 0.
 constexpr double collapsed_size = 1e-13;
 
+/// Whether the data are so nearly degenerate that a square or a product of them may be lost in rounding. It looks at
+/// the lengths, in extents, and at how near the angles come to one another and to a right angle.
+bool is_delicate(const Model& model, const System& system) {
+  constexpr double meant_as_zero = 1e-12, least_ratio = 1e-5, least_product = 1e-6;
+  std::array least{1.0, 1.0};
+  const auto note = [&](double ratio) {
+    if (ratio > meant_as_zero && ratio < least[1]) least = {std::min(ratio, least[0]), std::max(ratio, least[0])};
+  };
+  std::vector<double> slants{0};
+  for (Index index = 0; index < count(model.constraints); ++index) {
+    const Constraint& c = model.constraints[index];
+    if (is_angular(c.type)) {
+      slants.push_back(std::abs(std::remainder(c.value, 90)) * one_degree);
+    } else if (has_value(c.type)) {
+      note(std::abs(c.value) / system.extent);
+    }
+  }
+  std::ranges::sort(slants);
+  for (std::size_t k = 1; k < slants.size(); ++k) note(slants[k] - slants[k - 1]);
+  // Where the members of a group are, in its frame.
+  for (Index index = 0; index < count(system.numbers); ++index) {
+    const Number& number = system.numbers[index];
+    const bool is_in_group = number.role == Role::given && number.of_rule && number.owner < count(model.constraints) &&
+                             model.constraints[number.owner].type == ConstraintType::rigid;
+    if (is_in_group && number.is_length) note(std::abs(system.values[index]) / system.extent);
+  }
+  return least[0] < least_ratio || least[0] * least[1] < least_product;
+}
+
 /// The variables are the moves of the System's unknowns and sides from their start, so the drawing is all zeros.
 class Cases {
  public:
@@ -31,6 +61,7 @@ class Cases {
         job_(job),
         system_(lower(model, start, Tangents::as_written)),
         slack_(model, job.allowed, system_.extent, Tangents::as_written),
+        trusts_zeros_(!is_delicate(model, system_)),
         stamp_(system_.numbers.size(), none) {
     add_lengths();
     closed_.assign(system_.origins.size(), 0);
@@ -100,7 +131,8 @@ class Cases {
     const Number& number = system_.numbers[variable];
     // A side, or an entry of a unit vector.
     if (!number.is_length && (number.role == Role::side || !number.of_rule)) return 2;
-    return (coefficient.vanishes() ? longest_lever : any_distance) * (number.is_length ? system_.extent : 1);
+    return (trusts_zeros_ && coefficient.vanishes() ? longest_lever : any_distance) *
+           (number.is_length ? system_.extent : 1);
   }
 
   [[nodiscard]] auto bounds() const {
@@ -258,7 +290,7 @@ class Cases {
         most = most + -(m.coefficient * start_of(m.first));
       }
       // A size that the equations make exactly 0 has collapsed, whatever little the tolerance would lend it.
-      const bool collapsed = system_.guard_origins[index].rule == none && most.exact &&
+      const bool collapsed = trusts_zeros_ && system_.guard_origins[index].rule == none && most.exact &&
                              most.value <= collapsed_size * system_.extent &&
                              most.error <= 100 * longest_lever * job_.allowed.length;
       if (bounded && (collapsed || most.value + most.error <= 0)) contradiction_ = guard->choices;
@@ -407,6 +439,7 @@ class Cases {
   const Job& job_;
   System system_;
   Slack slack_;
+  bool trusts_zeros_;         ///< Whether what is 0 within rounding counts as exactly 0.
   std::vector<Index> stamp_;  ///< For each variable, its fact, or `none`.
   std::vector<Fact> facts_;
   std::vector<char> closed_;  ///< For each equation, whether the facts hold all that it says.
