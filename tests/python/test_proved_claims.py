@@ -15,7 +15,24 @@ from gcs_native import Problem
 
 PLANNERS = ("auto", "shared", "hoffmann", "dtree", "equational", "none")
 FOUND_A_FAULT = (81, 260, 289, 304, 346, 355, 360, 364, 370, 1066, 1119, 1169, 1205, 1262, 1310)
-MIXED_THAT_FOUND_A_FAULT = (1884, 2652, 4364, 4655, 4905, 4971, 5483, 7235, 9295)
+MIXED_THAT_FOUND_A_FAULT = (
+    1884,
+    2652,
+    4364,
+    4655,
+    4905,
+    4971,
+    5483,
+    7235,
+    9295,
+    11586,
+    15542,
+    15727,
+    16076,
+    19307,
+    19941,
+)
+WERE_INFEASIBLE = (2546, 10659, 10769, 12889, 14842, 15049, 15466, 15834, 16098, 17841)
 VIEWS = [(0, 1), (30, 1), (117, 1e-4), (-71, 3e5)]
 
 
@@ -126,6 +143,11 @@ def test_parallel_lines_do_not_meet(view):
     problem = Problem.from_dict(seen(figure(2, objects, *rules), *view))
 
     assert problem.solve().status == problem.solve_all().status == "infeasible"
+
+
+@pytest.mark.parametrize("seed", WERE_INFEASIBLE)
+def test_a_square_that_is_lost_in_rounding_is_not_taken_for_zero(seed):
+    assert Problem.from_dict(extreme.trial(seed).problems["plain"]).solve(timeout=0.3).status != "infeasible"
 
 
 @pytest.fixture(scope="module")

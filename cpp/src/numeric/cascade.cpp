@@ -64,6 +64,7 @@ void Cascade::conclude(Index block) {
   outcome.singular = !block_.clearly_full_rank(state);
   outcome.motions = {std::max(0, block_.width() - block_.height())};
   if (outcome.singular) {
+    open(block);  // Its lengths are still those of the start, and a trial must be short against those of the root.
     outcome.motions = study_singular_root(block_, state);
   } else if (outcome.motions.count > 0 && !block_.linear) {
     // With full rank, Newton reaches a root. Where it only came within the tolerance, a singular one is near.

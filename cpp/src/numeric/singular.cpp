@@ -20,6 +20,8 @@ constexpr double rounding_pivot = 1e-13;
 constexpr double saved_error = 1e-10;
 /// A trial moves by a share of the shortest length. Below this ratio of lengths, its second-order error is rounding.
 constexpr double least_even_ratio = 1e-4;
+/// Below this one, it may still be lost where a narrow angle takes it up.
+constexpr double least_clear_ratio = 2e-3;
 /// The rows' scales hardly change over this share of a length.
 constexpr double nudge = 1e-4;
 /// In shortest lengths, the residual at which a trial ends: under the first it has found a motion, under the second it
@@ -158,7 +160,9 @@ class Study {
       strict_nullity = count(strict.free);
     }
     const Motions tried = try_motions();
-    if (std::min(kernel_.smallest_pivot, block_.shortest / block_.longest) < least_even_ratio) {
+    const double ratio = std::min(kernel_.smallest_pivot, block_.shortest / block_.longest);
+    rough_ = rough_ || ratio < least_clear_ratio;
+    if (ratio < least_even_ratio) {
       const Index moving = std::min(tried.count, strict_nullity);
       return {moving, true, true, strict_nullity - moving, true};
     }

@@ -237,7 +237,7 @@ class Projection {
 };
 
 /// How many points, lines and planes are the same as another, beyond those that `coincident` makes so.
-Index merged_objects(const Model& model, const Placement& placement, double unit) {
+Index merged_objects(const Model& model, const Placement& placement, double unit, bool only_points) {
   DisjointSets joined(count(model.objects));
   for (Index index = 0; index < count(model.constraints); ++index) {
     const auto on = model.operands[index];
@@ -253,6 +253,7 @@ Index merged_objects(const Model& model, const Placement& placement, double unit
       marks.push_back(dot(at, probe));
       continue;
     }
+    if (only_points) continue;
     const algebra::Vec3 way = algebra::padded(&placement[place + model.dim], model.dim);
     const double offset = atom_of(type) == Atom::plane ? std::abs(dot(way, at)) : norm(cross(way, at));
     marks.push_back(std::abs(dot(way, probe)) + offset);
@@ -296,7 +297,8 @@ std::optional<Found> project(const Model& model, const Placement& start, double 
 }
 
 /// From a start that means little, Newton's method may fail, or end on a branch where objects merge that need not.
-/// This tries several. It prefers a witness with no such objects, then one with more rank, then one with fewer of them.
+/// This tries several. It prefers a witness with no such points, then one with more rank, then one with fewer such
+/// objects. Two planes through three points are one, and only a branch with the points in line would part them.
 std::optional<Found> search_widely(const Model& model, const Placement& start, Random& random, Control& control) {
   const Features features(model, start);
   const int most_starts = std::clamp(20'000 / (1 + count(model.objects)), 2, 16);
@@ -310,8 +312,8 @@ std::optional<Found> search_widely(const Model& model, const Placement& start, R
     if (control.stopped()) return found;
     if (!found) continue;
     Placement placement = raise(model, found->system, found->system.values);
-    const Index merged = merged_objects(model, placement, found->unit);
-    const std::array flaws{std::min(merged, 1), dependent_equations(model, *found, control), merged};
+    const auto merged = [&](bool only_points) { return merged_objects(model, placement, found->unit, only_points); };
+    const std::array flaws{std::min(merged(true), 1), dependent_equations(model, *found, control), merged(false)};
     if (flaws >= least) continue;
     least = flaws;
     best = std::move(found);

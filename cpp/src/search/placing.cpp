@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include <gcs/equations/lower.hpp>
+#include <gcs/equations/orientation.hpp>
 #include <gcs/numeric/cascade.hpp>
 #include <gcs/search/enumeration.hpp>
 
@@ -49,6 +50,7 @@ using algebra::Vec3;
     const auto size = [](const Vec3& v) { return std::abs(v[0]) + std::abs(v[1]) + std::abs(v[2]); };
     worst.length = std::max(worst.length, error + 0x1p-48 * size(spot) + 0x1p-52 * size(moved));
   }
+  if (worst.way > 0) orient_held(model, placement);
   return worst;
 }
 
