@@ -3,14 +3,16 @@
 namespace gcs::detail {
 namespace {
 
-constexpr std::int64_t first_try = 4000;  ///< Cells. Most blocks with one driver need fewer.
+/// In cells. Nearly every block with one driver needs fewer; with more drivers, a better plan soon pays for its sampling.
+constexpr std::int64_t first_try_of_one = 16'000, first_try_of_more = 2'000;
+constexpr double box_bias = 4;  ///< Samples of boxes fall further short than samples of cells.
 constexpr int rounds = 3;
 constexpr double overrun = 16;  ///< How many times its estimate an attempt may take.
 // As shares of the best estimate so far.
 constexpr double sampling_share = 0.15, leader_share = 0.03;
-constexpr double least_sample = 64, most_sample = 1024, cells_per_sample = 1500;
+constexpr double least_sample = 64, most_sample = 512, cells_per_sample = 3000;
 // In nanoseconds.
-constexpr double most_sampling = 1e8, worth_boxes = 2.5e7, brief_run = 5e7, hopeless = 1e13;
+constexpr double most_sampling = 2e8, worth_boxes = 2.5e7, brief_run = 5e7, hopeless = 1e13;
 
 }  // namespace
 
@@ -19,9 +21,10 @@ constexpr double most_sampling = 1e8, worth_boxes = 2.5e7, brief_run = 5e7, hope
 bool Race::run(Lists<Interval>& settled) {
   const Index first = compile_from(0);
   if (first == none) return false;
+  const std::int64_t first_try = program_.drivers == 1 ? first_try_of_one : first_try_of_more;
   if (attempt(first_try, settled)) return true;
 
-  entries_ = {{.plan = first, .floor = 1.5 * first_try * cell_cost(program_)}};
+  entries_ = {{.plan = first, .floor = 1.5 * static_cast<double>(first_try) * cell_cost(program_)}};
   sample(entries_[0], static_cast<Index>(least_sample), hopeless);
   const bool brief = field_.options.brief;
   for (int round = 0; round < (brief ? 1 : rounds); ++round) {
@@ -74,8 +77,8 @@ void Race::sample(Entry& entry, Index size, double enough) {
 /// A small sample of boxes often dies out early, so a larger one must agree.
 void Race::sample_boxes(double enough) {
   if (field_.options.method != BlockMethod::automatic || enough < worth_boxes || boxes_ < infinity) return;
-  if (estimate(nullptr, 32, enough).total > enough) return;
-  const double total = estimate(nullptr, 256, enough).total;
+  if (box_bias * estimate(nullptr, 32, enough / box_bias).total > enough) return;
+  const double total = box_bias * estimate(nullptr, 256, enough / box_bias).total;
   if (total < enough) boxes_ = total;
 }
 
