@@ -3,14 +3,15 @@
 namespace gcs::detail {
 namespace {
 
-/// In cells. Nearly every block with one driver needs fewer; with more drivers, a better plan soon pays for its sampling.
+/// In cells. Nearly every block with one driver needs fewer; with more drivers, a better plan soon pays for its
+/// sampling.
 constexpr std::int64_t first_try_of_one = 16'000, first_try_of_more = 2'000;
 constexpr double box_bias = 4;  ///< Samples of boxes fall further short than samples of cells.
 constexpr int rounds = 3;
 constexpr double overrun = 16;  ///< How many times its estimate an attempt may take.
 // As shares of the best estimate so far.
 constexpr double sampling_share = 0.15, leader_share = 0.03;
-constexpr double least_sample = 64, most_sample = 512, cells_per_sample = 3000;
+constexpr Index first_sample = 64, most_samples = 8192;  ///< Cells of each level.
 // In nanoseconds.
 constexpr double most_sampling = 2e8, worth_boxes = 2.5e7, brief_run = 5e7, hopeless = 1e13;
 
@@ -25,7 +26,7 @@ bool Race::run(Lists<Interval>& settled) {
   if (attempt(first_try, settled)) return true;
 
   entries_ = {{.plan = first, .floor = 1.5 * static_cast<double>(first_try) * cell_cost(program_)}};
-  sample(entries_[0], static_cast<Index>(least_sample), hopeless);
+  sample(entries_[0], first_sample, hopeless);
   const bool brief = field_.options.brief;
   for (int round = 0; round < (brief ? 1 : rounds); ++round) {
     const double doubt = 1 << (2 * round);
@@ -51,16 +52,15 @@ Race::Entry& Race::choose(double share) {
     if (field_.options.brief && sampling_ > share * brief_run && least > brief_run) break;
     const bool spent = sampling_ > std::min(share * least, most_sampling);
     const bool unsure = best.expected() == least && best.spent < std::min(leader_share * least, most_sampling / 8);
-    if (unsure && best.samples < 16 * most_sample && (spent || entries_.size() % 4 == 0)) {
+    if (unsure && best.samples < most_samples && (spent || entries_.size() % 4 == 0)) {
       compile_from(best.plan);
-      sample(best, static_cast<Index>(2 * best.samples), hopeless);
+      sample(best, 2 * best.samples, hopeless);
       continue;
     }
     const Index next = spent ? none : compile_from(entries_.back().plan + 1);
     if (next == none) break;
-    const double size = std::clamp(least / (cells_per_sample * cell_cost(program_)), least_sample, most_sample);
     entries_.push_back({.plan = next});
-    sample(entries_.back(), static_cast<Index>(size), least);
+    sample(entries_.back(), first_sample, least);
   }
   return leader();
 }

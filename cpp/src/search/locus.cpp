@@ -78,13 +78,40 @@ LocusPlanner::Set LocusPlanner::construct(Set placed, Place&& place) const {
   }
 }
 
-/// Calls `place` as `construct` does, for the driven points too.
+/// Calls `place` as `construct` does, for the driven points too. Every step doubles the branches until a spare bar
+/// thins them, so the points come in the order that closes those bars soonest.
 template <class Place>
 void LocusPlanner::follow(const Plan& plan, Place&& place) const {
-  Set placed = construct(plan.start, place);
+  std::array<Index, Linkage::most_points> order, bodies;  // NOLINT(*-member-init): only the first `steps` are read.
+  std::array<Set, Linkage::most_points> ancestors;        // NOLINT(*-member-init): of each point, with itself.
+  Index steps = 0;
+  Set closing = 0;
+  const auto record = [&](Index point, Index body, Set placed) {
+    const Set parents = linkage_.neighbours[point] & placed;
+    ancestors[point] = only(point);
+    for (Set rest = parents & ~plan.start; rest != 0;) ancestors[point] |= ancestors[take(rest)];
+    if (body == none ? at_least(parents, dim_ + 1) : (parents & ~linkage_.bodies[body].members) != 0)
+      closing |= only(point);
+    order[steps] = point;
+    bodies[steps++] = body;
+  };
+  Set placed = construct(plan.start, record);
   for (Index k = 0; k < plan.driven_count; ++k) {
-    place(plan.driven[k], none, placed);
-    placed = construct(placed | only(plan.driven[k]), place);
+    record(plan.driven[k], none, placed);
+    placed = construct(placed | only(plan.driven[k]), record);
+  }
+  const Set all = placed;
+  for (placed = plan.start; placed != all;) {
+    Set next = all & ~placed;
+    for (Set rest = closing & ~placed; rest != 0;) {
+      const Set needed = ancestors[take(rest)] & ~placed;
+      if (std::popcount(needed) < std::popcount(next)) next = needed;
+    }
+    for (Index step = 0; step < steps; ++step) {
+      if ((next & only(order[step])) == 0) continue;
+      place(order[step], bodies[step], placed);
+      placed |= only(order[step]);
+    }
   }
 }
 

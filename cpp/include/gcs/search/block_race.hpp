@@ -29,8 +29,8 @@ class Race {
   /// What is known of one plan's cost, in nanoseconds.
   struct Entry {
     Index plan;
-    double cost = 0;     ///< The mean of its estimates, each weighted by its sample.
-    double samples = 0;  ///< Their sum.
+    double cost = 0;    ///< The mean of its estimates, each weighted by its sample.
+    Index samples = 0;  ///< Their sum.
     double spent = 0;
     double floor = 0;  ///< From the attempts that overran.
 
