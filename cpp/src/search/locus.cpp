@@ -78,7 +78,28 @@ LocusPlanner::Set LocusPlanner::construct(Set placed, Place&& place) const {
   }
 }
 
-/// Calls `place` as `construct` does, for the driven points too. Every step doubles the branches until a spare bar
+/// The slowest neighbours are the anchors, since a check bears wide errors better than a construction does.
+LocusPlanner::Move LocusPlanner::move_of(Index point, Index body, Set placed, std::span<const double> speeds) const {
+  constexpr double speedup = 4;  // Each meeting about doubles the speed that it gets from its anchors.
+  Move move{point, body, placed, 0, 0};
+  const Set near = placed & (body == none ? linkage_.neighbours[point] : linkage_.bodies[body].members);
+  int held = 0;
+  for (; held < dim_ && move.anchors != near; ++held) {
+    Set rest = near & ~move.anchors;
+    Index slowest = take(rest);
+    while (rest != 0) {
+      const Index other = take(rest);
+      if (speeds[other] < speeds[slowest]) slowest = other;
+    }
+    move.anchors |= only(slowest);
+    move.speed += speeds[slowest];
+  }
+  move.speed /= held;
+  if (body == none) move.speed = held == dim_ ? speedup * move.speed : move.speed + 1;
+  return move;
+}
+
+/// Calls `place` with each Move of a plan. Every step doubles the branches until a spare bar
 /// thins them, so the points come in the order that closes those bars soonest.
 template <class Place>
 void LocusPlanner::follow(const Plan& plan, Place&& place) const {
@@ -101,6 +122,7 @@ void LocusPlanner::follow(const Plan& plan, Place&& place) const {
     placed = construct(placed | only(plan.driven[k]), record);
   }
   const Set all = placed;
+  std::array<double, Linkage::most_points> speeds{};
   for (placed = plan.start; placed != all;) {
     Set next = all & ~placed;
     for (Set rest = closing & ~placed; rest != 0;) {
@@ -109,7 +131,9 @@ void LocusPlanner::follow(const Plan& plan, Place&& place) const {
     }
     for (Index step = 0; step < steps; ++step) {
       if ((next & only(order[step])) == 0) continue;
-      place(order[step], bodies[step], placed);
+      const Move move = move_of(order[step], bodies[step], placed, speeds);
+      speeds[move.point] = move.speed;
+      place(move);
       placed |= only(order[step]);
     }
   }
@@ -173,34 +197,28 @@ void LocusPlanner::bind() {
   std::ranges::sort(ranking_);
 }
 
-// Cells must be small enough that no point moves by much of its shortest bar, and each step about doubles the speed
-// that it gets from its anchors. Until a spare bar closes, each step also multiplies the branches. A long base keeps
-// the frame steady. The factors are fitted to random frameworks, where the best of the eight likeliest plans takes
-// about a third more cells than the best of all. This gives the square of the cost, as do the speeds.
+// Cells must be small enough that no point moves by much of its shortest bar. Until a spare bar closes, each step also
+// multiplies the branches. A long base keeps the frame steady. The factors are fitted to random frameworks, where the
+// best of the eight likeliest plans takes about a third more cells than the best of all. This is the cost's square.
 double LocusPlanner::guess_cost(const Plan& plan) const {
-  constexpr double speedup = 4, branching = 1.45, moving_circle = 2.7;
-  std::array<double, Linkage::most_points> speeds{};
+  constexpr double branching = 1.45, moving_circle = 2.7;
   double haste = 0, cost = 1;
   int drivers = 0;
   bool closed = false;
-  follow(plan, [&](Index point, Index body, Set placed) {
-    Set rest = placed & (body == none ? linkage_.neighbours[point] : linkage_.bodies[body].members);
+  follow(plan, [&](const Move& move) {
+    if (move.body != none) return;
     std::array<Index, 3> from{};
-    double speed = 0, shortest = infinity;
+    double shortest = infinity;
     int held = 0;
-    for (; held < dim_ && rest != 0; ++held) {
+    for (Set rest = move.anchors; rest != 0; ++held) {
       from[held] = take(rest);
-      speed += speeds[from[held]];
-      shortest = std::min(shortest, length(point, from[held]).hi);
+      shortest = std::min(shortest, length(move.point, from[held]).hi);
     }
-    speeds[point] = speed /= held;
-    if (body != none) return;
     drivers += dim_ - held;
-    speeds[point] = held == dim_ ? speedup * speed : speed + 1;
-    haste += speeds[point] / shortest;
+    haste += move.speed / shortest;
     for (int k = 0; k < drivers && held == dim_ && !closed; ++k) cost *= branching;
     if (held == 2 && dim_ == 3 && length(from[0], from[1]).empty()) cost *= moving_circle;
-    closed = closed || rest != 0;
+    closed = closed || (linkage_.neighbours[move.point] & move.placed) != move.anchors;
   });
   Set corners = plan.start;
   const Index a = take(corners), b = take(corners);
@@ -260,8 +278,7 @@ bool LocusPlanner::compile(Index rank, std::span<const Index> mirrored, LocusPro
                    std::ranges::all_of(linkage_.points, last_is_mirrored);
 
   bool sound = compile_start(plan, program);
-  follow(plan,
-         [&](Index point, Index body, Set placed) { sound = sound && compile_step(point, body, placed, program); });
+  follow(plan, [&](const Move& move) { sound = sound && compile_step(move, program); });
   if (!sound) return false;
   mark_needed(program);
   const auto bars = static_cast<Index>(std::ranges::count(program.checks, true, &LocusCheck::is_bar));
@@ -290,7 +307,9 @@ bool LocusPlanner::compile_start(const Plan& plan, LocusProgram& program) const 
   return across.lo > 0x1p-20 * length(a, c).hi;
 }
 
-bool LocusPlanner::compile_step(Index point, Index body, Set placed, LocusProgram& program) const {
+bool LocusPlanner::compile_step(const Move& move, LocusProgram& program) const {
+  const Index point = move.point, body = move.body;
+  const Set placed = move.placed;
   LocusStep step;
   step.point = point;
   Set unused = linkage_.neighbours[point] & placed;
@@ -305,7 +324,8 @@ bool LocusPlanner::compile_step(Index point, Index body, Set placed, LocusProgra
     unused &= ~carrier.members;
   } else {
     int held = 0;
-    for (; held < dim_ && unused != 0; ++held) step.from[held] = take(unused);
+    for (Set rest = move.anchors; rest != 0; ++held) step.from[held] = take(rest);
+    unused &= ~move.anchors;
     // The shortest bar leads, for the point is within its length of A whatever else happens.
     std::sort(step.from.begin(), step.from.begin() + held,
               [&](Index a, Index b) { return std::pair(length(point, a).hi, a) < std::pair(length(point, b).hi, b); });

@@ -95,6 +95,14 @@ class LocusPlanner {
     Index driven_count = 0, drivers = 0;
   };
 
+  /// One step of a plan.
+  struct Move {
+    Index point, body;
+    Set placed;    ///< Before it.
+    Set anchors;   ///< Unless a body carries it. Any other bar to a placed point is spare.
+    double speed;  ///< Squared: a guess at how fast it moves, beside a driven point.
+  };
+
   void list_plans();
   void extend(Plan plan, Set placed, Index drivers);
   template <class Place>
@@ -102,12 +110,13 @@ class LocusPlanner {
 
   template <class Place>
   void follow(const Plan& plan, Place&& place) const;
+  [[nodiscard]] Move move_of(Index point, Index body, Set placed, std::span<const double> speeds) const;
   [[nodiscard]] double guess_cost(const Plan& plan) const;
   /// Squared; empty for two points that nothing joins.
   [[nodiscard]] Interval length(Index a, Index b) const { return lengths_[a * count(linkage_.points) + b]; }
 
   bool compile_start(const Plan& plan, LocusProgram& program) const;
-  bool compile_step(Index point, Index body, Set placed, LocusProgram& program) const;
+  bool compile_step(const Move& move, LocusProgram& program) const;
   void add_ranges(Index point, Set placed, LocusProgram& program) const;
   bool compile_frame(LocusProgram& program) const;
   [[nodiscard]] std::array<Index, 3> widest_frame(const Body& body, Set among) const;
