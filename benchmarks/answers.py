@@ -1,8 +1,7 @@
-"""`solve_all` on what people bring: real sketches, chains and molecules; and beside MD-jeep and msolve."""
+"""`solve_all` on what people bring: real sketches, chains and molecules; and beside MD-jeep."""
 
 from __future__ import annotations
 
-import math
 import os
 import re
 import tempfile
@@ -12,7 +11,6 @@ from pathlib import Path
 
 import harness  # isort: skip
 import numpy as np
-import sympy as sp
 
 import documents
 import export
@@ -105,43 +103,6 @@ def beside_mdjeep(report: Report) -> None:
     report.at_least("proteins beside MD-jeep, least", min(ratios), 1, "x")
 
 
-def beside_msolve(report: Report) -> None:
-    harness.require("msolve")
-    cases, rows = harness.cases("enumerate"), []
-    for name in ("prism-24", "k33-16", "laman-7")[: 1 if report.quick else None]:
-        system = export.System(cases[name])
-        unknowns = sorted(set().union(*(e.free_symbols for e in system.lifted())), key=str)
-        polynomials = [sp.Poly(e, *unknowns, domain="QQ").clear_denoms()[1].as_expr() for e in system.lifted()]
-        text = "\n".join([",".join(map(str, unknowns)), "0", ",\n".join(map(export.text, polynomials)), ""])
-        with tempfile.TemporaryDirectory() as folder:
-            Path(folder, "in.ms").write_text(text.replace(" ", ""), encoding="ascii")
-            code, output, theirs = export.timed(["msolve", "-f", "in.ms"], folder, 30)
-        if code:
-            raise RuntimeError(f"msolve failed on {name}")
-        call = gcs_native.Problem.from_dict(cases[name]).solve_all
-        ours = cpu_seconds(call, 5)
-        roots = (output.count("[") - 3) // (
-            len(unknowns) + 1
-        )  # A bracket for each root, and for each of its intervals.
-        rows.append([name, len(call().solutions), roots, duration(ours), duration(theirs), theirs / ours])
-    report.table("Beside msolve, which is exact", ["case", "solutions", "its roots", "ours", "msolve", "ratio"], rows)
-
-
-def two_drivers(report: Report) -> None:
-    rows, limit = [], 0.05 if report.quick else 30
-    for dim, points in (2, 16), (3, 12):
-        times, proved, shown = [], 0, 0
-        for seed in range(1 if report.quick else 20):
-            problem = gcs_native.Problem.from_dict(undrawn(hard_figures.irreducible(points, dim, seed)))
-            results: list[gcs_native.SolveAllResult] = []
-            times.append(cpu_seconds(lambda: results.append(problem.solve_all(timeout=limit))))  # noqa: B023
-            proved += is_proved(results[0])
-            shown += len(results[0].solutions) > 0
-        rows.append([dim, points, len(times), proved, shown, duration(harness.geometric_mean(times))])
-    header = ["dimension", "points", "figures", "proved", "with solutions", "geometric mean"]
-    report.table(f"Irreducible frameworks, stopped after {math.ceil(limit)} s", header, rows)
-
-
 def run(report: Report) -> None:
-    for measure in (real_sketches, chains_and_polygons, beside_mdjeep, beside_msolve, two_drivers):
+    for measure in (real_sketches, chains_and_polygons, beside_mdjeep):
         report.section(measure)

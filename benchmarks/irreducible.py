@@ -1,4 +1,7 @@
-"""Blocks that will not split: beside IBEX and PHCpack, on two threads, in each instruction set, and at random."""
+"""Blocks that will not split: beside IBEX, PHCpack and msolve, on two threads, in each instruction set, and at random.
+
+GCS_EARLIER may name a folder that holds an earlier version's `gcs_native`, to time beside this one.
+"""
 
 from __future__ import annotations
 
@@ -10,9 +13,12 @@ import random
 import statistics
 import subprocess
 import sys
+import tempfile
 import time
+from pathlib import Path
 
 import numpy as np
+import sympy as sp
 
 import export
 import gcs_native
@@ -22,8 +28,21 @@ from race import LEAST_PEER_SECONDS, installed_peers, race
 
 # isort: split
 import frameworks  # harness has put the oracles on the path.
+import hard_figures
 
 INSTRUCTION_SETS = (("avx2", "AVX2", "avx2"), ("avx512", "AVX-512", "avx512dq"))
+# Any version can run this. It reads a timeout and some figures, and writes the time, count and proof of each.
+TIME_FIGURES = """
+import json, sys, time, gcs_native
+timeout, figures = json.load(sys.stdin)
+results = []
+for problem in map(gcs_native.Problem.from_dict, figures):
+    start = time.process_time()
+    result = problem.solve_all(timeout=timeout)
+    seconds = time.process_time() - start
+    results.append([seconds, len(result.solutions), result.complete and all(s.certified for s in result.solutions)])
+print(json.dumps(results))
+"""
 
 
 def framework(dim: int, points: int, seed: int) -> Json:
@@ -102,12 +121,85 @@ def beside_peers(report: Report) -> None:
         report.at_least("irreducible cases beside the faster peer, least", min(ratios), 10, "x")
 
 
+def beside_msolve(report: Report) -> None:
+    harness.require("msolve")
+    cases, rows = harness.cases("enumerate"), []
+    for name in ("prism-24", "k33-16", "laman-7")[: 1 if report.quick else None]:
+        system = export.System(cases[name])
+        unknowns = sorted(set().union(*(e.free_symbols for e in system.lifted())), key=str)
+        polynomials = [sp.Poly(e, *unknowns, domain="QQ").clear_denoms()[1].as_expr() for e in system.lifted()]
+        text = "\n".join([",".join(map(str, unknowns)), "0", ",\n".join(map(export.text, polynomials)), ""])
+        with tempfile.TemporaryDirectory() as folder:
+            Path(folder, "in.ms").write_text(text.replace(" ", ""), encoding="ascii")
+            code, output, theirs = export.timed(["msolve", "-f", "in.ms"], folder, 30)
+        if code:
+            raise RuntimeError(f"msolve failed on {name}")
+        call = gcs_native.Problem.from_dict(cases[name]).solve_all
+        ours = harness.cpu_seconds(call, 5)
+        # A bracket for each root, and for each of its intervals.
+        roots = (output.count("[") - 3) // (len(unknowns) + 1)
+        rows.append(
+            [name, len(call().solutions), roots, harness.duration(ours), harness.duration(theirs), theirs / ours]
+        )
+    report.table("Beside msolve, which is exact", ["case", "solutions", "its roots", "ours", "msolve", "ratio"], rows)
+
+
+def time_figures(package: str | Path, figures: list[Json], timeout: float) -> np.ndarray:
+    """Three rows: CPU times, counts, and whether each count is proved."""
+    output = subprocess.check_output(
+        [sys.executable, "-c", TIME_FIGURES],
+        input=json.dumps([timeout, figures]).encode(),
+        env=os.environ | {"PYTHONPATH": str(package)},
+    )
+    return np.array(json.loads(output), dtype=float).T
+
+
+def two_drivers(report: Report) -> None:
+    packages: dict[str, str | Path] = {"this": Path(gcs_native.__file__).parent.parent}
+    if earlier := os.environ.get("GCS_EARLIER"):
+        packages["earlier"] = earlier
+    seeds, timeout = (1, 0.5) if report.quick else (20, 10)
+    rows, gains, unequal = [], {}, 0
+    for dim, points in (2, 16), (3, 12):
+        figures = [hard_figures.irreducible(points, dim, seed) for seed in range(seeds)]
+        runs = {version: time_figures(package, figures, timeout) for version, package in packages.items()}
+        for version, (times, _, proofs) in runs.items():
+            summary = harness.geometric_mean(times), statistics.median(times), max(times)
+            rows.append([dim, points, version, seeds, int(proofs.sum()), *map(harness.duration, summary)])
+        if earlier:
+            (times, counts, proofs), (old_times, old_counts, old_proofs) = runs.values()
+            gains[f"{points} points in {dim}D, beside the earlier version"] = harness.geometric_mean(old_times / times)
+            unequal += int(np.sum((old_proofs > 0) & ((proofs == 0) | (counts != old_counts))))
+    header = ["dimension", "points", "version", "figures", "proved", "geometric mean", "median", "slowest"]
+    report.table(f"Frameworks of which most need two driving angles, stopped after {timeout} s", header, rows)
+    for what, gain in gains.items():
+        report.at_least(what, gain, 10, "x")
+    if earlier:
+        report.at_most("counts that the earlier version proves, and this one does not", unequal, 0)
+
+
+def stopped_early(report: Report) -> None:
+    rows, empty = [], 0
+    for dim in (2, 3):
+        results = []
+        for seed in range(1 if report.quick else 6):
+            figure = hard_figures.irreducible(18, dim, seed)
+            figure["objects"] = {name: {"type": "point"} for name in figure["objects"]}
+            results.append(gcs_native.Problem.from_dict(figure).solve_all(timeout=1))
+        counts = [len(result.solutions) for result in results]
+        empty += counts.count(0)
+        rows.append([dim, len(results), sum(map(proved, results)), min(counts)])
+    header = ["dimension", "figures", "proved", "fewest solutions"]
+    report.table("Frameworks of 18 points, undrawn and stopped after a second", header, rows)
+    report.at_most("stopped searches with no solution to show", empty, 0)
+
+
 def two_threads(report: Report) -> None:
     if (os.cpu_count() or 1) < 2:
         raise harness.Skip("there is only one core")
     rows, gains = [], []
     for seed in range(1000):
-        problem = gcs_native.Problem.from_dict(framework(3, 11, seed))
+        problem = gcs_native.Problem.from_dict(framework(3, 13, seed))
         start = time.process_time()
         if not problem.solve_all(timeout=1).complete or time.process_time() - start < 0.1:
             continue
@@ -119,7 +211,7 @@ def two_threads(report: Report) -> None:
         rows.append([seed, harness.duration(one), harness.duration(two), one / two])
         if len(rows) == (1 if report.quick else 8):
             break
-    report.table("Searches over 100 ms: frameworks of 11 points in space", ["seed", "one thread", "two", "gain"], rows)
+    report.table("Searches over 100 ms: frameworks of 13 points in space", ["seed", "one thread", "two", "gain"], rows)
     report.at_least("two threads, geometric mean", harness.geometric_mean(gains), 1.7, "x")
 
 
@@ -164,5 +256,5 @@ def random_frameworks(report: Report) -> None:
 
 
 def run(report: Report) -> None:
-    for measure in (beside_peers, two_threads, lanes, random_frameworks):
+    for measure in (beside_peers, beside_msolve, two_drivers, stopped_early, two_threads, lanes, random_frameworks):
         report.section(measure)
