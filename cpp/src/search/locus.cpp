@@ -5,6 +5,9 @@ namespace {
 
 constexpr Index most_effort = 20'000;  ///< Constructions tried.
 
+/// Further ones only rule cells out. The kernel's bounds on rounding hold for sums of up to 240 symbols.
+constexpr Index most_relations = 32;
+
 constexpr auto only = Linkage::only;
 constexpr auto take = Linkage::take;
 constexpr auto at_least = Linkage::at_least;
@@ -281,7 +284,11 @@ bool LocusPlanner::compile(Index rank, std::span<const Index> mirrored, LocusPro
   follow(plan, [&](const Move& move) { sound = sound && compile_step(move, program); });
   if (!sound) return false;
   mark_needed(program);
-  const auto bars = static_cast<Index>(std::ranges::count(program.checks, true, &LocusCheck::is_bar));
+  Index bars = 0;
+  for (LocusCheck& check : program.checks) {
+    check.is_bar = check.is_bar && bars < most_relations;
+    bars += check.is_bar ? 1 : 0;
+  }
   program.symbols = program.drivers + bars + dim_ * count(program.steps);
   program.moved = plan.body != 0;
   return bars >= program.drivers && (compile_frame(program) || !program.moved);

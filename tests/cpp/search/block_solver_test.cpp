@@ -70,6 +70,31 @@ TEST_CASE("boxes and the locus method find the same roots of random frameworks, 
   CHECK(driven > 100);
 }
 
+TEST_CASE("larger frameworks keep their planted root, with one driver or two, and with lengths that are uncertain") {
+  int two_drivers = 0;
+  for (int seed = 0; seed < 200; ++seed) {
+    TestBlock figure = framework(2 + seed % 2, seed % 2 == 0 ? 12 : 10, seed);
+    for (Interval& number : figure.numbers) {
+      if (seed % 3 == 0 && number.bounded() && number.lo > 1) number.hi += 1e-9;
+    }
+    const BlockRoots roots = figure.solve(by(BlockMethod::locus));
+    INFO(seed);
+
+    CHECK((roots.complete() && figure.hits(roots) == 1));
+    two_drivers += roots.drivers == 2 ? 1 : 0;
+  }
+  CHECK(two_drivers > 10);
+}
+
+TEST_CASE("a brief search finishes a prism, and leaves a large framework for later") {
+  BlockOptions options;
+  options.brief = true;
+  const BlockRoots small = prism().solve(options), large = framework(3, 30, 1).solve(options);
+
+  CHECK((small.complete() && certified(small) == 24));
+  CHECK((large.ending == BlockEnding::postponed && large.size() == 0));
+}
+
 TEST_CASE("on a coarse grid, where roots are multiple and points coincide, a complete search has the planted root") {
   int complete = 0, multiple = 0;
   for (int seed = 100; seed < 150; ++seed) {
