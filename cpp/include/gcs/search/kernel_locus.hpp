@@ -48,11 +48,15 @@ class Tracer {
  private:
   using Note = typename Meeting<Dim>::Note;
 
-  // As shares of the longest bar.
-  static constexpr double most_error = 0.1;        ///< Of a point that is still worth building on.
-  static constexpr double least_motion = 0x1p-14;  ///< Of the points in a cell that is still worth splitting.
-  static constexpr double sharp_box = 0x1p-31;     ///< One this small is left to the proof.
-  static constexpr double least_reach = 0x1p-40;   ///< Of an angle, whatever it moves.
+  // The first three are shares of the longest bar.
+  /// Of a point that is still worth building on.
+  static constexpr double most_error = 0.1;
+  /// Of the points in a cell that is still worth splitting. With more angles, fine cells are many more.
+  static constexpr double least_motion = K == 1 ? 0x1p-20 : 0x1p-16;
+  /// A box this small is left to the proof.
+  static constexpr double sharp_box = 0x1p-31;
+  /// Of an angle, whatever it moves.
+  static constexpr double least_reach = 0x1p-40;
 
   void start() {
     points_.start(program_);
