@@ -3,6 +3,7 @@
 namespace gcs::detail {
 namespace {
 
+constexpr Index few_points = 7;  ///< In the plane, any plan for these is run in about the time that ranking them takes.
 constexpr Index most_effort = 20'000;  ///< Constructions tried.
 
 /// Further ones only rule cells out. The kernel's bounds on rounding hold for sums of up to 240 symbols.
@@ -195,8 +196,9 @@ void LocusPlanner::bind() {
   }
   if (lengths == lengths_) return;
   lengths_ = std::move(lengths);
+  const bool is_tiny = drivers() == 1 && dim_ == 2 && points <= few_points;
   ranking_.resize(plans_.size());
-  for (Index plan = 0; plan < plans(); ++plan) ranking_[plan] = {guess_cost(plans_[plan]), plan};
+  for (Index plan = 0; plan < plans(); ++plan) ranking_[plan] = {is_tiny ? 0 : guess_cost(plans_[plan]), plan};
   std::ranges::sort(ranking_);
 }
 

@@ -54,7 +54,7 @@ struct BlockOptions {
   BlockMethod method = BlockMethod::automatic;
   InstructionSet instruction_set = widest_instruction_set();
   /// Called now and then on the caller's thread, with the boxes tried since it last was.
-  std::function<void(std::int64_t)> on_work;
+  std::function<void(std::int64_t)> on_work = {};
 };
 
 enum class RootKind : std::uint8_t {
