@@ -84,7 +84,7 @@ class Builder:
         _core.remove_variable(self._native, name)
 
     def _object(self, id: str | None, data: dict[str, Any]) -> str:
-        return self._native.add_object(_new_id(id), data)
+        return self._native.add_object(id if type(id) is str else _new_id(id), data)
 
     def _constraint(self, data: dict[str, Any]) -> Constraint:
         return Constraint(self._native.add_constraint(data))
@@ -99,9 +99,10 @@ class Builder:
     def _measure(self, data: dict[str, Any], measured: Mapping[str, object]) -> Constraint:
         """The value may follow the objects, or be a keyword."""
         operands = data["on"]
-        is_measured = measured and (
-            measured.get("reference") or measured.get("min") is not None or measured.get("max") is not None
-        )
+        if not measured and data["value"] is None and operands and isinstance(operands[-1], NUMBERS):
+            data["on"], data["value"] = operands[:-1], operands[-1]
+            return Constraint(self._native.add_constraint(data))
+        is_measured = measured.get("reference") or measured.get("min") is not None or measured.get("max") is not None
         if data["value"] is None and operands and not is_measured and self._is_value(operands[-1], len(operands)):
             data["on"], data["value"] = operands[:-1], operands[-1]
         return self._dimension(data, measured)

@@ -312,7 +312,7 @@ class Writer {
     tie(Unit::angle, way(object_), unit(read<3>(local + 3)));
   }
 
-  void define_segment() {
+  [[gnu::flatten]] void define_segment() {
     const Object& o = model.objects[object_];
     Slots& slots = system_.slots[object_];
     const auto span = at(o.parts[1]) - at(o.parts[0]);

@@ -1,6 +1,7 @@
 #include <gcs/model/ids.hpp>
 
 #include <algorithm>
+#include <array>
 
 #include <gcs/support/short_text.hpp>
 
@@ -22,7 +23,7 @@ inline std::size_t Ids::Table::slot_of(std::string_view id, std::uint32_t hash) 
 }
 
 [[gnu::noinline]] void Ids::Table::rehash(std::size_t slot_count, Index without) {
-  std::vector<Slot> fresh(slot_count);
+  std::vector<Slot> fresh(slot_count, Slot{});
   for (Slot slot : slots) {
     if (slot.index == none || slot.index == without) continue;
     if (without != none && slot.index > without) --slot.index;
@@ -40,7 +41,8 @@ inline std::size_t Ids::Table::slot_of(std::string_view id, std::uint32_t hash) 
 [[gnu::flatten]] bool Ids::add(std::string_view id, std::uint64_t tag) {
   const std::uint32_t hash = hash_of_text(id);
   Table& table = table_.change();
-  if (table.slots.empty()) table.slots.resize(first_slots);
+  static constexpr std::array<Slot, first_slots> empty_slots{};  // A copy is several times as fast as a fill.
+  if (table.slots.empty()) table.slots.assign(empty_slots.begin(), empty_slots.end());
   std::size_t at = table.slot_of(id, hash);
   if (table.slots[at].index != none) return false;
   const std::size_t slots_for_each = table.slots.size() < sparse_slots ? 4 : 2;

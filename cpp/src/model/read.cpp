@@ -239,7 +239,9 @@ class Reader {
     type_name_ = kind_of(type).name;
     check_type(dim, type);
     fields.allow_only(keys_of(type).allowed);
-    Drawn drawn{{.type = type}, {}, placement_size(type, dim)};
+    Drawn drawn;
+    drawn.object.type = type;
+    drawn.size = placement_size(type, dim);
     drawn.object.construction = fields.has(Key::construction) && fields.truth(Key::construction);
     drawn.storage.fill(std::numeric_limits<double>::quiet_NaN());
     if (fields.has(Key::at)) fields.numbers(Key::at, std::span(drawn.storage).first(dim));

@@ -83,7 +83,7 @@ void JsonDocument::reserve(std::size_t nodes) {
   capacity_ = nodes;
 }
 
-void JsonDocument::Builder::text(std::string_view value, JsonNode::Kind kind) {
+[[gnu::flatten]] void JsonDocument::Builder::text(std::string_view value, JsonNode::Kind kind) {
   std::string& strings = document_.strings_;
   if (strings.size() + value.size() > 2 * longest_text - 1) refuse({"there is more than 4 GiB of text."});
   add(kind).extent = {static_cast<std::uint32_t>(strings.size()), static_cast<std::uint32_t>(value.size())};

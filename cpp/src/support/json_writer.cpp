@@ -2,8 +2,12 @@
 #include <gcs/support/json_writer.hpp>
 
 #include <array>
+#include <bit>
 #include <charconv>
 #include <cmath>
+#include <limits>
+
+#include <gcs/support/short_text.hpp>
 
 namespace gcs::detail {
 namespace {
@@ -80,9 +84,16 @@ void JsonWriter::separate() {
   return *this;
 }
 
-void JsonWriter::write_number(double number) {
+[[gnu::flatten]] void JsonWriter::write_number(double number) {
   if (!std::isfinite(number)) {
     null();
+    return;
+  }
+  const auto bits = std::bit_cast<std::uint64_t>(number);
+  Written& known = written_[(scattered(bits ^ bits >> 32) >> 32) % written_.size()];
+  if (known.bits == bits && known.size > 0) {
+    separate();
+    text_.append(text_, known.start, known.size);
     return;
   }
   Digits digits;
@@ -93,6 +104,8 @@ void JsonWriter::write_number(double number) {
     digits[size++] = '0';
   }
   raw({digits.data(), size});
+  if (text_.size() <= std::numeric_limits<std::uint32_t>::max())
+    known = {bits, static_cast<std::uint32_t>(text_.size() - size), static_cast<std::uint32_t>(size)};
 }
 
 void JsonWriter::write_number(std::int64_t number) {

@@ -6,7 +6,7 @@
 
 namespace gcs::detail {
 
-std::size_t read_number(std::string_view text, double& number) {
+[[gnu::flatten]] std::size_t read_number(std::string_view text, double& number) {
   return static_cast<std::size_t>(fast_float::from_chars(text.data(), text.data() + text.size(), number).ptr -
                                   text.data());
 }

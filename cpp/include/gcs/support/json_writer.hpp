@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <concepts>
 #include <cstdint>
 #include <iterator>
@@ -62,7 +63,10 @@ class JsonWriter {
     return key(name).value(item);
   }
 
-  [[nodiscard]] std::string take() { return std::move(text_); }
+  [[nodiscard]] std::string take() {
+    written_ = {};
+    return std::move(text_);
+  }
 
  private:
   JsonWriter& begin(char bracket);
@@ -77,7 +81,14 @@ class JsonWriter {
 
   enum class After : std::uint8_t { bracket, key, value };
 
+  /// Where the digits of a double are in the text. Figures repeat most of theirs, and finding digits is slow.
+  struct Written {
+    std::uint64_t bits = 0;
+    std::uint32_t start = 0, size = 0;
+  };
+
   std::string text_;
+  std::array<Written, 32> written_{};  ///< By a hash of the bits.
   int open_levels_;
   int depth_ = 0;
   After after_ = After::key;

@@ -54,12 +54,8 @@ inline std::uint32_t hash_of_text(std::string_view text) {
 class Keywords {
  public:
   explicit Keywords(std::span<const std::string_view> names) : names_(names) {
-    slots_.fill(static_cast<std::uint8_t>(names.size()));
-    for (std::size_t index = 0; index < names.size(); ++index) {
-      std::uint8_t at = home_of(ends_.at(index) = ends_of(names[index]));
-      while (slots_[at] != names.size()) ++at;
-      slots_[at] = static_cast<std::uint8_t>(index);
-    }
+    // About one multiplier in ten gives each name a slot of its own, and a lookup then has no branch to miss.
+    for (int tries = 1; !fill_slots() && tries < 100; ++tries) multiplier_ = scattered(multiplier_);
   }
 
   [[nodiscard]] std::span<const std::string_view> names() const { return names_; }
@@ -75,9 +71,24 @@ class Keywords {
   }
 
  private:
-  static std::uint8_t home_of(std::uint64_t ends) { return static_cast<std::uint8_t>(scattered(ends) >> 56); }
+  [[nodiscard]] std::uint8_t home_of(std::uint64_t ends) const {
+    return static_cast<std::uint8_t>(ends * multiplier_ >> 56);
+  }
+
+  /// Whether no two names collide.
+  bool fill_slots() {
+    bool is_perfect = true;
+    slots_.fill(static_cast<std::uint8_t>(names_.size()));
+    for (std::size_t index = 0; index < names_.size(); ++index) {
+      std::uint8_t at = home_of(ends_.at(index) = ends_of(names_[index]));
+      for (; slots_[at] != names_.size(); ++at) is_perfect = false;
+      slots_[at] = static_cast<std::uint8_t>(index);
+    }
+    return is_perfect;
+  }
 
   std::span<const std::string_view> names_;
+  std::uint64_t multiplier_ = scattered(1);
   std::array<std::uint64_t, 64> ends_{};
   std::array<std::uint8_t, 256> slots_{};
 };
