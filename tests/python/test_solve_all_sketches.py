@@ -139,3 +139,17 @@ def test_a_span_that_shrinks_to_a_point_is_named():
 
     assert counted.count == 4
     assert counted.complete or 'singular at "' in counted.reason
+
+
+def test_right_angles_from_a_segment_with_fixed_ends_leave_one_choice_for_each_length():
+    """Each step of a slanted stair goes either way."""
+    objects, steps = {"p0": [0, 0], "p1": [3, 1], "s0": segment("p0", "p1")}, 30
+    rules, at = [rule("fixed", "p0"), rule("fixed", "p1")], complex(3, 1)
+    for k in range(1, steps + 1):
+        at += (1 + math.sqrt(k)) * complex(3, 1) / math.sqrt(10) * 1j ** (k % 2)
+        objects |= {f"p{k + 1}": [at.real, at.imag], f"s{k}": segment(f"p{k}", f"p{k + 1}")}
+        rules += [rule("perpendicular", f"s{k - 1}", f"s{k}"), rule("distance", f"s{k}", value=1 + math.sqrt(k))]
+
+    counted = Problem.from_dict(figure(2, objects, *rules)).count_solutions(timeout=20)
+
+    assert (counted.count, counted.complete, counted.certified) == (2**steps, True, True)

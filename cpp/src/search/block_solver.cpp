@@ -75,6 +75,10 @@ class BlockSolver::State {
 
   const BlockRoots& prove(const Lists<Interval>& boxes) {
     for (Index box = 0; box < boxes.size(); ++box) {
+      if (box % 16 == 15 && control_->should_stop()) {
+        lower_to(BlockEnding::stopped);
+        return roots_;
+      }
       bool is_wide = false;
       for (Index j = 0; j < count(block_.unknowns); ++j) {
         numbers_[block_.unknowns[j]] = boxes[box][j];

@@ -12,7 +12,7 @@ namespace gcs::detail {
 namespace {
 
 /// A block with more cases, or with more intervals in its roots, is left to the boxes.
-constexpr Index most_cases = 1 << 20, most_intervals = 1 << 22;
+constexpr Index most_cases = 1 << 20, most_intervals = 1 << 20;
 /// Each round of isolation may free a few more variables.
 constexpr Index most_isolations = 4;
 /// A case takes about as long as this many boxes, for each row.

@@ -100,7 +100,8 @@ std::optional<BlockRoots> OpenBlock::eliminate(std::span<const Interval> numbers
     horizon_.reset();
     return std::nullopt;
   }
-  BlockRoots roots = solver(false).prove(found.boxes, numbers, options, control);
+  BlockRoots roots;
+  if (found.ending != stopped) roots = solver(false).prove(found.boxes, numbers, options, control);
   if (found.ending != complete) {
     roots.ending = std::max(roots.ending, found.ending == stopped ? BlockEnding::stopped : BlockEnding::undecided);
   }

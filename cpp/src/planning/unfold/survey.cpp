@@ -47,12 +47,12 @@ bool has_undirected_equations(ConstraintType type) {
 }
 
 /// Most of a sketch is linear once its directions are known, and angles alone give most directions. This finds those
-/// lines: the ones that angles tie to the axes, or else the largest family, which the gauge will hold.
+/// lines: the ones that angles tie to the axes or to fixed ends, or else the largest family, which the gauge will hold.
 std::vector<Bearing> find_bearings(const Survey& survey) {
   const Model& model = survey.model;
   const Index axes = count(model.objects);
   DisjointSets families(axes + 1);
-  std::vector<char> directed(axes, 0);
+  std::vector<char> directed(axes, 0), is_fixed(axes, 0);
   bool is_tied = false;
   for (Index rule = 0; rule < count(model.constraints); ++rule) {
     const Constraint& c = model.constraints[rule];
@@ -60,11 +60,17 @@ std::vector<Bearing> find_bearings(const Survey& survey) {
     const auto is_line = [&](Index object) { return model.shape(object) == Shape::line; };
     const bool ties = is_tied_to_axes(c.type);
     is_tied |= ties;
+    if (c.type == ConstraintType::fixed) is_fixed[on[0]] = 1;
     if (ties && is_line(on[0])) families.join(on[0], axes);
     if (on.size() == 2 && is_line(on[0]) && is_line(on[1]) && uses_lines(model, rule)) families.join(on[0], on[1]);
     if (c.side != 0 || survey.of_rule(rule).guards.size > 0 || !has_undirected_equations(c.type)) {
       for (const Index object : on) directed[object] = 1;
     }
+  }
+  for (Index object = 0; object < axes; ++object) {
+    if (!is_line_through_parts(model.type(object))) continue;
+    const auto& ends = model.objects[object].parts;
+    if (is_fixed[ends[0]] != 0 && is_fixed[ends[1]] != 0) families.join(object, axes);
   }
   std::vector<Index> sizes(axes + 1, 0);
   for (Index object = 0; object < axes; ++object) ++sizes[families.find(object)];
