@@ -2,6 +2,7 @@
 
 import contextlib
 import functools
+import itertools
 import math
 import signal
 import time
@@ -36,7 +37,8 @@ CALLS = {
         for name in ("solve", "solve_all", "count_solutions", "plan", "compare_planners", "analyze", "suggest")
     },
     **{name: functools.partial(Problem.plan, planner=name) for name in ("hoffmann", "dtree", "equational")},
-    "iter_solutions": lambda problem, **options: list(problem.iter_solutions(**options)),
+    # The timeout counts for each solution anew, and some figures have no end of quick ones.
+    "iter_solutions": lambda problem, **options: list(itertools.islice(problem.iter_solutions(**options), 10)),
     "over_rigid": lambda problem, **options: problem.network(**options).minimal_over_rigid(**options),
     "minimal_rigid": lambda problem, **options: problem.network(**options).minimal_rigid(**options),
 }
