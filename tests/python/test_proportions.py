@@ -110,3 +110,27 @@ def test_the_error_of_a_narrow_angle_in_space_is_measured(degrees):
 
     assert drawn_at(math.radians(degrees)) == "solved"
     assert drawn_at(math.radians(degrees) + 5e-9) != "solved"
+
+
+@pytest.mark.xfail(strict=True, reason="its stiffness is lost to rounding")
+def test_a_point_that_is_sighted_past_a_tiny_base_cannot_move():
+    assert sighted_past_a_tiny_base().solve().dof == 0
+
+
+def test_a_stiffness_that_is_lost_to_rounding_gives_no_exact_freedom():
+    problem = sighted_past_a_tiny_base()
+
+    assert (problem.solve().dof_exact, problem.analyze().dof) == (False, 0)
+
+
+def sighted_past_a_tiny_base():
+    """C is on two lines, through A and through B. D only gives the figure an ordinary length."""
+    b, c = cmath.rect(1e-7, 0.3), 1
+    objects = {"A": [0, 0], "B": [b.real, b.imag], "C": [c, 0], "D": [0, 1]}
+    objects |= {u + v: {"type": "segment", "ends": [u, v]} for u, v in ("AB", "AC", "CB")}
+    rules = [*(rule("fixed", name) for name in "ABD"), *lengths(AD=1)]
+    rules += [
+        rule("angle", "AB", "AC", value=math.degrees(0.3)),
+        rule("distance", "A", "CB", value=b.imag / abs(c - b)),
+    ]
+    return Problem.from_dict(figure(2, objects, *rules))

@@ -32,15 +32,22 @@ bool counts_only_objects(const Model& model, const Placement& solution, const nu
          (motions.count == 0 || sliding_contacts(model, solution) == 0);
 }
 
-/// Whether the trials may have taken a tiny stiffness for none. An angle in space is lowered by its cosine, in which a
-/// narrow one is lost to rounding.
+/// Whether the trials may have taken a tiny stiffness for none. They cannot see one that is lost to rounding: in the
+/// square of a tiny distance, or in the cosine of a narrow angle in space.
 bool is_rough(const Model& model, const numeric::Motions& motions) {
-  constexpr double narrow_degrees = 1e-3;
-  const auto is_narrow = [](const Constraint& c) {
-    const double slant = c.type == ConstraintType::angle ? std::abs(std::remainder(c.value, 90)) : 0;
-    return slant > 0 && slant < narrow_degrees;
-  };
-  return motions.rough || (model.dim == 3 && motions.count > 0 && std::ranges::any_of(model.constraints, is_narrow));
+  if (motions.rough || motions.count == 0) return motions.rough;
+  constexpr double narrow_degrees = 1e-3, tiny_ratio = 1e-5;
+  double shortest = HUGE_VAL, longest = 0;
+  for (const Constraint& c : model.constraints) {
+    if (c.type == ConstraintType::distance && c.value > 0) {
+      shortest = std::min(shortest, c.value);
+      longest = std::max(longest, c.value);
+    } else if (c.type == ConstraintType::angle && model.dim == 3) {
+      const double slant = std::abs(std::remainder(c.value, 90));
+      if (slant > 0 && slant < narrow_degrees) return true;
+    }
+  }
+  return shortest < tiny_ratio * longest;
 }
 
 /// The motions of a solution; `reliable` says whether their number is exact.
