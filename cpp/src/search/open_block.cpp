@@ -9,6 +9,9 @@ namespace {
 
 /// The proof of each root is dense.
 constexpr Index most_eliminated = 256;
+/// The boxes that take as long as the elimination of a small block, and the unknowns of such a block.
+constexpr std::int64_t first_look = 128;
+constexpr Index small_block = 8;
 /// What boxes may spend on a block of which algebra has set a branch aside, in the unit of `box_work`.
 constexpr std::int64_t second_opinion = 20'000;
 
@@ -32,7 +35,11 @@ std::vector<Index> part_of(const std::vector<Index>& all, Span span) {
 
 OpenBlock::OpenBlock(const Unfolded& unfolded, const Stage& stage, std::vector<double> floors,
                      std::optional<double> horizon)
-    : unfolded_(unfolded), stage_(stage), floors_(std::move(floors)), horizon_(horizon) {
+    : unfolded_(unfolded),
+      stage_(stage),
+      floors_(std::move(floors)),
+      horizon_(horizon),
+      boxes_come_first_(stage.unknowns.size <= small_block) {
   for (const auto terms : {terms_of(unfolded.equations, stage.equations), terms_of(unfolded.guards, stage.guards)}) {
     for (const Term& t : terms) inputs_.insert(inputs_.end(), {t.scale, t.side, t.a, t.b, t.c, t.d});
   }
@@ -92,9 +99,20 @@ std::optional<BlockRoots> OpenBlock::eliminate(std::span<const Interval> numbers
   const Block block = as_block(false);
   std::vector<Interval> bounds(numbers.begin(), numbers.end());
   if (!Contractor(block).contract(bounds, options.leeway)) return BlockRoots{};
-  // The box solver has its own methods for bodies that bars hold.
-  const auto is_bounded = [&](Index number) { return bounds[number].bounded(); };
-  if (stage_.shapes.size > 0 && std::ranges::all_of(block.unknowns, is_bounded)) return std::nullopt;
+  // Boxes are quick on a small block with bounds, unless it is singular; and they have their own methods for bodies.
+  if (std::ranges::all_of(block.unknowns, [&](Index number) { return bounds[number].bounded(); })) {
+    if (stage_.shapes.size > 0) return std::nullopt;
+    if (boxes_come_first_) {
+      BlockOptions briefly = options;
+      briefly.budget = first_look;
+      const BlockRoots& roots = solver(false).solve(numbers, briefly, control);
+      // Wide lanes may end just past the budget, which must not change the result.
+      if (roots.complete() && roots.work < first_look &&
+          std::ranges::count(roots.kinds, RootKind::certified) == roots.size())
+        return roots;
+      boxes_come_first_ = false;
+    }
+  }
   const Enclosures found = enclose_roots({unfolded_, stage_, bounds, floors_, *horizon_}, control);
   if (found.ending == too_large) {
     horizon_.reset();

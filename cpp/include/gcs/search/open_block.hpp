@@ -45,6 +45,7 @@ class OpenBlock {
   const Stage& stage_;
   std::vector<double> floors_;
   std::optional<double> horizon_;  ///< While algebra is worth a try.
+  bool boxes_come_first_;          ///< While they end quickly.
   bool boxes_may_help_ = true;     ///< Where algebra has set a branch aside.
   std::vector<Index> inputs_;      ///< Every number that it names, in rising order.
   std::vector<Index> heights_;     ///< Those that a mirror turns over; none unless the block is all bars.
