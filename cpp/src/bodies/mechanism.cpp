@@ -152,7 +152,8 @@ void choose_counts(const Mechanism& mechanism, Posture& posture) {
 
 Index broken_stroke(const Mechanism& mechanism, const Posture& posture) {
   Index worst = none;
-  double most = 1e-11;  // What rounding leaves of a limit that has been reached.
+  constexpr double rounding = 1e-11;  // What is left of a limit that has been reached.
+  double most = rounding;
   for (Index k = 0; k < count(mechanism.strokes); ++k) {
     const auto& [gauge, low, high] = mechanism.strokes[k];
     const double excess = std::max(low - posture.readings[gauge], posture.readings[gauge] - high) /

@@ -98,8 +98,9 @@ void RigidGroup::choose_features() {
                         (type == ObjectType::line && norm(cross(way(drawing, member), way(drawing, base))) < flatness);
     if (type != ObjectType::plane && steady) candidates.push_back({member, false});
   }
+  constexpr double least_share = 1e-4;
   // A size that is only the rounding of a projection must not be blown up into a direction.
-  size_ = std::max({size_, 1e-4 * far, std::numeric_limits<double>::min()});
+  size_ = std::max({size_, least_share * far, std::numeric_limits<double>::min()});
 
   Vec3 first{};
   for (; axes < model_.dim - 1; ++axes) {
@@ -175,12 +176,14 @@ BodyFrame RigidGroup::fit(const Placement& placement, double leeway) const {
     double before = 1;
     for (int step = 0; step < 6; ++step) {
       const Vec3 residual = pull(frame.origin);
-      if (norm(residual) <= 1e-15 * (size_ + norm(frame.origin))) break;
+      constexpr double rounding = 1e-15;
+      if (norm(residual) <= rounding * (size_ + norm(frame.origin))) break;
       direction = residual + (step % 3 == 0 ? 0.0 : norm2(residual) / before) * direction;
       before = norm2(residual);
       const Vec3 probe = (size_ + norm(residual)) * unit(direction);
       const double stiffness = dot(residual - pull(frame.origin + probe), probe);
-      if (!(stiffness > 1e-14 * norm2(probe))) break;
+      constexpr double least_stiffness = 1e-14;  // Below it, the group slides freely that way.
+      if (!(stiffness > least_stiffness * norm2(probe))) break;
       frame.origin = frame.origin + (dot(residual, probe) / stiffness) * probe;
     }
   };

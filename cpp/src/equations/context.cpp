@@ -182,7 +182,8 @@ bool has_sliding_gap(const Model& model, const Placement& placement) {
     const auto on = model.operands[index];
     if (model.constraints[index].type != ConstraintType::distance || on.size() != 2) continue;
     if (model.shape(on[0]) != Shape::line || model.shape(on[1]) != Shape::line) continue;
-    if (norm(cross(way(on[0]), way(on[1]))) > 1e-7) continue;
+    constexpr double drawn_parallel = 1e-7;  // As a sine.
+    if (norm(cross(way(on[0]), way(on[1]))) > drawn_parallel) continue;
     if (!parallels) parallels.emplace(model);
     if (!parallels->implied(on[0], on[1])) return true;
   }

@@ -137,7 +137,8 @@ class RelationWriter {
 
   /// A helper with no unit, which is about 1 where it stands for `start`, unless that is far below `usual`.
   Entry unknown(double start, double usual = 1) {
-    const double scale = binade(std::abs(start) > 1e-6 * usual && std::isfinite(start) ? std::abs(start) : usual);
+    constexpr double far_below = 1e-6;
+    const double scale = binade(std::abs(start) > far_below * usual && std::isfinite(start) ? std::abs(start) : usual);
     return {add_number(Role::helper, false, start / scale), scale};
   }
 
@@ -262,7 +263,8 @@ class RelationWriter {
   Entry image(Operation operation, std::span<const Entry> arguments) {
     const double start = result_of(operation, now(arguments[0]), now(arguments.back()));
     const bool is_bounded = operation == Operation::sin || operation == Operation::cos;
-    const double scale = is_bounded ? 1 : binade(std::max(std::abs(start), 1e-3 * arguments[0].coefficient));
+    constexpr double least_share = 1e-3;  // Of the argument's scale, for a function that starts at 0.
+    const double scale = is_bounded ? 1 : binade(std::max(std::abs(start), least_share * arguments[0].coefficient));
     const auto function = std::make_shared<const Scaled>(
         operation, std::array{arguments[0].coefficient, arguments.back().coefficient, scale});
     std::vector<double> values;

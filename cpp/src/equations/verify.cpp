@@ -17,25 +17,25 @@ using namespace algebra;
 
 /// The builder that reads errors off a placement. A rule's error is the root of the sum of its equations' squares.
 template <int D>
-class Judge {
+class ResidualEvaluator {
  public:
   static constexpr int dim = D;
   using Scalar = double;
   using Numbers = Vec<double, D>;
 
-  Judge(const Model& judged, const Placement& numbers, const Allowance& allowed, int power = 0)
-      : model(judged), placement(numbers), shortest_(allowed.length), power_(power) {}
+  ResidualEvaluator(const Model& checked, const Placement& numbers, const Allowance& allowed, int power = 0)
+      : model(checked), placement(numbers), shortest_(allowed.length), power_(power) {}
 
   /// Calls `take(rule, error)` for each rule, for as long as that returns true.
   template <class Take>
-  bool judge(Take&& take) {
-    Rules<Judge> rules(*this);
+  bool for_each_error(Take&& take) {
+    Rules<ResidualEvaluator> rules(*this);
     for (Index rule = 0; rule < count(model.constraints); ++rule) {
       value_ = model.constraints[rule].value;
       rules.constraint(rule, none);
       judge_whole_turns(model.constraints[rule]);
       if (is_stand_in(model.constraints[rule].type)) [[unlikely]]
-        judge_stand_in(rules, rule);
+        evaluate_stand_in(rules, rule);
       if (model.constraints[rule].within) [[unlikely]] {
         for (const double margin : margins_within(model, placement, rule)) require(Unit::length, std::min(margin, 0.0));
       }
@@ -58,7 +58,7 @@ class Judge {
   }
 
   /// What the placement has for a dimension.
-  double read_off(Rules<Judge>& rules, Written dimension) {
+  double read_off(Rules<ResidualEvaluator>& rules, Written dimension) {
     avoid_special_value(dimension.constraint);
     value_ = dimension.constraint.value;
     rules.apply(dimension.constraint, dimension.on, none);
@@ -88,8 +88,8 @@ class Judge {
     const Object& o = model.objects[carrier_of(model, object)];
     return o.type == ObjectType::arc ? norm(at(o.parts[1]) - at(o.parts[0])) : placement[o.place];
   }
-  Axis<Judge> axis(Index object) { return {way(object), at(object)}; }
-  Flat<Judge> flat(Index object) { return {way(object), at(object), 0}; }
+  Axis<ResidualEvaluator> axis(Index object) { return {way(object), at(object)}; }
+  Flat<ResidualEvaluator> flat(Index object) { return {way(object), at(object), 0}; }
 
   static double nought() { return 0; }
   static double unity() { return 1; }
@@ -137,7 +137,7 @@ class Judge {
     return vec_of<D>([&](int k) { return (first == 0 ? pose[k] : 0) + dot(read<D>(pose + 3 + 3 * k), own); });
   }
 
-  void judge_stand_in(Rules<Judge>& rules, Index rule) {
+  void evaluate_stand_in(Rules<ResidualEvaluator>& rules, Index rule) {
     const Demand demand = demand_of(model, rule, [&](const Written& dimension) { return read_off(rules, dimension); });
     require(Unit::length, std::ldexp(demand.excess.length, power_));
     require(Unit::angle, demand.excess.angle);
@@ -181,8 +181,8 @@ void magnify(const Model& model, int power, Placement& placement) {
 }
 
 template <class Take>
-bool judge(const Model& model, const Placement& placement, const Allowance& allowed, Take&& take) {
-  // The squares of a tiny figure's errors would underflow to 0, so it is judged at a larger scale.
+bool for_each_error(const Model& model, const Placement& placement, const Allowance& allowed, Take&& take) {
+  // The squares of a tiny figure's errors would underflow to 0, so it is checked at a larger scale.
   constexpr double tiny = 1e-100;
   const int power = allowed.length < tiny ? -std::ilogb(extent_of(model)) : 0;
   std::optional<std::pair<Model, Placement>> large;
@@ -198,21 +198,22 @@ bool judge(const Model& model, const Placement& placement, const Allowance& allo
     if (large) error.length = std::ldexp(error.length, -power);
     return take(rule, error);
   };
-  const Model& judged = large ? large->first : model;
+  const Model& checked = large ? large->first : model;
   const Placement& numbers = large ? large->second : placement;
-  return model.dim == 2 ? Judge<2>(judged, numbers, limit, large ? power : 0).judge(take_to_scale)
-                        : Judge<3>(judged, numbers, limit, large ? power : 0).judge(take_to_scale);
+  return model.dim == 2
+             ? ResidualEvaluator<2>(checked, numbers, limit, large ? power : 0).for_each_error(take_to_scale)
+             : ResidualEvaluator<3>(checked, numbers, limit, large ? power : 0).for_each_error(take_to_scale);
 }
 
 template <int D>
 Gauge gauge_in(const Model& model, const Placement& placement) {
   struct Reader {
-    Reader(const Model& of, const Placement& at) : judge(of, at, {}), rules(judge) {}
-    Judge<D> judge;
-    Rules<Judge<D>> rules;
+    Reader(const Model& of, const Placement& at) : evaluator(of, at, {}), rules(evaluator) {}
+    ResidualEvaluator<D> evaluator;
+    Rules<ResidualEvaluator<D>> rules;
   };
   return [reader = std::make_shared<Reader>(model, placement)](const Written& dimension) {
-    return reader->judge.read_off(reader->rules, dimension);
+    return reader->evaluator.read_off(reader->rules, dimension);
   };
 }
 
@@ -293,7 +294,7 @@ Allowance allowance_for(const Model& model, const Tolerance& tolerance) {
 
 std::vector<RuleError> rule_errors(const Model& model, const Placement& placement, const Allowance& allowed) {
   std::vector<RuleError> errors(model.rule_limit());
-  judge(model, placement, allowed, [&](Index rule, const RuleError& error) {
+  for_each_error(model, placement, allowed, [&](Index rule, const RuleError& error) {
     errors[rule] = error;
     return true;
   });
@@ -302,7 +303,8 @@ std::vector<RuleError> rule_errors(const Model& model, const Placement& placemen
 
 bool is_solution(const Model& model, const Placement& placement, const Allowance& allowed) {
   return std::all_of(placement.begin(), placement.end(), [](double value) { return std::isfinite(value); }) &&
-         judge(model, placement, allowed, [&](Index, const RuleError& error) { return error.within(allowed); });
+         for_each_error(model, placement, allowed,
+                        [&](Index, const RuleError& error) { return error.within(allowed); });
 }
 
 }  // namespace gcs::detail

@@ -177,7 +177,7 @@ double Block::linearize(const State& state) {
   return fill(here);
 }
 
-double Block::foresee(const State& before, const State& after) {
+double Block::predict(const State& before, const State& after) {
   struct {
     const State& slopes_at;
     const double* moves;

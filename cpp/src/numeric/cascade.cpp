@@ -237,7 +237,7 @@ void Cascade::settle(const Goal* home) {
   if (std::ranges::none_of(outcomes_, is_loose)) return;
   before_ = spare_ = state;
   std::span<const Index> limits;
-  const Fence fence = [this, &limits](const State& before, const State& after) {
+  const StepFilter filter = [this, &limits](const State& before, const State& after) {
     return std::ranges::all_of(limits, [&](Index limit) { return keeps(limit, before_, before, after, share); });
   };
   const bool is_fenced = limit_count() > 0;
@@ -246,7 +246,7 @@ void Cascade::settle(const Goal* home) {
     if (!is_loose(outcomes_[block])) continue;
     open(block);
     if (is_fenced) limits = limits_[block];
-    numeric::settle(block_, state, spare_, home, fence);
+    numeric::settle(block_, state, spare_, home, filter);
     for (const Index column : columns_[block]) spare_.moves[column] = state.moves[column];
   }
   report_steps();

@@ -29,12 +29,12 @@ void copy_columns(const Block& block, const State& from, State& to) {
 class Descent {
  public:
   /// It ends where steps are below `precision` of the shortest length.
-  Descent(Block& block, State& state, State& spare, const Goal* home, const Fence& fence, double precision)
+  Descent(Block& block, State& state, State& spare, const Goal* home, const StepFilter& filter, double precision)
       : block_(block),
         state_(state),
         before_(spare),
         home_(home),
-        fence_(fence),
+        filter_(filter),
         precision_(precision),
         residual_at_start_(block.linearize(state)) {}
 
@@ -68,7 +68,7 @@ class Descent {
                returns_to_solutions()) {
       gain = was_blind_ ? fair_gain : progress() / hoped;
     }
-    has_moved_ = hoped > 0 && gain > 0 && fence_(before_, state_);
+    has_moved_ = hoped > 0 && gain > 0 && filter_(before_, state_);
     is_exhausted_ = !(hoped > 0) || (!has_moved_ && was_blind_);
     return {last_error, error(), has_moved_ ? gain : 0};
   }
@@ -117,7 +117,7 @@ class Descent {
   State& state_;
   State& before_;
   const Goal* home_;
-  const Fence& fence_;
+  const StepFilter& filter_;
   double precision_;
   double residual_at_start_;
   std::vector<double> full_step_;
@@ -129,10 +129,10 @@ class Descent {
 
 }  // namespace
 
-void settle(Block& block, State& state, State& spare, const Goal* home, const Fence& fence) {
+void settle(Block& block, State& state, State& spare, const Goal* home, const StepFilter& filter) {
   const bool is_large = block.width() > Block::large;
   block.use_metric();
-  Descent descent(block, state, spare, home, fence, is_large ? rough_precision : full_precision);
+  Descent descent(block, state, spare, home, filter, is_large ? rough_precision : full_precision);
   const Minimization settings{
       .first_shift = first_shift, .most_steps = is_large ? 12 : 200, .damp = damp_large_residual};
   minimize(descent, descent.error(), settings);

@@ -140,7 +140,7 @@ Root correct(Block& block, State& state, int patience) {
 Carried carry(Block& block, const State& before, State& after, double allowed_error) {
   int sign = 0;
   if (!block.linear) {
-    const double residual = block.foresee(before, after);
+    const double residual = block.predict(before, after);
     block.factor(block.is_band() && is_edit(block, residual) ? 0 : shift_for(block, residual));
     sign = block.determinant_sign();
     block.note_slopes();
@@ -149,7 +149,7 @@ Carried carry(Block& block, const State& before, State& after, double allowed_er
       if (correct(block, after).found && block.as_drawn(after)) return Carried::on_branch;
       for (Index k = 0; k < block.width(); ++k)
         after.moves[block.column_index(k)] = before.moves[block.column_index(k)];
-      block.factor(shift_for(block, block.foresee(before, after)));
+      block.factor(shift_for(block, block.predict(before, after)));
     }
     block.solve();
     block.apply(after);

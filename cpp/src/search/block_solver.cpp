@@ -2,11 +2,11 @@
 
 #include <optional>
 
-#include <gcs/search/block_race.hpp>
 #include <gcs/search/block_roots.hpp>
 #include <gcs/search/box_clusters.hpp>
 #include <gcs/search/chart.hpp>
 #include <gcs/search/platform.hpp>
+#include <gcs/search/portfolio.hpp>
 
 namespace gcs::detail {
 namespace {
@@ -182,12 +182,12 @@ class BlockSolver::State {
       if (platform) return !options_->brief && search_platform(*platform);
     }
     planner->bind();
-    Race race({*quadrics_, *planner, domain_, mirror_.unknowns, *options_}, search_, *control_);
-    const bool done = race.run(settled_);
-    roots_.work += race.work();
+    Portfolio portfolio({*quadrics_, *planner, domain_, mirror_.unknowns, *options_}, search_, *control_);
+    const bool done = portfolio.run(settled_);
+    roots_.work += portfolio.work();
     if (!done) return false;
-    roots_.drivers = race.drivers();
-    if (race.stopped()) lower_to(BlockEnding::stopped);
+    roots_.drivers = portfolio.drivers();
+    if (portfolio.stopped()) lower_to(BlockEnding::stopped);
     if (options_->refute_only && !settled_.empty()) lower_to(BlockEnding::undecided);
     return true;
   }

@@ -66,14 +66,14 @@ double resample(ItemStack& cells, const LocusProgram& program, Index sample, std
 
 /// One run: what its threads share. A thread that runs dry says so, and the next one to notice gives it half of its
 /// own.
-class Crew {
+class ThreadPool {
  public:
-  Crew(const BoxTask& task, const BoxSearch::Limits& limits, const Kernels& kernels, Control& control,
-       Lists<Interval>& settled)
+  ThreadPool(const BoxTask& task, const BoxSearch::Limits& limits, const Kernels& kernels, Control& control,
+             Lists<Interval>& settled)
       : task_(task), limits_(limits), kernels_(kernels), control_(control), settled_(settled) {}
-  Crew(const Crew&) = delete;
-  Crew& operator=(const Crew&) = delete;
-  ~Crew() {
+  ThreadPool(const ThreadPool&) = delete;
+  ThreadPool& operator=(const ThreadPool&) = delete;
+  ~ThreadPool() {
     end(Ending::stopped);
     join();
   }
@@ -311,11 +311,11 @@ Ending BoxSearch::run(const BoxTask& task, std::span<const Interval> domain, con
                       const Kernels& kernels, Control& control, Lists<Interval>& settled) {
   work = 0;
   if (control.should_stop()) return Ending::stopped;
-  Crew crew(task, limits, kernels, control, settled);
+  ThreadPool pool(task, limits, kernels, control, settled);
   start(task, domain, kernels);
-  const Ending ending = crew.lead(frontier_, on_work);
+  const Ending ending = pool.lead(frontier_, on_work);
   // How far a search had come when it was crowded out depends on the threads.
-  work = ending == Ending::crowded && limits.work == 0 ? limits.settled : crew.work();
+  work = ending == Ending::crowded && limits.work == 0 ? limits.settled : pool.work();
   return ending;
 }
 

@@ -4,8 +4,8 @@
 #include <cmath>
 #include <numeric>
 
+#include <gcs/search/irreducible_block.hpp>
 #include <gcs/search/local_roots.hpp>
-#include <gcs/search/open_block.hpp>
 #include <gcs/search/propagator.hpp>
 #include <gcs/search/tight_intervals.hpp>
 

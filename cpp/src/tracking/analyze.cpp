@@ -13,8 +13,8 @@
 #include <gcs/support/float_environment.hpp>
 #include <gcs/support/json_writer.hpp>
 #include <gcs/tracking/assemble.hpp>
-#include <gcs/tracking/excerpt.hpp>
 #include <gcs/tracking/recovery.hpp>
+#include <gcs/tracking/subproblem.hpp>
 
 namespace gcs {
 
@@ -116,7 +116,7 @@ class ValueCheck {
 
   const Model& model_;
   const Job& job_;
-  Cutter cutter_;
+  SubproblemCutter cutter_;
   std::vector<Index> rule_marks_, object_marks_;
   Index mark_ = 0;
   std::size_t work_ = 0;

@@ -236,7 +236,7 @@ class Session::Edit {
     return report_conflicts(problem_, conflicts, verdict.best.placement, job_);
   }
 
-  Cutter& cutter() {
+  SubproblemCutter& cutter() {
     if (!local_ && !own_cutter_) own_cutter_.emplace(model_);
     return local_ ? local_->cutter : *own_cutter_;
   }
@@ -309,7 +309,7 @@ class Session::Edit {
   std::unique_ptr<LocalSolver> local_;
   bool is_local_as_was_ = false, is_local_current_ = false;
   bool has_same_structure_ = false;
-  std::optional<Cutter> own_cutter_;
+  std::optional<SubproblemCutter> own_cutter_;
   std::optional<Placement> scaled_;
   Placement velocity_;
   std::vector<Index> redundant_;
@@ -340,7 +340,7 @@ std::optional<Problem> Session::without_conflict(const Problem& problem) const {
     if (!is_idle || !is_as_before(index)) kept.push_back(index);
   }
   if (kept.size() == edited.constraints.size()) return std::nullopt;
-  Excerpt rest{with_constraints(edited, kept), {}, {}};
+  Subproblem rest{with_constraints(edited, kept), {}, {}};
   rest.model.drawing = complete_drawing(edited);
   for (Index object = 0; object < count(is_frozen); ++object) {
     if (is_frozen[object] == 0 || !has_unknowns(edited, object)) continue;

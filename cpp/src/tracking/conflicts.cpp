@@ -52,7 +52,7 @@ Set without_run(Set set, std::size_t end, std::size_t run) {
 
 class Finder {
  public:
-  Finder(const Model& model, Cutter& cutter, const Job& job)
+  Finder(const Model& model, SubproblemCutter& cutter, const Job& job)
       : model_(model),
         drawing_(complete_drawing(model)),
         job_(job),
@@ -148,7 +148,7 @@ class Finder {
 
   /// With its placement as one of the whole model.
   Verdict solve_rest() {
-    const Excerpt part = cutter_.cut(model_, drawing_, rest(), true);
+    const Subproblem part = cutter_.cut(model_, drawing_, rest(), true);
     Verdict verdict = solve(part.model, part.model.drawing);
     Placement placement = drawing_;
     part.put_back(model_, verdict.best.placement, placement);
@@ -157,7 +157,7 @@ class Finder {
   }
 
   Answer ask(std::span<const Index> set, Purpose purpose = Purpose::verdict) {
-    const Excerpt part = cutter_.cut(model_, drawing_, set, true);
+    const Subproblem part = cutter_.cut(model_, drawing_, set, true);
     const Verdict verdict = solve(part.model, part.model.drawing, purpose);
     return verdict.best.solved ? Answer::solved : verdict.refuted ? Answer::refuted : Answer::unknown;
   }
@@ -170,7 +170,7 @@ class Finder {
   }
 
   bool solves_on_branch(std::span<const Index> set) {
-    const Excerpt part = cutter_.cut(model_, drawing_, set, true);
+    const Subproblem part = cutter_.cut(model_, drawing_, set, true);
     const Tracked tried = track(part.model, part.model.drawing, job_);
     work_ += (tried.solved ? 4L : 40L) * (count(part.model.constraints) + 20);
     return tried.solved && keeps_sides(part.model, part.model.drawing, tried);
@@ -335,7 +335,7 @@ class Finder {
   const Model& model_;
   const Placement drawing_;
   const Job& job_;
-  Cutter& cutter_;
+  SubproblemCutter& cutter_;
   std::vector<char> aside_;
   Conflicts found_;
   Set faults_;  ///< For each set that is found, the member that is likeliest to be wrong.
@@ -346,23 +346,23 @@ class Finder {
 }  // namespace
 
 Conflicts find_conflicts(const Model& model, const Verdict& whole, const Job& job) {
-  Cutter cutter(model);
+  SubproblemCutter cutter(model);
   return Finder(model, cutter, job).run(whole);
 }
 
 std::vector<Index> find_suspects(const Model& model, std::span<const Index> rules, const Job& job) {
-  Cutter cutter(model);
+  SubproblemCutter cutter(model);
   return Finder(model, cutter, job).suspects_around(rules);
 }
 
-Conflicts diagnose(const Model& model, Cutter& cutter, Index constraint, std::span<const Index> dependent, bool flips,
-                   const Job& job) {
+Conflicts diagnose(const Model& model, SubproblemCutter& cutter, Index constraint, std::span<const Index> dependent,
+                   bool flips, const Job& job) {
   return Finder(model, cutter, job).diagnose(constraint, dependent, flips);
 }
 
 bool refute_nearby(const Model& model, std::span<const Index> rules, const Job& job) {
   if (model.constraints.size() <= largest_small_figure || rules.empty()) return false;
-  Cutter cutter(model);
+  SubproblemCutter cutter(model);
   return Finder(model, cutter, job).refute_nearby(rules);
 }
 

@@ -49,7 +49,7 @@ Index find_circuits(const Model& model, Index added, std::vector<Index>& members
 
 }  // namespace
 
-std::vector<Index> dependent_set(const Model& model, const Placement& placement, Cutter& cutter,
+std::vector<Index> dependent_set(const Model& model, const Placement& placement, SubproblemCutter& cutter,
                                  std::span<const Index> added, Index expected, Control& control) {
   for (std::size_t size = first_reach + added.size();; size *= 2) {
     const std::vector<Index> near = cutter.nearest(model, added, size);

@@ -173,7 +173,7 @@ class Differentiator {
     block_.emplace(reduced_, control_);
     block_->open(rows_, columns_, state_);
     block_->use_metric();
-    block_->foresee(state_, state_);
+    block_->predict(state_, state_);
     errors_ = block_->residuals;
     if (!columns_.empty()) block_->factor(0);
   }
@@ -182,7 +182,7 @@ class Differentiator {
   /// solve, and the small cost that its metric gives to moving a helper.
   bool follow(State& moved) {
     numeric::Block& block = *block_;
-    block.foresee(state_, moved);
+    block.predict(state_, moved);
     std::vector<double> pushed = block.residuals;
     for (std::size_t row = 0; row < pushed.size(); ++row) pushed[row] -= errors_[row];
     std::vector<double> step(columns_.size(), 0.0);

@@ -28,7 +28,7 @@ double distance(Pointers a, Pointers b) { return std::sqrt(product(a, b, a, b));
 
 }  // namespace
 
-Drag::Drag(Excerpt loose, std::span<const Grip> grips, Prefer prefer, const Job& job)
+Drag::Drag(Subproblem loose, std::span<const Grip> grips, Prefer prefer, const Job& job)
     : part(std::move(loose)),
       minimizer_(is_assembly(part.model) ? std::nullopt : std::optional(prepare(grips, prefer, job))) {
   for (const Grip& grip : grips) tugs_.push_back({grip.objects[0], grip.at, grip.at});

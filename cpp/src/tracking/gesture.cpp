@@ -78,7 +78,7 @@ Gesture Session::begin(const Problem& start, std::vector<std::string> ids, const
   const Model& model = session->model();
   std::vector<Index> rules = objects;
   for (Index& rule : rules) rule = model.arc_rule(rule);
-  Excerpt part =
+  Subproblem part =
       session->local(job).cut_loose(model, is_solved() ? whole.drawing : session->placement(), objects, rules);
   if (control.stopped()) session->local_.reset();
   std::vector<Index> place(model.objects.size(), none);
@@ -100,7 +100,7 @@ SolveResult Session::advance(Gesture& gesture, std::span<const Vec3> pointers, c
     unchanged.moved.clear();
     return unchanged;
   }
-  const Excerpt& part = gesture.drag->part;
+  const Subproblem& part = gesture.drag->part;
   LocalSolver& known = session->local(job);
   const Placement before = part.take_from(model(), session->placement());
   const Placement after = gesture.drag->move(pointers, job);

@@ -107,8 +107,8 @@ std::vector<Index> LocalSolver::loose_around(const Model& model, std::span<const
   return found;
 }
 
-Excerpt LocalSolver::cut(const Model& model, const Placement& placement, std::span<const Index> moving,
-                         std::span<const Index> also) {
+Subproblem LocalSolver::cut(const Model& model, const Placement& placement, std::span<const Index> moving,
+                            std::span<const Index> also) {
   std::vector<Index> rules(also.begin(), also.end());
   if (is_global_) {
     rules.resize(model.rule_limit());
@@ -124,15 +124,16 @@ Excerpt LocalSolver::cut(const Model& model, const Placement& placement, std::sp
     }
   }
   sort_unique(rules);
-  Excerpt excerpt = cutter.cut(model, placement, rules, false);
-  for (Index k = 0; k < count(excerpt.objects); ++k) {
-    if (has_unknowns(excerpt.model, k) && !std::ranges::binary_search(moving, excerpt.objects[k])) excerpt.hold(k);
+  Subproblem subproblem = cutter.cut(model, placement, rules, false);
+  for (Index k = 0; k < count(subproblem.objects); ++k) {
+    if (has_unknowns(subproblem.model, k) && !std::ranges::binary_search(moving, subproblem.objects[k]))
+      subproblem.hold(k);
   }
-  return excerpt;
+  return subproblem;
 }
 
-Excerpt LocalSolver::cut_loose(const Model& model, const Placement& placement, std::span<const Index> objects,
-                               std::span<const Index> also) {
+Subproblem LocalSolver::cut_loose(const Model& model, const Placement& placement, std::span<const Index> objects,
+                                  std::span<const Index> also) {
   return cut(model, placement, loose_around(model, objects), also);
 }
 
@@ -145,9 +146,9 @@ std::optional<Tracked> LocalSolver::change_values(const Model& model, std::span<
   std::vector<Index> changed;
   for (const ValueChange& change : changes) changed.push_back(change.constraint);
   const Reached reached = reach_->of_values(changed);
-  const Excerpt part = cut(model, model.drawing, reached.objects, changed);
+  const Subproblem part = cut(model, model.drawing, reached.objects, changed);
 
-  // The excerpt has the constraints at the moving objects, and the changed ones, in their order.
+  // The subproblem has the constraints at the moving objects, and the changed ones, in their order.
   for (const Index object : reached.objects)
     changed.insert(changed.end(), cutter.constraints_at(object).begin(), cutter.constraints_at(object).end());
   sort_unique(changed);
@@ -180,7 +181,7 @@ std::optional<Tracked> LocalSolver::add(const Model& old, const Model& model, In
   for (const Index rule : rules) for_each_in_scope(model, rule, [&](Index owner) { touched.push_back(owner); });
   const std::vector<Index> moving = loose_around(model, touched);
   Placement placement = complete_drawing(model);
-  const Excerpt part = cut(model, placement, moving, rules);
+  const Subproblem part = cut(model, placement, moving, rules);
   const bool holds = is_solution(part.model, part.model.drawing, job.allowed);
   Tracked tracked = holds ? Tracked{.solved = true, .on_branch = true, .placement = part.model.drawing}
                           : track_far(part.model, part.model.drawing, job);
@@ -194,7 +195,7 @@ std::optional<Tracked> LocalSolver::add(const Model& old, const Model& model, In
   Survey before;
   const auto were_there = std::span(moving).first(std::ranges::lower_bound(moving, first_object) - moving.begin());
   if (!were_there.empty()) {
-    const Excerpt was = cut(old, model.drawing, were_there, {});
+    const Subproblem was = cut(old, model.drawing, were_there, {});
     before = survey(was.model, was.model.drawing, job);
   }
   if (!is_sure(before.counts.motions) || !is_sure(after.counts.motions)) return std::nullopt;
@@ -221,7 +222,7 @@ void LocalSolver::settle(const Model& model, const Placement& home, Placement& s
   }
   const std::vector<Index> moving = loose_around(model, near);
   if (moving.empty()) return;
-  const Excerpt part = cut(model, solution, moving, {});
+  const Subproblem part = cut(model, solution, moving, {});
   const Placement settled = settle_loose(part.model, part.take_from(model, home), part.model.drawing, prefer, job);
   note_errors(part.model, settled, job.allowed);
   part.put_back(model, settled, solution);
@@ -235,7 +236,7 @@ std::span<const char> LocalSolver::free(const Model& model, const Placement& sol
     for (const Index owner : moving) tried[owner] = free_[owner] = 1;
     if (moving.size() == 1 || model.atom(moving[0]) == Atom::pose) continue;
     // A finite step also shows what is at rest only for the moment, as a piston is at its dead center.
-    const Excerpt part = cut(model, solution, moving, {});
+    const Subproblem part = cut(model, solution, moving, {});
     Minimizer minimizer(Objective(part.model, part.model.drawing), job.allowed.length);
     const Placement start = minimizer.placement(part.model);
     const double extent = minimizer.objective.system().extent;

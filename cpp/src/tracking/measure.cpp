@@ -12,8 +12,8 @@
 #include <gcs/model/poses.hpp>
 #include <gcs/support/float_environment.hpp>
 #include <gcs/support/text.hpp>
-#include <gcs/tracking/excerpt.hpp>
 #include <gcs/tracking/report.hpp>
+#include <gcs/tracking/subproblem.hpp>
 
 namespace gcs {
 namespace {
@@ -28,7 +28,7 @@ constexpr double opposed_sum = 1e-6;
 /// What a dimension on two objects would read at the solution.
 double reading(const Solution& solution, const Constraint& dimension, Index a, Index b) {
   const Model& whole = model_of(solution.problem());
-  tracking::Excerpt pair;
+  tracking::Subproblem pair;
   Model& model = pair.model;
   model.dim = whole.dim;
   const auto copy = [&](Index index, const Parts& parts) {

@@ -6,8 +6,8 @@
 
 #include <gcs/equations/lower.hpp>
 #include <gcs/model/poses.hpp>
-#include <gcs/tracking/excerpt.hpp>
 #include <gcs/tracking/recovery.hpp>
+#include <gcs/tracking/subproblem.hpp>
 
 namespace gcs::detail::tracking {
 namespace {
@@ -54,9 +54,9 @@ Misfit misfit_of(const Model& conflict, const Job& job) {
 void add_misfits(const Model& model, const Placement& best, std::span<const std::vector<Index>> conflicts,
                  const Job& job, SolveResult& result) {
   if (!has_bodies(model) || job.control.stopped()) return;
-  Cutter cutter(model);
+  SubproblemCutter cutter(model);
   for (const std::vector<Index>& set : conflicts) {
-    Excerpt part = cutter.cut(model, best, set, false);
+    Subproblem part = cutter.cut(model, best, set, false);
     // What is `fixed` stays where it is drawn, which is where it is in `best`.
     result.misfits.push_back(misfit_of(part.model, job));
   }

@@ -159,7 +159,7 @@ class Recovery {
   const Job& job_;
   const double extent_ = extent_of(model_);
   Placement pushed_;
-  Cutter cutter_;
+  SubproblemCutter cutter_;
   std::vector<char> held_;
   std::vector<Index> unmet_;
   std::size_t fewest_unmet_ = 0;

@@ -12,9 +12,9 @@
 #include <gcs/model/kinds.hpp>
 #include <gcs/model/scope.hpp>
 #include <gcs/tracking/assemble.hpp>
-#include <gcs/tracking/excerpt.hpp>
 #include <gcs/tracking/minimizer.hpp>
 #include <gcs/tracking/recovery.hpp>
+#include <gcs/tracking/subproblem.hpp>
 
 namespace gcs::detail::tracking {
 namespace {
@@ -170,7 +170,7 @@ class SizeWriter {
 /// No descent leads out of a collapse. So it solves again, with the sizes that have collapsed held as they were.
 std::optional<Placement> without_collapse(const Model& model, const Placement& home, const Placement& solution,
                                           const Job& job) {
-  Excerpt held;
+  Subproblem held;
   for (const Size& size : sizes_of(model)) {
     const double was = size.at(model, home);
     if (size.to == none || !(size.at(model, solution) < collapsed_share * was)) continue;

@@ -225,9 +225,9 @@ class RowSolver {
 };
 
 /// Threads take runs of rows as they become free. The runs do not depend on the threads, so no result does.
-class Crew {
+class ThreadPool {
  public:
-  Crew(Table& table, Control& control)
+  ThreadPool(Table& table, Control& control)
       : table_(table),
         control_(control),
         run_(table.options.follow ? table.rows : run_length(table)),
@@ -392,7 +392,7 @@ std::vector<Status> sweep_into(const Problem& problem, std::span<const std::stri
     table.program = compile_for_all(table, control);
   }
   if (table.is_curve && !table.program && !control.stopped()) table.order = sorted_rows(table.values);
-  if (table.rows > 0 && !control.should_stop()) Crew(table, control).run();
+  if (table.rows > 0 && !control.should_stop()) ThreadPool(table, control).run();
   for (std::size_t row = 0; control.stopped() && row < table.rows; ++row) {
     if (table.statuses[row] == Status::stopped)
       std::fill_n(numbers + row * table.kept.size(), table.kept.size(), not_a_number);

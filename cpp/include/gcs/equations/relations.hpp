@@ -141,7 +141,8 @@ void between_axes(B& b, const Axis<B>& first, const Axis<B>& second, Finish&& fi
   const auto apart = now(b, first.at - second.at);
   const auto normal = cross(u, v);
   const double skew = norm2(normal);
-  const double start = skew > 1e-18 ? dot(cross(v, apart), normal) / skew : 0.0;
+  constexpr double parallel = 1e-18;  // A squared sine. Any point of such axes is a nearest one.
+  const double start = skew > parallel ? dot(cross(v, apart), normal) / skew : 0.0;
   const auto s = b.helper(Unit::length, start);
   const auto t = b.helper(Unit::length, dot(apart + start * u, v));
   finish((first.at - second.at) + s * first.way - t * second.way);

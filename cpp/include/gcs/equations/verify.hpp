@@ -1,4 +1,4 @@
-// The one judge of a placement. Nothing else may say `solved`.
+// The final check of a placement. Nothing else may say `solved`.
 #pragma once
 
 #include <vector>

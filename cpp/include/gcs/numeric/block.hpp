@@ -29,8 +29,8 @@ class Block {
 
   /// Fills `residuals` and `slopes`, and returns the largest residual.
   double linearize(const State& state);
-  /// Slopes at `before`, and the residuals that they foresee once earlier blocks and parameters are as in `after`.
-  double foresee(const State& before, const State& after);
+  /// Slopes at `before`, and the residuals that they predict once earlier blocks and parameters are as in `after`.
+  double predict(const State& before, const State& after);
 
   /// Exactly where the block is small, square and not nearly singular, and `shift` is not forced; else by least norm.
   /// A band is like a small block, but that it takes any shift that is not negligible.

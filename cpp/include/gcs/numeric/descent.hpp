@@ -11,11 +11,11 @@ namespace gcs::detail::numeric {
 using Goal = std::vector<double>;
 
 /// Says whether a step from one state to another is acceptable.
-using Fence = std::function<bool(const State&, const State&)>;
+using StepFilter = std::function<bool(const State&, const State&)>;
 
 // `spare` comes equal to `state`, and may be left different in the block's columns. It saves a copy for each step.
 
 /// Brings the whole block as near as it can to `home`, or else to the drawing.
-void settle(Block& block, State& state, State& spare, const Goal* home, const Fence& fence);
+void settle(Block& block, State& state, State& spare, const Goal* home, const StepFilter& filter);
 
 }  // namespace gcs::detail::numeric

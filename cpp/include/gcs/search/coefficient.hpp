@@ -36,7 +36,9 @@ struct Coefficient {
   [[nodiscard]] bool is_unit() const { return abs(value) == Interval(1); }
   /// Whether it is more than what rounding leaves of 0, in a row and with variables of size 1. As for lines in a closed
   /// form: at a smaller angle they are parallel, for any tolerance that doubles can keep.
-  [[nodiscard]] bool is_significant() const { return value.mignitude() > value.width() + 1e-13; }
+  [[nodiscard]] bool is_significant() const { return value.mignitude() > value.width() + rounding; }
+
+  static constexpr double rounding = 1e-13;
 
   Interval value;
   Modular image;

@@ -12,7 +12,7 @@
 namespace gcs::detail {
 
 class LocalRoots;
-class OpenBlock;
+class IrreducibleBlock;
 class Propagator;
 
 /// What is not proved of a root, as bits.
@@ -130,7 +130,7 @@ class Stages {
   bool try_spare_rows(Index stage);
   void take(Index stage, const FewRoots& roots);
   bool take_axis(Index stage, std::span<const Interval> box);
-  // open_stages.cpp
+  // irreducible_stages.cpp
   [[nodiscard]] Index starts(Index stage);
   LocalRoots& local_roots(Index stage);
   void take_all_rows(Index stage);
@@ -163,7 +163,7 @@ class Stages {
   ClosedForms closed_;
   std::vector<Form> forms_;
   std::vector<Index> rows_;  ///< Those that are solved, in the block in hand.
-  std::vector<std::unique_ptr<OpenBlock>> open_;
+  std::vector<std::unique_ptr<IrreducibleBlock>> open_;
   std::vector<std::unique_ptr<LocalRoots>> local_;
   std::unique_ptr<Propagator> propagator_;
   std::int64_t propagation_cost_ = 0;  ///< In the unit of `work_`.

@@ -1,8 +1,8 @@
 // Why a figure has no solution, and what would give it one.
 #pragma once
 
-#include <gcs/tracking/excerpt.hpp>
 #include <gcs/tracking/recovery.hpp>
+#include <gcs/tracking/subproblem.hpp>
 
 namespace gcs::detail::tracking {
 
@@ -22,8 +22,8 @@ std::vector<Index> find_suspects(const Model& model, std::span<const Index> rule
 
 /// The drawing is a solution but for one constraint, which does not solve on that branch. `dependent` is the set that
 /// it depends on there, or empty. Without `flips`, a set that solves on another branch ends the search for a proof.
-Conflicts diagnose(const Model& model, Cutter& cutter, Index constraint, std::span<const Index> dependent, bool flips,
-                   const Job& job);
+Conflicts diagnose(const Model& model, SubproblemCutter& cutter, Index constraint, std::span<const Index> dependent,
+                   bool flips, const Job& job);
 
 /// In a large figure: whether a few constraints around the first of these rules are proved to have no solution.
 bool refute_nearby(const Model& model, std::span<const Index> rules, const Job& job);

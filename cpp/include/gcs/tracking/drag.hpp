@@ -3,9 +3,9 @@
 
 #include <gcs/solve.hpp>
 #include <gcs/tracking/assemble.hpp>
-#include <gcs/tracking/excerpt.hpp>
 #include <gcs/tracking/grip.hpp>
 #include <gcs/tracking/minimizer.hpp>
+#include <gcs/tracking/subproblem.hpp>
 #include <gcs/tracking/track.hpp>
 #include <optional>
 
@@ -15,17 +15,17 @@ namespace gcs::detail::tracking {
 /// So nothing creeps or erodes. Where that has several minima, the way that the pointers came decides.
 class Drag {
  public:
-  /// The excerpt is drawn at a solution, and the grips name its objects.
-  Drag(Excerpt loose, std::span<const Grip> grips, Prefer prefer, const Job& job);
+  /// The subproblem is drawn at a solution, and the grips name its objects.
+  Drag(Subproblem loose, std::span<const Grip> grips, Prefer prefer, const Job& job);
 
-  /// `pointers` go with the grips. Returns the excerpt's placement, which is verified. If the job is stopped, or
+  /// `pointers` go with the grips. Returns the subproblem's placement, which is verified. If the job is stopped, or
   /// nothing better is found, that is the last one.
   Placement move(std::span<const algebra::Vec3> pointers, const Job& job);
 
   /// Where the pointers have been, less what they have retraced. Moving through these again leads to the same place.
   [[nodiscard]] std::vector<std::vector<algebra::Vec3>> way() const;
 
-  Excerpt part;
+  Subproblem part;
 
  private:
   struct Frame {

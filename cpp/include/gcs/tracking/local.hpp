@@ -5,8 +5,8 @@
 
 #include <gcs/solve.hpp>
 #include <gcs/tracking/crossing.hpp>
-#include <gcs/tracking/excerpt.hpp>
 #include <gcs/tracking/reach.hpp>
+#include <gcs/tracking/subproblem.hpp>
 
 namespace gcs::detail::tracking {
 
@@ -23,8 +23,8 @@ class LocalSolver {
 
   /// The loose objects that hang together with these, and every rule at them, with the rest of those held still.
   /// `also` are rules to take in any case.
-  Excerpt cut_loose(const Model& model, const Placement& placement, std::span<const Index> objects,
-                    std::span<const Index> also = {});
+  Subproblem cut_loose(const Model& model, const Placement& placement, std::span<const Index> objects,
+                       std::span<const Index> also = {});
 
   /// `model` is drawn at the last solution, and differs only in these values. `velocity` is as for `follow_values`.
   std::optional<Tracked> change_values(const Model& model, std::span<const ValueChange> changes, Placement& velocity,
@@ -38,12 +38,12 @@ class LocalSolver {
   /// For each object with numbers of its own, whether a motion changes them.
   std::span<const char> free(const Model& model, const Placement& solution, const Job& job);
 
-  Cutter cutter;
+  SubproblemCutter cutter;
 
  private:
   [[nodiscard]] std::vector<Index> loose_around(const Model& model, std::span<const Index> objects) const;
-  Excerpt cut(const Model& model, const Placement& placement, std::span<const Index> moving,
-              std::span<const Index> also);
+  Subproblem cut(const Model& model, const Placement& placement, std::span<const Index> moving,
+                 std::span<const Index> also);
 
   /// For each object, whether it is in a loose block. That holds for all that is free, and seldom for more.
   std::vector<char> loose_;

@@ -56,7 +56,8 @@ SteadyAngles::SteadyAngles(const Model& model) : model_(model) {
 
   DisjointSets families(count(model.objects));
   for (const auto& [pair, cosine] : known) {
-    if (cosine > 1 - 1e-15) families.join(pair.first, pair.second);
+    constexpr double rounding = 1e-15;  // Of the cosine of 0.
+    if (cosine > 1 - rounding) families.join(pair.first, pair.second);
   }
   for (Index object = 0; object < count(model.objects); ++object) family_.push_back(families.find(object));
   for (const auto& [pair, cosine] : known) {
@@ -88,8 +89,9 @@ std::vector<Vec3> SteadyAngles::possible_ways(Index object, std::span<const Refe
     if (known) cones.emplace_back(reference.way, *known);
   }
   if (model_.dim == 2) cones.emplace_back(Vec3{{0.0, 0.0, 1.0}}, 0);
+  constexpr double least_sine = 1e-3;  // Cones about axes that are nearer than this meet too vaguely.
   const auto second = std::ranges::find_if(
-      cones, [&](const auto& cone) { return norm(cross(cones.front().first, cone.first)) > 1e-3; });
+      cones, [&](const auto& cone) { return norm(cross(cones.front().first, cone.first)) > least_sine; });
   if (second == cones.end()) return {};
 
   const auto [u, along_u] = cones.front();
@@ -98,8 +100,9 @@ std::vector<Vec3> SteadyAngles::possible_ways(Index object, std::span<const Refe
   for (const double along_v : {second->second, -second->second}) {
     const Vec3 foot = along_u * u + (along_v - along_u * dot(u, second->first)) / norm2(normal) * cross(normal, u);
     const double rest = 1 - norm2(foot);
-    if (rest < -1e-6) continue;
-    const double height = rest > 1e-12 ? std::sqrt(rest) : 0;
+    constexpr double surely_apart = 1e-6, touching = 1e-12;  // In between, a near miss counts as a way.
+    if (rest < -surely_apart) continue;
+    const double height = rest > touching ? std::sqrt(rest) : 0;
     for (const double side : {height, -height}) ways.push_back(foot + side * unit(normal));
   }
   return ways;

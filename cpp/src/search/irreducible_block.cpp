@@ -1,4 +1,4 @@
-#include <gcs/search/open_block.hpp>
+#include <gcs/search/irreducible_block.hpp>
 
 #include <algorithm>
 
@@ -33,8 +33,8 @@ std::vector<Index> part_of(const std::vector<Index>& all, Span span) {
 
 }  // namespace
 
-OpenBlock::OpenBlock(const Unfolded& unfolded, const Stage& stage, std::vector<double> floors,
-                     std::optional<double> horizon)
+IrreducibleBlock::IrreducibleBlock(const Unfolded& unfolded, const Stage& stage, std::vector<double> floors,
+                                   std::optional<double> horizon)
     : unfolded_(unfolded),
       stage_(stage),
       floors_(std::move(floors)),
@@ -48,7 +48,7 @@ OpenBlock::OpenBlock(const Unfolded& unfolded, const Stage& stage, std::vector<d
 }
 
 /// Turning over every number in the last square of each bar keeps all the equations, unless one is used elsewhere too.
-void OpenBlock::find_mirror() {
+void IrreducibleBlock::find_mirror() {
   const int dim = unfolded_.dim;
   std::vector<Index> heights, others;
   for (Index row = stage_.equations.first; row < stage_.equations.first + stage_.equations.size; ++row) {
@@ -67,7 +67,7 @@ void OpenBlock::find_mirror() {
   }
 }
 
-Block OpenBlock::as_block(bool with_spares) const {
+Block IrreducibleBlock::as_block(bool with_spares) const {
   Block block;
   append(block.equations, unfolded_.equations,
          {stage_.equations.first, with_spares ? stage_.equations.size : stage_.unknowns.size});
@@ -76,7 +76,7 @@ Block OpenBlock::as_block(bool with_spares) const {
   return block;
 }
 
-BlockSolver& OpenBlock::solver(bool with_spares) {
+BlockSolver& IrreducibleBlock::solver(bool with_spares) {
   std::optional<BlockSolver>& solver = solvers_[with_spares ? 1 : 0];
   if (!solver) {
     Block block = as_block(with_spares);
@@ -92,8 +92,8 @@ BlockSolver& OpenBlock::solver(bool with_spares) {
   return *solver;
 }
 
-std::optional<BlockRoots> OpenBlock::eliminate(std::span<const Interval> numbers, const BlockOptions& options,
-                                               Control& control) {
+std::optional<BlockRoots> IrreducibleBlock::eliminate(std::span<const Interval> numbers, const BlockOptions& options,
+                                                      Control& control) {
   using enum Enclosures::Ending;
   if (!horizon_ || stage_.unknowns.size > most_eliminated) return std::nullopt;
   const Block block = as_block(false);
@@ -127,8 +127,8 @@ std::optional<BlockRoots> OpenBlock::eliminate(std::span<const Interval> numbers
   return roots;
 }
 
-const BlockRoots& OpenBlock::solve(std::span<const Interval> numbers, BlockOptions options, const Allowance& allowed,
-                                   Control& control) {
+const BlockRoots& IrreducibleBlock::solve(std::span<const Interval> numbers, BlockOptions options,
+                                          const Allowance& allowed, Control& control) {
   const auto is_height = [&](Index number) { return std::ranges::binary_search(heights_, number); };
   const auto key_of = [&](bool mirror) {
     std::vector<double> key;
@@ -171,8 +171,8 @@ const BlockRoots& OpenBlock::solve(std::span<const Interval> numbers, BlockOptio
   return answer_;
 }
 
-const BlockRoots& OpenBlock::search(std::span<const Interval> numbers, BlockOptions options, const Allowance& allowed,
-                                    Control& control) {
+const BlockRoots& IrreducibleBlock::search(std::span<const Interval> numbers, BlockOptions options,
+                                           const Allowance& allowed, Control& control) {
   const bool is_loose = stage_.kind == StageKind::loose;
   options.refute_only = is_loose;
   const BlockRoots& roots = solver(is_loose).solve(numbers, options, control);
@@ -190,7 +190,7 @@ const BlockRoots& OpenBlock::search(std::span<const Interval> numbers, BlockOpti
   return answer_;
 }
 
-void OpenBlock::forget() {
+void IrreducibleBlock::forget() {
   known_.clear();
   held_ = 0;
 }

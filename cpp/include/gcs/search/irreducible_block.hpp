@@ -18,10 +18,11 @@ inline std::int64_t box_work(const Stage& stage) {
 
 /// It remembers its roots by the values that it read, since backtracking comes back to the same ones. For a block of
 /// bars, the mirror image of those values has the mirror images of the roots.
-class OpenBlock {
+class IrreducibleBlock {
  public:
   /// `floors` are those of the stage's guards. Given the `horizon` as a length, it tries algebra before boxes.
-  OpenBlock(const Unfolded& unfolded, const Stage& stage, std::vector<double> floors, std::optional<double> horizon);
+  IrreducibleBlock(const Unfolded& unfolded, const Stage& stage, std::vector<double> floors,
+                   std::optional<double> horizon);
 
   /// The stage's spare equations are used only where the others leave the search undecided, and then within `allowed`.
   /// The result lasts until the next call.

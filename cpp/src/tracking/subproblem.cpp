@@ -1,5 +1,5 @@
 #include <gcs/model/poses.hpp>
-#include <gcs/tracking/excerpt.hpp>
+#include <gcs/tracking/subproblem.hpp>
 
 #include <algorithm>
 #include <functional>
@@ -9,7 +9,7 @@
 
 namespace gcs::detail::tracking {
 
-Placement Excerpt::take_from(const Model& whole, const Placement& placement) const {
+Placement Subproblem::take_from(const Model& whole, const Placement& placement) const {
   Placement own(model.drawing.size());
   for (Index k = 0; k < count(objects); ++k) {
     std::copy_n(placement.begin() + whole.objects[objects[k]].place, placement_size(model.type(k), model.dim),
@@ -18,7 +18,7 @@ Placement Excerpt::take_from(const Model& whole, const Placement& placement) con
   return own;
 }
 
-void Excerpt::put_back(const Model& whole, const Placement& placement, Placement& into) const {
+void Subproblem::put_back(const Model& whole, const Placement& placement, Placement& into) const {
   if (std::vector<TurnCount> counts = turn_counts(model, placement); !counts.empty()) {
     for (TurnCount& count : counts) count = {objects[count.f], objects[count.g], count.degrees};
     for (const TurnCount& count : turn_counts(whole, into)) counts.push_back(count);
@@ -31,13 +31,13 @@ void Excerpt::put_back(const Model& whole, const Placement& placement, Placement
   }
 }
 
-void Excerpt::add(const Constraint& constraint, std::span<const Index> on) {
+void Subproblem::add(const Constraint& constraint, std::span<const Index> on) {
   model.constraints.push_back(constraint);
   for (const Index object : on) model.operands.add(object);
   model.operands.close();
 }
 
-void Excerpt::hold(Index object) {
+void Subproblem::hold(Index object) {
   held.resize(model.objects.size(), 0);
   held[object] = 1;
   // `fixed` would hold the center too.
@@ -47,9 +47,9 @@ void Excerpt::hold(Index object) {
       {&object, 1});
 }
 
-Cutter::Cutter(const Model& whole) { extend(whole); }
+SubproblemCutter::SubproblemCutter(const Model& whole) { extend(whole); }
 
-void Cutter::extend(const Model& whole) {
+void SubproblemCutter::extend(const Model& whole) {
   const Index known = count(place_);
   constraints_at_.resize(whole.objects.size());
   objects_at_.resize(whole.objects.size());
@@ -63,7 +63,7 @@ void Cutter::extend(const Model& whole) {
     for_each_in_scope(whole, constraints_, [&](Index owner) { note(constraints_at_[owner], constraints_); });
 }
 
-void Cutter::retract(const Model& whole, Index objects, Index constraints) {
+void SubproblemCutter::retract(const Model& whole, Index objects, Index constraints) {
   const auto forget = [](std::vector<Index>& list, Index first) {
     while (!list.empty() && list.back() >= first) list.pop_back();
   };
@@ -77,7 +77,7 @@ void Cutter::retract(const Model& whole, Index objects, Index constraints) {
   constraints_ = constraints;
 }
 
-std::vector<Index> Cutter::rules_at(const Model& whole, Index owner) const {
+std::vector<Index> SubproblemCutter::rules_at(const Model& whole, Index owner) const {
   std::vector<Index> rules = constraints_at_[owner];
   for (const Index object : objects_at_[owner]) {
     if (has_radius(whole.shape(object))) rules.push_back(whole.arc_rule(object));
@@ -85,8 +85,8 @@ std::vector<Index> Cutter::rules_at(const Model& whole, Index owner) const {
   return rules;
 }
 
-std::vector<Index> Cutter::nearest(const Model& whole, std::span<const Index> rules, std::size_t most,
-                                   std::span<const char> skipped) const {
+std::vector<Index> SubproblemCutter::nearest(const Model& whole, std::span<const Index> rules, std::size_t most,
+                                             std::span<const char> skipped) const {
   // Dijkstra's search, in which so many constraints of one object count as one more step away.
   constexpr Index constraints_a_step = 6;
   using Waiting = std::tuple<Index, Index, Index>;  // Its distance, its turn, the rule.
@@ -117,57 +117,58 @@ std::vector<Index> Cutter::nearest(const Model& whole, std::span<const Index> ru
   return found;
 }
 
-Index Cutter::take(const Model& whole, const Placement& placement, Index object, Excerpt& excerpt) {
+Index SubproblemCutter::take(const Model& whole, const Placement& placement, Index object, Subproblem& subproblem) {
   if (object == none) return none;
   if (place_[object] != none) return place_[object];
   Object copy = whole.objects[object];
-  for (Index& part : copy.parts) part = take(whole, placement, part, excerpt);
-  copy.body = take(whole, placement, copy.body, excerpt);
-  Placement& drawing = excerpt.model.drawing;
+  for (Index& part : copy.parts) part = take(whole, placement, part, subproblem);
+  copy.body = take(whole, placement, copy.body, subproblem);
+  Placement& drawing = subproblem.model.drawing;
   const auto numbers = placement.begin() + copy.place;
   copy.place = count(drawing);
   drawing.insert(drawing.end(), numbers, numbers + placement_size(copy.type, whole.dim));
-  excerpt.model.objects.push_back(copy);
-  excerpt.objects.push_back(object);
-  return place_[object] = count(excerpt.objects) - 1;
+  subproblem.model.objects.push_back(copy);
+  subproblem.objects.push_back(object);
+  return place_[object] = count(subproblem.objects) - 1;
 }
 
-Excerpt Cutter::cut(const Model& whole, const Placement& placement, std::span<const Index> rules, bool all_arcs) {
-  Excerpt excerpt;
-  excerpt.model.dim = whole.dim;
-  excerpt.model.formulas = whole.formulas;
+Subproblem SubproblemCutter::cut(const Model& whole, const Placement& placement, std::span<const Index> rules,
+                                 bool all_arcs) {
+  Subproblem subproblem;
+  subproblem.model.dim = whole.dim;
+  subproblem.model.formulas = whole.formulas;
   // Also on the way out of a failed allocation, so that the next cut starts clean.
   struct Reset {
     std::vector<Index>& place;
-    const Excerpt& excerpt;
+    const Subproblem& subproblem;
     ~Reset() {
-      for (const Index object : excerpt.objects) place[object] = none;
+      for (const Index object : subproblem.objects) place[object] = none;
     }
   };
   {
-    const Reset reset{place_, excerpt};
+    const Reset reset{place_, subproblem};
     std::vector<Index> on;
     for (const Index rule : rules) {
       if (rule >= count(whole.constraints)) {
-        take(whole, placement, rule - count(whole.constraints), excerpt);
+        take(whole, placement, rule - count(whole.constraints), subproblem);
         continue;
       }
       on.clear();
-      for (const Index operand : whole.operands[rule]) on.push_back(take(whole, placement, operand, excerpt));
+      for (const Index operand : whole.operands[rule]) on.push_back(take(whole, placement, operand, subproblem));
       Constraint copy = whole.constraints[rule];
-      copy.at = take(whole, placement, copy.at, excerpt);
-      excerpt.add(copy, on);
+      copy.at = take(whole, placement, copy.at, subproblem);
+      subproblem.add(copy, on);
     }
-    for (Index k = 0; all_arcs && k < count(excerpt.objects); ++k) {
-      for (const Index object : objects_at_[excerpt.objects[k]]) {
+    for (Index k = 0; all_arcs && k < count(subproblem.objects); ++k) {
+      for (const Index object : objects_at_[subproblem.objects[k]]) {
         // A cylinder keeps its axis from collapsing, which nothing can drop either.
         const bool has_axis_segment =
             whole.shape(object) == Shape::cylinder && is_line_through_parts(whole.type(whole.objects[object].parts[0]));
-        if (whole.own_equations(object) > 0 || has_axis_segment) take(whole, placement, object, excerpt);
+        if (whole.own_equations(object) > 0 || has_axis_segment) take(whole, placement, object, subproblem);
       }
     }
   }
-  return excerpt;
+  return subproblem;
 }
 
 }  // namespace gcs::detail::tracking

@@ -1,4 +1,4 @@
-#include <gcs/search/block_race.hpp>
+#include <gcs/search/portfolio.hpp>
 
 namespace gcs::detail {
 namespace {
@@ -19,7 +19,7 @@ constexpr double most_sampling = 2e8, worth_boxes = 2.5e7, brief_run = 5e7, hope
 
 // Samples miss the thin, deep parts of a search. So each attempt gets several times its estimate, and one that overruns
 // counts against all constructions in the next round, which samples more.
-bool Race::run(Lists<Interval>& settled) {
+bool Portfolio::run(Lists<Interval>& settled) {
   const Index first = compile_from(0);
   if (first == none) return false;
   const std::int64_t first_try = program_.drivers == 1 ? first_try_of_one : first_try_of_more;
@@ -44,7 +44,7 @@ bool Race::run(Lists<Interval>& settled) {
 
 /// Samples further plans while that costs a small share of the best. The best of many estimates is likely to be too
 /// low, so now and then, and at the end, the leader is sampled again until it has had its own share.
-Race::Entry& Race::choose(double share) {
+Portfolio::Entry& Portfolio::choose(double share) {
   sampling_ = 0;
   while (!control_.stopped()) {
     Entry& best = leader();
@@ -66,7 +66,7 @@ Race::Entry& Race::choose(double share) {
 }
 
 /// Of the plan that is compiled. An estimate that was cut short is taken to have been half done.
-void Race::sample(Entry& entry, Index size, double enough) {
+void Portfolio::sample(Entry& entry, Index size, double enough) {
   const BoxSearch::Estimate found = estimate(&program_, size, enough);
   entry.samples += size;
   entry.cost += (found.total * (found.total > enough ? 2 : 1) - entry.cost) * size / entry.samples;
@@ -75,7 +75,7 @@ void Race::sample(Entry& entry, Index size, double enough) {
 }
 
 /// A small sample of boxes often dies out early, so a larger one must agree.
-void Race::sample_boxes(double enough) {
+void Portfolio::sample_boxes(double enough) {
   if (field_.options.method != BlockMethod::automatic || enough < worth_boxes || boxes_ < infinity) return;
   if (box_bias * estimate(nullptr, 32, enough / box_bias).total > enough) return;
   const double total = box_bias * estimate(nullptr, 256, enough / box_bias).total;
@@ -83,12 +83,12 @@ void Race::sample_boxes(double enough) {
 }
 
 /// Compiles the first plan from this one on that suits the values.
-Index Race::compile_from(Index plan) {
+Index Portfolio::compile_from(Index plan) {
   while (plan < field_.planner.plans() && !field_.planner.compile(plan, field_.mirrored, program_)) ++plan;
   return plan < field_.planner.plans() ? plan : none;
 }
 
-bool Race::attempt(std::int64_t cells, Lists<Interval>& settled) {
+bool Portfolio::attempt(std::int64_t cells, Lists<Interval>& settled) {
   const BoxSearch::Ending ending =
       search_.run({&field_.quadrics, &program_}, field_.domain, {.work = cells, .threads = field_.options.threads},
                   kernels_for(field_.options.instruction_set), control_, settled);
@@ -100,7 +100,7 @@ bool Race::attempt(std::int64_t cells, Lists<Interval>& settled) {
   return done;
 }
 
-BoxSearch::Estimate Race::estimate(const LocusProgram* program, Index sample, double enough) {
+BoxSearch::Estimate Portfolio::estimate(const LocusProgram* program, Index sample, double enough) {
   return search_.estimate({&field_.quadrics, program}, field_.domain, sample, enough,
                           kernels_for(field_.options.instruction_set), control_);
 }

@@ -6,7 +6,7 @@
 namespace gcs::detail {
 
 /// No choice depends on a clock, the threads or the lanes, so the same block always takes the same way.
-class Race {
+class Portfolio {
  public:
   struct Field {
     const Quadrics& quadrics;
@@ -16,7 +16,8 @@ class Race {
     const BlockOptions& options;
   };
 
-  Race(const Field& field, BoxSearch& search, Control& control) : field_(field), search_(search), control_(control) {}
+  Portfolio(const Field& field, BoxSearch& search, Control& control)
+      : field_(field), search_(search), control_(control) {}
 
   /// True if a construction finished or was stopped, and left its boxes in `settled`. Else boxes must do the work.
   bool run(Lists<Interval>& settled);

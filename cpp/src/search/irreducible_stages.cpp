@@ -1,8 +1,8 @@
 // The stages that have no closed form: roots by Newton's method at once, and then the search for all the rest.
 #include <algorithm>
 
+#include <gcs/search/irreducible_block.hpp>
 #include <gcs/search/local_roots.hpp>
-#include <gcs/search/open_block.hpp>
 #include <gcs/search/stages.hpp>
 
 namespace gcs::detail {
@@ -83,9 +83,9 @@ bool Stages::search_boxes(Index stage, bool singular, Control& control, bool bri
     // Bars have the locus method, and a refutation must hold past the horizon too.
     const bool is_for_algebra = !unfolded_.only_bars && !options_.refuting && !s.tiered && s.kind == StageKind::block;
     const auto reach = is_for_algebra ? std::optional(closed_.reach()) : std::nullopt;
-    open_.push_back(std::make_unique<OpenBlock>(unfolded_, s, std::move(floors), reach));
+    open_.push_back(std::make_unique<IrreducibleBlock>(unfolded_, s, std::move(floors), reach));
   }
-  OpenBlock& open = *open_[state.open];
+  IrreducibleBlock& open = *open_[state.open];
   if (s.kind == StageKind::block) take_all_rows(stage);
   state.chosen = none;
   for (const Index number : unknowns(stage)) numbers_[number] = Interval::whole();

@@ -9,7 +9,7 @@
 namespace gcs::detail::tracking {
 
 /// It has no ids.
-struct Excerpt {
+struct Subproblem {
   Model model;
   std::vector<Index> objects;  ///< For each of its objects, the same in the whole.
   std::vector<char> held;      ///< For each of its objects, whether `hold` has fixed it; or empty.
@@ -24,15 +24,15 @@ struct Excerpt {
   void hold(Index object);
 };
 
-/// Cuts excerpts from one model, each in time of its own size. The model may only grow: see `extend`.
-class Cutter {
+/// Cuts subproblems from one model, each in time of its own size. The model may only grow: see `extend`.
+class SubproblemCutter {
  public:
-  explicit Cutter(const Model& whole);
+  explicit SubproblemCutter(const Model& whole);
 
   /// The constraints among `rules`, in that order, with the objects that they need; and the arcs among `rules`.
-  /// With `all_arcs`, also every arc that shares a point with the excerpt, since nothing can drop an arc's equation.
+  /// With `all_arcs`, also every arc that shares a point with the subproblem, since nothing can drop an arc's equation.
   /// It is drawn at `placement`.
-  Excerpt cut(const Model& whole, const Placement& placement, std::span<const Index> rules, bool all_arcs);
+  Subproblem cut(const Model& whole, const Placement& placement, std::span<const Index> rules, bool all_arcs);
 
   /// The model has more objects and constraints at its end.
   void extend(const Model& whole);
@@ -52,7 +52,7 @@ class Cutter {
                                            std::span<const char> skipped = {}) const;
 
  private:
-  Index take(const Model& whole, const Placement& placement, Index object, Excerpt& excerpt);
+  Index take(const Model& whole, const Placement& placement, Index object, Subproblem& subproblem);
 
   std::vector<std::vector<Index>> constraints_at_, objects_at_;
   Index constraints_ = 0;
