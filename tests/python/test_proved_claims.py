@@ -164,3 +164,13 @@ def test_figures_of_extreme_proportions_break_no_promise(trials):
     assert seen["proved counts compared"] > 150
     assert min(seen[f"{what} compared"] for what in ("exact dof", "reliable analyses", "error bounds")) > 50
     assert seen["poses of groups compared"] > 20
+
+
+@pytest.mark.parametrize("gap", [1, 1e-6, 1e-12, 1e-20])
+def test_a_group_that_is_nearly_symmetric_has_one_placement(gap):
+    p = Problem(3)
+    side, floor = p.plane((gap, gap, 0), (1, 0, 0)), p.plane((gap, gap, gap), (0, -1, 0))
+    p.rigid(side, floor, p.point(0, gap, 0))
+    p.rigid(floor, side)
+
+    assert len(p.solve_all().solutions) == 1

@@ -48,27 +48,31 @@ bool has_spare_equations(const Unfolded& unfolded) {
   });
 }
 
-/// Calls `visit(k, is_way)` for each entry of a placement.
-template <class Visit>
-void for_each_entry(const Model& model, Visit&& visit) {
-  for (const Object& o : model.objects) {
-    for (int k = 0; k < placement_size(o.type, model.dim); ++k) visit(o.place + k, k >= model.dim);
-  }
-}
-
 /// A projection, by which placements that are close can be found.
 double mark_of(const Model& model, const Placement& placement, double extent) {
   double mark = 0;
-  for_each_entry(model, [&](Index k, bool is_way) { mark += placement[k] * std::sin(k + 1) * (is_way ? extent : 1); });
+  for (const Object& o : model.objects) {
+    for (int k = 0; k < placement_size(o.type, model.dim); ++k) {
+      const double x = placement[o.place + k];
+      mark += std::sin(o.place + k + 1) * (k < model.dim ? x : std::abs(x) * extent);
+    }
+  }
   return mark;
 }
 
-Spread largest_difference(const Model& model, const Placement& a, const Placement& b) {
+/// With `either_way`, a line or a plane is the same when it is turned over.
+Spread largest_difference(const Model& model, const Placement& a, const Placement& b, bool either_way = false) {
   Spread most;
-  for_each_entry(model, [&](Index k, bool is_way) {
-    double& of_kind = is_way ? most.way : most.length;
-    of_kind = std::max(of_kind, std::abs(a[k] - b[k]));
-  });
+  for (const Object& o : model.objects) {
+    double alike = 0, opposed = 0;
+    for (int k = 0; k < placement_size(o.type, model.dim); ++k) {
+      const double x = a[o.place + k], y = b[o.place + k];
+      double& of_kind = k < model.dim ? most.length : alike;
+      of_kind = std::max(of_kind, std::abs(x - y));
+      if (k >= model.dim) opposed = std::max(opposed, std::abs(x + y));
+    }
+    most.way = std::max(most.way, either_way ? std::min(alike, opposed) : alike);
+  }
   return most;
 }
 
@@ -275,11 +279,14 @@ bool Enumeration::accept(Control& control) {
   }
   if (!certified || unfolded_->may_repeat) {
     const double same = 100 * allowed.length;
-    const std::optional<double> gap = gap_to_earlier(certified ? 4 * bound.over(extent) : same);
+    const double boxes = 4 * bound.over(extent), rounding = placement_rounding * extent;
+    const std::optional<double> gap = gap_to_earlier(!certified ? same : is_symmetric_ ? std::max(boxes, same) : boxes);
     // Boxes that overlap may hold two roots. A side that only a spare equation reads repeats a root to the last bit; a
-    // symmetry repeats it within its box, which says so only if it is narrower than the tolerance.
-    if (gap && *gap <= same + placement_rounding * extent) {
-      all_certified_ &= certified && (*gap == 0 || (is_symmetric_ && 4 * bound.over(extent) <= allowed.length));
+    // symmetry repeats it within its box, which says so only if it is narrower than the tolerance. A group that is
+    // only nearly symmetric may repeat it beside its box, and nothing tells that from a second root.
+    if (gap && *gap <= same + rounding) {
+      all_certified_ &=
+          certified && (*gap == 0 || (is_symmetric_ && boxes <= allowed.length && *gap <= boxes + rounding));
       return false;
     }
     certified &= !gap;
@@ -300,16 +307,19 @@ bool Enumeration::accept(Control& control) {
   return true;
 }
 
-/// How far the nearest earlier solution is, if one is within `bound`. All solutions are in one frame, with one
-/// direction for each line, so a repeat has the same numbers.
+/// How far the nearest earlier solution is, if one is within `bound`. All solutions are in one frame, so a repeat has
+/// the same numbers. One with a line turned over counts as just within `bound`: it may be a repeat, or the other
+/// placement of a group that is too small to show it.
 std::optional<double> Enumeration::gap_to_earlier(double bound) const {
   bound += placement_rounding * unfolded_->extent;
   const double mark = mark_of(model_, placement_, unfolded_->extent);
   const double reach = bound * static_cast<double>(placement_.size());
   std::optional<double> least;
   for (auto at = seen_.lower_bound(mark - reach); at != seen_.end() && at->first <= mark + reach; ++at) {
-    const double gap = largest_difference(model_, at->second, placement_).over(unfolded_->extent);
-    if (gap <= least.value_or(bound)) least = gap;
+    const auto gap = [&](bool either_way) {
+      return largest_difference(model_, at->second, placement_, either_way).over(unfolded_->extent);
+    };
+    if (gap(true) <= bound) least = std::min(least.value_or(bound), gap(false));
   }
   return least;
 }
