@@ -5,7 +5,6 @@
 
 #include <gcs/equations/limits.hpp>
 #include <gcs/equations/lower.hpp>
-#include <gcs/equations/vectors.hpp>
 #include <gcs/model/edit.hpp>
 #include <gcs/model/kinds.hpp>
 #include <gcs/sensitivity.hpp>
@@ -14,6 +13,7 @@
 #include <gcs/tracking/conflicts.hpp>
 #include <gcs/tracking/enclosure.hpp>
 #include <gcs/tracking/report.hpp>
+#include <gcs/tracking/sides.hpp>
 
 namespace gcs {
 namespace detail::tracking {
@@ -109,13 +109,11 @@ class Ranger {
   /// that is all that shows of a stride over a collapse.
   static bool turns_a_spoke_round(const Model& model, const Placement& placement) {
     const System before = lower(model, model.drawing), after = lower(model, placement);
-    return std::ranges::any_of(before.origins, [&](const Origin& row) {
-      if (row.rule != none || row.tag.kind != Tag::bar) return false;
-      const auto spoke = [&](const System& at) {
-        return algebra::padded(&at.values[row.tag.a], at.dim) - algebra::padded(&at.values[row.tag.b], at.dim);
-      };
-      return dot(spoke(before), spoke(after)) < 0;
-    });
+    for (Index row = 0; row < before.equations.size(); ++row) {
+      const Origin& origin = before.origins[row];
+      if (origin.rule == none && origin.tag.kind == Tag::bar && runs_backwards(before, after, row)) return true;
+    }
+    return false;
   }
 
   enum class Outcome : std::uint8_t { reached, too_far, blocked };

@@ -47,16 +47,6 @@ int orientation(const System& system, std::span<const Index> equations, std::spa
   return lu.least_pivot() > least_clear_pivot ? lu.determinant_sign() : 0;
 }
 
-/// Whether the vector whose length an equation gives points the other way. It stands in where there is no determinant.
-bool runs_backwards(const System& before, const System& after, Index equation) {
-  double along = 0;
-  for (const Term& term : before.equations[equation]) {
-    if (!term.is_square() || term.factor < 0) continue;
-    along += (before.values[term.a] - before.values[term.b]) * (after.values[term.a] - after.values[term.b]);
-  }
-  return along < 0;
-}
-
 /// The side that a constraint is on, as it would be stored; 0 where it has none.
 int side_at(const Model& model, Index constraint, const Placement& placement, const Job& job) {
   Model probe = model;
@@ -130,6 +120,15 @@ Tracked to_other_root(const Model& model, Index constraint, const Placement& sol
 }
 
 }  // namespace
+
+bool runs_backwards(const System& before, const System& after, Index equation) {
+  double along = 0;
+  for (const Term& term : before.equations[equation]) {
+    if (!term.is_square() || term.factor < 0) continue;
+    along += (before.values[term.a] - before.values[term.b]) * (after.values[term.a] - after.values[term.b]);
+  }
+  return along < 0;
+}
 
 std::vector<Index> flipped_constraints(const Model& model, const Placement& start, const Placement& solution) {
   if (has_bodies(model)) return changed_dimensions(model, start);

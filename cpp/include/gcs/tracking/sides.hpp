@@ -5,6 +5,9 @@
 
 namespace gcs::detail::tracking {
 
+/// Whether the vector whose length an equation gives points the other way. It stands in where there is no determinant.
+bool runs_backwards(const System& before, const System& after, Index equation);
+
 /// The constraints that `solution` meets on another side than `start`: a side, a direction or the determinant of their
 /// block has turned over.
 std::vector<Index> flipped_constraints(const Model& model, const Placement& start, const Placement& solution);
